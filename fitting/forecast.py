@@ -1,0 +1,147 @@
+"""Remaining-life distributions of many parts, in the one form that every model and policy shares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Array, Real, interpolate_rows
+from fitting.weibull import Weibull
+
+# Quantiles are held at evenly spaced normal scores, far into the early tail where decisions are made.
+STEP = 0.3
+SCORES = np.arange(-16, 13) * STEP
+SURVIVAL = special.ndtr(-SCORES)
+_RISE = 1e-9 * np.arange(len(SCORES))
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """One row a part: the log of its remaining life at each of `SCORES`, linear in between and beyond."""
+
+    log_life: Array
+
+    @classmethod
+    def of(cls, remaining: Array) -> "Forecast":
+        return cls.ordered(np.log(np.clip(remaining, 1e-200, 1e200)))
+
+    @classmethod
+    def ordered(cls, log_life: Array) -> "Forecast":
+        return cls(np.maximum.accumulate(log_life, axis=1) + _RISE)
+
+    @classmethod
+    def from_weibull(cls, law: Weibull, age: Array) -> "Forecast":
+        columns = (np.reshape(value, (-1, 1)) for value in (law.shape, law.scale, law.location))
+        return cls.of(Weibull(*columns).remaining_at_hazard(age[:, None], -np.log(SURVIVAL)))
+
+    @classmethod
+    def from_scores(cls, log_horizon: Array, score: Array) -> "Forecast":
+        """From the normal score of the chance of failing within each horizon."""
+        score = np.maximum.accumulate(np.clip(score, -30, 30), axis=1) + 1e-6 * np.arange(score.shape[1])
+        # Carry each end's slope outwards, but a life that may never end must stay finite.
+        ends = []
+        for end, inner, reach in (0, 1, -40.0), (-1, -2, 40.0):
+            slope = (log_horizon[:, end] - log_horizon[:, inner]) / (score[:, end] - score[:, inner])
+            ends.append(log_horizon[:, end] + np.minimum(slope, 2.0) * (reach - score[:, end]))
+        edge = np.full(len(score), 40.0)
+        known = np.column_stack([-edge, score, edge]), np.column_stack([ends[0], log_horizon, ends[1]])
+        return cls.ordered(interpolate_rows(SCORES, *known))
+
+    def __len__(self) -> int:
+        return len(self.log_life)
+
+    def __getitem__(self, rows: Array | slice) -> "Forecast":
+        return Forecast(self.log_life[rows])
+
+    def patched(self, rows: Array, other: "Forecast") -> "Forecast":
+        log_life = self.log_life.copy()
+        log_life[rows] = other.log_life
+        return Forecast(log_life)
+
+    @cached_property
+    def life(self) -> Array:
+        return np.exp(self.log_life)
+
+    @cached_property
+    def uptimes(self) -> Array:
+        """The integral of reliability up to each held quantile."""
+        mean_survival = (SURVIVAL[:-1] + 4 * special.ndtr(-SCORES[1:] + STEP / 2) + SURVIVAL[1:]) / 6
+        return np.cumsum(np.diff(self.life, prepend=0) * np.r_[1, mean_survival], axis=1)
+
+    def mean(self) -> Array:
+        return self.uptimes[:, -1]
+
+    def log_life_at(self, score: Array) -> Array:
+        """`score` is one row for all parts, or a row for each."""
+        place = (score - SCORES[0]) / STEP
+        cell = np.clip(place.astype(int), 0, len(SCORES) - 2)
+        low, high = self._cell(self.log_life, cell), self._cell(self.log_life, cell + 1)
+        return low + (place - cell) * (high - low)
+
+    def quantile(self, probability: float) -> Array:
+        return np.exp(self.log_life_at(special.ndtri(np.array([probability]))))[:, 0]
+
+    def score(self, horizon: Array) -> Array:
+        """The normal score of failing within `horizon`, which has a row for each part."""
+        log_horizon = np.log(np.maximum(horizon, 1e-300))
+        if horizon.shape[1] == 1:
+            below = (self.log_life < log_horizon).sum(axis=1, keepdims=True) - 1
+        else:
+            below = interpolate_rows(log_horizon, self.log_life, np.arange(len(SCORES))).astype(int)
+        cell = np.clip(below, 0, len(SCORES) - 2)
+        low, high = self._cell(self.log_life, cell), self._cell(self.log_life, cell + 1)
+        return np.clip(SCORES[cell] + STEP * (log_horizon - low) / np.maximum(high - low, 1e-12), -30, 30)
+
+    def risk(self, horizon: Real) -> Array:
+        """The chance of failing within one horizon a part."""
+        return special.ndtr(self.score(np.broadcast_to(horizon, len(self))[:, None]))[:, 0]
+
+    def outcome(self, horizon: Array) -> tuple[Array, Array]:
+        """The chance of failing within each horizon, and the expected running time until then."""
+        score = self.score(horizon)
+        cell = np.clip(((score - SCORES[0]) / STEP).astype(int), 0, len(SCORES) - 1)
+        risk = special.ndtr(score)
+        start = self._cell(self.life, cell)
+        survival = (SURVIVAL[cell] + 4 * special.ndtr(-(SCORES[cell] + score) / 2) + 1 - risk) / 6
+        beyond = np.minimum(horizon, self.life[:, -1:]) - start
+        return risk, np.where(beyond < 0, horizon, self._cell(self.uptimes, cell) + beyond * survival)
+
+    def survived(self, elapsed: Array) -> "Forecast":
+        """What remains, given that each part has run on for `elapsed` without failing."""
+        rows = np.flatnonzero(elapsed > 0)
+        if not len(rows):
+            return self
+        old, elapsed = self[rows], elapsed[rows, None]
+        reached = np.minimum(old.score(elapsed), 6.0)
+        score = -special.ndtri(special.ndtr(-reached) * SURVIVAL)
+        # A part that has outlived its whole forecast goes on from the forecast's far tail.
+        start = np.minimum(elapsed, np.exp(old.log_life_at(reached)))
+        return self.patched(
+            rows, Forecast.of(np.maximum(np.exp(old.log_life_at(score)) - start, 1e-12 * start))
+        )
+
+    def widened(self, early: float, late: float, freedom: float) -> "Forecast":
+        """Stretch each side, and give both the tails of Student's t."""
+        score = special.stdtrit(freedom, special.ndtr(SCORES)) * np.where(SCORES < 0, early, late)
+        return Forecast.ordered(self.log_life_at(np.clip(score, -12, 8)))
+
+    @staticmethod
+    def _cell(table: Array, cell: Array) -> Array:
+        return table[:, cell] if cell.ndim == 1 else np.take_along_axis(table, cell, axis=1)
+
+
+def blend(forecasts: Sequence[Forecast], weights: Sequence[float]) -> Forecast:
+    """Average the log quantiles: one member's long life cannot hide another's imminent failure."""
+    return Forecast(np.tensordot(weights, [forecast.log_life for forecast in forecasts], 1))
+
+
+def first_of(forecasts: Sequence[Forecast]) -> Forecast:
+    """Independent competing risks: the part fails by whichever comes first."""
+    if len(forecasts) == 1:
+        return forecasts[0]
+    log_horizon = np.minimum.reduce([forecast.log_life for forecast in forecasts])
+    horizon = np.exp(log_horizon)
+    log_survival = sum(special.log_ndtr(-forecast.score(horizon)) for forecast in forecasts)
+    return Forecast.from_scores(log_horizon, -special.ndtri_exp(log_survival))

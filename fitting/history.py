@@ -1,0 +1,42 @@
+"""What a class's wear models are fitted on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.paths import Paths
+
+FOLDS = 5
+
+
+@dataclass(frozen=True)
+class History:
+    """One element a life, finished or running. `age` is as far as the life is known to have run."""
+
+    age: Array
+    failed: Array
+    ended: Array
+    start_known: Array
+    entry: Array
+    weight: Array  # how many of the class's lives this one stands for
+    mode: Array
+    readings: dict[str, Paths]
+
+    @property
+    def fold(self) -> Array:
+        """From 1, dealt out so that every fold has its share of the failures."""
+        turn = np.empty(len(self.age), int)
+        turn[np.lexsort((self.age, self.ended, self.failed))] = np.arange(len(turn))
+        return 1 + turn % FOLDS
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """What the user has said about an indicator."""
+
+    threshold: float | None = None
+    direction: str | None = None
+    start: float | None = None
+    model: str = "auto"
+    modes: tuple[str, ...] = ()

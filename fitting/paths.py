@@ -1,0 +1,89 @@
+"""Readings of one indicator over many lives."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fitting.arrays import Array, robust_spread
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Rows sorted by `life`, then by `age`. A life may have no rows."""
+
+    life: Array
+    age: Array
+    level: Array
+    lives: int
+
+    @cached_property
+    def sizes(self) -> Array:
+        return np.bincount(self.life, minlength=self.lives)
+
+    @cached_property
+    def starts(self) -> Array:
+        return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def order(self) -> Array:
+        """Lives with readings, longest first, so that those left at any step are a leading slice."""
+        return np.argsort(-self.sizes, kind="stable")[: np.count_nonzero(self.sizes)]
+
+    @property
+    def position(self) -> Array:
+        return np.arange(len(self.life)) - self.starts[self.life]
+
+    @property
+    def is_last(self) -> Array:
+        return np.diff(self.life, append=-1) != 0
+
+    def steps(self) -> Iterator[Array]:
+        """The rows of every life's first reading, then of every second one, in `order`."""
+        starts, sizes = self.starts[self.order], self.sizes[self.order]
+        for step, count in enumerate(np.searchsorted(-sizes, -np.arange(sizes.max(initial=0)))):
+            yield starts[:count] + step
+
+    def rows(self, keep: Array | slice) -> "Paths":
+        return Paths(self.life[keep], self.age[keep], self.level[keep], self.lives)
+
+    def between(self, first: int, last: int) -> "Paths":
+        """A range of lives, numbered again from 0."""
+        kept = self.rows(slice(*np.searchsorted(self.life, [first, last])))
+        return replace(kept, life=kept.life - first, lives=last - first)
+
+    def with_readings(self, life: Array, age: Array, level: Array) -> "Paths":
+        life, age = np.r_[self.life, life], np.r_[self.age, age]
+        return Paths(life, age, np.r_[self.level, level], self.lives).rows(np.lexsort((age, life)))
+
+    def latest(self, life: Array, age: Array) -> Array:
+        """The row of each life's last reading at or before `age`, or -1."""
+        if not len(self.life):
+            return np.full(len(life), -1)
+        row = np.searchsorted(self.life + 1j * self.age, life + 1j * age, "right") - 1
+        return np.where((row >= 0) & (self.life[row] == life), row, -1)
+
+    def thinned(self, most: int) -> "Paths":
+        """At most about `most` readings a life, evenly spread, always with the first and the last."""
+        size = self.sizes[self.life]
+        slot = self.position * (most - 1) // np.maximum(size - 1, 1)
+        return self.rows((size <= most) | (np.diff(slot, prepend=-1) != 0))
+
+    def without_spikes(self) -> "Paths":
+        """Drop readings far outside both neighbours. It looks ahead, so it serves fitting only."""
+        if len(self.life) < 6:
+            return self
+        joined = np.diff(self.life) == 0
+        step = np.where(joined, np.diff(self.level), np.nan)
+        if not joined.any():
+            return self
+        spread = np.subtract(*np.quantile(self.level, [0.95, 0.05]))
+        limit = max(5 * robust_spread(step[joined]), 2 * np.quantile(np.abs(step[joined]), 0.9), 0.1 * spread)
+        before, after = np.r_[np.nan, step], np.r_[step, np.nan]
+        spike = (before * after < 0) & (np.fmin(np.abs(before), np.abs(after)) > limit)
+        # An end has one neighbour, so it must also lie far outside what the class has shown.
+        low, high = np.quantile(self.level, [0.05, 0.95], method="nearest")
+        outside = (self.level > high + 1.5 * spread) | (self.level < low - 1.5 * spread)
+        alone = np.isnan(before) | np.isnan(after)
+        return self.rows(~(spike | (alone & outside & ~(np.fmax(np.abs(before), np.abs(after)) <= limit))))

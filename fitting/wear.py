@@ -1,0 +1,100 @@
+"""A monitored part: several indicators and sudden failure, of which the first to strike ends its life."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.forecast import Forecast, first_of
+from fitting.indicator import IndicatorModel, Tracked
+from fitting.paths import Paths
+from fitting.weibull import Weibull
+
+
+@dataclass(frozen=True)
+class Condition:
+    """What is known of parts at given ages, from their readings up to those ages."""
+
+    forecast: Forecast
+    wear: Forecast  # the same without sudden failure
+    worn: Array  # the furthest that any last reading has gone, as a share of the way to its threshold
+    leading: Array  # which indicator is expected to reach its threshold first
+    level: Array  # its last reading, or NaN
+    wild: Array  # a last reading is held back until the next confirms it
+    past_threshold: Array
+    head_start: Array  # the age a part of unknown start is taken to have had
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Simulated new parts: what each indicator would read at evenly spaced `ages`, and when they fail."""
+
+    ages: Array
+    readings: dict[str, Array]
+    life: Array
+    worn_out: Array  # the life, were there no sudden failures
+
+    def read(self, life: Array, part: Array, step: Array, lives: int) -> dict[str, Paths]:
+        return {
+            name: Paths(life, self.ages[step], each[part, step], lives)
+            for name, each in self.readings.items()
+        }
+
+
+@dataclass(frozen=True)
+class WearModel:
+    indicators: dict[str, IndicatorModel]
+    sudden: Weibull | None = None
+
+    def track(self, readings: dict[str, Paths], start_known: Array) -> dict[str, Tracked]:
+        return {name: model.track(readings[name], start_known) for name, model in self.indicators.items()}
+
+    def condition(
+        self, readings: dict[str, Paths], tracked: dict[str, Tracked], life: Array, age: Array
+    ) -> Condition:
+        """Assess each of these lives at an age that it has survived to."""
+        forecasts, levels = [], []
+        wild, past = np.zeros((2, len(life)), bool)
+        head_start, worn = np.zeros((2, len(life)))
+        for name, model in self.indicators.items():
+            paths, followed = readings[name], tracked[name]
+            row = paths.latest(life, age)
+            read = np.flatnonzero(row >= 0)
+            rows, index = np.unique(row[read], return_inverse=True)
+            forecast = model.new_life()[np.zeros(len(life), int)] if len(read) < len(life) else None
+            known = model.forecast(followed, rows)[index]
+            read_at, level = np.zeros(len(life)), np.full(len(life), np.nan)
+            read_at[read], level[read] = paths.age[row[read]], paths.level[row[read]]
+            forecasts.append(
+                (known if forecast is None else forecast.patched(read, known)).survived(age - read_at)
+            )
+            levels.append(level)
+            wild[read] |= followed.wild[row[read]]
+            believed = np.where(followed.wild, followed.state.level, followed.paths.level)[row[read]]
+            worn[read] = np.maximum(worn[read], believed / model.threshold.level)
+            past[read] |= model.past_threshold(followed, row[read])
+            head_start[read] = np.maximum(
+                head_start[read], followed.head_start[life[read]] * model.gauge.life
+            )
+        leading = np.argmin([forecast.quantile(0.5) for forecast in forecasts], axis=0)
+        wear = first_of(forecasts)
+        level = np.array(levels)[leading, np.arange(len(life))]
+        return Condition(
+            self._with_sudden(wear, age + head_start), wear, worn, leading, level, wild, past, head_start
+        )
+
+    def new_part(self) -> Condition:
+        one, none = np.zeros(1, int), np.zeros(0)
+        unread = dict.fromkeys(self.indicators, Paths(one[:0], none, none, 1))
+        return self.condition(unread, self.track(unread, np.ones(1, bool)), one, np.zeros(1))
+
+    def _with_sudden(self, wear: Forecast, age: Array) -> Forecast:
+        return first_of([wear, Forecast.from_weibull(self.sudden, age)]) if self.sudden else wear
+
+    def draw(self, ages: Array, count: int, rng: np.random.Generator) -> Fleet:
+        drawn = {name: model.draw(ages, count, rng) for name, model in self.indicators.items()}
+        worn_out = np.min([life for life, _ in drawn.values()], axis=0)
+        struck = self.sudden.age_at_hazard(rng.exponential(size=count)) if self.sudden else np.inf
+        return Fleet(
+            ages, {name: each[1] for name, each in drawn.items()}, np.minimum(worn_out, struck), worn_out
+        )

@@ -1,0 +1,72 @@
+"""Weibull scales that borrow strength: an asset from its class, a class from a stated prior."""
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Array, minimise
+from fitting.lives import Lives
+from fitting.weibull import Weibull
+from fitting.weibull_fits import WeibullFits
+
+# Half the 90 % point of chi-squared: a 5 % test of a variance that sits on its boundary.
+EVIDENCE_OF_DIFFERENCE = 1.353
+PRIOR_FAILURES = 2.0
+
+
+def fit_pooled(assets: Lives, class_of: Array, classes: WeibullFits) -> WeibullFits:
+    """The class's shape, with each asset's hazard times a gamma factor whose spread the class shows."""
+    usable = classes.trusted[class_of]
+    fits = WeibullFits.blank(assets.groups, "no_class_fit")
+    if not usable.any():
+        return fits
+    assets, class_of = assets.only(usable), class_of[usable]
+    seen, expected = _seen_and_expected(assets, classes.law(class_of[assets.group]))
+    size = len(classes.shape)
+
+    def gain(log_weight: Array) -> Array:
+        weight = np.exp(log_weight)[class_of]
+        mixed = special.gammaln(weight + seen) - special.gammaln(weight) - seen * np.log(weight + expected)
+        return np.bincount(class_of, mixed - weight * np.log1p(expected / weight) + expected, size)
+
+    log_weight = minimise(lambda trial: -gain(trial), np.full(size, -1.0), np.full(size, 8.0), steps=16)
+    differ = gain(log_weight) > EVIDENCE_OF_DIFFERENCE
+    weight = np.where(differ, np.exp(log_weight), 1e12)[class_of]
+    law = classes.law(class_of)
+    scale, lower, upper = _posterior_scale(law, weight + seen, weight + expected)
+    # The class's own uncertainty and the asset's add in squares, on the log scale.
+    below = np.hypot(np.log(scale / lower), np.log(law.scale / classes.scale_lower[class_of]))
+    above = np.hypot(np.log(upper / scale), np.log(classes.scale_upper[class_of] / law.scale))
+    return fits.fill(
+        usable,
+        status="ok",
+        shape=law.shape,
+        scale=scale,
+        location=law.location,
+        shape_lower=classes.shape_lower[class_of],
+        shape_upper=classes.shape_upper[class_of],
+        scale_lower=scale * np.exp(-below),
+        scale_upper=scale * np.exp(above),
+    )
+
+
+def fit_prior(lives: Lives, prior: Weibull) -> WeibullFits:
+    """Keep each group's prior shape, and move its scale as if the prior were worth two failures."""
+    given = ~np.isnan(prior.shape)
+    seen, expected = _seen_and_expected(lives, Weibull(prior.shape[lives.group], prior.scale[lives.group]))
+    scale, lower, upper = _posterior_scale(prior, PRIOR_FAILURES + seen, PRIOR_FAILURES + expected)
+    columns = {"shape": prior.shape, "shape_lower": prior.shape, "shape_upper": prior.shape}
+    columns |= {"scale": scale, "scale_lower": lower, "scale_upper": upper}
+    kept = {name: column[given] for name, column in columns.items()}
+    return WeibullFits.blank(lives.groups, "no_prior").fill(given, status="ok", location=0.0, **kept)
+
+
+def _seen_and_expected(lives: Lives, law: Weibull) -> tuple[Array, Array]:
+    hazard = law.cumulative_hazard((lives.age + lives.latest) / 2) - law.cumulative_hazard(lives.entry)
+    return lives.total(lives.failed & (lives.latest > 0)), lives.total(hazard)
+
+
+def _posterior_scale(law: Weibull, seen: Array, expected: Array) -> tuple[Array, Array, Array]:
+    distinct, index = np.unique(seen, return_inverse=True)
+    high, low = special.gammaincinv(distinct, [[0.975], [0.025]])[:, index]
+    scale, lower, upper = (law.scale * (count / expected) ** (-1 / law.shape) for count in (seen, high, low))
+    return scale, lower, upper
