@@ -1,0 +1,74 @@
+"""The K_C criterion of Letot et al.: postpone while replacing now costs more per unit of life."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from decisions.horizon import cheapest, safe_horizon
+from decisions.policy import Step
+from decisions.terms import Terms
+from fitting.arrays import Array, interpolate_rows
+from fitting.forecast import SURVIVAL, Forecast
+from fitting.wear import Condition
+
+NEARLY = 1.02
+
+
+@dataclass(frozen=True)
+class Criterion:
+    wait: Array  # until the next inspection
+    reliability: Array  # of reaching it
+    replace_rate: Array
+    postpone_rate: Array
+    too_risky: Array  # even the shortest interval breaks the cap on failure probability
+
+    @property
+    def k_c(self) -> Array:
+        return self.replace_rate / self.postpone_rate
+
+    @property
+    def replace(self) -> Array:
+        return (self.k_c <= 1) | self.too_risky
+
+
+def criterion(forecast: Forecast, age: Array, inspections: Array, terms: Terms) -> Criterion:
+    """Eq. 32, and eq. 33 with the age that its print leaves out.
+
+    A replacement happens a lead time after it is decided, whether that is now or at the next
+    inspection, so both rates run that much further.
+    """
+    lead = np.broadcast_to(terms.lead_time, len(age))
+    best = cheapest(forecast, lambda risk, uptime: terms.renewal_cost(risk) / (age[:, None] + uptime))
+    first = np.flatnonzero(age == 0)
+    best[first] = np.minimum(best[first], _nearly_cheapest(forecast[first], terms))
+    safe = safe_horizon(forecast, terms) - lead
+    wait = np.maximum(np.minimum(best - lead, safe), terms.shortest_interval)
+
+    def rate(horizon: Array, paid: Array) -> tuple[Array, Array]:
+        risk, uptime = (column[:, 0] for column in forecast.outcome(horizon[:, None]))
+        with np.errstate(divide="ignore"):
+            return (terms.renewal_cost(risk) + paid * terms.inspection_cost) / (age + uptime), risk
+
+    earlier = np.maximum(inspections - 1, 0)
+    postpone_rate, risk = rate(wait + lead, inspections)
+    if lead.any():
+        replace_rate, risk = rate(lead, earlier)[0], forecast.risk(wait)
+    else:
+        with np.errstate(divide="ignore"):
+            replace_rate = (terms.preventive_cost + earlier * terms.inspection_cost) / age
+    too_risky = (safe < terms.shortest_interval) & (inspections > 0)
+    return Criterion(wait, 1 - risk, replace_rate, postpone_rate, too_risky)
+
+
+def _nearly_cheapest(forecast: Forecast, terms: Terms) -> Array:
+    """The paper first inspects at the best replacement age. That optimum is flat, and so unsure: err early."""
+    rate = np.minimum.accumulate(terms.renewal_cost(1 - SURVIVAL) / forecast.uptimes, axis=1)
+    return interpolate_rows(-NEARLY * rate[:, -1:], -rate, forecast.life)[:, 0]
+
+
+@dataclass(frozen=True)
+class Kc:
+    def step(self, condition: Condition, age: Array, inspections: Array, terms: Terms) -> Step:
+        found = criterion(condition.forecast, age, inspections, terms)
+        replace = found.replace & (inspections > 0)
+        return Step(replace, np.where(replace, terms.lead_time, found.wait))

@@ -1,0 +1,86 @@
+"""What each policy costs on simulated parts, decided by the same code as the nightly run."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from decisions import lookahead, periodic
+from decisions.kc import Kc
+from decisions.policy import Policy, next_step
+from decisions.terms import Terms
+from fitting.arrays import Array
+from fitting.wear import Fleet, WearModel
+
+STEPS = 800
+MOST_INSPECTIONS = 200
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One element a simulated life."""
+
+    life: Array
+    failed: Array
+    inspections: Array
+    settings: dict[str, float] = field(default_factory=dict)
+
+    def cost_rate(self, terms: Terms) -> tuple[float, float]:
+        """The long-run cost rate and its standard error."""
+        cost = terms.renewal_cost(self.failed) + terms.inspection_cost * self.inspections
+        rate = cost.sum() / self.life.sum()
+        return float(rate), float((cost - rate * self.life).std() / self.life.mean() / np.sqrt(len(cost)))
+
+
+def draw_fleet(model: WearModel, parts: int, seed: int) -> Fleet:
+    wear = model.new_part().wear
+    horizon = min(wear.quantile(0.9995)[0], 10 * wear.quantile(0.5)[0])
+    return model.draw(np.linspace(0, horizon, STEPS + 1), parts, np.random.default_rng(seed))
+
+
+def replace_at(life: Array, age: float) -> Outcome:
+    settings = {"replacement_age": age} if np.isfinite(age) else {}
+    return Outcome(np.minimum(life, age), life <= age, np.zeros(len(life)), settings)
+
+
+def best_fixed_age(life: Array, terms: Terms) -> float:
+    ages = np.sort(life)
+    risk = np.arange(len(ages)) / len(ages)
+    rate = terms.renewal_cost(risk) / (np.cumsum(ages) / len(ages) + ages * (1 - risk - 1 / len(ages)))
+    return float(ages[np.where(risk <= (terms.max_risk or 1), rate, np.inf).argmin()])
+
+
+def follow(policy: Policy, model: WearModel, fleet: Fleet, terms: Terms) -> Outcome:
+    """Obey the policy until every part is replaced or has failed. It sees only the readings it asks for."""
+    size, tick = len(fleet.life), fleet.ages[1]
+    end, inspections = np.zeros(size), np.zeros(size)
+    running, steps = np.arange(size), np.zeros((size, 0), int)
+    for turn in range(MOST_INSPECTIONS):
+        life = np.arange(len(running))
+        readings = fleet.read(life.repeat(turn), running.repeat(turn), steps.ravel(), len(life))
+        now = steps[:, -1] if turn else np.zeros(size, int)
+        age = fleet.ages[now]
+        condition = model.condition(readings, model.track(readings, np.ones(len(life), bool)), life, age)
+        step = next_step(policy, condition, age, inspections[running], terms)
+        then = now + np.maximum(np.round(step.wait / tick), 1).clip(max=len(fleet.ages)).astype(int)
+        end[running] = np.where(step.replace, age + step.wait, then * tick)
+        goes_on = ~step.replace & (fleet.life[running] > end[running]) & (then < len(fleet.ages))
+        running, steps = running[goes_on], np.column_stack([steps, then])[goes_on]
+        inspections[running] += 1
+        if not len(running):
+            break
+    return Outcome(np.minimum(end, fleet.life), fleet.life <= end, inspections)
+
+
+def compare(model: WearModel, terms: Terms, parts: int, seed: int) -> dict[str, Outcome]:
+    """Tune each policy on one simulated fleet, and cost them all on another."""
+    trial, fleet = draw_fleet(model, parts, seed + 1), draw_fleet(model, parts, seed + 2)
+    routine = periodic.optimise(model, trial, terms)
+    outcomes = {
+        "run_to_failure": replace_at(fleet.life, np.inf),
+        "fixed_age": replace_at(fleet.life, best_fixed_age(trial.life, terms)),
+        "periodic": follow(routine, model, fleet, terms),
+        "kc": follow(Kc(), model, fleet, terms),
+        "lookahead": follow(lookahead.learn(model, terms), model, fleet, terms),
+    }
+    outcomes["periodic"].settings.update(inspection_interval=routine.interval, preventive_share=routine.limit)
+    return outcomes
