@@ -1,0 +1,154 @@
+"""Turn what a policy says of parts in service into dated, worded recommendations."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from decisions.terms import Terms
+from fitting.arrays import Array, Real
+from fitting.forecast import SCORES, Forecast
+from pipelines.analysis.groups import Group
+from pipelines.wording import figure
+
+DELAY_DAYS = 7
+FURTHEST_DAYS = 36_500
+STALE_DAYS = 90
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A slice's parts in service."""
+
+    group: Group
+    lives: pd.DataFrame
+    as_of: date
+
+    def __len__(self) -> int:
+        return len(self.lives)
+
+    @cached_property
+    def age(self) -> Array:
+        return self.lives.age.fillna(0).to_numpy()
+
+    @cached_property
+    def usage_rate(self) -> Array:
+        return self.lives.usage_rate.to_numpy()
+
+    @cached_property
+    def age_today(self) -> Array:
+        """The age, carried forward from the last meter reading at the asset's usage rate."""
+        days = (pd.Timestamp(self.as_of) - self.lives.now_date).dt.total_seconds().to_numpy() / 86400
+        return self.age + np.nan_to_num(np.maximum(days, 0) * self.usage_rate)
+
+    def days_until(self, age: Array) -> Array:
+        """Whole days from the as-of date, never negative. NaN where no date can be given."""
+        left = age - self.age_today
+        with np.errstate(divide="ignore", invalid="ignore"):
+            days = np.floor(np.where(left <= 0, 0, left / self.usage_rate) + 1e-9)
+        return np.where(self.lives.now_date.notna() & (days <= FURTHEST_DAYS), days, np.nan)
+
+    def dates(self, days: Array) -> Array:
+        return np.datetime64(self.as_of, "D") + days.astype("timedelta64[D]")
+
+    def amounts(self, values: Real) -> list[str]:
+        unit = self.group.unit
+        return [f"{figure(value)} {unit}" for value in np.broadcast_to(values, len(self)).tolist()]
+
+    def whens(self, due_age: Array) -> list[str]:
+        """Such as "now", "by 2026-03-01" or "at age 1,200 h"."""
+        days = self.days_until(due_age)
+        return [
+            "now" if now else f"at age {age}" if day == "NaT" else f"by {day}"
+            for now, day, age in zip(
+                (due_age <= self.age) | (days == 0),
+                self.dates(days).astype(str),
+                self.amounts(due_age),
+                strict=True,
+            )
+        ]
+
+
+@dataclass
+class Advice:
+    parts: Parts
+    policy: str
+    action: Array
+    due_age: Array
+    reason: Array
+    forecast: Forecast | None = None
+    terms: Terms | None = None
+    cost_rate: Real = np.nan  # what running the part costs per unit of age, and so what its life is worth
+    extra: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, parts: Parts, policy: str, action: Any, due_age: Real, reason: Any, **rest: Any) -> "Advice":
+        action, reason = (
+            np.broadcast_to(np.array(each, object), len(parts)).copy() for each in (action, reason)
+        )
+        return cls(parts, policy, action, np.maximum(due_age, parts.age), reason, **rest)
+
+    @classmethod
+    def review(cls, parts: Parts, reason: str, forecast: Forecast | None = None) -> "Advice":
+        return cls.of(
+            parts, parts.group.settings.policy, "review", np.nan, f"Review: {reason}.", forecast=forecast
+        )
+
+    def overrule(self, rows: Array, action: str, due_age: Real, reason: Any) -> None:
+        self.action[rows] = action
+        self.due_age[rows] = np.maximum(due_age, self.parts.age)[rows]
+        self.reason[rows] = reason if isinstance(reason, str) else np.array(reason, object)[rows]
+
+    def frame(self) -> pd.DataFrame:
+        parts, lives = self.parts, self.parts.lives
+        days = parts.days_until(self.due_age)
+        lead = np.broadcast_to(self.terms.lead_time if self.terms else 0.0, len(parts))
+        ordered = (self.action == "replace") & (lead > 0)
+        silence = (pd.Timestamp(parts.as_of) - lives.records_until).dt.days
+        stale = ((silence > STALE_DAYS) & lives.now_date.notna() & (days == 0)).to_numpy()
+        reason = self.reason.copy()
+        reason[stale] = [
+            f"{text[:-1]}; the logs end on {end:%Y-%m-%d}."
+            for text, end in zip(reason[stale], lives.records_until[stale], strict=True)
+        ]
+        columns = {
+            "life_id": lives.life_id.to_numpy(),
+            "action": pd.array(self.action, "str"),
+            "age": lives.age.to_numpy(),
+            "age_today": parts.age_today,
+            "unit": parts.group.unit,
+            "due_age": self.due_age,
+            "due_date": parts.dates(days),
+            "due_now": (self.due_age <= parts.age) | (days == 0),
+            "order_by": parts.dates(np.where(ordered, parts.days_until(self.due_age - lead), np.nan)),
+            "lead_time": lead,
+            "policy": self.policy,
+            "reason": pd.array(reason, "str"),
+            "cost_rate": np.broadcast_to(self.cost_rate, len(parts)),
+        }
+        return pd.DataFrame(columns | self._outlook() | self.extra)
+
+    def _outlook(self) -> dict[str, Any]:
+        forecast, parts = self.forecast, self.parts
+        if forecast is None:
+            return {}
+        dated = ~np.isnan(self.due_age)
+        horizon = np.where(dated, np.maximum(self.due_age, parts.age_today) - parts.age, 0)
+        risk = np.where(horizon > 0, forecast.risk(horizon), 0)
+        quantiles = pa.FixedSizeListArray.from_arrays(forecast.log_life.astype("f4").ravel(), len(SCORES))
+        columns = {f"rul_p{level:02}": forecast.quantile(level / 100) for level in (5, 50, 95)}
+        columns |= {"rul_mean": forecast.mean(), "risk_before_due": np.where(dated, risk, np.nan)}
+        if self.terms:
+            typical = parts.age + columns["rul_p50"]
+            delay = np.where(parts.usage_rate > 0, DELAY_DAYS * parts.usage_rate, 0.05 * typical)
+            extra = max(self.terms.corrective_cost - self.terms.preventive_cost, 0)
+            cost = extra * np.maximum(forecast.risk(horizon + delay) - risk, 0)
+            columns |= {
+                "delay": np.where(dated, delay, np.nan),
+                "cost_of_delay": np.where(dated, cost, np.nan),
+            }
+        return columns | {"log_life": pd.arrays.ArrowExtensionArray(quantiles.cast(pa.list_(pa.float32())))}

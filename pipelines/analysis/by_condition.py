@@ -1,0 +1,200 @@
+"""Advice from readings: inspect again, or replace."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from decisions.kc import criterion
+from decisions.policy import next_step
+from fitting.arrays import Array
+from fitting.indicator import Tracked
+from fitting.paths import Paths
+from fitting.wear import Condition, WearModel
+from pipelines.analysis import wear_tables
+from pipelines.analysis.advice import Advice, Parts
+from pipelines.analysis.by_age import NO_COSTS
+from pipelines.analysis.wear import Monitored, terms_of_parts
+from pipelines.wording import figure, percent
+
+
+@dataclass(frozen=True)
+class Watched:
+    """Parts in service as their last inspection left them."""
+
+    model: WearModel
+    tracked: dict[str, Tracked]
+    read_at: Array
+    inspections: Array
+    then: Condition
+
+    @classmethod
+    def of(cls, model: WearModel, parts: Parts, readings: dict[str, Paths]) -> "Watched":
+        used = [readings[name] for name in model.indicators]
+        moments = np.unique(np.concatenate([paths.life + 1j * paths.age for paths in used]))
+        life = moments.real.astype(int)
+        read_at = np.zeros(len(parts))
+        read_at[life] = moments.imag
+        tracked = model.track(readings, parts.lives.start_known.to_numpy())
+        then = model.condition(readings, tracked, np.arange(len(parts)), read_at)
+        counts = (moments.imag + then.head_start[life] > 0).astype(float)
+        return cls(model, tracked, read_at, np.bincount(life, counts, len(parts)), then)
+
+    def facts(self) -> dict[str, Any]:
+        models = list(self.model.indicators.values())
+        thresholds = np.array([model.gauge.level(model.threshold.level) for model in models])
+        names = np.array(list(self.model.indicators), object)[self.then.leading]
+        return {
+            "indicator": pd.array(names, "str"),
+            "level": self.then.level,
+            "threshold": thresholds[self.then.leading],
+        }
+
+
+def advise_by_condition(parts: Parts, monitored: Monitored, watched: Watched) -> Advice:
+    then, read_at, facts = watched.then, watched.read_at, watched.facts()
+    forecast = then.forecast.survived(parts.age - read_at)
+    if monitored.terms is None or monitored.policy is None:
+        advice = Advice.review(parts, NO_COSTS, forecast)
+        advice.extra = facts
+        return advice
+    terms = terms_of_parts(monitored.terms, parts.group, parts.lives.usage_rate)
+    found = criterion(then.forecast, read_at + then.head_start, watched.inspections, terms)
+    step = next_step(monitored.policy, then, read_at, watched.inspections, terms)
+    due = np.maximum(read_at + step.wait, parts.age)
+    policy = parts.group.settings.policy if parts.group.settings.policy in ("lookahead", "periodic") else "kc"
+    k_c = np.where(watched.inspections > 0, found.k_c, np.nan)
+    rows = zip(
+        parts.whens(due), step.replace, facts["indicator"], then.level.tolist(), facts["threshold"].tolist(),
+        parts.amounts(forecast.quantile(0.5)), forecast.risk(due - parts.age).tolist(), k_c.tolist(),
+        found.too_risky, then.past_threshold, then.wild, step.wait > terms.lead_time, strict=True,
+    )  # fmt: skip
+    advice = Advice.of(
+        parts, policy, np.where(step.replace, "replace", "inspect"), due, [_reason(policy, *row) for row in rows],
+        forecast=forecast, terms=terms, cost_rate=found.postpone_rate, extra=facts | {"k_c": k_c},
+    )  # fmt: skip
+    advice.extra |= {"inspections": watched.inspections, "interval": step.wait, "inspected_at": read_at}
+    for name, model in watched.model.indicators.items():
+        before, after = model.step_back(watched.tracked[name])
+        if (stepped := ~np.isnan(before)).any():
+            reasons = [
+                f"Review now: {name} went from {figure(old)} back to {figure(new)} with no replacement logged; "
+                "log the replacement, or correct the reading, since the part may still be worn."
+                for old, new in zip(before.tolist(), after.tolist(), strict=True)
+            ]
+            advice.overrule(stepped, "review", parts.age, reasons)
+    unknown = ~parts.lives.start_known.to_numpy() & np.isnan(then.level)
+    advice.overrule(
+        unknown,
+        "inspect",
+        parts.age,
+        "Inspect now: neither this part's age nor any reading of it is on record.",
+    )
+    return advice
+
+
+def _reason(
+    policy: str, when: str, replace: bool, name: str, level: float, threshold: float, left: str,
+    risk: float, k_c: float, too_risky: bool, past: bool, wild: bool, dated: bool,
+) -> str:  # fmt: skip
+    chance = "" if when == "now" else f", and the chance of failure before then is {percent(risk)}"
+    if level != level:
+        return f"Inspect {when}: this is its first inspection, with about {left} of life expected{chance}."
+    reading = f"{name} reads {figure(level)} against a limit of {figure(threshold)}"
+    if past:
+        return f"Replace {when}: {reading}, so it has reached the limit."
+    if wild and not replace:
+        return f"Inspect now: {reading}, far from what its earlier readings suggest, so measure again before acting on it."
+    state = f"{reading}{' (a doubtful reading, left out)' * bool(wild)} with about {left} left"
+    if not replace:
+        why = (
+            f", so waiting is cheaper than replacing (K_C {k_c:.2f})" if policy == "kc" and k_c == k_c else ""
+        )
+        return f"Inspect {when}: {state}{why}{chance}."
+    if too_risky:
+        return (
+            f"Replace {when}: {state}, and even the shortest wait would break the cap on failure probability."
+        )
+    if policy == "periodic":
+        return f"Replace {when}: {state}, which is past the preventive level."
+    if policy == "lookahead":
+        return f"Replace {when}: {state}, and {'another inspection' if dated else 'waiting'} would cost more than it gains{chance}."
+    return f"Replace {when}: {state}, so waiting would cost more than replacing (K_C {k_c:.2f})."
+
+
+def check_limits(advice: Advice, monitored: Monitored, readings: dict[str, Paths]) -> None:
+    """An indicator that gives no forecast can still be past its stated threshold."""
+    parts = advice.parts
+    for name, fit in monitored.fit.indicators.items():
+        given, paths = parts.group.given[name], readings[name]
+        if fit.usable or given.threshold is None or not len(paths.age):
+            continue
+        rising = (
+            given.direction == "rising"
+            if given.direction
+            else given.threshold >= (fit.usual_level if given.start is None else given.start)
+        )
+        level = np.full(len(parts), np.nan)
+        level[paths.life[paths.is_last]] = paths.level[paths.is_last]
+        earlier = np.where(paths.position > 0, np.roll(paths.level, 1), paths.level)[paths.is_last]
+        over = level >= given.threshold if rising else level <= given.threshold
+        again = np.zeros(len(parts), bool)
+        again[paths.life[paths.is_last]] = (
+            earlier >= given.threshold if rising else earlier <= given.threshold
+        )
+        said = [
+            f"{name} reads {figure(value)} against a limit of {figure(given.threshold)}"
+            for value in level.tolist()
+        ]
+        advice.overrule(
+            over & again,
+            "replace",
+            parts.age,
+            [f"Replace now: {text}, so it has reached the limit." for text in said],
+        )
+        lone = over & ~again & ~((advice.action == "replace") & (advice.due_age <= parts.age))
+        advice.overrule(
+            lone,
+            "inspect",
+            parts.age,
+            [f"Inspect now: {text} for the first time and with no trend, so measure again." for text in said],
+        )
+
+
+def wiener_rows(
+    parts: Parts, monitored: Monitored, readings: dict[str, Paths], watched: Watched | None
+) -> list[pd.DataFrame]:
+    frames = []
+    for name, fit in monitored.fit.indicators.items():
+        paths = readings[name]
+        about = {
+            "life_id": parts.lives.life_id.to_numpy(),
+            "scope": "life",
+            "indicator": name,
+            "readings": paths.sizes,
+        }
+        if fit.model is None:
+            frames.append(pd.DataFrame(about | {"status": fit.status, "used": False}))
+            continue
+        tracked = (
+            watched.tracked[name]
+            if watched and fit.usable
+            else fit.model.track(paths, parts.lives.start_known.to_numpy())
+        )
+        last, read = np.flatnonzero(paths.is_last), paths.sizes > 0
+        values = np.array(fit.model.wieners[fit.model.lead].new.take(np.zeros(len(parts), int)))
+        values[:, read] = tracked.state.take(last)
+        state = type(tracked.state)(*values)
+        wild, past = np.zeros((2, len(parts)), bool)
+        wild[read], past[read] = tracked.wild[last], fit.model.past_threshold(tracked, last) & fit.usable
+        outcomes = {
+            "no_readings": ~read,
+            "step_back": ~np.isnan(fit.model.step_back(tracked)[0]),
+            "past_threshold": past,
+            "wild_reading": wild,
+        }
+        status = np.select(list(outcomes.values()), list(outcomes), fit.status)
+        frame = pd.DataFrame(about | wear_tables.parameters(fit.model, fit.model.lead, state, state.age))
+        frames.append(wear_tables.without_guess(frame.assign(status=status, used=fit.usable), fit))
+    return frames

@@ -1,0 +1,100 @@
+"""The fit stage: every group's models, kept in the scratch folder for the decide stage."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from pipelines.analysis import wear_tables
+from pipelines.analysis.groups import Group, groups_of
+from pipelines.analysis.wear import Monitored, fit_monitored
+from pipelines.analysis.weibulls import LifeLaw, fit_weibulls
+from pipelines.night import Night, Spread
+
+LIVES_A_TASK = 60_000
+# Above this share of replacements made on readings, the plain Weibull is too optimistic to use.
+WORN_SHARE = 0.2
+# What a fit can raise on odd data. Faults of the machine, such as a full disk, must stop the run instead.
+DATA_FAULTS = ArithmeticError, ValueError, LookupError, AssertionError
+log = logging.getLogger("wearline")
+
+
+@dataclass(frozen=True)
+class GroupModel:
+    group: Group
+    law: LifeLaw | None = None
+    monitored: Monitored | None = None
+    fault: str | None = None
+
+
+def fit_all(night: Night, spread: Spread) -> None:
+    groups = groups_of(night)
+    laws = {
+        key: law
+        for found in spread(fit_life_laws, [(night, run) for run in _runs(groups)])
+        for key, law in found.items()
+    }
+    spread(fit_group, [(night, group, laws.get(group.id)) for group in groups if group.indicators])
+    for group in groups:
+        if not group.indicators:
+            fit_group(night, group, laws.get(group.id))
+
+
+def fit_life_laws(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
+    try:
+        return fit_weibulls(night, groups)
+    except DATA_FAULTS:
+        if len(groups) == 1:
+            log.exception("The Weibull fit of %s failed.", groups[0].label)
+            return {}
+    return {key: law for group in groups for key, law in fit_life_laws(night, [group]).items()}
+
+
+def fit_group(night: Night, group: Group, law: LifeLaw | None) -> None:
+    model = GroupModel(group, law, fault=None if law else "its Weibull fit failed")
+    try:
+        if group.indicators:
+            model = _with_wear(night, model, fit_monitored(night, group))
+    except DATA_FAULTS as error:
+        log.exception("The wear model of %s could not be fitted.", group.label)
+        model = replace(model, fault=f"its wear model could not be fitted ({error})")
+    if model.fault:
+        finding = {
+            "problem": "fit_failed",
+            "detail": f"{group.label}: {model.fault}.",
+            "effect": "Its parts are marked for review.",
+        }
+        night.put("data_quality", f"fault{group.id}", [pd.DataFrame([group.names | finding])])
+    night.keep(f"model{group.id}", model)
+
+
+def _with_wear(night: Night, model: GroupModel, monitored: Monitored) -> GroupModel:
+    group, law = model.group, model.law
+    night.put("wiener_fits", f"class{group.id}", wear_tables.class_rows(group, monitored))
+    night.put("wear_models", group.id, [wear_tables.model_rows(group, monitored)])
+    night.put("data_quality", f"wear{group.id}", [wear_tables.findings(group, monitored)])
+    if law and monitored.fit.adjusted:
+        adjusted = monitored.fit.adjusted.part(slice(1))
+        used = bool(adjusted.trusted[0]) and monitored.worn_share >= WORN_SHARE
+        row = (
+            group.names
+            | vars(adjusted)
+            | {"scope": "class", "method": "wear_adjusted", "used": used, "failures": law.failures}
+        )
+        night.put("weibull_fits", f"adjusted{group.id}", [pd.DataFrame(row)])
+        law = replace(law, fit=adjusted, method="wear_adjusted") if used else law
+    return replace(model, law=law, monitored=monitored)
+
+
+def _runs(groups: list[Group]) -> Iterator[list[Group]]:
+    """Adjacent groups that can share one batched solve."""
+    run: list[Group] = []
+    for group in groups:
+        plotting = [(each.settings.plotting_position, each.settings.regression) for each in (*run[:1], group)]
+        if run and (group.end_life - run[0].first_life > LIVES_A_TASK or plotting[0] != plotting[1]):
+            yield run
+            run = []
+        run.append(group)
+    if run:
+        yield run

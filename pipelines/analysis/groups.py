@@ -1,0 +1,67 @@
+"""A group is one component of one class: the parts that share a model and settings."""
+
+from dataclasses import dataclass
+
+from decisions.terms import Terms, intervention_cost
+from fitting.history import Indicator
+from pipelines.night import Night
+from pipelines.settings.parts import AssetSettings
+
+
+@dataclass(frozen=True)
+class Group:
+    id: int
+    asset_class: str
+    component: str
+    clock: str
+    first_life: int
+    end_life: int
+    readings: int
+    indicators: list[str]
+    settings: AssetSettings
+
+    @property
+    def unit(self) -> str:
+        return "days" if self.clock == "calendar" else self.settings.unit or "meter units"
+
+    @property
+    def names(self) -> dict[str, str | None]:
+        return {"asset_class": self.asset_class, "component": self.component or None}
+
+    @property
+    def label(self) -> str:
+        return f"{self.asset_class} {self.component}".strip()
+
+    @property
+    def given(self) -> dict[str, Indicator]:
+        """Indicators are matched without regard to case, as headers are."""
+        stated = {
+            name.lower(): Indicator(**each.model_dump()) for name, each in self.settings.indicators.items()
+        }
+        return {name: stated.get(name.lower(), Indicator()) for name in self.indicators}
+
+    def terms(self, typical_life: float, usage_rate: float = 1.0) -> Terms | None:
+        """None while a cost is missing."""
+        part = self.settings
+        if part.preventive_cost is None or part.corrective_cost is None:
+            return None
+
+        def whole(fixed: float, hours: float | None) -> float:
+            return intervention_cost(
+                hours or 0.0, part.downtime_cost_rate or 0.0, part.labour_cost_rate, fixed
+            )
+
+        return Terms(
+            whole(part.preventive_cost, part.preventive_time),
+            whole(part.corrective_cost, part.corrective_time),
+            whole(part.inspection_cost, part.inspection_time),
+            part.lead_time + part.lead_time_days * usage_rate,
+            part.shortest_interval or 0.02 * typical_life,
+            part.max_failure_probability,
+        )
+
+
+def groups_of(night: Night) -> list[Group]:
+    with night.database() as database:
+        rows = database.execute("from groups order by group_id").fetchall()
+    return [Group(*row, night.settings.part(row[1], row[2])) for row in rows]  # type: ignore[call-arg]

@@ -1,0 +1,127 @@
+"""The published account of a wear model, in the indicator's own units."""
+
+import numpy as np
+import pandas as pd
+
+from fitting.arrays import Array
+from fitting.indicator import IndicatorModel
+from fitting.indicator_fit import IndicatorFit
+from fitting.trends import TRENDS
+from fitting.wiener import State
+from pipelines.analysis.groups import Group
+from pipelines.analysis.wear import Monitored
+
+
+def parameters(model: IndicatorModel, trend: str, state: State, at: Array) -> dict[str, object]:
+    """Z(t) = start + coefficient * g(t) + diffusion * W(t). The drift is the trend's slope at age `at`."""
+    gauge, threshold, bend = model.gauge, model.threshold, state.bend
+    size = state.rate * gauge.span
+    with np.errstate(over="ignore", divide="ignore"):
+        coefficient, exponent = {
+            "linear": (size / gauge.life, 1.0),
+            "power": (size / gauge.life**bend, bend),
+            "exponential": (size / np.expm1(bend), bend / gauge.life),
+        }[trend]
+    at = np.where(at > 0, at, 0.5)
+    drift = size * TRENDS[trend].speed(at, bend) / gauge.life
+    lever = {
+        "linear": 0,
+        "power": 1 + bend * np.log(at),
+        "exponential": 1 + bend * (at + 1 / np.expm1(-bend)),
+    }[trend]
+    relative = np.maximum(state.rate_rate + lever * (2 * state.rate_bend + lever * state.bend_bend), 0)
+    return {
+        "trend": trend,
+        "direction": "rising" if gauge.span > 0 else "falling",
+        "level": gauge.level(state.level),
+        "level_sd": np.sqrt(np.maximum(state.level_level, 0)) * abs(gauge.span),
+        "drift": drift,
+        "drift_sd": np.abs(drift) * np.sqrt(relative),
+        "coefficient": coefficient,
+        "exponent": exponent,
+        "exponent_sd": exponent * np.sqrt(np.maximum(state.bend_bend, 0)),
+        "diffusion": np.sqrt(state.diffusion * state.noise_factor / gauge.life) * abs(gauge.span),
+        "measurement_noise": np.sqrt(state.noise * state.noise_factor) * abs(gauge.span),
+        "threshold": gauge.level(threshold.level),
+        "threshold_sd": threshold.spread * abs(gauge.span),
+        "threshold_source": threshold.source,
+    }
+
+
+def class_rows(group: Group, monitored: Monitored) -> list[pd.DataFrame]:
+    frames = []
+    for name, fit in monitored.fit.indicators.items():
+        about = group.names | {
+            "scope": "class",
+            "indicator": name,
+            "status": fit.status,
+            "readings": fit.readings,
+        }
+        plain = fit.stationary
+        stationary = {
+            "trend": "stationary",
+            "drift": plain.drift,
+            "drift_sd": plain.drift_error,
+            "diffusion": plain.sigma,
+        }
+        frames.append(
+            pd.DataFrame([about | stationary | {"used": False, "threshold": group.given[name].threshold}])
+        )
+        for trend, wiener in fit.model.wieners.items() if fit.model else ():
+            assert fit.model is not None
+            values = parameters(fit.model, trend, wiener.new.take(slice(1)), np.zeros(1))
+            frames.append(
+                without_guess(
+                    pd.DataFrame(about | values | {"used": fit.usable and trend == fit.model.lead}), fit
+                )
+            )
+    return frames
+
+
+def without_guess(frame: pd.DataFrame, fit: IndicatorFit) -> pd.DataFrame:
+    """With no threshold the model holds only a placeholder."""
+    return frame if fit.usable else frame.drop(columns=["threshold", "threshold_sd", "threshold_source"])
+
+
+def model_rows(group: Group, monitored: Monitored) -> pd.DataFrame:
+    rows = []
+    for name, fit in monitored.fit.indicators.items():
+        for member, score in fit.scores.items():
+            assert fit.model is not None
+            weight = fit.model.weights.get(member, 0.0) if member != "blend" else None
+            rows.append(
+                group.names
+                | {"indicator": name, "model": member, "weight": weight if fit.usable else 0.0}
+                | vars(score)
+            )
+    if sudden := monitored.fit.sudden:
+        about = {"model": "sudden", "lives": monitored.fit.sudden_failures}
+        rows.append(group.names | about | {"shape": float(sudden.shape), "scale": float(sudden.scale)})
+    return pd.DataFrame(rows)
+
+
+def findings(group: Group, monitored: Monitored) -> pd.DataFrame:
+    """Rows for `data_quality`."""
+    rows = []
+    for name, fit in monitored.fit.indicators.items():
+        if fit.model and fit.model.threshold.contradicted:
+            seen, given = fit.model.gauge.level(fit.model.threshold.at_failure), group.given[name].threshold
+            kept = fit.model.threshold.source == "given"
+            detail = f"Parts fail at a {name} of about {seen:.4g}, but the threshold is set to {given:.4g}."
+            rows.append(
+                (
+                    "threshold_contradicted",
+                    detail,
+                    f"The level {'that was set' if kept else 'seen at failure'} is used.",
+                )
+            )
+        elif not fit.usable:
+            rows.append((fit.status, f"{name}: {WHY_UNUSED[fit.status]}.", "Its readings give no forecast."))
+    return pd.DataFrame(rows, columns=["problem", "detail", "effect"]).assign(**group.names)
+
+
+WHY_UNUSED = {
+    "no_trend": "the readings show no trend towards failure",
+    "too_few_readings": "there are too few readings to show a trend",
+    "no_threshold": "no threshold is set and no failure shows one",
+}

@@ -1,0 +1,158 @@
+"""Weibull fits of a run of groups: by class, by failure mode and by asset."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fitting.arrays import Array
+from fitting.lives import Lives
+from fitting.weibull import Weibull
+from fitting.weibull_choice import WeibullAnalysis, analyse
+from fitting.weibull_fits import WeibullFits
+from fitting.weibull_pooled import fit_pooled
+from pipelines.analysis.groups import Group
+from pipelines.night import Night
+
+MOST_MODES = 30
+ASSETS_AT_ONCE = 50_000
+DISTINCT_AGES = 20_000
+COLUMNS = ["life_id", "group_id", "asset_id", "watched_age", "ended_by", "count", "entry_age", "age_upper"]
+COLUMNS += ["failure_mode", "start_known", "before_records"]
+
+
+@dataclass(frozen=True)
+class LifeLaw:
+    """A group's fit in use, as one element, and what it rests on."""
+
+    fit: WeibullFits
+    method: str  # "" where no fit can be trusted
+    failures: int
+    oldest: float
+
+
+def fit_weibulls(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
+    """The groups are adjacent, and share their settings for regression."""
+    rows = night.rows("lives", groups[0].first_life, groups[-1].end_life, columns=COLUMNS)
+    rows = rows[rows.start_known & ~rows.before_records & rows.watched_age.notna()]
+    rows = rows.assign(failed=rows.ended_by.eq("failure"), group=rows.group_id - groups[0].id)
+    names = pd.DataFrame([group.names for group in groups], dtype="str")
+    first = groups[0].settings
+    plotting = first.plotting_position, first.regression
+    priors = [
+        (prior.shape, prior.scale) if (prior := group.settings.prior_life) else (np.nan,) * 2
+        for group in groups
+    ]
+    lives = _merged(as_lives(rows, rows.group, len(groups)))
+    classes = analyse(lives, Weibull(*np.transpose(priors)), *plotting)
+    frames = [fit_rows(classes, lives, names.assign(scope="class"))]
+    if (modes := lives_by_mode(rows)) is not None:
+        by_mode, about = modes
+        labels = names.iloc[about.group].assign(scope="class", failure_mode=about.failure_mode.to_numpy())
+        frames.append(fit_rows(analyse(by_mode, None, *plotting), by_mode, labels))
+    night.put("weibull_fits", groups[0].id, frames)
+    chosen = classes.chosen
+    _fit_assets(night, rows[rows.asset_id.notna()], names, classes, groups[0])
+    oldest, failures = lives.largest(lives.latest), lives.failures
+    return {
+        group.id: LifeLaw(
+            chosen.part(slice(at, at + 1)), classes.used[at], int(failures[at]), float(oldest[at])
+        )
+        for at, group in enumerate(groups)
+    }
+
+
+def as_lives(rows: pd.DataFrame, group: pd.Series, groups: int) -> Lives:
+    age, failed, count, entry, upper = (
+        rows[name].to_numpy() for name in ("watched_age", "failed", "count", "entry_age", "age_upper")
+    )
+    return Lives.of(
+        age, failed, count=count, entry=entry, upper=upper, group=np.asarray(group), groups=groups
+    )
+
+
+def fit_rows(analysis: WeibullAnalysis, lives: Lives, labels: pd.DataFrame) -> pd.DataFrame:
+    """A row for each group and method."""
+    counts = labels.reset_index(drop=True).assign(
+        failures=lives.failures, suspensions=lives.total(~lives.failed)
+    )
+    frames = []
+    for method, fits in analysis.methods.items():
+        frame = counts.assign(method=method, used=analysis.used == method, **vars(fits)).astype(
+            {"status": "str"}
+        )
+        idle = (frame.scope == "asset") & method.endswith("3p") & (frame.status == "few_failures")
+        frames.append(frame[~idle & (frame.status != "no_prior")])
+    return pd.concat(frames)
+
+
+def _fit_assets(
+    night: Night, rows: pd.DataFrame, names: pd.DataFrame, classes: WeibullAnalysis, first: Group
+) -> None:
+    opens = (rows.asset_id != rows.asset_id.shift()) | (rows.group != rows.group.shift())
+    assets = rows[opens]
+    lives = as_lives(rows, opens.cumsum() - 1, len(assets))
+    pooled = fit_pooled(lives, assets.group.to_numpy(), classes.chosen)
+    running = rows.ended_by.isna().to_numpy()
+    scales = pd.DataFrame({"life_id": rows.life_id[running], "scale": pooled.scale[lives.group[running]]})
+    night.put("pooled_scales", first.id, [scales])
+    for start in range(0, len(assets), ASSETS_AT_ONCE):
+        batch = slice(start, start + ASSETS_AT_ONCE)
+        chosen = np.zeros(len(assets), bool)
+        chosen[batch] = True
+        own, shrunk = lives.only(chosen), pooled.part(batch)
+        analysis = analyse(own, None, first.settings.plotting_position, first.settings.regression)
+        analysis = WeibullAnalysis(
+            analysis.methods | {"pooled": shrunk}, np.where(shrunk.trusted, "pooled", "")
+        )
+        labels = names.iloc[assets.group[batch]].assign(
+            scope="asset", asset_id=assets.asset_id[batch].to_numpy()
+        )
+        night.put("weibull_fits", f"{first.id}-{start}", [fit_rows(analysis, own, labels)])
+
+
+def lives_by_mode(rows: pd.DataFrame) -> tuple[Lives, pd.DataFrame] | None:
+    """Each mode's lives, in which a failure by any other mode is a suspension."""
+    counts = (
+        rows[rows.failed]
+        .groupby(["group", "failure_mode"])["count"]
+        .sum()
+        .sort_values(ascending=False, kind="stable")
+    )
+    about = counts.groupby("group").head(MOST_MODES).sort_index().index.to_frame(index=False)
+    if about.empty:
+        return None
+    parts = []
+    for number, (group, mode) in enumerate(about.itertuples(index=False)):
+        own = rows.iloc[slice(*rows.group.searchsorted([group, group + 1]))]
+        parts.append(
+            _merged(
+                as_lives(
+                    own.assign(failed=own.failed & own.failure_mode.eq(mode)),
+                    own.group * 0 + number,
+                    len(about),
+                )
+            )
+        )
+    names = "age", "failed", "count", "entry", "upper", "group"
+    columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+    return Lives(**columns, groups=len(about)), about
+
+
+def _merged(lives: Lives) -> Lives:
+    """In a huge group, ages within 0.05 % of each other count as ties. That moves no fit in its fifth digit."""
+    huge = (np.bincount(lives.group, minlength=lives.groups) > DISTINCT_AGES)[lives.group]
+    if not huge.any():
+        return lives
+
+    def rounded(age: Array) -> Array:
+        return np.where(
+            huge & (age > 0), np.exp(np.round(np.log(np.where(age > 0, age, 1)) * 2000) / 2000), age
+        )
+
+    lives = replace(lives, age=rounded(lives.age), entry=rounded(lives.entry), upper=rounded(lives.upper))
+    frame = pd.DataFrame(
+        {name: getattr(lives, name) for name in ("group", "age", "failed", "entry", "upper", "count")}
+    )
+    tied = frame.groupby(list(frame.columns[:-1]), dropna=False, as_index=False).sum()
+    return Lives.of(**{str(name): tied[name].to_numpy() for name in tied}, groups=lives.groups)

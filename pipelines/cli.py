@@ -1,0 +1,127 @@
+"""The `wearline` command. Each command imports what it needs, so that the light ones start at once."""
+
+import os
+import signal
+import sys
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipelines.errors import WearlineError
+
+app = typer.Typer(
+    help="From failure and inspection logs to dated, explained maintenance decisions.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+Workspace = Annotated[Path, typer.Argument(metavar="DIR", help="The workspace: fleet.toml and inbox/.")]
+AsOf = Annotated[
+    datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Use nothing dated later.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    parquet = "parquet"
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(version("wearline"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(folder: Workspace = Path("demo")) -> None:
+    """Make a workspace from the simulated sample fleet, and run it."""
+    from pipelines.commands.demo import make_demo
+
+    make_demo(folder)
+    run(folder)
+
+
+@app.command()
+def run(folder: Workspace, as_of: AsOf = None) -> None:
+    """Load the inbox, fit, decide and publish."""
+    from pipelines.commands.run import run_night
+
+    raise typer.Exit(run_night(folder, as_of.date() if as_of else None))
+
+
+@app.command()
+def sql(
+    folder: Workspace,
+    query: Annotated[
+        str | None, typer.Argument(help="A query, or - to read one. Leave out to list the tables.")
+    ] = None,
+    form: Annotated[
+        Format | None, typer.Option("--format", help="By default a table, or by --output's ending.")
+    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
+) -> None:
+    """Query the published results, read-only."""
+    from pipelines.commands.sql import answer
+
+    answer(folder, query, form, output)
+
+
+@app.command()
+def fit(
+    file: Annotated[Path, typer.Argument(help="A table of lives: an age column, and perhaps a status.")],
+    age: Annotated[str | None, typer.Option(help="The column of ages.")] = None,
+    status: Annotated[
+        str | None, typer.Option(help="The column that tells failures from suspensions.")
+    ] = None,
+    by: Annotated[str | None, typer.Option(help="A column of classes, to fit each apart.")] = None,
+    preventive_cost: Annotated[
+        float | None, typer.Option(help="With both costs, find the best replacement age.")
+    ] = None,
+    corrective_cost: float | None = None,
+    decimal: Annotated[
+        str | None, typer.Option(help="The decimal mark, where the file leaves it open.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """A quick Weibull analysis of one file, with no workspace."""
+    from pipelines.commands.fit import fit_file
+
+    columns = {
+        name: column for name, column in {"age": age, "status": status, "asset_class": by}.items() if column
+    }
+    fit_file(file, columns, decimal, (preventive_cost, corrective_cost), as_json)
+
+
+def main() -> None:
+    # Work is spread over processes; threads inside each small matrix product would only compete.
+    for name in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS":
+        os.environ.setdefault(name, "1")
+    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
+    try:
+        app()
+    except Exception as error:
+        from pipelines.faults import describe_fault, is_expected
+        from pipelines.terminal import say
+
+        if not is_expected(error):
+            raise
+        say(describe_fault(error), "red", error=True)
+        sys.exit(error.exit_code if isinstance(error, WearlineError) else 1)

@@ -1,0 +1,58 @@
+"""The whole night, as Prefect flows. Each is given the scratch folder, and finds the rest there."""
+
+from pathlib import Path
+
+from prefect import flow
+from prefect.artifacts import create_markdown_artifact
+
+from pipelines.analysis.decide import decide_all
+from pipelines.analysis.fit import fit_all
+from pipelines.ingest.stage import load_files, make_lives
+from pipelines.night import Night
+from pipelines.orchestration.tasks import spreading, step
+from pipelines.publish.stage import build_results, commit
+from pipelines.summary import Summary, summarise
+from pipelines.terminal import progress
+
+
+@flow(name="wearline", persist_result=False)
+def nightly(work: Path) -> Summary:
+    with progress("Ingest"):
+        ingest(work)
+    with progress("Fit"):
+        fit(work)
+    with progress("Decide"):
+        decide(work)
+    with progress("Publish"):
+        return publish(work)
+
+
+@flow(persist_result=False)
+def ingest(work: Path) -> None:
+    night = Night.at(work)
+    with spreading(night) as spread:
+        load_files(night, spread)
+    step(make_lives, night)
+
+
+@flow(persist_result=False)
+def fit(work: Path) -> None:
+    night = Night.at(work)
+    with spreading(night) as spread:
+        fit_all(night, spread)
+
+
+@flow(persist_result=False)
+def decide(work: Path) -> None:
+    night = Night.at(work)
+    with spreading(night) as spread:
+        decide_all(night, spread)
+
+
+@flow(persist_result=False)
+def publish(work: Path) -> Summary:
+    night = Night.at(work)
+    step(build_results, night)
+    summary = summarise(night, step(commit, night))
+    create_markdown_artifact(summary.markdown(), key="wearline-summary")
+    return summary

@@ -1,0 +1,84 @@
+"""Run the SQL that turns the store's records into lives and their readings."""
+
+from dataclasses import replace
+from datetime import datetime, time
+
+import pyarrow as pa
+
+from pipelines import queries
+from pipelines.ingest import records
+from pipelines.night import Night
+from pipelines.queries import Database
+from pipelines.settings.fleet import Settings
+from pipelines.store.manifest import Manifest
+
+SLICE_WEIGHT = 12_000  # readings and lives decided in one go
+RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
+LIVES = "observations meters usage parts timeline renewals logged_lives lives readings unit_changes inspections work_done"
+
+
+def build_lives(night: Night, manifest: Manifest) -> Night:
+    """Returns the night, with its as-of date settled."""
+    with night.database() as database:
+        _register_records(database, night, manifest)
+        queries.run(database, *(f"records/{name}" for name in RECORDS))
+        if night.latest:
+            last = queries.run(database, "records/last_date").fetchall()[0][0]
+            night = replace(night, as_of=last or night.today, latest=False)
+        _register_settings(database, night.settings)
+        queries.set_variables(database, as_of=night.as_of, slice_weight=SLICE_WEIGHT)
+        queries.run(database, *(f"lives/{name}" for name in LIVES.split()))
+        queries.export(database, "from lives_read order by life_id", night.work / "lives.parquet")
+        for table, order in (
+            ("readings", ", indicator, age"),
+            ("work_done", ", age, event, failure_mode, cost"),
+        ):
+            queries.export(database, f"from {table} order by life_id{order}", night.work / f"{table}.parquet")
+    return night
+
+
+def _register_records(database: Database, night: Night, manifest: Manifest) -> None:
+    sheets = []
+    for load in manifest.live_loads:
+        for number, table in enumerate(load.tables):
+            source = night.settings.source(load.name, table.sheet)
+            if table.kind not in (None, "ignore"):
+                name = repr((source.files, source.sheet))
+                about = load.id, number, load.run_id, load.name, table.sheet, table.kind, table.rows
+                sheets.append((*about, name, source.snapshot, source.keep_repeats))
+    columns = "load_id int, sheet_id int, run_id int, file text, sheet text, kind text, rows bigint"
+    create(database, "sheets", f"{columns}, source text, snapshot bool, keep_repeats bool", sheets)
+    paths = sorted({night.store.folder / load.records for load in manifest.live_loads})
+    if paths:
+        database.execute(f"create view records as from {queries.parquet(paths)}")
+    else:
+        database.from_arrow(records.SCHEMA.empty_table()).create("records")
+
+
+def _register_settings(database: Database, settings: Settings) -> None:
+    classes = []
+    for (name,) in queries.run(database, "lives/class_names").fetchall():
+        part = settings.part(name)
+        start = datetime.combine(part.records_from, time()) if part.records_from else None
+        classes.append((name, part.clock, start, part.mend_within_days))
+    create(
+        database,
+        "class_settings",
+        "asset_class text, clock text, records_from timestamp, mend_within_days double",
+        classes,
+    )
+    declared = [
+        (name, component, indicator)
+        for name, of_class in settings.classes.items()
+        for component, part in of_class.components.items()
+        for indicator in part.indicators or [""]
+    ]
+    create(database, "declared_components", "asset_class text, component text, indicator text", declared)
+
+
+def create(database: Database, name: str, columns: str, rows: list) -> None:
+    database.execute(f"create table {name} ({columns})")
+    if rows:
+        database.from_arrow(
+            pa.table({str(at): column for at, column in enumerate(zip(*rows, strict=True))})
+        ).insert_into(name)

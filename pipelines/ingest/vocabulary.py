@@ -1,0 +1,77 @@
+"""The headers and words that are understood without a mapping."""
+
+import re
+import unicodedata
+
+
+def plain(text: str) -> str:
+    """A header or word without its case, spacing and punctuation."""
+    text = unicodedata.normalize("NFKC", text).casefold().strip()
+    if re.fullmatch(r"-?[\d.,]+", text):
+        return re.sub(r"[.,]0+$", "", text)
+    return re.sub(r"[\W_]+", "", text) or text
+
+
+# Best first. Maximo's and SAP PM's names come from public descriptions of those systems.
+HEADERS = {
+    field: [plain(field), *names.split()]
+    for field, names in {
+        "asset_id": "assetnum equipment equnr equipmentnumber equipmentid equipmentno asset assetno assetnumber "
+        "machineid machine unitid vehicleid serialnumber",
+        "asset_class": "class assettype equipmenttype objecttype technicalobjecttype classstructureid",
+        "installed_on": "installdate installationdate installed commissioned startupdate inservicedate",
+        "site": "siteid maintenanceplant maintplant",
+        "system_id": "system",
+        "component": "comp part objectpart",
+        "record_id": "wonum workorder workordernumber order aufnr measurementdocument measdocument",
+        "date": "malfunctstart malfunctionstart malfunctionstartdate actfinish actualfinish actualfinishdate "
+        "actfinishdate eventdate readingdate measuredate measurementdate inspectiondate datetime timestamp",
+        "meter": "odometer hourmeter runninghours operatinghours",
+        "event": "eventtype worktype ordertype auart",
+        "failure_mode": "failurecode damagecode mode",
+        "cost": "acttotalcost totalcost totalactcosts totalactualcosts actualcost",
+        "downtime": "downtimehours breakdowndur breakdownduration",
+        "indicator": "measuringpoint metername parameter",
+        "value": "reading measurementvalue measuredvalue measreading measurementreading measurement",
+        "age": "timetofailure life lifetime",
+        "status": "failed censored",
+        "count": "quantity qty",
+        "entry_age": "entry",
+        "age_upper": "upper",
+        "start_date": "",
+        "end_date": "",
+        "failure_date": "",
+        "start_meter": "",
+        "end_meter": "",
+    }.items()
+}
+# A planned order has no malfunction date: there the next date column stands in.
+MALFUNCTION_DATES = HEADERS["date"][1:4]
+TIME_HEADERS = "time", "timeofday", "eventtime", "readingtime", "measurementtime"
+
+
+def _words(meanings: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, words in meanings.items() for word in (plain(meaning), *words.split())}
+
+
+EVENT_WORDS = _words(
+    {
+        "install": "installed installation commissioned",
+        "failure": "failed fail breakdown",
+        "replacement": "replaced replace renewal renewed",
+        "retire": "retired scrapped decommissioned",
+        "repair": "repaired",
+        "service": "serviced",
+        "meter": "meterreading",
+    }
+)
+STATUS_WORDS = _words(
+    {
+        "failure": "f 1 true yes failed fail interval",
+        "suspension": "s c 0 false no suspended censored right rightcensored running survived replaced replacement",
+        "failed_before": "left leftcensored",
+    }
+)
+FLAGS = {"1", "0", "true", "false", "yes", "no"}
+EMPTY_WORDS = ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "\u2013", "\u2014"]
+TOTAL = r"(?i)^(grand |sub ?)?(totals?|sum|summe|gesamt(summe)?|totale?|totaal)\b[\s:]*(\(.*\))?$"

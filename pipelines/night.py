@@ -1,0 +1,97 @@
+"""One run on one workspace: its settings, and the scratch folder through which its stages talk."""
+
+import pickle
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipelines import queries
+from pipelines.settings.fleet import Settings
+from pipelines.store.manifest import Manifest
+from pipelines.store.store import Store
+
+T = TypeVar("T")
+
+
+class Spread(Protocol):
+    """Call a function once for each tuple of arguments, wherever there is room, and return the results."""
+
+    def __call__(self, function: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]: ...
+
+
+def in_turn(function: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
+    return [function(*job) for job in jobs]
+
+
+@dataclass(frozen=True)
+class Night:
+    root: Path
+    store: Store
+    work: Path
+    settings: Settings
+    run_id: int
+    started: datetime
+    today: date
+    as_of: date
+    latest: bool = False  # the as-of date is still to be read from the logs
+
+    @staticmethod
+    def at(work: Path) -> "Night":
+        return pickle.loads((work / "night.pickle").read_bytes())
+
+    def keep(self, name: str, value: object) -> None:
+        (self.work / f"{name}.pickle").write_bytes(pickle.dumps(value))
+
+    def kept(self, name: str) -> Any:
+        return pickle.loads((self.work / f"{name}.pickle").read_bytes())
+
+    def database(self) -> queries.Database:
+        """The night's working tables. Only the coordinator opens them; tasks read Parquet."""
+        database = queries.connect(self.work / "work.duckdb", spill=self.work / "spill")
+        queries.set_variables(
+            database,
+            as_of=self.as_of,
+            today=self.today,
+            run_id=self.run_id,
+            default_class=self.settings.default_class,
+        )
+        return database
+
+    def put(self, table: str, label: object, frames: Sequence[pd.DataFrame]) -> None:
+        """Add rows to one of tonight's result tables. Doing it twice, as a retry does, adds them once."""
+        if filled := [frame for frame in frames if len(frame)]:
+            (self.work / table).mkdir(exist_ok=True)
+            tables = [pa.Table.from_pandas(frame, preserve_index=False) for frame in filled]
+            pq.write_table(
+                pa.concat_tables(tables, promote_options="permissive"), self.work / table / f"{label}.parquet"
+            )
+
+    def results(self, table: str) -> list[Path]:
+        return sorted((self.work / table).glob("*.parquet"))
+
+    def rows(
+        self, table: str, first_life: int, end_life: int, among: Any = None, columns: list[str] | None = None
+    ) -> pd.DataFrame:
+        """The rows of `lives`, `readings` or `work_done` for a range of lives."""
+        filters = [("life_id", ">=", first_life), ("life_id", "<", end_life)]
+        filters += [] if among is None else [("life_id", "in", among)]
+        return pq.read_table(
+            self.work / f"{table}.parquet", columns=columns, filters=filters, use_threads=False
+        ).to_pandas()
+
+    def append(self, database: queries.Database, manifest: Manifest, table: str, query: str) -> int:
+        """Add a query's rows to a table of the store. They last if the manifest is committed."""
+        name = self.store.new_file(table, self.run_id, len(manifest.tables.get(table, [])))
+        if count := queries.export(database, query, self.store.folder / name):
+            manifest.tables.setdefault(table, []).append(name)
+        return count
+
+    def replace_table(self, database: queries.Database, manifest: Manifest, table: str, query: str) -> None:
+        name = self.store.new_file(table, self.run_id, "all")
+        manifest.tables[table] = [name] if queries.export(database, query, self.store.folder / name) else []

@@ -1,0 +1,123 @@
+"""A Prefect server on loopback that lives exactly as long as the process that started it.
+
+Prefect's own temporary server outlives a killed parent, and starts only once the parent has imported
+Prefect. This one starts alongside that import, and leaves when its standard input closes.
+"""
+
+import asyncio
+import os
+import secrets
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import traceback
+import urllib.request
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+from pipelines.errors import WearlineError
+
+QUIET = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_SERVER_LOGGING_LEVEL": "CRITICAL",
+}
+START_SECONDS = 180
+
+
+@dataclass(frozen=True)
+class Server:
+    process: subprocess.Popen
+    url: str
+    password: str | None
+
+    def wait(self) -> None:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        deadline = time.monotonic() + START_SECONDS
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with suppress(OSError), direct.open(f"{self.url}/health", timeout=5):
+                return
+            time.sleep(0.1)
+        raise WearlineError(
+            "The local Prefect server did not start. Check that the temporary folder has room."
+        )
+
+
+@contextmanager
+def local_server(home: str | None = None, port: int = 0) -> Iterator[Server]:
+    """With a `home` it is a full server, with schedules and the UI. Without, a private one that keeps nothing."""
+    password = None if home else f"wearline:{secrets.token_hex()}"
+    # The user's Prefect settings are for their own server.
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")
+    } | QUIET
+    environment |= {"PREFECT_SERVER_API_AUTH_STRING": password} if password else {}
+    command = [sys.executable, "-P", "-m", __name__, home or "", str(port)]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, env=environment, cwd=tempfile.gettempdir(), text=True, **pipes) as process:  # type: ignore[call-overload]
+        if not (bound := process.stdout.readline().strip()):
+            raise WearlineError(
+                f"The local Prefect server cannot listen on 127.0.0.1:{port}. Is the port in use?"
+            )
+        yield Server(process, f"http://127.0.0.1:{bound}/api", password)
+
+
+def _serve(home: str, port: int) -> None:
+    # Ctrl-C and a service manager signal the whole group, but the parent still has a last state to report.
+    for stop in signal.SIGINT, signal.SIGTERM:
+        signal.signal(stop, signal.SIG_IGN)
+    listener = socket.create_server(("127.0.0.1", port))
+    port, folder = listener.getsockname()[1], home or tempfile.mkdtemp(prefix="wearline-")
+    print(port, flush=True)
+    os.environ.update(
+        PREFECT_HOME=folder,
+        PREFECT_API_URL=f"http://127.0.0.1:{port}/api",
+        PREFECT_UI_API_URL=f"http://127.0.0.1:{port}/api",
+        PREFECT_UI_STATIC_DIRECTORY=f"{folder}/ui",
+        PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT="false",
+        PREFECT_API_BLOCKS_REGISTER_ON_START="false",
+        PREFECT_API_DATABASE_MIGRATE_ON_START=str(bool(home)),
+    )
+    serving = threading.Thread(target=_answer, args=(listener, bool(home)), daemon=True)
+    serving.start()
+    sys.stdin.read()
+    if not home:
+        shutil.rmtree(folder, ignore_errors=True)
+    os._exit(0)
+
+
+def _answer(listener: socket.socket, full: bool) -> None:
+    try:
+        import uvicorn
+        from prefect.server.api.server import create_app
+        from prefect.server.database import provide_database_interface
+        from sqlalchemy.schema import CreateIndex, CreateTable
+
+        async def serve() -> None:
+            if not full:
+                # Creating the tables outright takes a fraction of the time that replaying migrations does.
+                database = provide_database_interface()
+                async with (await database.engine()).begin() as connection:
+                    for table in database.Base.metadata.tables.values():
+                        await connection.execute(CreateTable(table))
+                        for index in (each for each in table.indexes if each.unique):
+                            await connection.execute(CreateIndex(index, if_not_exists=True))
+            config = uvicorn.Config(create_app(ephemeral=not full), log_level="critical")
+            await uvicorn.Server(config).serve([listener])
+
+        asyncio.run(serve())
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(1)
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1], int(sys.argv[2]))

@@ -1,0 +1,86 @@
+"""Build tonight's `wearline.duckdb` in the scratch folder, and add to the store what must last."""
+
+from pathlib import Path
+
+from pipelines import queries
+from pipelines.ingest.inbox import Intake
+from pipelines.ingest.lives import create
+from pipelines.night import Night
+from pipelines.publish import ledger, tables
+from pipelines.queries import Database
+
+NAME = "wearline.duckdb"
+RESULTS = "advice", "inspections", "weibull_fits", "wiener_fits", "wear_models", "data_quality"
+
+
+def build_database(night: Night, intake: Intake) -> Path:
+    target = night.work / NAME
+    target.unlink(missing_ok=True)
+    with night.database() as database:
+        # What this stage creates lives in memory, so that a retry finds the working tables as they were.
+        database.execute(f"attach {queries.literal(target)} as published (storage_version 'v1.0.0')")
+        database.execute("attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'")
+        _register(database, night, intake)
+        queries.run(database, "quality/records", "quality/meters", "quality/lives")
+        decided = _store_decisions(database, night, intake)
+        _store_history(database, night, intake)
+        for name in tables.TABLES[:-1]:
+            tables.create(database, name)
+        ledger.record(database, night, intake, decided)
+        tables.create(database, "runs")
+        database.execute("detach published")
+    return target
+
+
+def view(database: Database, name: str, paths: list[Path]) -> None:
+    files = f" union all by name from {queries.parquet(paths)}" if paths else ""
+    database.execute(f"create or replace view {name} as from shape_of_{name}{files}")
+
+
+def _register(database: Database, night: Night, intake: Intake) -> None:
+    queries.run(database, "published/_results")
+    for name in RESULTS:
+        view(database, name, night.results(name))
+    database.execute(
+        f"create view sorted_readings as from {queries.parquet([night.work / 'readings.parquet'])}"
+    )
+    create(database, "refusals", "file text, reason text", list(intake.refused.items()))
+    create(database, "declared_classes", "asset_class text", [(name,) for name in night.settings.classes])
+    live, sheets = {load.id for load in intake.manifest.live_loads}, []
+    for load in intake.manifest.loads:
+        for number, table in enumerate(load.tables):
+            status = "refused" if table.refusal else "ignored" if table.kind == "ignore" else "loaded"
+            status = "forgotten" if load.forgotten else status if load.id in live else "replaced"
+            sheets.append(
+                (
+                    load.id,
+                    number,
+                    load.name,
+                    table.sheet,
+                    table.kind,
+                    load.run_id,
+                    status,
+                    table.rows,
+                    table.trimmed,
+                    load.sha256,
+                )
+            )
+    columns = "load_id int, sheet_id int, file text, sheet text, kind text, run_id int, status text, rows bigint, trimmed bigint, sha256 text"
+    create(database, "every_sheet", columns, sheets)
+
+
+def _store_decisions(database: Database, night: Night, intake: Intake) -> int:
+    view(database, "decisions", night.results("decisions"))
+    stamped = "select * replace (getvariable('run_id')::int as run_id, getvariable('as_of')::date as as_of) from decisions"
+    count = night.append(database, intake.manifest, "decisions", stamped)
+    view(database, "decisions", night.store.paths(intake.manifest, "decisions"))
+    queries.run(database, "records/standing_decisions")
+    return count
+
+
+def _store_history(database: Database, night: Night, intake: Intake) -> None:
+    tables.declare_shape(database, "history", "recommendation_history")
+    view(database, "history", night.store.paths(intake.manifest, "history"))
+    queries.run(database, "records/issued")
+    night.append(database, intake.manifest, "history", "from issued")
+    view(database, "history", night.store.paths(intake.manifest, "history"))

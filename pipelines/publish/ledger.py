@@ -1,0 +1,71 @@
+"""Wearline's own record of runs, which needs no Prefect server to survive."""
+
+import json
+from contextlib import suppress
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from pipelines import queries
+from pipelines.ingest.inbox import Intake
+from pipelines.night import Night
+from pipelines.publish import tables
+from pipelines.queries import Database
+from pipelines.settings.fleet import fingerprint
+from pipelines.store.store import Store
+
+FAILURES = "failed_runs.jsonl"
+
+
+def record(database: Database, night: Night, intake: Intake, decided: int) -> None:
+    """Add tonight to the stored runs, and show them with the failed ones as the view `runs`."""
+    read = [load for load in intake.manifest.loads if load.id in intake.read]
+    counts: dict[Any, Any] = queries.run(database, "records/counts").df().iloc[0].to_dict()
+    tonight = _entry(night, "file_refused" if intake.refused else "published") | counts
+    tonight |= {
+        "run_id": night.run_id,
+        "inputs": [load.name for load in read],
+        "inspections_decided": decided,
+    }
+    tonight["rows_read"] = sum(table.rows for load in read for table in load.tables)
+    tables.declare_shape(database, "runs", "runs")
+    for path in night.store.paths(intake.manifest, "runs"):
+        database.execute(f"insert into shape_of_runs by name from {queries.parquet([path])}")
+    _insert(database, [tonight])
+    night.replace_table(database, intake.manifest, "runs", "from shape_of_runs")
+    _insert(database, failures(night.store))
+    database.execute("create view runs as from shape_of_runs")
+
+
+def record_failure(night: Night, message: str) -> None:
+    # The disk may be what failed.
+    with suppress(OSError), (night.store.folder / FAILURES).open("a", encoding="utf-8") as file:
+        file.write("\n" + json.dumps(_entry(night, "failed") | {"message": message}))
+
+
+def failures(store: Store) -> list[dict[str, Any]]:
+    entries = []
+    with suppress(FileNotFoundError):
+        for line in (store.folder / FAILURES).read_bytes().splitlines():
+            with suppress(ValueError):
+                entries.append(json.loads(line))
+    return entries
+
+
+def _entry(night: Night, outcome: str) -> dict[str, Any]:
+    return {
+        "started_at": night.started.astimezone(UTC).replace(tzinfo=None).isoformat(),
+        "seconds": round((datetime.now(UTC) - night.started).total_seconds(), 1),
+        "as_of": night.as_of.isoformat(),
+        "outcome": outcome,
+        "settings_hash": fingerprint(night.settings),
+        "version": version("wearline"),
+    }
+
+
+def _insert(database: Database, entries: list[dict[str, Any]]) -> None:
+    if entries:
+        database.register("entries", pd.DataFrame(entries))
+        database.execute("insert into shape_of_runs by name from entries")

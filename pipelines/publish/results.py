@@ -1,0 +1,27 @@
+"""Open the published database to read it, and nothing else."""
+
+from pathlib import Path
+
+import duckdb
+
+from pipelines.errors import WearlineError
+from pipelines.queries import OFFLINE, Database, literal
+
+
+def open_results(path: Path) -> Database:
+    if not path.is_file():
+        raise WearlineError(f"{path} does not exist yet. Make it with `wearline run`.")
+    # Attached to a private instance, since one opened by path would go on showing a file that has been replaced.
+    database = duckdb.connect(config=OFFLINE | {"memory_limit": "900MB"})
+    try:
+        database.execute(
+            f"set enable_progress_bar = false; attach {literal(path)} as wearline (read_only); use wearline"
+        )
+    except duckdb.Error as error:
+        hint = (
+            "Another program has it open for writing: open it read-only there."
+            if "lock" in str(error)
+            else "`wearline run` builds it again."
+        )
+        raise WearlineError(f"{path} cannot be opened. {hint} ({error})") from None
+    return database

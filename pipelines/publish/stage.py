@@ -1,0 +1,51 @@
+"""The publish stage: build everything in the scratch folder, commit the store, then swap the results in."""
+
+from pathlib import Path
+
+from pipelines import queries
+from pipelines.errors import WearlineError
+from pipelines.ingest.inbox import Intake
+from pipelines.night import Night
+from pipelines.publish.database import NAME, build_database
+from pipelines.publish.results import open_results
+from pipelines.store import atomic
+
+
+def build_results(night: Night) -> None:
+    intake: Intake = night.kept("intake")
+    built = build_database(night, intake)
+    out = night.work / "out"
+    out.mkdir(exist_ok=True)
+    with open_results(built) as database:
+        queries.run(database, "out/macros")
+        database.sql(queries.statement("out/recommendations")).to_csv(str(out / "recommendations.csv"))
+    night.keep("final", intake)
+
+
+def commit(night: Night) -> list[str]:
+    """Returns a warning for each planner's file that another program would not let go of."""
+    manifest = night.kept("final").manifest
+    (night.root / "out").mkdir(exist_ok=True)
+    if (old := night.store.read()).run_id != night.run_id:
+        night.store.commit(old, manifest)
+    if (night.work / NAME).exists():
+        _swap_database(night.work / NAME, night.root / NAME)
+    warnings = []
+    for built in sorted((night.work / "out").iterdir()):
+        try:
+            atomic.swap_in(built, night.root / "out" / built.name)
+        except PermissionError:
+            warnings.append(f"out/{built.name} is open in another program, and still holds the last results.")
+    night.store.tidy(night.store.read())
+    return warnings
+
+
+def _swap_database(built: Path, target: Path) -> None:
+    try:
+        # A log left by someone who opened the old file for writing would be replayed onto the new one.
+        target.with_name(target.name + ".wal").unlink(missing_ok=True)
+        atomic.swap_in(built, target)
+    except PermissionError:
+        raise WearlineError(
+            f"{target} is held open by another program. Close it and run again; tonight's data are stored."
+        ) from None

@@ -1,0 +1,55 @@
+"""Open DuckDB in the way that every stage needs, and run the named SQL files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+Database = duckdb.DuckDBPyConnection
+OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+
+
+def packaged(name: str) -> Path:
+    """A data folder: inside the package when installed, and beside it in a checkout."""
+    inside = Path(__file__).parent / "_data" / name
+    return inside if inside.is_dir() else Path(__file__).parents[1] / name
+
+
+def statement(name: str) -> str:
+    return (packaged("sql") / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def connect(path: Path | None = None, *, spill: Path | None = None, memory_mb: int = 900) -> Database:
+    config = OFFLINE | {"memory_limit": f"{memory_mb}MB"} | ({"temp_directory": str(spill)} if spill else {})
+    database = duckdb.connect(str(path or ":memory:"), config=config)
+    database.execute("set enable_progress_bar = false")
+    return database
+
+
+def run(database: Database, *names: str) -> Database:
+    for name in names:
+        database.execute(statement(name))
+    return database
+
+
+def set_variables(database: Database, **values: object) -> None:
+    for name, value in values.items():
+        database.execute(f"set variable {name} = ?", [value])
+
+
+def literal(text: object) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def parquet(paths: Sequence[Path]) -> str:
+    """SQL that reads exactly these files, though their folder's name may hold * or [ or =."""
+    names = (literal("".join(f"[{char}]" if char in "*?[" else char for char in str(path))) for path in paths)
+    return f"read_parquet([{', '.join(names)}], hive_partitioning = false, union_by_name = true)"
+
+
+def export(database: Database, query: str, path: Path) -> int:
+    """Returns the number of rows."""
+    return database.execute(
+        f"copy ({query}) to {literal(path)} (format parquet, row_group_size 65536)"
+    ).fetchall()[0][0]

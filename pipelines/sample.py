@@ -1,0 +1,217 @@
+"""Simulate the sample fleet: a quarry and its haul fleet. `python -m pipelines.sample DIR` writes its logs."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fitting.arrays import Array
+
+SEED = 7
+START, DAYS = date(2021, 1, 4), 2003  # until 30 June 2026
+
+
+@dataclass(frozen=True)
+class Asset:
+    id: str
+    installed: int  # days from the start
+    hours_a_day: float | None
+
+
+@dataclass
+class Site:
+    rng: np.random.Generator
+    logs: dict[str, list[dict[str, object]]] = field(
+        default_factory=lambda: {"assets": [], "events": [], "readings": []}
+    )
+
+    def assets(
+        self,
+        asset_class: str,
+        prefix: str,
+        count: int,
+        site: str,
+        *,
+        hours: float | None = None,
+        since: int = 0,
+        systems: int = 0,
+    ) -> list[Asset]:
+        made = []
+        for number in range(1, count + 1):
+            asset = Asset(
+                f"{prefix}-{number:03}",
+                since + int(self.rng.integers(0, 240)),
+                hours and hours * self.rng.uniform(0.8, 1.2),
+            )
+            system = f"LINE-{(number - 1) % systems + 1}" if systems else None
+            row = {
+                "asset_class": asset_class,
+                "installed_on": START + timedelta(asset.installed),
+                "site": site,
+                "system_id": system,
+            }
+            self.logs["assets"].append({"asset_id": asset.id} | row)
+            made.append(asset)
+            for day in range(DAYS - int(self.rng.integers(0, 5)), asset.installed, -91) if hours else ():
+                self.log("events", asset, day, event="meter")
+        return made
+
+    def log(self, kind: str, asset: Asset, day: float, **columns: object) -> None:
+        if day <= DAYS:
+            meter = round((int(day) - asset.installed) * asset.hours_a_day) if asset.hours_a_day else None
+            self.logs[kind].append(
+                {"asset_id": asset.id, "date": START + timedelta(int(day)), "meter": meter} | columns
+            )
+
+    def work(
+        self, asset: Asset, day: float, event: str, cost: float, hours: float, **columns: object
+    ) -> None:
+        scatter = self.rng.lognormal(-0.02, 0.2, 2)
+        self.log(
+            "events",
+            asset,
+            day,
+            event=event,
+            cost=round(cost * scatter[0]),
+            downtime=round(hours * scatter[1], 1),
+            **columns,
+        )
+
+
+@dataclass(frozen=True)
+class Wear:
+    """How an indicator moves from `new` to `failed`, over about `days`."""
+
+    indicator: str
+    new: float
+    failed: float
+    days: float
+    curve: Callable[[Array], Array]
+    every: int
+    noise: float
+    mode: str
+    replaced_at: float = 0.8  # the site's own habit: the share of wear at which it replaces, when it notices
+
+
+def wearing(
+    site: Site,
+    asset: Asset,
+    wear: Wear,
+    cost: float,
+    component: str | None = None,
+    sudden: tuple[str, float] | None = None,
+) -> None:
+    rng, day = site.rng, asset.installed
+    while day < DAYS:
+        days = np.arange(int(4 * wear.days))
+        worn = wear.curve(days / (wear.days * rng.lognormal(0, 0.2)))
+        worn = (
+            worn + rng.normal(0, 0.02) + 0.05 * rng.standard_normal(len(days)).cumsum() / np.sqrt(wear.days)
+        )
+        end, mode = int(np.argmax(np.r_[worn, 1] >= 1)), wear.mode
+        if sudden and (struck := int(rng.exponential(sudden[1])) + 5) < end:
+            end, mode = struck, sudden[0]
+        event, look = "failure", wear.every
+        while look < end:
+            level = worn[look] + rng.normal(0, wear.noise)
+            site.log(
+                "readings",
+                asset,
+                day + look,
+                component=component,
+                indicator=wear.indicator,
+                value=round(wear.new + (wear.failed - wear.new) * level, 2),
+            )
+            if level > wear.replaced_at and rng.random() < 0.6 and look + 10 < end:
+                event, end = "replacement", look + int(rng.integers(2, 10))
+                break
+            look += int(wear.every * rng.uniform(0.8, 1.2))
+        day += end
+        failed = event == "failure"
+        site.work(
+            asset,
+            day,
+            event,
+            cost * (5 if failed else 1),
+            16 if failed else 4,
+            component=component,
+            failure_mode=mode if failed else None,
+        )
+
+
+def failing(
+    site: Site,
+    asset: Asset,
+    modes: dict[str, tuple[float, float]],
+    cost: float,
+    component: str | None = None,
+    hours: float = 8,
+) -> None:
+    """Each mode is a Weibull shape and a scale in days."""
+    day = float(asset.installed)
+    while day < DAYS:
+        life, mode = min((scale * site.rng.weibull(shape), mode) for mode, (shape, scale) in modes.items())
+        day += max(life, 1)
+        site.work(asset, day, "failure", cost, hours, component=component, failure_mode=mode)
+
+
+def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
+    site = Site(np.random.default_rng(seed))
+    for pump in site.assets("slurry_pump", "PU", 30, "Plant", hours=18):
+        wearing(
+            site,
+            pump,
+            Wear(
+                "vibration",
+                2.0,
+                11.0,
+                480,
+                lambda used: np.expm1(3 * used) / np.expm1(3),
+                35,
+                0.02,
+                "bearing wear",
+            ),
+            1800,
+            "bearing",
+            ("seizure", 9000),
+        )
+        failing(site, pump, {"leak": (2.8, 620)}, 2600, "seal")
+    for truck in site.assets("haul_truck", "HT", 36, "Pit", hours=13):
+        wearing(
+            site,
+            truck,
+            Wear("lining", 30.0, 6.0, 400, lambda used: used, 42, 0.012, "worn out"),
+            1200,
+            "brake",
+        )
+    for belt in site.assets("conveyor", "CV", 20, "Plant"):
+        wearing(
+            site,
+            belt,
+            Wear("cover", 12.0, 3.0, 760, lambda used: used**0.75, 60, 0.015, "cover worn", 0.72),
+            9000,
+        )
+    for fan in site.assets("vent_fan", "FN", 30, "Plant"):
+        failing(site, fan, {"bearing": (3.2, 900), "winding": (1.4, 4000)}, 4200)
+    for sensor in site.assets("level_sensor", "LS", 24, "Plant"):
+        failing(site, sensor, {"electronics": (1.0, 1100)}, 700, hours=2)
+    for drill in site.assets("drill_rig", "DR", 6, "Pit", hours=9, since=DAYS - 420):
+        wearing(
+            site, drill, Wear("backlash", 0.2, 1.5, 700, lambda used: used**1.2, 45, 0.015, "gear wear"), 5000
+        )
+    logs = {kind: pd.DataFrame(rows) for kind, rows in site.logs.items()}
+    for kind in "events", "readings":
+        logs[kind] = logs[kind].astype({"meter": "Int64"}).sort_values(["date", "asset_id"], kind="stable")
+    logs["events"] = logs["events"].astype({"cost": "Int64"})[
+        ["asset_id", "component", "date", "meter", "event", "failure_mode", "cost", "downtime"]
+    ]
+    return logs
+
+
+if __name__ == "__main__":
+    for name, log in simulate().items():
+        log.to_csv(Path(sys.argv[1]) / f"{name}.csv", index=False, lineterminator="\n")

@@ -1,0 +1,66 @@
+"""Settings for a kind of part: defaults, overridden by a class, overridden by a component."""
+
+from datetime import date
+from typing import Literal
+
+from pipelines.settings.section import Amount, Number, Positive, Section, Share, Texts
+
+PolicyName = Literal["kc", "lookahead", "periodic", "fixed_age", "run_to_failure"]
+
+
+class IndicatorSettings(Section):
+    threshold: Number | None = None
+    direction: Literal["rising", "falling"] | None = None
+    start: Number | None = None
+    model: Literal["auto", "linear", "power", "exponential", "curve", "age_only"] = "auto"
+    modes: Texts = ()
+
+
+class PriorLife(Section):
+    shape: Positive
+    scale: Positive
+
+
+class PeriodicSettings(Section):
+    interval: Positive | None = None
+    preventive_share: Positive | None = None
+
+
+class FixedAgeSettings(Section):
+    age: Positive | None = None
+
+
+class PartSettings(Section):
+    policy: PolicyName = "kc"
+    preventive_cost: Positive | None = None
+    corrective_cost: Positive | None = None
+    inspection_cost: Amount = 0.0
+    preventive_time: Amount | None = None
+    corrective_time: Amount | None = None
+    inspection_time: Amount | None = None
+    downtime_cost_rate: Amount | None = None
+    labour_cost_rate: Amount = 0.0
+    lead_time: Amount = 0.0
+    lead_time_days: Amount = 0.0
+    shortest_interval: Positive | None = None
+    max_failure_probability: Share | None = None
+    sudden_modes: Texts = ()
+    prior_life: PriorLife | None = None
+    plotting_position: Literal["median", "mean", "kaplan_meier"] = "median"
+    regression: Literal["y_on_x", "x_on_y"] = "y_on_x"
+    indicators: dict[str, IndicatorSettings] = {}
+    periodic: PeriodicSettings = PeriodicSettings()
+    fixed_age: FixedAgeSettings = FixedAgeSettings()
+
+
+class AssetSettings(PartSettings):
+    """What all of an asset's components must share."""
+
+    clock: Literal["calendar", "meter"] | None = None
+    unit: str | None = None
+    records_from: date | None = None
+    mend_within_days: Amount = 3.0
+
+
+class ClassSettings(AssetSettings):
+    components: dict[str, PartSettings] = {}

@@ -1,0 +1,75 @@
+"""The manifest: which Parquet files make up the store. Replacing it is what commits a run."""
+
+from pydantic import BaseModel
+
+FORMAT_VERSION = 1
+
+
+class Table(BaseModel):
+    """How one sheet of a file was read."""
+
+    sheet: str
+    kind: str | None = None
+    rows: int = 0
+    trimmed: int = 0  # rows dropped from the store because later loads repeat them
+    header_line: int = 0
+    columns: dict[str, str] = {}
+    spelling: dict[str, str] = {}
+    refusal: str | None = None
+    unrecognised: bool = False
+
+
+class Load(BaseModel):
+    """One version of one of the user's files."""
+
+    id: int
+    run_id: int
+    name: str
+    size: int
+    sha256: str
+    modified: float
+    ends_line: bool = False
+    form: str = ""
+    split_with: str = ""  # fingerprints of the settings that made the cells, and the records
+    read_with: str = ""
+    cells: str = ""
+    records: str = ""
+    tables: list[Table] = []
+    continued_by: int | None = None  # a later load that begins with all of this one
+    forgotten: bool = False
+    trimmed: bool = False  # rows that later loads repeat have been dropped
+
+    @property
+    def files(self) -> list[str]:
+        return [name for name in (self.cells, self.records) if name]
+
+
+class Seen(BaseModel):
+    """An inbox file as it last was, so that an unchanged one need not be opened."""
+
+    stamp: tuple[int, int, int]
+    sha256: str
+
+
+class Manifest(BaseModel):
+    format_version: int = FORMAT_VERSION
+    run_id: int = 0
+    loads: list[Load] = []
+    inbox: dict[str, Seen] = {}
+    waiting: dict[str, str] = {}  # files that looked half copied, and their hashes
+    tables: dict[str, list[str]] = {}  # what runs wrote: decisions, history and so on
+    checksums: dict[str, int] = {}
+    retired: list[str] = []  # no longer needed, and perhaps not yet deleted
+
+    @property
+    def files(self) -> set[str]:
+        return {
+            name for names in (*self.tables.values(), *(load.files for load in self.loads)) for name in names
+        }
+
+    @property
+    def live_loads(self) -> list[Load]:
+        kept = {load.id for load in self.loads if not load.forgotten}
+        return [
+            load for load in self.loads if load.id in kept and load.continued_by not in kept and load.cells
+        ]

@@ -1,0 +1,1 @@
+select distinct asset_class from assets;

@@ -1,0 +1,31 @@
+-- One row a life, from the events or from a table of lives. Lives of a group, and of an asset, are adjacent.
+create table lives as
+with every_life as (
+    select
+        logged_lives.* exclude (asset), asset_id, site, system_id,
+        now_date, usage_rate, unplaced, records_until, 1.0::double as count, 'events' as origin
+    from logged_lives
+    join assets using (asset)
+    join reach using (asset)
+    union all by name
+    select
+        coalesce(asset_class, getvariable('default_class')) as asset_class,
+        coalesce(component, '') as component, asset_id, age, age as watched_age, age_upper, failure_mode,
+        if(event = 'failure', 'failure', 'suspension') as ended_by,
+        coalesce(entry_age, 0) as entry_age, coalesce(count, 1) as count,
+        true as start_known, false as before_records, false as unplaced, 'lives' as origin,
+        row_number() over (
+            partition by asset_class, component order by age, event, entry_age, age_upper, count, failure_mode, asset_id
+        ) as number
+    from current_records
+    where kind = 'lives'
+)
+
+select
+    (row_number() over (order by asset_class, component, asset_id, origin, number) - 1)::integer as life_id,
+    (dense_rank() over (order by asset_class, component) - 1)::integer as group_id,
+    -- Stable from night to night, to sample lives and to know their inspections again.
+    md5_number_lower(concat_ws(chr(0), asset_class, component, asset_id, origin, number)) as life_key,
+    *
+from every_life
+order by life_id;

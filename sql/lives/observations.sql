@@ -1,0 +1,50 @@
+-- One row an event or reading that is known on the as-of date.
+create table observations as
+with later_meters as (
+    select asset_id, max(meter) filter (date::date <= getvariable('as_of')) as reached
+    from current_records
+    where date is not null and meter is not null
+    group by asset_id
+    having max(date)::date > getvariable('as_of') and min(date) filter (date::date > getvariable('as_of'))::date <= getvariable('today')
+)
+
+select
+    load_id, sheet_id, line, asset, coalesce(component, '') as component,
+    event, indicator, value, date, meter, failure_mode, cost, downtime
+from current_records
+join assets using (asset_id)
+left join later_meters using (asset_id)
+where kind <> 'lives'
+    and coalesce(installed_on::date <= getvariable('as_of'), true)
+    and coalesce(date::date >= installed_on::date, true)
+    -- A record with only a meter is later than the as-of date if its meter is.
+    and coalesce(date::date <= getvariable('as_of'), later_meters.asset_id is null or meter <= reached);
+
+-- One row a class: how it ages, and the period that its records cover.
+create table classes as
+with seen as (
+    select
+        asset_class,
+        bool_or(meter is not null) as metered,
+        min(date) filter (event is distinct from 'install') as first_date,
+        max(date) as last_date
+    from assets
+    left join observations using (asset)
+    group by asset_class
+)
+
+select
+    asset_class,
+    coalesce(class_settings.clock, if(metered, 'meter', 'calendar')) as clock,
+    coalesce(records_from, first_date) as records_from,
+    records_from is not null as records_from_given,
+    -- A quiet class was still watched, unless it has been silent for a year and so came from another export.
+    coalesce(
+        if(last_date < max(last_date) over () - interval 365 day, last_date, max(last_date) over ()),
+        getvariable('as_of')
+    ) as records_until,
+    mend_within_days
+from seen
+join class_settings using (asset_class);
+
+create macro day_of(moment) as epoch(moment::timestamp) / 86400;

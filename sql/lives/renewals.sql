@@ -1,0 +1,73 @@
+-- One row an event of a part. With no component, an install or a retirement concerns every part of the asset.
+create table part_events as
+with load_ends as (
+    select load_id, max(date)::date as last_date from timeline where event is not null group by load_id
+),
+
+stated as (
+    -- A life whose row ends before its file does was taken out of service.
+    select timeline.* exclude (indicator, value) replace (
+        case when event <> 'last_seen' then event when date::date < last_date then 'retire' else 'meter' end as event
+    )
+    from timeline
+    join load_ends using (load_id)
+    where event is not null and position is not null
+)
+
+select
+    part, stated.* exclude (component),
+    case event when 'failure' then 1 when 'replacement' then 2 when 'retire' then 3 else 4 end as turn
+from stated
+join parts on stated.asset = parts.asset and (
+    stated.component = parts.component or (stated.component = '' and event in ('install', 'first_seen', 'retire'))
+)
+where event <> 'meter';
+
+-- One row a moment at which a life ends or starts. A failure and the replacement that mends it are one.
+create table renewals as
+with in_service as (
+    select *
+    from part_events
+    where event not in ('repair', 'service')
+    window earlier as (partition by part order by position, turn rows unbounded preceding exclude current row)
+    qualify case event
+        when 'first_seen' then coalesce(min(position) over earlier = position, true)
+        when 'failure' then coalesce(arg_max(event, (position, turn)) filter (event <> 'failure') over earlier <> 'retire', true)
+        else true
+    end
+),
+
+marked as (
+    select
+        in_service.*,
+        not coalesce(
+            position = lag(position) over run
+            or lag(event) over run = 'failure' and event in ('replacement', 'install')
+                and day_of(date) - day_of(lag(date) over run) <= mend_within_days
+            or lag(event) over run = 'replacement' and event = 'failure' and date::date = (lag(date) over run)::date
+                and mend_within_days >= 1,
+            false
+        ) as opens
+    from in_service
+    join reach using (asset)
+    window run as (partition by part order by position, turn, date)
+),
+
+numbered as (
+    select *, sum(opens::integer) over (partition by part order by position, turn, date, opens desc)::integer as number
+    from marked
+)
+
+select
+    part, number,
+    min(position) as ends_at, min(date) as ends_on,
+    max(position) as starts_at, max(date) as starts_on,
+    bool_or(event = 'failure') as failed,
+    bool_or(event in ('failure', 'replacement')) as swapped,
+    bool_or(event in ('install', 'first_seen')) as installed,
+    not bool_or(event = 'first_seen') as start_known,
+    arg_max(event, (position, turn)) = 'retire' or (number = 1 and installed and bool_or(event = 'retire')) as retired,
+    min(failure_mode) filter (event = 'failure') as failure_mode,
+    sum(cost) as cost, sum(downtime) as downtime
+from numbered
+group by part, number;

@@ -1,0 +1,61 @@
+-- One row a life and indicator whose readings seem to have changed unit, with the age at which they did.
+create table unit_changes as
+with steps as (
+    select
+        life_id, indicator, age, value,
+        value / nullif(lag(value) over run, 0) as leap,
+        lag(value) over run / nullif(lag(value, 2) over run, 0) as step_before,
+        lead(value) over run / nullif(value, 0) as step_after
+    from stated_readings
+    window run as (partition by life_id, indicator order by age)
+    qualify (leap > 8 or leap between 1e-9 and 1 / 8) and step_before between 0.5 and 2
+),
+
+-- A leap that stays, or that three parts of a class make at their last reading. Upwards it must also
+-- leave the class's usual range, since wear near zero can multiply.
+usual as (
+    select group_id, indicator, approx_quantile(abs(value), 0.5) as level
+    from stated_readings
+    join lives using (life_id)
+    where group_id in (select group_id from steps join lives using (life_id))
+    group by group_id, indicator
+),
+
+leaps as (
+    select life_id, indicator, steps.age, leap
+    from steps
+    join lives using (life_id)
+    join usual using (group_id, indicator)
+    where if(leap > 1, abs(value) > 4 * level or abs(value / leap) > level / 50 and leap > 20, abs(value / leap) > level / 2)
+    qualify coalesce(
+        step_after between 0.7 and if(leap > 1, 2, 1.3),
+        count(*) filter (step_after is null) over (partition by group_id, indicator, leap > 1) >= 3
+    )
+),
+
+-- A whole file far above everything that came before it.
+files as (
+    select
+        group_id, indicator, load_id, count(*) as readings, min(abs(value)) as lowest, avg(abs(value)) as level,
+        min(max(abs(value))) filter (count(*) >= 20) over (
+            partition by group_id, indicator order by load_id rows unbounded preceding exclude current row
+        ) as earlier,
+        max(max(abs(value))) over (
+            partition by group_id, indicator order by load_id rows unbounded preceding exclude current row
+        ) as highest
+    from stated_readings
+    join lives using (life_id)
+    group by group_id, indicator, load_id
+),
+
+leaping_files as (
+    select life_id, indicator, stated_readings.age, level / highest as leap
+    from files
+    join lives using (group_id)
+    join stated_readings using (life_id, indicator, load_id)
+    where readings >= 3 and earlier is not null and lowest > 2 * highest and level > 6 * highest
+)
+
+select life_id, indicator, min(age) as age, arg_min(leap, age) as leap
+from (select * from leaps union all select * from leaping_files)
+group by life_id, indicator;

@@ -1,0 +1,10 @@
+-- One row a repair or service, at its age in the life of the part that it left in place.
+create table work_done as
+select life_id, position - start_at as age, event, done.date, done.failure_mode, done.cost, done.downtime
+from (select * from part_events where event in ('repair', 'service')) as done
+asof join (
+    select * from lives
+    where origin = 'events' and start_at is not null
+    qualify lead(start_at) over (partition by part order by number) is distinct from start_at
+) as logged on done.part = logged.part and position >= start_at
+where position <= coalesce(ends_at, position);

@@ -1,0 +1,18 @@
+-- One row a problem in what the logs say, with what was done about it.
+create table published.data_quality (
+    problem text, -- Its kind, such as meter_swapped or unit_change.
+    asset_class text, -- The class, where it concerns one.
+    asset_id text, -- The asset, where it concerns one.
+    component text, -- The component, where it concerns one.
+    detail text, -- What was found.
+    effect text, -- What it did to the result.
+    records bigint, -- Number of records or lives concerned.
+    file text, -- The file of the first of them.
+    line bigint -- Its line or row number, from 1.
+);
+
+insert into published.data_quality by name
+select found.* exclude (origin) replace (nullif(component, '') as component), file, origin[3] as line
+from (from findings union all by name from data_quality) as found
+left join sheets on origin[1] = load_id and origin[2] = sheet_id
+order by problem, asset_class, asset_id, component, file, line, detail;

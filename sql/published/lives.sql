@@ -1,0 +1,33 @@
+-- One row a life: one part's time in one place, finished or running.
+create table published.lives (
+    life_id integer, -- Joins tonight's tables. It is not stable from night to night.
+    asset_id text, -- The asset; null for a row of a lives file that names none.
+    component text, -- The place on the asset; null for the asset as a whole.
+    asset_class text, -- The asset's class.
+    clock text, -- What age is counted in: calendar (days) or meter.
+    started_on timestamp, -- When the life began, where dated.
+    start_meter double, -- The meter when it began, corrected for swaps.
+    start_known boolean, -- False if it began before its first record; its age is then a lower bound, and it is not fitted.
+    ended_on timestamp, -- When it ended, where dated.
+    age double, -- Age at its end, or now, in the class's clock.
+    watched_age double, -- Age up to which the logs vouch for it, in the class's clock. The fits use this.
+    entry_age double, -- Age at which records of it begin (left truncation), in the class's clock.
+    age_upper double, -- For a failure known only to an interval, the interval's end, in the class's clock.
+    status text, -- failure, suspension or running.
+    ended_by text, -- failure, replacement, retire, or suspension (from a lives file); null while running.
+    failure_mode text, -- The mode of the failure that ended it.
+    cost double, -- Logged cost of the work that ended it, in currency.
+    downtime double, -- Logged downtime of that work, in hours.
+    count bigint, -- How many identical lives the row stands for.
+    origin text -- events, or lives (a lives file).
+);
+
+insert into published.lives
+select
+    life_id, asset_id, nullif(lives.component, ''), lives.asset_class, clock, started_on,
+    if(clock = 'meter', start_at, null), start_known, ends_on, age, watched_age, entry_age, age_upper,
+    case when ended_by is null then 'running' when ended_by = 'failure' then 'failure' else 'suspension' end,
+    ended_by, failure_mode, cost, downtime, count, origin
+from lives
+join groups using (group_id)
+order by life_id;

@@ -1,0 +1,38 @@
+-- One row a part in service: what to do, by when, and why. Soonest first.
+create table published.recommendations (
+    asset_id text, -- The asset.
+    component text, -- The component; null for the asset as a whole.
+    asset_class text, -- The class.
+    site text, -- The asset's site.
+    system_id text, -- The system that the asset is part of.
+    action text, -- replace, inspect, service, run_to_failure or review.
+    due_date date, -- The day by which to act; never before the as-of date. Null without dates.
+    due_now boolean, -- Whether it is due or overdue.
+    reason text, -- Why, in one sentence.
+    age double, -- The part's age: on the as-of date, or at the last meter reading. In `unit`.
+    due_age double, -- The age by which to act; never below `age`. In `unit`.
+    unit text, -- The class's clock: days, or the meter's unit.
+    order_by date, -- The day by which to order the part, where there is a lead time.
+    k_c double, -- At the last inspection, by tonight's model. Above 1, postponing is cheaper.
+    rul_p05 double, -- 5 % quantile of the life remaining from `age`, in `unit`.
+    rul_p50 double, -- Its median, in `unit`.
+    rul_p95 double, -- Its 95 % quantile, in `unit`.
+    rul_mean double, -- Its mean, in `unit`.
+    risk_before_due double, -- Probability of failing before it is due, from 0 to 1.
+    cost_of_delay double, -- Expected extra cost of failure if the work slips by `delay`, in currency.
+    delay double, -- A week's use, or without dates 5 % of the expected life, in `unit`.
+    indicator text, -- The indicator expected to reach its threshold first.
+    level double, -- Its last reading, in the indicator's unit.
+    threshold double, -- Its failure level, in the indicator's unit.
+    policy text, -- The policy that decided.
+    life_id integer -- The running life, in `lives`.
+);
+
+insert into published.recommendations
+select
+    asset_id, nullif(component, ''), asset_class, site, system_id, action, due_date, due_now, reason,
+    advice.age, due_age, unit, order_by, k_c, rul_p05, rul_p50, rul_p95, rul_mean, risk_before_due,
+    cost_of_delay, delay, indicator, level, threshold, policy, life_id
+from advice
+join lives using (life_id)
+order by due_now desc, due_date nulls last, if(due_now, -cost_of_delay, (due_age - advice.age) / nullif(due_age, 0)) nulls last, life_id;

@@ -1,0 +1,18 @@
+-- One row a class, indicator and candidate model: how it forecast lives held out of its fit, and its weight.
+create table published.wear_models (
+    asset_class text, -- The class.
+    component text, -- The component; null for the asset as a whole.
+    indicator text, -- What is measured; null for sudden failure.
+    model text, -- linear, power, exponential, curve, age_only, blend (the one in use) or sudden.
+    weight double, -- Its share of the blend, from 0 to 1.
+    loss double, -- Mean pinball loss of the 5, 50 and 95 % quantiles, in percent of the mean life.
+    coverage double, -- Share of true remaining lives inside the 90 % interval, from 0 to 1.
+    lives bigint, -- Number of whole lives behind those two; for sudden, of sudden failures.
+    reading_fit double, -- Mean log density of held-out readings. It sets the weights until lives have ended.
+    shape double, -- For sudden: the Weibull shape of that risk.
+    scale double -- For sudden: its Weibull scale, in the class's clock.
+);
+
+insert into published.wear_models by name
+from wear_models
+order by asset_class, component, indicator, model;

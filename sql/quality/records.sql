@@ -1,0 +1,70 @@
+-- One row a problem found in the records. `origin` is the first record's load, sheet and line.
+create table findings as
+with dated as (
+    select
+        load_id, sheet_id, line, asset_id, assets.asset_class, date, installed_on, cost,
+        case
+            when date::date > greatest(getvariable('today'), getvariable('as_of')) then 'future_date'
+            when date::date < installed_on::date then 'before_installation'
+            when cost < 0 then 'negative_cost'
+        end as problem
+    from current_records
+    join assets using (asset_id)
+    where kind <> 'lives' and (date is not null or cost < 0)
+)
+
+select
+    problem, any_value(asset_class) as asset_class, asset_id, null::text as component,
+    case problem
+        when 'future_date' then format('A record is dated {}, in the future.', min(date)::date)
+        when 'before_installation' then format('A record of {} is older than the asset, installed on {}.', min(date)::date, min(installed_on)::date)
+        else format('A cost of {} is negative.', min(cost))
+    end as detail,
+    case problem
+        when 'future_date' then 'It is left out until that day.'
+        when 'before_installation' then 'It is left out.'
+        else 'The event counts, but its cost is left out of cost estimates.'
+    end as effect,
+    count(*) as records, min((load_id::integer, sheet_id::integer, line)) as origin
+from dated
+where problem is not null
+group by problem, asset_id;
+
+insert into findings by name
+select
+    if(reason like 'unknown asset%', 'unknown_asset', 'unknown_word') as problem,
+    if(problem = 'unknown_asset', regexp_extract(reason, '^unknown asset ''(.*?)''\. ', 1), null) as asset_id,
+    reason as detail, 'The rows are rejected until that is mended.' as effect,
+    count(*) as records, min((load_id, sheet_id, line)) as origin
+from rejections
+anti join exported_again using (load_id, sheet_id)
+where reason like 'unknown %'
+group by reason;
+
+insert into findings by name
+select
+    'two_classes' as problem, asset_id,
+    format('The register gives it the classes {}.', string_agg(distinct asset_class, ' and ' order by asset_class)) as detail,
+    'The last one is used.' as effect, count(*) as records, min((load_id, sheet_id, line)) as origin
+from standing_records
+where kind = 'assets'
+group by asset_id, run_id
+having min(asset_class) <> max(asset_class);
+
+insert into findings by name
+select
+    'dropped_from_export' as problem,
+    format('The latest {} no longer has records that an earlier one had.', file) as detail,
+    'They still count. If they were wrong, set `snapshot = true` for the file, or use `wearline forget`.' as effect,
+    count(*) as records, min((load_id, sheet_id, line)) as origin
+from current_records
+semi join exported_again using (load_id, sheet_id)
+group by file;
+
+insert into findings by name
+select
+    'lives_exported_again' as problem, 'A later table of lives repeats the rows of this one.' as detail,
+    'Only the later one counts.' as effect, rows as records, (load_id, sheet_id, null) as origin
+from withdrawn_sheets
+join sheets using (load_id, sheet_id)
+where not withdrawn_sheets.snapshot;

@@ -1,0 +1,49 @@
+-- One row a record that is not counted, because another repeats it or corrects it.
+create table set_aside as
+with keyed as not materialized (
+    select *, hash(kind, asset_id, component, indicator, event, date, meter, age) as moment
+    from standing_records
+    where kind in ('events', 'readings') or (kind = 'lives' and asset_id is not null)
+),
+
+-- Nearly every record is alone at its moment, and needs none of the windows below.
+crowded as (
+    select moment from keyed group by moment having count(*) > 1
+),
+
+contested as (
+    select *, hash(moment, value, failure_mode, cost, downtime, age_upper, entry_age, count) as content
+    from keyed
+    where record_id is not null or moment in (select moment from crowded)
+),
+
+judged as (
+    select
+        load_id, sheet_id, line, piece, content,
+        record_id is not null and (
+            load_id < max(load_id) over (partition by kind, source, record_id, indicator, asset_id, component)
+            or run_id < max(run_id) over (partition by kind, source, record_id, indicator, asset_id)
+            -- All else is the same: the asset was wrong.
+            or run_id < max(run_id) over (partition by source, record_id, indicator, component, event, date, meter, value)
+        )
+        or kind = 'readings' and run_id < max(run_id) over (partition by moment)
+        or kind = 'events' and record_id is null and load_id < max(load_id) over (partition by moment, file)
+            as corrected,
+        case
+            when keep_repeats or kind = 'lives' then row_number() over (partition by load_id, sheet_id, content order by line)
+            else dense_rank() over (partition by load_id, sheet_id, content order by row_hash)
+        end as occurrence
+    from contested
+)
+
+select
+    load_id, sheet_id, line, piece,
+    if(bool_or(not corrected) over (partition by content), 'duplicate', 'superseded') as fate
+from judged
+qualify corrected
+    or row_number() over (partition by content, occurrence order by corrected, load_id desc, sheet_id, line, piece) > 1;
+
+create view current_records as
+select * from standing_records
+anti join set_aside using (load_id, sheet_id, line, piece)
+where kind in ('events', 'readings', 'lives') and event is distinct from 'ignore';

@@ -1,0 +1,1 @@
+select problem, count(*), min(detail) from data_quality group by problem order by problem;
