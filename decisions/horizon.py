@@ -8,12 +8,14 @@ from decisions.terms import Terms
 from fitting.arrays import Array, Real
 from fitting.forecast import SCORES, STEP, SURVIVAL, Forecast
 
+_QUARTIC = np.linalg.inv(np.vander(np.arange(-2, 3), increasing=True))
+
 
 def cheapest(forecast: Forecast, cost: Callable[[Array, Array], Array]) -> Array:
-    """The horizon that minimises `cost(risk, uptime)`: the best held quantile, refined by parabolas."""
+    """The horizon that minimises `cost(risk, uptime)`: the best held quantile, refined between its neighbours."""
     values = cost(1 - SURVIVAL, forecast.uptimes)
-    middle = np.clip(values.argmin(axis=1), 1, len(SCORES) - 2)[:, None]
-    sides = np.arange(-1, 2)
+    middle = np.clip(values.argmin(axis=1), 2, len(SCORES) - 3)[:, None]
+    sides = np.arange(-2, 3)
     score = SCORES[middle] + STEP * _vertex(np.take_along_axis(values, middle + sides, axis=1))
     return np.exp(forecast.log_life_at(score))[:, 0]
 
@@ -24,6 +26,11 @@ def safe_horizon(forecast: Forecast, terms: Terms) -> Real:
 
 
 def _vertex(values: Array) -> Array:
-    before, at, after = values.T
-    bend = np.maximum(before - 2 * at + after, 1e-300)
-    return (np.clip((before - after) / 2, -bend, bend) / bend)[:, None]
+    """The minimum of the quartic through five values, in steps from the middle one."""
+    _, first, second, third, fourth = _QUARTIC @ values.T
+    step = np.zeros(len(values))
+    for _ in range(3):
+        slope = first + step * (2 * second + step * (3 * third + step * 4 * fourth))
+        bend = np.maximum(2 * second + step * (6 * third + step * 12 * fourth), np.abs(slope) + 1e-300)
+        step = np.clip(step - slope / bend, -2, 2)
+    return step[:, None]

@@ -132,7 +132,7 @@ def _induct(
         regret = cost[index, alive] - rate * (ran - _running(policy.sudden, ages[index], worn_out[alive]))
         sums = [np.bincount(cell[alive] - index, each, len(ages) - index) * 1.0 for each in (regret, None)]
         near, far = (ndimage.gaussian_filter1d(np.array(sums), width, mode="constant") for width in (0.8, 6))
-        usual = (far[0] + 0.1 * (terms.inspection_cost + terms.preventive_cost)) / (far[1] + 0.1)
+        usual = (far[0] + 0.1 * (terms.inspection_cost + terms.corrective_cost)) / (far[1] + 0.1)
         smooth = (near[0] + 2 * usual) / (near[1] + 2)
         policy.value[index:, index] = smooth - rate * _running(policy.sudden, ages[index], middles[index:])
     return cost, life

@@ -23,6 +23,7 @@ class Outcome:
     failed: Array
     inspections: Array
     settings: dict[str, float] = field(default_factory=dict)
+    visits: tuple[Array, ...] = ()  # every inspection made: its part, and its step of age
 
     def cost_rate(self, terms: Terms) -> tuple[float, float]:
         """The long-run cost rate and its standard error."""
@@ -54,6 +55,7 @@ def follow(policy: Policy, model: WearModel, fleet: Fleet, terms: Terms) -> Outc
     size, tick = len(fleet.life), fleet.ages[1]
     end, inspections = np.zeros(size), np.zeros(size)
     running, steps = np.arange(size), np.zeros((size, 0), int)
+    visited = np.zeros((size, len(fleet.ages)), bool)
     for turn in range(MOST_INSPECTIONS):
         life = np.arange(len(running))
         readings = fleet.read(life.repeat(turn), running.repeat(turn), steps.ravel(), len(life))
@@ -66,9 +68,10 @@ def follow(policy: Policy, model: WearModel, fleet: Fleet, terms: Terms) -> Outc
         goes_on = ~step.replace & (fleet.life[running] > end[running]) & (then < len(fleet.ages))
         running, steps = running[goes_on], np.column_stack([steps, then])[goes_on]
         inspections[running] += 1
+        visited[running, steps[:, -1]] = True
         if not len(running):
             break
-    return Outcome(np.minimum(end, fleet.life), fleet.life <= end, inspections)
+    return Outcome(np.minimum(end, fleet.life), fleet.life <= end, inspections, visits=np.nonzero(visited))
 
 
 def compare(model: WearModel, terms: Terms, parts: int, seed: int) -> dict[str, Outcome]:

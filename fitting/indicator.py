@@ -107,7 +107,7 @@ class IndicatorModel:
         unread = Tracked(
             paths, paths.life, self.wieners[self.lead].new.take(paths.life), np.ones(1, bool), paths.age
         )
-        if self.curve is None:
+        if self.curve is None or self.weights.get("age_only", 0) > 0.5:
             return self.forecast(unread, paths.life)
         # With no readings to explain, the lives themselves are the best evidence.
         return Forecast(self.member("curve", unread, paths.life).log_life + np.log(self.gauge.life))

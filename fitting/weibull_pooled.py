@@ -29,7 +29,8 @@ def fit_pooled(assets: Lives, class_of: Array, classes: WeibullFits) -> WeibullF
         return np.bincount(class_of, mixed - weight * np.log1p(expected / weight) + expected, size)
 
     log_weight = minimise(lambda trial: -gain(trial), np.full(size, -1.0), np.full(size, 8.0), steps=16)
-    differ = gain(log_weight) > EVIDENCE_OF_DIFFERENCE
+    # Only repeated failures tell a bad asset from a poor fit.
+    differ = (gain(log_weight) > EVIDENCE_OF_DIFFERENCE) & (np.bincount(class_of, seen > 1, size) > 0)
     weight = np.where(differ, np.exp(log_weight), 1e12)[class_of]
     law = classes.law(class_of)
     scale, lower, upper = _posterior_scale(law, weight + seen, weight + expected)

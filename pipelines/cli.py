@@ -60,6 +60,27 @@ def demo(folder: Workspace = Path("demo")) -> None:
 
 
 @app.command()
+def init(
+    folder: Workspace,
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Your exports. They are copied into the inbox.")
+    ] = None,
+) -> None:
+    """Make a workspace from your files, with a fleet.toml of guesses to check."""
+    from pipelines.commands.init import initialise
+
+    initialise(folder, files or [])
+
+
+@app.command()
+def check(folder: Workspace) -> None:
+    """Show how each file would be read, and store nothing."""
+    from pipelines.commands.check import check_inbox
+
+    raise typer.Exit(check_inbox(folder))
+
+
+@app.command()
 def run(folder: Workspace, as_of: AsOf = None) -> None:
     """Load the inbox, fit, decide and publish."""
     from pipelines.commands.run import run_night
@@ -108,6 +129,49 @@ def fit(
         name: column for name, column in {"age": age, "status": status, "asset_class": by}.items() if column
     }
     fit_file(file, columns, decimal, (preventive_cost, corrective_cost), as_json)
+
+
+@app.command()
+def backtest(
+    folder: Workspace,
+    every: Annotated[
+        int, typer.Option(min=1, max=36500, metavar="DAYS", help="How often the replay refits the models.")
+    ] = 180,
+    as_of: AsOf = None,
+) -> None:
+    """Run, and replay the history to test the forecasts on it."""
+    from pipelines.commands.run import Study, run_night
+
+    raise typer.Exit(run_night(folder, as_of.date() if as_of else None, Study("backtest", every=every)))
+
+
+@app.command()
+def simulate(
+    folder: Workspace,
+    lives: Annotated[int, typer.Option(min=200, max=50_000, help="Lives to simulate for each class.")] = 4000,
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    as_of: AsOf = None,
+) -> None:
+    """Run, and compare what each policy would cost on each class's model."""
+    from pipelines.commands.run import Study, run_night
+
+    raise typer.Exit(
+        run_night(folder, as_of.date() if as_of else None, Study("simulate", parts=lives, seed=seed))
+    )
+
+
+@app.command()
+def forget(
+    folder: Workspace,
+    load: Annotated[
+        str | None, typer.Argument(help="A file's name or a load's number. Leave out to list them.")
+    ] = None,
+    undo: Annotated[bool, typer.Option("--undo", help="Bring a forgotten load back.")] = False,
+) -> None:
+    """Withdraw a bad load."""
+    from pipelines.commands.forget import forget_load
+
+    forget_load(folder, load, undo)
 
 
 def main() -> None:

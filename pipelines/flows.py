@@ -11,6 +11,7 @@ from pipelines.ingest.stage import load_files, make_lives
 from pipelines.night import Night
 from pipelines.orchestration.tasks import spreading, step
 from pipelines.publish.stage import build_results, commit
+from pipelines.studies.study import run_study
 from pipelines.summary import Summary, summarise
 from pipelines.terminal import progress
 
@@ -23,6 +24,9 @@ def nightly(work: Path) -> Summary:
         fit(work)
     with progress("Decide"):
         decide(work)
+    if asked := Night.at(work).study:
+        with progress(asked.name.capitalize()):
+            study(work)
     with progress("Publish"):
         return publish(work)
 
@@ -47,6 +51,13 @@ def decide(work: Path) -> None:
     night = Night.at(work)
     with spreading(night) as spread:
         decide_all(night, spread)
+
+
+@flow(persist_result=False)
+def study(work: Path) -> None:
+    night = Night.at(work)
+    with spreading(night) as spread:
+        run_study(night, spread)
 
 
 @flow(persist_result=False)

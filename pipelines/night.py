@@ -30,6 +30,16 @@ def in_turn(function: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list
 
 
 @dataclass(frozen=True)
+class Study:
+    """What `wearline backtest` or `wearline simulate` adds to a run."""
+
+    name: str
+    every: int = 180
+    parts: int = 4000
+    seed: int = 0
+
+
+@dataclass(frozen=True)
 class Night:
     root: Path
     store: Store
@@ -40,6 +50,7 @@ class Night:
     today: date
     as_of: date
     latest: bool = False  # the as-of date is still to be read from the logs
+    study: Study | None = None
 
     @staticmethod
     def at(work: Path) -> "Night":

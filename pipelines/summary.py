@@ -1,5 +1,6 @@
 """What a run tells the person who started it."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -8,6 +9,7 @@ from pipelines.ingest.inbox import Intake
 from pipelines.night import Night
 from pipelines.publish.database import NAME
 from pipelines.publish.results import open_results
+from pipelines.settings.fleet import FILL_IN
 from pipelines.wording import counted
 
 SHOWN = 10
@@ -57,6 +59,12 @@ def summarise(night: Night, warnings: list[str]) -> Summary:
             + "."
         )
     lines += [detail for name, _, detail in quality if name == "stale_logs"] + warnings
+    if re.search(
+        rb"(?m)^\w+_cost = (1000|5000|50) # " + FILL_IN.encode(), (night.root / "fleet.toml").read_bytes()
+    ):
+        lines.append(
+            f"The costs marked {FILL_IN} in fleet.toml are only examples, and every date depends on them."
+        )
     now, week = (sum(row[at] for row in actions) for at in (2, 3))
     kinds = ", ".join(f"{count:,} {action.replace('_', ' ')}" for action, count, *_ in actions)
     lines.append(

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -11,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from pipelines.errors import WearlineError
 from pipelines.faults import describe_fault
-from pipelines.night import Night
+from pipelines.night import Night, Study
 from pipelines.publish import ledger
 from pipelines.settings.fleet import Settings, load_settings
 from pipelines.store.store import Store
@@ -44,7 +45,7 @@ def new_night(
 
 
 @contextmanager
-def opened(root: Path, as_of: date | None = None) -> Iterator[Night]:
+def opened(root: Path, as_of: date | None = None, study: Study | None = None) -> Iterator[Night]:
     """Begin a run. However it ends, the store is left as last committed."""
     root = root.resolve()
     settings = load_settings(root)
@@ -52,6 +53,7 @@ def opened(root: Path, as_of: date | None = None) -> Iterator[Night]:
         work = store.folder / ".work"
         shutil.rmtree(work, ignore_errors=True)
         night = new_night(root, store, work, settings, store.open().run_id + 1, as_of)
+        night = replace(night, study=study)
         try:
             work.mkdir(exist_ok=True)
             night.keep("night", night)

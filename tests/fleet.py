@@ -4,6 +4,7 @@ import os
 from datetime import date
 from itertools import count
 
+import numpy as np
 import pandas as pd
 
 from pipelines.analysis.decide import decide_all
@@ -12,6 +13,7 @@ from pipelines.ingest.stage import load_files, make_lives
 from pipelines.night import in_turn
 from pipelines.publish.results import open_results
 from pipelines.publish.stage import build_results, commit
+from pipelines.studies.study import run_study
 from pipelines.summary import summarise
 from pipelines.workspace import opened
 
@@ -41,12 +43,13 @@ class Fleet:
         os.utime(path, (moment := next(_clock), moment))
         return self
 
-    def run(self, as_of=None):
-        with opened(self.root, as_of and date.fromisoformat(as_of)) as night:
+    def run(self, as_of=None, study=None):
+        with opened(self.root, as_of and date.fromisoformat(as_of), study) as night:
             load_files(night, in_turn)
             night = make_lives(night)
             fit_all(night, in_turn)
             decide_all(night, in_turn)
+            run_study(night, in_turn)
             build_results(night)
             self.summary = summarise(night, commit(night))
         return self
@@ -62,3 +65,22 @@ class Fleet:
     def table(self, name):
         with open_results(self.root / "wearline.duckdb") as database:
             return database.execute(f"from {name}").df()
+
+
+def wear_logs(count, seed, prefix="A", lives=1):
+    """Events and readings, by meter, of parts that wear by about 1 a unit and fail at 100."""
+    rng, events, readings = np.random.default_rng(seed), [], []
+    for asset in (f"{prefix}{number}" for number in range(count)):
+        start = 0
+        for _ in range(lives):
+            wear = rng.lognormal(0, 0.15) * np.arange(1, 400) + 0.4 * rng.standard_normal(399).cumsum()
+            life = int(np.argmax(wear >= 100)) + 1
+            readings += [(asset, start + age, "wear", round(wear[age - 1], 2)) for age in range(12, life, 12)]
+            events.append((asset, start := start + life, "failure"))
+    events = pd.DataFrame(events, columns=["asset_id", "meter", "event"])
+    return events, pd.DataFrame(readings, columns=["asset_id", "meter", "indicator", "value"])
+
+
+def dated(log, start="2020-01-01"):
+    """The same log with days in place of the meter."""
+    return log.assign(meter=pd.Timestamp(start) + pd.to_timedelta(log.meter, "D")).rename(columns={"meter": "date"})

@@ -26,6 +26,7 @@ class GroupModel:
     law: LifeLaw | None = None
     monitored: Monitored | None = None
     fault: str | None = None
+    baseline: LifeLaw | None = None  # the law from ages alone, which the readings have not adjusted
 
 
 def fit_all(night: Night, spread: Spread) -> None:
@@ -52,7 +53,7 @@ def fit_life_laws(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
 
 
 def fit_group(night: Night, group: Group, law: LifeLaw | None) -> None:
-    model = GroupModel(group, law, fault=None if law else "its Weibull fit failed")
+    model = GroupModel(group, law, fault=None if law else "its Weibull fit failed", baseline=law)
     try:
         if group.indicators:
             model = _with_wear(night, model, fit_monitored(night, group))

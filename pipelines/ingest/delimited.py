@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
@@ -31,7 +32,12 @@ def read_delimited(path: Path, encoding: str | None, delimiter: str | None) -> t
 
 def _regularity(sample: list[str], mark: str) -> tuple[int, int]:
     """How many lines split into the usual number of cells, and that number. One must be a header."""
-    rows = [_whole(line, mark) or line.split(mark) for line in sample]
+    rows: list[list[str]] = []
+    reader = csv.reader(sample, delimiter=mark, strict=True)
+    with suppress(csv.Error):
+        rows.extend(reader)
+    if reader.line_num < len(sample) or len(rows) < len(sample) / 20:
+        rows = [_whole(line, mark) or line.split(mark) for line in sample]
     widths = Counter(len(row) for row in rows if len(row) > 1)
     headers = {
         len(row) for row in rows[:60] if not any(re.fullmatch(r"[-\d.,\s]+", cell) for cell in row[:2])

@@ -17,11 +17,16 @@ RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
 LIVES = "observations meters usage parts timeline renewals logged_lives lives readings unit_changes inspections work_done"
 
 
-def build_lives(night: Night, manifest: Manifest) -> Night:
-    """Returns the night, with its as-of date settled."""
+def build_lives(
+    night: Night, manifest: Manifest, classes: list[str] | None = None, meter_until: float | None = None
+) -> Night:
+    """Returns the night, with its as-of date settled. A replay can keep to some classes, and stop at a meter."""
     with night.database() as database:
         _register_records(database, night, manifest)
         queries.run(database, *(f"records/{name}" for name in RECORDS))
+        if classes is not None:
+            database.execute("delete from assets where not list_contains(?, asset_class)", [classes])
+        queries.set_variables(database, meter_until=meter_until, replay=classes is not None)
         if night.latest:
             last = queries.run(database, "records/last_date").fetchall()[0][0]
             night = replace(night, as_of=last or night.today, latest=False)

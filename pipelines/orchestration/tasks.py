@@ -69,7 +69,7 @@ def spreading(night: Night) -> Iterator[Spread]:
         sum(path.stat().st_size for folder in folders for path in folder.rglob("*") if path.is_file())
         > BYTES_FOR_WORKERS
     )
-    size = cores() if large else 1
+    size = cores() if large or night.study else 1
     with ThreadPoolTaskRunner[Any](size) as runner, worker_pool(size) as pool:
 
         def spread(function: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:

@@ -1,5 +1,7 @@
 """Build tonight's `wearline.duckdb` in the scratch folder, and add to the store what must last."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from pipelines import queries
@@ -11,25 +13,34 @@ from pipelines.queries import Database
 
 NAME = "wearline.duckdb"
 RESULTS = "advice", "inspections", "weibull_fits", "wiener_fits", "wear_models", "data_quality"
+STUDIES = "backtest", "backtest_forecasts", "policy_comparison"
 
 
 def build_database(night: Night, intake: Intake) -> Path:
     target = night.work / NAME
     target.unlink(missing_ok=True)
-    with night.database() as database:
-        # What this stage creates lives in memory, so that a retry finds the working tables as they were.
-        database.execute(f"attach {queries.literal(target)} as published (storage_version 'v1.0.0')")
-        database.execute("attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'")
-        _register(database, night, intake)
-        queries.run(database, "quality/records", "quality/meters", "quality/lives")
+    with publishing(night, intake, target) as database:
+        _store_studies(database, night, intake)
         decided = _store_decisions(database, night, intake)
         _store_history(database, night, intake)
         for name in tables.TABLES[:-1]:
             tables.create(database, name)
         ledger.record(database, night, intake, decided)
         tables.create(database, "runs")
-        database.execute("detach published")
     return target
+
+
+@contextmanager
+def publishing(night: Night, intake: Intake, target: Path | str) -> Iterator[Database]:
+    """The working tables and tonight's results, with `target` attached as `published`."""
+    with night.database() as database:
+        database.execute(f"attach {queries.literal(target)} as published (storage_version 'v1.0.0')")
+        # What this stage creates lives in memory, so that a retry finds the working tables as they were.
+        database.execute("attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'")
+        _register(database, night, intake)
+        queries.run(database, "quality/records", "quality/meters", "quality/lives")
+        yield database
+        database.execute("detach published")
 
 
 def view(database: Database, name: str, paths: list[Path]) -> None:
@@ -84,3 +95,13 @@ def _store_history(database: Database, night: Night, intake: Intake) -> None:
     queries.run(database, "records/issued")
     night.append(database, intake.manifest, "history", "from issued")
     view(database, "history", night.store.paths(intake.manifest, "history"))
+
+
+def _store_studies(database: Database, night: Night, intake: Intake) -> None:
+    """A study's tables stay until the same study is run again."""
+    for name in STUDIES:
+        tables.declare_shape(database, name, name)
+        if night.study and name.startswith("backtest") == (night.study.name == "backtest"):
+            view(database, name, night.results(name))
+            night.replace_table(database, intake.manifest, name, f"from {name}")
+        view(database, name, night.store.paths(intake.manifest, name))

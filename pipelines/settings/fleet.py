@@ -13,6 +13,8 @@ from pipelines.settings.parts import AssetSettings, ClassSettings
 from pipelines.settings.section import Section, checked, read_toml
 from pipelines.settings.sources import UNMAPPED, Source
 
+FILL_IN = "FILL IN"
+
 
 class Settings(Section):
     as_of: date | Literal["latest"] | None = None

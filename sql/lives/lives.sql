@@ -18,7 +18,8 @@ with every_life as (
             partition by asset_class, component order by age, event, entry_age, age_upper, count, failure_mode, asset_id
         ) as number
     from current_records
-    where kind = 'lives'
+    -- Such rows have no dates, so a replay cannot know whether it may see them.
+    where kind = 'lives' and not getvariable('replay')
 )
 
 select

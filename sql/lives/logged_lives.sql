@@ -29,7 +29,7 @@ spans as (
     join assets using (asset)
     join reach using (asset)
     left join renewals on renewals.part = starts.part and renewals.number = starts.number + 1
-    where starts.number > 0 or ends_at is null or failed or ends_at > start_at
+    where starts.number > 0 or ends_at is null or failed or not starts.start_known or ends_at > start_at
 ),
 
 -- Records that begin late show as a silence in which many parts should have failed.

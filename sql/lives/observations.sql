@@ -20,6 +20,11 @@ where kind <> 'lives'
     -- A record with only a meter is later than the as-of date if its meter is.
     and coalesce(date::date <= getvariable('as_of'), later_meters.asset_id is null or meter <= reached);
 
+-- A replay by meter knows only that an asset ran as far as the cut-off.
+update observations
+set meter = getvariable('meter_until'), event = 'meter', indicator = null, value = null, component = ''
+where meter > getvariable('meter_until');
+
 -- One row a class: how it ages, and the period that its records cover.
 create table classes as
 with seen as (

@@ -1,0 +1,1 @@
+select * exclude (life_id, life) from judged;

@@ -1,0 +1,17 @@
+-- One row a forecast made in the replay, and then with what became of the part.
+create temp table replayed (
+    life_id integer, age double, date timestamp, cut_off text, action text, due_age double,
+    rul_p05 double, rul_p50 double, rul_p95 double, baseline_p05 double, baseline_p50 double, baseline_p95 double
+);
+
+create temp view judged as
+select
+    asset_class, nullif(component, '') as component, asset_id, number::integer as life_number, replayed.*,
+    coalesce(ended_by = 'failure', false) as failed, watched_age as life, watched_age - replayed.age as remaining
+from replayed
+join lives using (life_id);
+
+create temp macro pinball(truth, low, middle, high) as (
+    greatest(0.05 * (truth - low), 0.95 * (low - truth)) + 0.5 * abs(truth - middle)
+    + greatest(0.95 * (truth - high), 0.05 * (high - truth))
+) / 3;

@@ -1,0 +1,13 @@
+-- The dates that the logs cover, and the meters and names of the classes that have no dates.
+with undated as (
+    select asset_class, min(position) filter (position > 0) as least, max(position) as most
+    from timeline
+    join assets using (asset)
+    group by asset_class
+    having count(date) = 0
+)
+
+select
+    (select min(date)::date from timeline), (select max(date)::date from timeline),
+    min(least), max(most), coalesce(list(asset_class), [])
+from undated;

@@ -1,0 +1,91 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import integrate, optimize, stats
+
+from decisions import age_replacement
+from decisions.kc import criterion
+from decisions.terms import Terms, intervention_cost
+from fitting.first_passage import first_passage
+from fitting.forecast import Forecast
+from fitting.trends import TRENDS
+from fitting.weibull import Weibull
+from fitting.wiener import State
+
+TERMS = Terms(500, 2500, 50)
+
+
+def decide(age, level, inspections, terms=TERMS):
+    """Drift 1, sigma 1, threshold 100, in units of 100."""
+    state = State(age / 100, level / 100, 0, 0, 0, 0, 0, 0, 0, 0, 0.01, 0, 9, 9).spread_over(1)
+    forecast = Forecast(first_passage(TRENDS["linear"], state, 1.0).log_life + np.log(100))
+    return criterion(forecast, np.array([age], float), np.array([inspections]), terms)
+
+
+@pytest.mark.parametrize(
+    ("age", "level", "inspections", "next_age", "reliability", "k_c"),
+    [(50, 60, 1, 76.293, 0.99538, 1.36413), (80, 92, 2, 82.623, 0.99931, 0.94455)],
+)
+def test_k_c_matches_reference(age, level, inspections, next_age, reliability, k_c):
+    found = decide(age, level, inspections)
+    assert age + found.wait[0] == approx(next_age, abs=0.05)
+    assert found.reliability[0] == approx(reliability, abs=1e-4)
+    assert found.k_c[0] == approx(k_c, abs=1e-4)
+    assert found.replace[0] == (k_c <= 1)
+
+
+def test_lead_time_matches_direct_integration():
+    law = stats.invgauss(40 / 1600, scale=1600)
+
+    def rate(horizon, paid):
+        return (500 + 2000 * law.cdf(horizon) + 50 * paid) / (50 + integrate.quad(law.sf, 0, horizon)[0])
+
+    best = optimize.minimize_scalar(rate, bounds=(10, 40), args=(0,)).x
+    found = decide(50, 60, 1, replace(TERMS, lead_time=10.0))
+    assert found.wait[0] == approx(best - 10, abs=0.1)
+    assert found.k_c[0] == approx(rate(10, 0) / rate(best, 1), rel=1e-3)
+
+
+def test_free_inspections_do_not_postpone_for_ever():
+    terms = Terms(500, 2500, 0, shortest_interval=2.0)
+    assert decide(90, 98.5, 9, terms).replace[0]
+    assert decide(90, 98.5, 9, terms).wait[0] == 2
+
+
+def test_the_cap_brings_the_inspection_forward_or_forces_replacement():
+    assert decide(50, 60, 1, replace(TERMS, max_risk=1e-4)).reliability[0] == approx(1 - 1e-4)
+    assert decide(50, 60, 1, replace(TERMS, max_risk=1e-4, shortest_interval=25.0)).replace[0]
+
+
+@pytest.mark.parametrize(
+    ("law", "terms", "age", "rate"),
+    [
+        (Weibull(2.5, 1000), Terms(1, 5), 493.05, 0.003462),
+        (Weibull(1.2357, 90.4343, 39.0214), TERMS, 42.41, 12.605),
+    ],
+)
+def test_age_replacement_matches_reference(law, terms, age, rate):
+    best = age_replacement.optimise(law, terms)
+    assert (best.age[0], best.cost_rate[0]) == approx((age, rate), rel=2e-4)
+    assert (age_replacement.cost_rate(law, age * np.array([0.98, 1.02]), terms) > best.cost_rate).all()
+
+
+def test_run_to_failure_rate_matches_reference():
+    best = age_replacement.optimise(Weibull(1.2357, 90.4343, 39.0214), TERMS)
+    assert best.run_to_failure_rate[0] == approx(20.247, abs=1e-3)
+
+
+@pytest.mark.parametrize(("shape", "terms"), [(1.0, TERMS), (0.6, TERMS), (3.0, Terms(500, 400))])
+def test_no_optimum_without_wear_or_without_a_dearer_failure(shape, terms):
+    assert age_replacement.optimise(Weibull(shape, 100.0), terms).age[0] == np.inf
+
+
+def test_the_cap_limits_the_replacement_age():
+    best = age_replacement.optimise(Weibull(2.5, 1000), Terms(1, 5, max_risk=0.01))
+    assert best.capped[0] and Weibull(2.5, 1000).reliability(best.age[0]) == approx(0.99)
+
+
+def test_costs_build_up_from_durations():
+    assert intervention_cost(4, 100, 30, 250) == 770

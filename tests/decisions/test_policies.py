@@ -1,0 +1,94 @@
+"""Policies on the fleet of Letot et al., against the costs recomputed from that paper."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from paper_fleet import TERMS, history_of, paper_fleet, paper_model
+from pytest import approx
+
+from decisions import lookahead, periodic
+from decisions.kc import Kc
+from decisions.periodic import Periodic
+from decisions.simulation import best_fixed_age, draw_fleet, follow, replace_at
+from fitting.history import Indicator
+from fitting.paths import Paths
+from fitting.wear_fit import fit_wear
+from fitting.weibull import Weibull
+
+
+@pytest.fixture(scope="module")
+def fleet():
+    return paper_fleet(8000, 1, step=0.25)
+
+
+def rate(outcome, terms=TERMS):
+    return outcome.cost_rate(terms)[0]
+
+
+def test_the_papers_first_three_policies(fleet):
+    outcomes = (
+        replace_at(fleet.life, np.inf),
+        replace_at(fleet.life, 41.79),
+        follow(Periodic(22, 0.64), paper_model(), fleet, TERMS),
+    )
+    for outcome, expected in zip(outcomes, (19.8, 12.3, 8.57), strict=True):
+        found, error = outcome.cost_rate(TERMS)
+        assert found == approx(expected, abs=3 * error + 0.05)
+
+
+def test_the_searches_do_as_well_as_the_papers_optima(fleet):
+    assert rate(replace_at(fleet.life, best_fixed_age(fleet.life, TERMS))) <= rate(
+        replace_at(fleet.life, 41.79)
+    )
+    found = periodic.optimise(paper_model(), fleet, TERMS)
+    assert rate(follow(found, paper_model(), fleet, TERMS)) < 8.7
+
+
+def test_lookahead_is_cheaper_than_k_c(fleet):
+    model = paper_model()
+    by_kc, by_lookahead = (
+        rate(follow(each, model, fleet, TERMS)) for each in (Kc(), lookahead.learn(model, TERMS))
+    )
+    assert by_kc < 6.6 and by_lookahead < min(6.0, by_kc - 0.2)
+
+
+@pytest.mark.parametrize("name", ["linear", "power", "exponential", "curve", "age_only"])
+def test_lookahead_works_with_every_wear_model(name):
+    model = paper_model()
+    model = replace(model, indicators={"wear": replace(model.indicators["wear"], weights={name: 1.0})})
+    own = draw_fleet(model, 1500, 0)
+    by_lookahead = rate(follow(lookahead.learn(model, TERMS, 800), model, own, TERMS))
+    assert by_lookahead < 1.03 * rate(follow(Kc(), model, own, TERMS))
+
+
+def test_lookahead_keeps_lead_time_and_cap_under_sudden_risk():
+    model, terms = (
+        replace(paper_model(), sudden=Weibull(1.0, 900.0)),
+        replace(TERMS, lead_time=4.0, max_risk=0.06),
+    )
+    policy, history = lookahead.learn(model, terms, 800), history_of(paper_fleet(300, 2), 40, 60, False)
+    running = np.flatnonzero(~history.failed)
+    condition = model.condition(
+        history.readings, model.track(history.readings, history.start_known), running, history.age[running]
+    )
+    step = policy.step(condition, history.age[running], np.full(len(running), 3), terms)
+    assert step.replace.any() and (step.wait[step.replace] >= 4).all()
+    assert (condition.forecast.risk(step.wait)[step.wait > 4] < 0.0601).all()
+
+
+def test_following_the_advice_does_not_spoil_the_next_generation(fleet):
+    """Each model learns only from parts that were kept by the advice of the one before."""
+    model, rates = paper_model(), []
+    for generation in range(4):
+        parts = paper_fleet(250, 10 + generation)
+        outcome = follow(Kc(), model, parts, TERMS)
+        history = history_of(parts, 1, outcome.life)
+        part, step = outcome.visits
+        readings = {"wear": Paths(part, parts.ages[step], parts.readings["wear"][part, step], 250)}
+        fit = fit_wear(replace(history, readings=readings), {"wear": Indicator(100)}, set())
+        model = fit.model
+        assert history.failed.mean() < 0.08
+        assert fit.adjusted.law(0).mean() == approx(parts.life.mean(), rel=0.08)
+        rates.append(rate(follow(Kc(), model, fleet, TERMS)))
+    assert max(rates) < 6.7

@@ -1,0 +1,134 @@
+"""What a planner is told, through whole runs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from fleet import COSTS, Fleet, wear_logs
+from pytest import approx
+
+from decisions import age_replacement
+from decisions.terms import Terms
+from fitting.weibull import Weibull
+from pipelines.analysis import fit
+
+WEAR = COSTS + "indicators.wear.threshold = 100\n"
+CASES = {
+    "calm": [(20, 21), (40, 40)],
+    "worn": [(30, 32), (60, 63), (92, 97)],
+    "past": [(30, 35), (60, 70), (90, 104)],
+    "spike": [(20, 21), (30, 30), (40, 140)],
+    "dip": [(30, 32), (60, 63), (91, 96), (93, 55)],
+    "fresh": [(30, 32), (60, 63), (70, 2), (80, 12)],
+    "late": [(20, 21)],
+    "new": [],
+}
+
+
+def monitored(root, settings=WEAR):
+    events, readings = wear_logs(25, 0)
+    rows = [(name, *reading) for name, path in CASES.items() for reading in path]
+    cases = pd.DataFrame(rows, columns=["asset_id", "meter", "value"]).assign(indicator="wear")
+    now = pd.DataFrame({"asset_id": ["late", "new"], "meter": [95, 0], "event": ["meter", "install"]})
+    fleet = Fleet(root, 'default_class = "tool"\n' + settings)
+    return fleet.drop("events.csv", pd.concat([events, now])).drop("readings.csv", pd.concat([readings, cases]))
+
+
+@pytest.fixture(scope="module")
+def said(tmp_path_factory):
+    return monitored(tmp_path_factory.mktemp("wear")).run().table("recommendations").set_index("asset_id")
+
+
+@pytest.mark.parametrize(
+    ("asset", "action", "now", "words"),
+    [
+        ("calm", "inspect", False, "waiting is cheaper"),
+        ("worn", "replace", True, "K_C 0."),
+        ("past", "replace", True, "reached the limit"),
+        ("spike", "inspect", True, "measure again"),
+        ("dip", "replace", True, "doubtful reading"),
+        ("fresh", "review", True, "no replacement logged"),
+        ("late", "inspect", True, "Inspect now"),
+        ("new", "inspect", False, "first inspection"),
+    ],
+)
+def test_each_case_gets_its_advice(said, asset, action, now, words):
+    row = said.loc[asset]
+    assert (row.action, row.due_now, row.due_age == row.age) == (action, now, now)
+    assert words in row.reason and row.reason.count(". ") == 0
+
+
+def test_remaining_life_counts_from_now_and_allows_for_survival(said):
+    assert said.loc["calm"].rul_p50 == approx(60, rel=0.12)
+    assert 0 < said.loc["late"].rul_p05 < said.loc["late"].rul_p50 < 25
+
+
+@pytest.mark.parametrize("policy", ["lookahead", "periodic", "fixed_age", "run_to_failure"])
+def test_k_c_is_published_under_every_policy(tmp_path, said, policy):
+    other = monitored(tmp_path, WEAR + f'policy = "{policy}"').run().table("recommendations").set_index("asset_id")
+    assert (other.loc["calm"].policy, other.loc["calm"].k_c) == (policy, approx(said.loc["calm"].k_c))
+    assert other.loc["past"].action == ("run_to_failure" if policy == "run_to_failure" else "replace")
+
+
+def test_lead_time_and_cap_are_respected(tmp_path, said):
+    fleet = monitored(tmp_path, WEAR + "lead_time = 5\nmax_failure_probability = 0.0005").run()
+    assert fleet.one("select due_age - age from recommendations where asset_id = 'worn'") == 5
+    due, risk = fleet.one("select due_age, risk_before_due from recommendations where asset_id = 'calm'")
+    assert due < said.loc["calm"].due_age - 5 and risk < 0.0005
+
+
+def test_decisions_are_kept_until_their_inputs_or_settings_change(tmp_path):
+    fleet = monitored(tmp_path).run()
+    query = "select age, k_c, run_id from inspection_decisions where asset_id = '{}' order by age"
+    calm, worn = (fleet.rows(query.format(asset)) for asset in ("calm", "worn"))
+    events, readings = wear_logs(10, 1, prefix="B")
+    fleet.drop("e2.csv", events).drop("r2.csv", readings).drop("r3.csv", "asset_id,meter,indicator,value\nworn,60,wear,66").run()
+    assert fleet.rows(query.format("calm")) == calm
+    assert [run for *_, run in fleet.rows(query.format("worn"))] == [1, 2, 2] and worn[0] == fleet.rows(query.format("worn"))[0]
+    fleet.set('default_class = "tool"\n' + WEAR.replace("2500", "9000")).run()
+    assert fleet.one("select min(run_id) from inspection_decisions") == 3
+
+
+def weibull_fleet(root, shape, count=60, settings=COSTS):
+    ages = 100 * np.random.default_rng(0).weibull(shape, count)
+    fleet = Fleet(root, settings).drop("lives.csv", pd.DataFrame({"asset_class": "fan", "age": ages, "status": "F"}))
+    return fleet.drop("now.csv", "asset_id,asset_class,meter,event\nyoung,fan,5,meter\nold,fan,150,meter")
+
+
+def test_a_class_without_readings_gets_age_replacement(tmp_path):
+    fleet = weibull_fleet(tmp_path, 3).run()
+    law = Weibull(*fleet.one("select shape, scale, location from weibull_fits where used and scope = 'class'"))
+    best = age_replacement.optimise(law, Terms(500, 2500)).age[0]
+    assert fleet.rows("select action, due_age from recommendations") == [("replace", 150), ("replace", approx(best))]
+
+
+@pytest.mark.parametrize(
+    ("shape", "count", "settings", "action", "words"),
+    [
+        (1, 60, COSTS, "run_to_failure", "no clear rise"),
+        (3, 1, COSTS, "review", "only one failure"),
+        (3, 1, COSTS + "prior_life = { shape = 3, scale = 100 }", "replace", "prior life law"),
+        (3, 60, "", "review", "preventive_cost"),
+    ],
+)
+def test_other_outcomes_by_age(tmp_path, shape, count, settings, action, words):
+    fleet = weibull_fleet(tmp_path, shape, count, settings).run()
+    found, reason = fleet.one("select action, reason from recommendations where asset_id = 'young'")
+    assert found == action and words in reason
+
+
+def test_readings_with_no_trend_still_report_a_crossed_limit(tmp_path):
+    rows = [(f"A{n}", age, 50 + (n + age) % 3) for n in range(8) for age in range(10, 70, 10)]
+    rows += [("A0", 70, 101), ("A0", 80, 102), ("A1", 70, 101)]
+    readings = pd.DataFrame(rows, columns=["asset_id", "meter", "wear"]).assign(asset_class="tool")
+    fleet = Fleet(tmp_path, WEAR).drop("readings.csv", readings).run()
+    assert fleet.rows("select action from recommendations order by asset_id limit 3") == [("replace",), ("inspect",), ("review",)]
+
+
+def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkeypatch):
+    def broken(night, group):
+        raise np.linalg.LinAlgError("singular")
+
+    monkeypatch.setattr(fit, "fit_monitored", broken)
+    fleet = weibull_fleet(tmp_path, 3).drop("r.csv", "asset_id,asset_class,meter,indicator,value\nT,tool,1,wear,1").run()
+    assert fleet.rows("select distinct asset_class, action from recommendations order by 1") == [("fan", "replace"), ("tool", "review")]
+    assert fleet.one("select problem from data_quality") == "fit_failed"

@@ -1,0 +1,131 @@
+"""Given these logs, expect these lives."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from fleet import COSTS, Fleet
+from pytest import approx
+
+PUMP = "asset_id,asset_class,installed_on\nP1,pump,2024-01-01"
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    return Fleet(tmp_path).drop("assets.csv", PUMP)
+
+
+def lives(fleet, columns="age, ended_by"):
+    return fleet.rows(f"select {columns} from lives order by life_id")
+
+
+def test_each_event_does_what_it_says(fleet):
+    events = """asset_id,date,event
+        P1,2024-01-11,failure
+        P1,2024-01-15,repair
+        P1,2024-01-20,service
+        P1,2024-01-31,replacement
+        P1,2024-03-01,retire
+        P1,2024-03-05,failure
+        P1,2024-04-01,install"""
+    fleet.drop("events.csv", events).run("2024-04-06")
+    assert lives(fleet) == [(10, "failure"), (20, "replacement"), (30, "retire"), (5, None)]
+
+
+@pytest.mark.parametrize(
+    ("mended", "age"), [("2024-01-11", 20), ("2024-01-11 15:00", 19.375), ("2024-01-13", 18)]
+)
+def test_a_failure_and_its_replacement_are_one_renewal(fleet, mended, age):
+    fleet.drop("events.csv", f"asset_id,date,event\nP1,{mended},replacement\nP1,2024-01-11,failure").run(
+        "2024-01-31"
+    )
+    assert lives(fleet) == [(10, "failure"), (age, None)]
+
+
+def test_a_reading_at_a_renewal_belongs_to_the_life_that_ends(fleet):
+    fleet.drop("events.csv", "asset_id,date,event\nP1,2024-01-11,failure")
+    readings = "asset_id,date,indicator,value\nP1,2024-01-01,w,0\nP1,2024-01-11 09:00,w,9\nP1,2024-01-12,w,1"
+    fleet.drop("readings.csv", readings).run("2024-02-01")
+    assert fleet.rows("select life_id, age, value from readings") == [(0, 0, 0), (0, 10, 9), (1, 1, 1)]
+
+
+def test_components_have_their_own_lives_on_every_asset(fleet):
+    fleet.drop("more.csv", "asset_id,asset_class,installed_on\nP2,pump,2024-01-01")
+    events = "asset_id,component,date,event\nP1,seal,2024-01-11,failure\nP1,shaft,2024-01-21,failure\nP1,,2024-01-26,retire"
+    fleet.drop("events.csv", events).run("2024-01-31")
+    assert lives(fleet, "asset_id, component, age, ended_by") == [
+        ("P1", "seal", 10, "failure"), ("P1", "seal", 15, "retire"), ("P2", "seal", 30, None),
+        ("P1", "shaft", 20, "failure"), ("P1", "shaft", 5, "retire"), ("P2", "shaft", 30, None),
+    ]  # fmt: skip
+
+
+def test_a_missing_meter_is_estimated_and_usage_gives_a_date(fleet):
+    fleet.set(COSTS + 'policy = "fixed_age"\nfixed_age.age = 300')
+    fleet.drop(
+        "events.csv", "asset_id,date,meter,event\nP1,2024-01-11,,failure\nP1,2024-01-21,200,meter"
+    ).run("2024-01-25")
+    assert lives(fleet) == [(100, "failure"), (100, None)]
+    assert fleet.one("select due_age, due_date::text from recommendations") == (300, "2024-02-10")
+
+
+def test_with_meters_alone_no_date_plays_a_part(tmp_path):
+    fleet = Fleet(tmp_path, COSTS + 'policy = "fixed_age"\nfixed_age.age = 300')
+    fleet.drop("log.csv", "asset_id,asset_class,meter,event\nP1,pump,120,failure\nP1,pump,150,meter")
+    for day in "2020-01-01", "2030-01-01":
+        assert fleet.run(day).one("select age, due_age, due_date from recommendations") == (30, 300, None)
+
+
+def test_an_unknown_start_is_said_and_not_fitted(tmp_path):
+    dates = "2024-01-01", "2024-01-11", "2024-01-31", "2024-03-01"
+    log = pd.DataFrame({"asset_id": "P1", "asset_class": "pump", "date": dates, "event": "failure"})
+    fleet = Fleet(tmp_path).drop("log.csv", log).run("2024-03-01")
+    assert lives(fleet, "start_known") == [(False,), (True,), (True,), (True,), (True,)]
+    assert fleet.one("select failures from weibull_fits where scope = 'class' and method = 'mle'") == 3
+    assert fleet.one("select problem from data_quality") == "unknown_start"
+
+
+def test_a_failure_at_installation_is_named(fleet):
+    days = [0, 0, 10, 25, 45, 70]
+    dates = pd.Timestamp("2024-01-01") + pd.to_timedelta(days, "D")
+    fleet.drop(
+        "events.csv", pd.DataFrame({"asset_id": "P1", "date": dates, "event": ["install"] + ["failure"] * 5})
+    )
+    assert lives(fleet.run("2024-03-15"), "age")[:2] == [(0,), (10,)]
+    assert (
+        fleet.one("select status from weibull_fits where scope = 'class' and method = 'mle'")
+        == "zero_age_failures"
+    )
+
+
+def test_logs_that_begin_late_are_left_truncated(tmp_path):
+    rng, start = np.random.default_rng(0), pd.Timestamp("2020-01-01")
+    installed = start - pd.to_timedelta(rng.integers(0, 6000, 1500), "D")
+    failed = installed + pd.to_timedelta((6000 * rng.weibull(3, 1500)).round(), "D")
+    assets = pd.DataFrame(
+        {"asset_id": range(1500), "asset_class": "tx", "installed_on": installed, "date": failed}
+    )
+    assets = assets[failed > start]
+    events = assets[assets.date < "2024-01-01"][["asset_id", "date"]]
+    fleet = Fleet(tmp_path).drop("assets.csv", assets.drop(columns="date"))
+    fleet.drop("events.csv", pd.concat([events.assign(event="failure"), events.assign(event="retire")])).run(
+        "2024-01-01"
+    )
+    shape, scale = fleet.one("select shape, scale from weibull_fits where scope = 'class' and method = 'mle'")
+    assert (shape, scale) == (approx(3, rel=0.12), approx(6000, rel=0.05))
+    assert fleet.one("select problem from data_quality") == "records_begin_late"
+
+
+def test_as_of_uses_nothing_later(fleet):
+    fleet.drop("more.csv", "asset_id,asset_class,installed_on\nP2,pump,2024-06-01")
+    fleet.drop("events.csv", "asset_id,date,event\nP1,2024-01-11 23:00,failure\nP1,2024-01-12,failure")
+    assert len(lives(fleet.run("2024-07-01"))) == 4
+    assert lives(fleet.run("2024-01-11"), "asset_id, ended_by") == [("P1", "failure"), ("P1", None)]
+
+
+def test_identical_lives_are_ties(tmp_path):
+    fleet = (
+        Fleet(tmp_path)
+        .drop("lives.csv", "asset_class,age,status\n" + "fan,5,failure\n" * 3 + "fan,9,suspension")
+        .run()
+    )
+    assert fleet.one("select failures, suspensions from weibull_fits where method = 'mle'") == (3, 1)
+    assert fleet.one("select count(*) from recommendations") == 0
