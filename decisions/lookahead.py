@@ -83,7 +83,8 @@ def learn(model: WearModel, terms: Terms, parts: int = 3000, seed: int = 0) -> L
     new = model.new_part()
     early, typical, late = (new.wear.quantile(share)[0] for share in (0.003, 0.5, 0.995))
     late = min(late, 8 * typical)
-    fleet = model.draw(np.linspace(0, 1.2 * late, STEPS + 1), parts, np.random.default_rng(seed))
+    fleet, weight = _with_rare_lives(model, np.linspace(0, 1.2 * late, STEPS + 1), parts, seed)
+    parts = len(weight)
     wanted = np.r_[np.linspace(0.1, 0.6, 6) * early, np.geomspace(0.7 * early, late, AGES)]
     steps = np.unique(np.clip(np.searchsorted(fleet.ages, wanted), 1, STEPS))
     policy = Lookahead(fleet.ages[steps], np.zeros((len(steps),) * 2), 0.0, model.sudden or _NEVER)
@@ -96,8 +97,19 @@ def learn(model: WearModel, terms: Terms, parts: int = 3000, seed: int = 0) -> L
         cost, life = _induct(policy, visits, fleet.worn_out, terms)
         inspect_at, wait = (np.repeat(each, parts) for each in policy.choose(start, terms, True))
         total = _follow(policy, np.arange(parts), 0.0, inspect_at, wait, fleet.worn_out, cost, life, terms)
-        rate = float(total[0].sum() / total[1].sum())
+        rate = float(weight @ total[0] / (weight @ total[1]))
     return policy
+
+
+def _with_rare_lives(model: WearModel, ages: Array, parts: int, seed: int) -> tuple[Fleet, Array]:
+    """Simulated parts with extra short and long lives, since the table needs every life. And their weights."""
+    fleet = model.draw(ages, 3 * parts, np.random.default_rng(seed))
+    score = special.ndtri((np.arange(3 * parts) + 0.5) / (3 * parts))
+    chance = np.minimum(0.2 * np.exp(score**2 / 2), 1)
+    taken = np.diff(np.floor(np.cumsum(chance)), prepend=0) > 0
+    part = np.argsort(fleet.worn_out)[taken]
+    readings = {name: each[part] for name, each in fleet.readings.items()}
+    return Fleet(ages, readings, fleet.life[part], fleet.worn_out[part]), 1 / chance[taken]
 
 
 def _visit(

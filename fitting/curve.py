@@ -145,7 +145,8 @@ class Curve:
 
     def draw(self, ages: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Lives of new parts, and their readings at `ages`."""
-        cell = rng.choice(len(self.length), count, p=self.prior[0])
+        evenly = (np.arange(count) + rng.random(count)) / max(count, 1)
+        cell = np.minimum(np.searchsorted(np.cumsum(self.prior[0]), evenly), len(self.length) - 1)
         life = np.exp(rng.uniform(self.edges[cell], self.edges[cell + 1]))
         point = np.minimum(ages / life[:, None] * (POINTS - 1) + 0.5, POINTS - 1).astype(int)
         scatter, length = self.scatter, self.length[cell, None]

@@ -116,6 +116,8 @@ class IndicatorModel:
         """Simulated lives of new parts, and their readings at the evenly spaced `ages`."""
         ages = ages / self.gauge.life
         shares = {name: weight for name, weight in self.weights.items() if name != "age_only" or weight > 0.5}
+        # The curve is a model of whole lives, so where it leads it alone is drawn from.
+        shares = {"curve": 1.0} if shares.get("curve", 0) >= 0.5 else shares
         counts = rng.multinomial(count, np.array(list(shares.values())) / sum(shares.values()))
         drawn = [self._draw(name, ages, size, rng) for name, size in zip(shares, counts, strict=True)]
         life, readings = (np.concatenate(column) for column in zip(*drawn, strict=True))

@@ -41,23 +41,21 @@ def select(
 ) -> tuple[IndicatorModel, dict[str, Score]]:
     """Weigh the named models on the lives whose `life` is known. `tracked` uses held-out fits."""
     paths = tracked.paths
-    # Readings evenly spaced in age: spacing them by each life's own length would give the answer away.
-    slot = np.floor(paths.age * _LANDMARKS / np.nanmedian(life))
-    marks = paths.is_last | (np.diff(slot, append=0) != 0)
+    # The first reading in each stretch of age: any choice that looked ahead would give the answer away.
+    slot = np.ceil(paths.age * _LANDMARKS / np.nanmedian(life))
+    marks = (paths.position == 0) | (np.diff(slot, prepend=0) != 0)
     rows = np.flatnonzero(marks & (paths.age > 0) & (paths.age < life[paths.life]))
     if not len(rows):
         return model, {}
     truth = life[paths.life[rows]] - paths.age[rows]
     owner = np.unique(paths.life[rows], return_inverse=True)[1]
     lives = int(owner.max()) + 1
-    # A forecast is used until the next reading, so each stands for that much running time.
-    stands_for = np.minimum(truth * _LANDMARKS / np.nanmedian(life), 1)
 
     def score(forecast: Forecast) -> Score:
         quantiles = central(forecast)
         inside = (quantiles[:, 0] <= truth) & (truth <= quantiles[:, 2])
-        loss = np.average(pinball(truth, quantiles), weights=stands_for) / np.nanmean(life) * 100
-        return Score(float(loss), float(np.average(inside, weights=stands_for)), lives)
+        loss = np.mean(pinball(truth, quantiles)) / np.nanmean(life) * 100
+        return Score(float(loss), float(np.mean(inside)), lives)
 
     members = {name: model.member(name, tracked, rows) for name in names if name != "curve"}
     if model.curve:
@@ -67,22 +65,22 @@ def select(
         forecasts = [curve.forecast(log_likelihood, paths.age[rows], fit) for curve in curves]
         best = int(np.argmin([score(forecast).loss for forecast in forecasts]))
         model, members["curve"] = replace(model, curve=curves[best]), forecasts[best]
-    weights = {wanted: 1.0} if wanted in names else _weights(members, truth, owner, stands_for)
+    weights = {wanted: 1.0} if wanted in names else _weights(members, truth, owner)
     mixed = blend([members[name] for name in weights], list(weights.values()))
-    early, late = _stretch(mixed.score(truth[:, None])[:, 0], stands_for, lives)
+    early, late = _stretch(mixed.score(truth[:, None])[:, 0], lives)
     model = replace(model, weights=weights, early=early, late=late, freedom=2.0 * lives)
     scores = {name: score(forecast) for name, forecast in members.items()}
     return model, scores | {"blend": score(mixed.widened(early, late, model.freedom))}
 
 
-def _weights(members: dict[str, Forecast], truth: Array, owner: Array, stands_for: Array) -> dict[str, float]:
+def _weights(members: dict[str, Forecast], truth: Array, owner: Array) -> dict[str, float]:
     """The best blend, averaged over resampled lives so that a lucky winner does not take all."""
     size, parts = len(members), 4
     mixes = np.array(
         [np.bincount(pick, minlength=size) for pick in combinations_with_replacement(range(size), parts)]
     )
     logs = np.log([central(forecast) for forecast in members.values()])
-    loss = pinball(truth, np.exp(np.tensordot(mixes / parts, logs, 1))) * stands_for
+    loss = pinball(truth, np.exp(np.tensordot(mixes / parts, logs, 1)))
     by_life = np.add.reduceat(loss, np.flatnonzero(np.diff(owner, prepend=-1)), axis=1)
     resampled = by_life @ np.random.default_rng(0).exponential(size=(by_life.shape[1], 200))
     share = mixes[resampled.argmin(axis=0)].mean(axis=0) / parts
@@ -90,9 +88,9 @@ def _weights(members: dict[str, Forecast], truth: Array, owner: Array, stands_fo
     return {name: float(part / share.sum()) for name, part in zip(members, share, strict=True) if part}
 
 
-def _stretch(score: Array, weight: Array, lives: int) -> tuple[float, float]:
+def _stretch(score: Array, lives: int) -> tuple[float, float]:
     """How much wider each side must be to hold its 5 %, trusted as far as the lives allow."""
-    low, high = np.quantile(score, [0.05, 0.95], weights=weight, method="inverted_cdf")
+    low, high = np.quantile(score, [0.05, 0.95])
     sides = np.log(np.clip(np.array([-low, high]) / special.ndtri(0.95), 0.6, 3.5))
     both = sides.mean() * lives / (lives + (3 if sides.mean() > 0 else 20))
     early, late = np.exp(both + (sides - sides.mean()) * lives / (lives + 60) + 0.5 / lives)

@@ -18,7 +18,8 @@ from pipelines.analysis.groups import Group
 from pipelines.night import Night
 
 # At most this many lives of each sort are fitted on; each then stands for several.
-SAMPLE = {"failed": 400, "other": 200, "failed unread": 400, "other unread": 200}
+SAMPLE = {"failed": 400, "other": 2000, "failed unread": 400, "other unread": 200}
+OTHER_READINGS = 3000  # fewer of the other lives are needed where each has many readings
 COLUMNS = [
     "life_id",
     "life_key",
@@ -66,7 +67,9 @@ def sample_of(lives: pd.DataFrame) -> pd.DataFrame:
     ]
     sort = (~lives.ended_by.eq("failure")).astype(int) + 2 * (lives.readings == 0)
     by_sort = lives.life_key.groupby(sort)
-    size, most = by_sort.transform("size"), np.array(list(SAMPLE.values()))[sort]
+    limits, others = np.array(list(SAMPLE.values())), lives.readings[sort == 1]
+    limits[1] = np.clip(OTHER_READINGS // np.ceil(others.median()) if len(others) else 0, 200, limits[1])
+    size, most = by_sort.transform("size"), limits[sort]
     return lives.assign(weight=lives["count"] * np.maximum(size / most, 1))[
         by_sort.rank(method="first") <= most
     ]
