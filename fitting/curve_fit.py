@@ -12,7 +12,7 @@ from fitting.curve import SHARES, Curve, Deviation, Scatter
 from fitting.paths import Paths
 from fitting.scoring import Errors, maximise
 
-CELLS = 112
+CELLS = 160
 _SCATTER_PRIOR = np.array(
     [
         (np.log(0.02), 1.5),

@@ -83,4 +83,6 @@ def wear_logs(count, seed, prefix="A", lives=1):
 
 def dated(log, start="2020-01-01"):
     """The same log with days in place of the meter."""
-    return log.assign(meter=pd.Timestamp(start) + pd.to_timedelta(log.meter, "D")).rename(columns={"meter": "date"})
+    return log.assign(meter=pd.Timestamp(start) + pd.to_timedelta(log.meter, "D")).rename(
+        columns={"meter": "date"}
+    )

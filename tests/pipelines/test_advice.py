@@ -30,7 +30,9 @@ def monitored(root, settings=WEAR):
     cases = pd.DataFrame(rows, columns=["asset_id", "meter", "value"]).assign(indicator="wear")
     now = pd.DataFrame({"asset_id": ["late", "new"], "meter": [95, 0], "event": ["meter", "install"]})
     fleet = Fleet(root, 'default_class = "tool"\n' + settings)
-    return fleet.drop("events.csv", pd.concat([events, now])).drop("readings.csv", pd.concat([readings, cases]))
+    return fleet.drop("events.csv", pd.concat([events, now])).drop(
+        "readings.csv", pd.concat([readings, cases])
+    )
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +66,12 @@ def test_remaining_life_counts_from_now_and_allows_for_survival(said):
 
 @pytest.mark.parametrize("policy", ["lookahead", "periodic", "fixed_age", "run_to_failure"])
 def test_k_c_is_published_under_every_policy(tmp_path, said, policy):
-    other = monitored(tmp_path, WEAR + f'policy = "{policy}"').run().table("recommendations").set_index("asset_id")
+    other = (
+        monitored(tmp_path, WEAR + f'policy = "{policy}"')
+        .run()
+        .table("recommendations")
+        .set_index("asset_id")
+    )
     assert (other.loc["calm"].policy, other.loc["calm"].k_c) == (policy, approx(said.loc["calm"].k_c))
     assert other.loc["past"].action == ("run_to_failure" if policy == "run_to_failure" else "replace")
 
@@ -81,24 +88,35 @@ def test_decisions_are_kept_until_their_inputs_or_settings_change(tmp_path):
     query = "select age, k_c, run_id from inspection_decisions where asset_id = '{}' order by age"
     calm, worn = (fleet.rows(query.format(asset)) for asset in ("calm", "worn"))
     events, readings = wear_logs(10, 1, prefix="B")
-    fleet.drop("e2.csv", events).drop("r2.csv", readings).drop("r3.csv", "asset_id,meter,indicator,value\nworn,60,wear,66").run()
+    fleet.drop("e2.csv", events).drop("r2.csv", readings).drop(
+        "r3.csv", "asset_id,meter,indicator,value\nworn,60,wear,66"
+    ).run()
     assert fleet.rows(query.format("calm")) == calm
-    assert [run for *_, run in fleet.rows(query.format("worn"))] == [1, 2, 2] and worn[0] == fleet.rows(query.format("worn"))[0]
+    assert [run for *_, run in fleet.rows(query.format("worn"))] == [1, 2, 2] and worn[0] == fleet.rows(
+        query.format("worn")
+    )[0]
     fleet.set('default_class = "tool"\n' + WEAR.replace("2500", "9000")).run()
     assert fleet.one("select min(run_id) from inspection_decisions") == 3
 
 
 def weibull_fleet(root, shape, count=60, settings=COSTS):
     ages = 100 * np.random.default_rng(0).weibull(shape, count)
-    fleet = Fleet(root, settings).drop("lives.csv", pd.DataFrame({"asset_class": "fan", "age": ages, "status": "F"}))
+    fleet = Fleet(root, settings).drop(
+        "lives.csv", pd.DataFrame({"asset_class": "fan", "age": ages, "status": "F"})
+    )
     return fleet.drop("now.csv", "asset_id,asset_class,meter,event\nyoung,fan,5,meter\nold,fan,150,meter")
 
 
 def test_a_class_without_readings_gets_age_replacement(tmp_path):
     fleet = weibull_fleet(tmp_path, 3).run()
-    law = Weibull(*fleet.one("select shape, scale, location from weibull_fits where used and scope = 'class'"))
+    law = Weibull(
+        *fleet.one("select shape, scale, location from weibull_fits where used and scope = 'class'")
+    )
     best = age_replacement.optimise(law, Terms(500, 2500)).age[0]
-    assert fleet.rows("select action, due_age from recommendations") == [("replace", 150), ("replace", approx(best))]
+    assert fleet.rows("select action, due_age from recommendations") == [
+        ("replace", 150),
+        ("replace", approx(best)),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -121,7 +139,11 @@ def test_readings_with_no_trend_still_report_a_crossed_limit(tmp_path):
     rows += [("A0", 70, 101), ("A0", 80, 102), ("A1", 70, 101)]
     readings = pd.DataFrame(rows, columns=["asset_id", "meter", "wear"]).assign(asset_class="tool")
     fleet = Fleet(tmp_path, WEAR).drop("readings.csv", readings).run()
-    assert fleet.rows("select action from recommendations order by asset_id limit 3") == [("replace",), ("inspect",), ("review",)]
+    assert fleet.rows("select action from recommendations order by asset_id limit 3") == [
+        ("replace",),
+        ("inspect",),
+        ("review",),
+    ]
 
 
 def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkeypatch):
@@ -129,6 +151,13 @@ def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkey
         raise np.linalg.LinAlgError("singular")
 
     monkeypatch.setattr(fit, "fit_monitored", broken)
-    fleet = weibull_fleet(tmp_path, 3).drop("r.csv", "asset_id,asset_class,meter,indicator,value\nT,tool,1,wear,1").run()
-    assert fleet.rows("select distinct asset_class, action from recommendations order by 1") == [("fan", "replace"), ("tool", "review")]
+    fleet = (
+        weibull_fleet(tmp_path, 3)
+        .drop("r.csv", "asset_id,asset_class,meter,indicator,value\nT,tool,1,wear,1")
+        .run()
+    )
+    assert fleet.rows("select distinct asset_class, action from recommendations order by 1") == [
+        ("fan", "replace"),
+        ("tool", "review"),
+    ]
     assert fleet.one("select problem from data_quality") == "fit_failed"

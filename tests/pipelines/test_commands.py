@@ -34,13 +34,17 @@ def test_sql_prints_and_writes(wearline, sample, tmp_path):
         assert read(tmp_path / name).asset_id.tolist() == [row["asset_id"] for row in rows]
 
 
-@pytest.mark.parametrize("query", ["drop table lives", "copy lives to 'x.csv'", "select 1; select 2", "select nonsense"])
+@pytest.mark.parametrize(
+    "query", ["drop table lives", "copy lives to 'x.csv'", "select 1; select 2", "select nonsense"]
+)
 def test_sql_only_reads(wearline, sample, query):
     assert wearline("sql", sample.root, query)[0] == 2
 
 
 def test_fit_reads_a_plain_file(wearline, tmp_path):
-    (file := tmp_path / "fans.csv").write_text("hours,state,n\n" + "".join(f"{age},F,1\n" for age in range(1, 6)) + "6,S,1\n" * 100)
+    (file := tmp_path / "fans.csv").write_text(
+        "hours,state,n\n" + "".join(f"{age},F,1\n" for age in range(1, 6)) + "6,S,1\n" * 100
+    )
     fits = {row["method"]: row for row in json.loads(wearline("fit", file, "--json")[1])}
     assert (fits["mle"]["shape"], fits["mle"]["scale"]) == approx((1.2155, 71.83), rel=1e-4)
     assert "no clear rise" in wearline("fit", file)[1]
@@ -57,12 +61,16 @@ def test_a_users_mistake_gets_no_traceback(wearline, tmp_path):
 def test_light_commands_import_nothing_heavy(sample):
     code = "import sys; from pipelines.cli import app; app(sys.argv[1:], standalone_mode=False); print(*sys.modules)"
     for arguments in ["--help"], ["sql", sample.root, "select 1"]:
-        loaded = subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True, check=True).stdout.split()
+        loaded = subprocess.run(
+            [sys.executable, "-c", code, *arguments], capture_output=True, text=True, check=True
+        ).stdout.split()
         assert "typer" in loaded and not {"prefect", "scipy", "pandas"} & set(loaded)
 
 
 def test_init_then_check_then_run(wearline, tmp_path):
-    (orders := tmp_path / "orders [1].csv").write_text("WONUM,ASSETNUM,WORKTYPE,ACTFINISH\n1,P1,CM,03/04/2025\n2,P1,XX,05/06/2025\n")
+    (orders := tmp_path / "orders [1].csv").write_text(
+        "WONUM,ASSETNUM,WORKTYPE,ACTFINISH\n1,P1,CM,03/04/2025\n2,P1,XX,05/06/2025\n"
+    )
     (rounds := tmp_path / "rounds.csv").write_text("Tag;Datum;Vib (mm/s)\nP1;13.04.2025;1,5\n")
     site = tmp_path / "site"
     assert wearline("init", site, orders, rounds)[0] == 0

@@ -14,7 +14,9 @@ from pipelines.ingest.preview import preview
 from pipelines.queries import packaged
 from pipelines.settings.sources import Source
 
-LOG = pd.read_csv(packaged("sample_data") / "inbox/readings.csv", parse_dates=["date"], dtype={"meter": "Int64"}).iloc[::60]
+LOG = pd.read_csv(
+    packaged("sample_data") / "inbox/readings.csv", parse_dates=["date"], dtype={"meter": "Int64"}
+).iloc[::60]
 LOG["asset_id"] = ["00123", "1E5", "NA", "Förder Süd", *LOG.asset_id[4:]]
 CLEAN = LOG.to_csv(index=False)
 FIELDS = ["asset_id", "component", "date", "meter", "indicator", "value"]
@@ -31,7 +33,12 @@ def workbook(**sheets):
     book.active.append(["Exported by the planning office"])
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
-        for row in [[], ["Readings"], list(rows), *rows.astype(object).where(rows.notna(), None).to_numpy().tolist()]:
+        for row in [
+            [],
+            ["Readings"],
+            list(rows),
+            *rows.astype(object).where(rows.notna(), None).to_numpy().tolist(),
+        ]:
             sheet.append([None, *row])
     book.save(file := io.BytesIO())
     return file.getvalue()
@@ -42,25 +49,47 @@ def saved(sep=",", decimal=".", day=None, **columns):
 
 
 FORMS = {
-    **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
+    **{
+        encoding: CLEAN.encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
+    },
     **{f"separator {mark!r}": saved(mark) for mark in "\t;|"},
-    **{f"dates {day}": saved(day=day) for day in ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d-%b-%Y", "%B %d, %Y", "%Y%m%d", "%Y-%m-%dT%H:%M:%S+01:00")},
+    **{
+        f"dates {day}": saved(day=day)
+        for day in (
+            "%d/%m/%Y",
+            "%m/%d/%Y",
+            "%d.%m.%y",
+            "%d-%b-%Y",
+            "%B %d, %Y",
+            "%Y%m%d",
+            "%Y-%m-%dT%H:%M:%S+01:00",
+        )
+    },
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.strip(),
     "declared separator": "sep=;\n" + saved(";"),
     "all quoted": LOG.to_csv(index=False, quoting=1),
-    "title, gaps and totals": "Readings, by asset\nSite:,North\n\n" + CLEAN.replace("\n", "\n,,,,,\n\n", 3) + "Total,,,,,1234.5\n",
+    "title, gaps and totals": "Readings, by asset\nSite:,North\n\n"
+    + CLEAN.replace("\n", "\n,,,,,\n\n", 3)
+    + "Total,,,,,1234.5\n",
     "header again": CLEAN + CLEAN.partition("\n")[0],
-    "header spelling": LOG.rename(columns=lambda name: f" {name.replace('_', ' ').upper()} ").to_csv(index=False),
-    "repeated headers": pd.concat([LOG, LOG[["asset_id"]], LOG.assign(note="x")[["note", "note"]]], axis=1).to_csv(index=False),
+    "header spelling": LOG.rename(columns=lambda name: f" {name.replace('_', ' ').upper()} ").to_csv(
+        index=False
+    ),
+    "repeated headers": pd.concat(
+        [LOG, LOG[["asset_id"]], LOG.assign(note="x")[["note", "note"]]], axis=1
+    ).to_csv(index=False),
     "notes over lines": saved(note='said "worn",\nsee, photo'),
     "stray quotes": saved(note="PIPE").replace("PIPE", '"6 inch', 2).replace("PIPE", '6" pipe'),
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "decimal commas": saved(";", ","),
     "quoted decimal commas": saved(",", ","),
     "thousands": saved(meter=LOG.meter.map("{:,.0f}".format, "ignore")),
-    "continental thousands": saved(";", ",", meter=LOG.meter.map(lambda value: f"{value:,.0f}".replace(",", "."), "ignore")),
+    "continental thousands": saved(
+        ";", ",", meter=LOG.meter.map(lambda value: f"{value:,.0f}".replace(",", "."), "ignore")
+    ),
     "excel serials": saved(date=(LOG.date - pd.Timestamp("1899-12-30")).dt.days),
     "date and time": saved(time="00:00"),
     "gzip": gzip.compress(CLEAN.encode()),
@@ -74,13 +103,17 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_form_gives_the_same_records(tmp_path, form):
     found = read(tmp_path, FORMS[form], ("readings", "rejected"))[FIELDS]
-    pd.testing.assert_frame_equal(found, LOG[FIELDS].astype({"meter": float}).reset_index(drop=True), check_dtype=False)
+    pd.testing.assert_frame_equal(
+        found, LOG[FIELDS].astype({"meter": float}).reset_index(drop=True), check_dtype=False
+    )
 
 
 def test_one_column_an_indicator(tmp_path):
     text = "asset_id,date,time,Vib,Temp\nA,2026-01-02,7:30 PM,1.5,60\nA,2026-01-03,,,61\nA,2026-01-04,,bad,62"
     rows = read(tmp_path, text, ("readings", "rejected"), indicators={"vibration": "Vib", "heat": "Temp"})
-    assert rows.value.fillna(0).tolist() == [1.5, 60, 61, 62, 0] and rows.date[0] == pd.Timestamp("2026-01-02 19:30")
+    assert rows.value.fillna(0).tolist() == [1.5, 60, 61, 62, 0] and rows.date[0] == pd.Timestamp(
+        "2026-01-02 19:30"
+    )
     assert "'bad' in column 'Vib'" in rows.reason[4]
 
 
@@ -98,7 +131,12 @@ def test_status_words(tmp_path, column, failed, not_failed):
     [
         ("A;03/04/2026;w;1", {"date_format": "day_first"}, "date", pd.Timestamp("2026-04-03")),
         ("A;03/04/2026;w;1", {"date_format": "month_first"}, "date", pd.Timestamp("2026-03-04")),
-        ("A;13/04/2026;w;1\nA;04/13/2026;w;1\nA;03/04/2026;w;1", {"date_format": "day_first"}, "date", pd.Timestamp("2026-04-13")),
+        (
+            "A;13/04/2026;w;1\nA;04/13/2026;w;1\nA;03/04/2026;w;1",
+            {"date_format": "day_first"},
+            "date",
+            pd.Timestamp("2026-04-13"),
+        ),
         ("A;2026-04-03;w;1,234", {"decimal": ","}, "value", 1.234),
         ("A;2026-04-03;w;1,234", {"decimal": "."}, "value", 1234),
         ("A;2026-04-03;w;1.234", {"decimal": ","}, "value", 1234),
@@ -121,9 +159,17 @@ def test_same_named_columns_that_differ_are_refused(tmp_path):
 def test_maximo_and_sap_headers(tmp_path):
     maximo = "WONUM,ASSETNUM,STATUS,WORKTYPE,ACTSTART,ACTFINISH,FAILURECODE\n1001,007,COMP,CM,2026-01-01,2026-01-02,LEAK"
     row = read(tmp_path, maximo, ["events"], event_words={"CM": "failure"}).iloc[0]
-    assert (row.record_id, row.asset_id, row.event, row.date.day, row.failure_mode) == ("1001", "007", "failure", 2, "LEAK")
+    assert (row.record_id, row.asset_id, row.event, row.date.day, row.failure_mode) == (
+        "1001",
+        "007",
+        "failure",
+        2,
+        "LEAK",
+    )
     sap = "Order;Equipment;Order Type;Malfunct. start;Actual Finish\n1;100;PM01;13.01.2026;15.01.2026\n2;100;PM02;;20.01.2026"
-    assert read(tmp_path, sap, ["events"], event_words={"PM01": "failure", "PM02": "service"}).date.dt.day.tolist() == [13, 20]
+    assert read(
+        tmp_path, sap, ["events"], event_words={"PM01": "failure", "PM02": "service"}
+    ).date.dt.day.tolist() == [13, 20]
     points = "Equipment;Measuring point;Date;Time;Meas. reading\n100;4711;13.01.2026;24:00:00;1,5"
     assert read(tmp_path, points)[["indicator", "value"]].to_numpy().tolist() == [["4711", 1.5]]
 
@@ -132,7 +178,12 @@ def test_ids_match_between_a_workbook_and_a_csv(tmp_path):
     register = pd.DataFrame({"asset_id": ["00123", 123, "1E5", "NA"], "asset_class": "pump"})
     fleet = Fleet(tmp_path).drop("assets.xlsx", workbook(assets=register))
     fleet.drop("e.csv", "asset_id,meter,event\n00123,1,meter\n123,2,meter\n1E5,3,meter\nNA,4,meter").run()
-    assert fleet.rows("select asset_id, age from lives order by age") == [("00123", 1), ("123", 2), ("1E5", 3), ("NA", 4)]
+    assert fleet.rows("select asset_id, age from lives order by age") == [
+        ("00123", 1),
+        ("123", 2),
+        ("1E5", 3),
+        ("NA", 4),
+    ]
     assert not fleet.summary.refused
 
 
@@ -143,7 +194,12 @@ def test_a_row_with_both_ends_of_a_life(tmp_path):
         A,fan,2024-01-31,,
         B,fan,2024-01-01,2024-01-06,S"""
     fleet = Fleet(tmp_path, COSTS).drop("spans.csv", text).run("2024-02-05")
-    assert fleet.rows("select age, status from lives") == [(10, "failure"), (20, "suspension"), (5, "running"), (5, "suspension")]
+    assert fleet.rows("select age, status from lives") == [
+        (10, "failure"),
+        (20, "suspension"),
+        (5, "running"),
+        (5, "suspension"),
+    ]
 
 
 def far_cell():
@@ -170,7 +226,9 @@ def test_oversized_and_broken_files_are_refused(tmp_path, content, words):
         read(tmp_path, content())
 
 
-@pytest.mark.parametrize(("limit", "form"), [("FILE_BYTES", "cp1252"), ("FILE_BYTES", "gzip"), ("WORKBOOK_BYTES", "workbook")])
+@pytest.mark.parametrize(
+    ("limit", "form"), [("FILE_BYTES", "cp1252"), ("FILE_BYTES", "gzip"), ("WORKBOOK_BYTES", "workbook")]
+)
 def test_size_limits(tmp_path, monkeypatch, limit, form):
     monkeypatch.setattr(limits, limit, 2000)
     with pytest.raises(UsageError, match="over the limit of 2,000"):

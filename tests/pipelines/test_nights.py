@@ -29,16 +29,26 @@ def ages(fleet):
 
 def test_rolling_exports_count_each_record_once(fleet):
     fleet.drop("log.csv", EVENTS + "A,10,failure\nA,30,failure").run()
-    fleet.drop("log.csv", EVENTS + "A,30,failure\nA,60,failure").drop("more.tsv", "asset_id\tmeter\tevent\nA\t60.0\tFailed").run()
+    fleet.drop("log.csv", EVENTS + "A,30,failure\nA,60,failure").drop(
+        "more.tsv", "asset_id\tmeter\tevent\nA\t60.0\tFailed"
+    ).run()
     assert ages(fleet) == [10, 20, 30]
     assert fleet.one("select sum(rows), sum(loaded), sum(duplicate) from loads") == (5, 3, 2)
 
 
 def test_a_correction_replaces_its_record_which_stays_on_record(fleet):
-    fleet.drop("a.csv", "record_id," + EVENTS + "W1,A,10,failure\nW2,A,30,failure\nW3,A,50,failure").drop("r.csv", READINGS + "A,5,w,1").run()
-    fleet.drop("b.csv", "record_id," + EVENTS + "W1,A,12,failure\nW3,B,50,failure").drop("r2.csv", READINGS + "A,5,w,2").run()
+    fleet.drop("a.csv", "record_id," + EVENTS + "W1,A,10,failure\nW2,A,30,failure\nW3,A,50,failure").drop(
+        "r.csv", READINGS + "A,5,w,1"
+    ).run()
+    fleet.drop("b.csv", "record_id," + EVENTS + "W1,A,12,failure\nW3,B,50,failure").drop(
+        "r2.csv", READINGS + "A,5,w,2"
+    ).run()
     assert ages(fleet) == [12, 18, 50] and fleet.one("select value from readings") == 2
-    assert fleet.rows("select record_id, meter from superseded_records") == [("W1", 10), ("W3", 50), (None, 5)]
+    assert fleet.rows("select record_id, meter from superseded_records") == [
+        ("W1", 10),
+        ("W3", 50),
+        (None, 5),
+    ]
 
 
 def test_late_data_land_in_the_right_life_after_the_inbox_is_emptied(fleet):
@@ -50,9 +60,16 @@ def test_late_data_land_in_the_right_life_after_the_inbox_is_emptied(fleet):
 
 
 def test_a_snapshot_drops_what_it_no_longer_holds(fleet):
-    fleet.set(COSTS + '[[sources]]\nfiles = "log*"\nsnapshot = true\n[[sources]]\nfiles = "assets*"\nsnapshot = true')
-    fleet.drop("assets1.csv", "asset_id,asset_class\nA,tool\nB,tool").drop("log1.csv", EVENTS + "A,10,failure\nA,30,failure\nB,5,failure").run()
-    fleet.drop("assets2.csv", "asset_id,asset_class\nA,tool").drop("log2.csv", EVENTS + "A,30,failure\nB,5,failure").run()
+    fleet.set(
+        COSTS
+        + '[[sources]]\nfiles = "log*"\nsnapshot = true\n[[sources]]\nfiles = "assets*"\nsnapshot = true'
+    )
+    fleet.drop("assets1.csv", "asset_id,asset_class\nA,tool\nB,tool").drop(
+        "log1.csv", EVENTS + "A,10,failure\nA,30,failure\nB,5,failure"
+    ).run()
+    fleet.drop("assets2.csv", "asset_id,asset_class\nA,tool").drop(
+        "log2.csv", EVENTS + "A,30,failure\nB,5,failure"
+    ).run()
     assert ages(fleet) == [30, 5] and fleet.one("select asset_id from recommendations") == "A"
     fleet.drop("log3.csv", (EVENTS + "A,3").encode()).run()
     assert ages(fleet) == [30, 5] and "mid-line" in " ".join(fleet.summary.lines)
@@ -68,21 +85,38 @@ def test_a_table_of_lives_exported_again_counts_once_and_a_new_batch_adds(fleet)
 
 
 def test_mending_a_mapping_brings_rejected_rows_back(fleet):
-    fleet.drop("log.csv", EVENTS + "A,10,KAPUT\nA,x,failure\nA,1,2,3").drop("odd.csv", "Ding,meter,event\nB,7,failure").run()
+    fleet.drop("log.csv", EVENTS + "A,10,KAPUT\nA,x,failure\nA,1,2,3").drop(
+        "odd.csv", "Ding,meter,event\nB,7,failure"
+    ).run()
     assert fleet.summary.refused
-    assert fleet.rows("select line, text from rejected_rows where file = 'log.csv'") == [(2, "A,10,KAPUT"), (3, "A,x,failure"), (4, "A,1,2,3")]
+    assert fleet.rows("select line, text from rejected_rows where file = 'log.csv'") == [
+        (2, "A,10,KAPUT"),
+        (3, "A,x,failure"),
+        (4, "A,1,2,3"),
+    ]
     shutil.rmtree(fleet.root / "inbox")
-    fleet.set(TOOLS + '[[sources]]\nfiles = "log.csv"\nevent_words.kaput = "failure"\n[[sources]]\nfiles = "odd.csv"\ncolumns.asset_id = "Ding"').run()
-    assert ages(fleet) == [10, 7] and fleet.one("select count(*) from rejected_rows") == 2 and not fleet.summary.refused
+    fleet.set(
+        TOOLS
+        + '[[sources]]\nfiles = "log.csv"\nevent_words.kaput = "failure"\n[[sources]]\nfiles = "odd.csv"\ncolumns.asset_id = "Ding"'
+    ).run()
+    assert (
+        ages(fleet) == [10, 7]
+        and fleet.one("select count(*) from rejected_rows") == 2
+        and not fleet.summary.refused
+    )
 
 
 def test_a_row_mended_in_the_file_is_no_longer_rejected(fleet):
-    fleet.drop("log.csv", EVENTS + "A,5,failure\nA,1O,failure").run().drop("log.csv", EVENTS + "A,5,failure\nA,10,failure").run()
+    fleet.drop("log.csv", EVENTS + "A,5,failure\nA,1O,failure").run().drop(
+        "log.csv", EVENTS + "A,5,failure\nA,10,failure"
+    ).run()
     assert ages(fleet) == [5, 5] and fleet.one("select count(*) from rejected_rows") == 0
 
 
 def test_forget_withdraws_a_load_and_can_be_undone(fleet):
-    fleet.drop("log.csv", EVENTS + "A,10,failure\nA,30,failure").run().drop("log.csv", EVENTS + "A,10,failure\nA,30,failure\nA,31,failure").run()
+    fleet.drop("log.csv", EVENTS + "A,10,failure\nA,30,failure").run().drop(
+        "log.csv", EVENTS + "A,10,failure\nA,30,failure\nA,31,failure"
+    ).run()
     forget_load(fleet.root, "log.csv", False)
     assert ages(fleet.run()) == [10, 20]
     forget_load(fleet.root, "2", True)
@@ -91,7 +125,9 @@ def test_forget_withdraws_a_load_and_can_be_undone(fleet):
 
 def test_half_copied_and_lock_files_do_no_harm(fleet):
     whole = READINGS + "A,10,w,11.5\nA,20,w,23.25\n"
-    fleet.drop("r.csv", whole[:-5].encode()).drop("~$r.xlsx", b"\x01").drop("r.csv.part", b"x").drop("empty.csv", b"").run()
+    fleet.drop("r.csv", whole[:-5].encode()).drop("~$r.xlsx", b"\x01").drop("r.csv.part", b"x").drop(
+        "empty.csv", b""
+    ).run()
     assert not fleet.summary.refused
     assert fleet.drop("r.csv", whole).run().rows("select value from readings") == [(11.5,), (23.25,)]
 
@@ -112,21 +148,38 @@ def test_splitting_or_reordering_files_changes_no_recommendation(tmp_path_factor
 
 
 def problems(fleet):
-    return {name for (name,) in fleet.rows("select problem from data_quality where effect is not null")} - {"too_few_readings", "no_threshold", "no_trend"}
+    return {name for (name,) in fleet.rows("select problem from data_quality where effect is not null")} - {
+        "too_few_readings",
+        "no_threshold",
+        "no_trend",
+    }
 
 
 @pytest.mark.parametrize(
     ("meters", "problem", "age"),
-    [([100, 200, 30, 400], "meter_backwards", 400), ([100, 2000, 300, 400], "meter_jump", 400), ([100, 200, 20, 120], "meter_swapped", 400)],
+    [
+        ([100, 200, 30, 400], "meter_backwards", 400),
+        ([100, 2000, 300, 400], "meter_jump", 400),
+        ([100, 200, 20, 120], "meter_swapped", 400),
+    ],
 )
 def test_meter_faults(fleet, meters, problem, age):
-    log = pd.DataFrame({"asset_id": "A", "date": pd.date_range("2024-01-10", periods=4, freq="10D"), "meter": meters, "event": "meter"})
+    log = pd.DataFrame(
+        {
+            "asset_id": "A",
+            "date": pd.date_range("2024-01-10", periods=4, freq="10D"),
+            "meter": meters,
+            "event": "meter",
+        }
+    )
     fleet.drop("log.csv", log).run("2024-02-09")
     assert problems(fleet) == {problem} and fleet.one("select age from lives") == age
 
 
 def test_records_that_make_no_sense_are_reported(fleet):
-    fleet.set('as_of = "latest"\n' + COSTS).drop("assets.csv", "asset_id,asset_class,installed_on\n007,tool,2024-01-10")
+    fleet.set('as_of = "latest"\n' + COSTS).drop(
+        "assets.csv", "asset_id,asset_class,installed_on\n007,tool,2024-01-10"
+    )
     readings = """asset_id,date,indicator,value
         007,2024-01-05,w,1
         007,2024-01-20,w,2
@@ -134,7 +187,13 @@ def test_records_that_make_no_sense_are_reported(fleet):
         007,2124-01-20,w,5
         7,2024-01-20,w,5"""
     fleet.drop("r.csv", readings).drop("e.csv", "asset_id,date,event\n007,2024-01-15,greased").run()
-    assert problems(fleet) == {"before_installation", "two_values", "future_date", "unknown_asset", "unknown_word"}
+    assert problems(fleet) == {
+        "before_installation",
+        "two_values",
+        "future_date",
+        "unknown_asset",
+        "unknown_word",
+    }
     assert fleet.one("select age, value from readings") == (10, 3)
     assert "The register has '007'" in fleet.one("select reason from rejected_rows where file = 'r.csv'")
 
@@ -142,8 +201,12 @@ def test_records_that_make_no_sense_are_reported(fleet):
 @pytest.mark.parametrize("factor", [1000, 25.4, 1 / 25.4])
 def test_a_change_of_unit_is_reported_and_triggers_no_replacement(fleet, factor):
     events, readings = wear_logs(12, 0)
-    changed = READINGS + "\n".join(f"X,{age},wear,{age * (factor if age > 60 else 1)}" for age in (24, 36, 48, 60, 66, 72))
-    fleet.set(TOOLS + "indicators.wear.threshold = 100").drop("e.csv", events).drop("r.csv", readings).drop("x.csv", changed).run()
+    changed = READINGS + "\n".join(
+        f"X,{age},wear,{age * (factor if age > 60 else 1)}" for age in (24, 36, 48, 60, 66, 72)
+    )
+    fleet.set(TOOLS + "indicators.wear.threshold = 100").drop("e.csv", events).drop("r.csv", readings).drop(
+        "x.csv", changed
+    ).run()
     assert problems(fleet) == {"unit_change"}
     assert fleet.one("select action, level from recommendations where asset_id = 'X'") == ("review", 60)
 
@@ -165,9 +228,17 @@ def test_a_second_run_is_told_so(fleet):
 @pytest.mark.parametrize(
     ("pattern", "change", "words"),
     [
-        ("records/*", lambda old: old[:40] + bytes([old[40] ^ 1]) + old[41:], "run000001-1.parquet is damaged"),
+        (
+            "records/*",
+            lambda old: old[:40] + bytes([old[40] ^ 1]) + old[41:],
+            "run000001-1.parquet is damaged",
+        ),
         ("manifest.json", lambda old: old[:-9], "manifest.json is damaged"),
-        ("manifest.json", lambda old: old.replace(b'"format_version":1', b'"format_version":99'), "format version 99"),
+        (
+            "manifest.json",
+            lambda old: old.replace(b'"format_version":1', b'"format_version":99'),
+            "format version 99",
+        ),
     ],
 )
 def test_a_damaged_or_newer_store_is_named_and_left_alone(fleet, pattern, change, words):

@@ -30,12 +30,21 @@ def test_a_component_overrides_its_class_and_that_the_defaults(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("[defaults]\n\nprevetive_cost = 1", r"line 3: defaults: unknown setting 'prevetive_cost'. Did you mean 'preventive_cost'\?"),
-        ("[classes.a]\n[classes.b]\ncorrective_cost = -1", "line 3: classes.b.corrective_cost: should be greater than 0, not -1"),
+        (
+            "[defaults]\n\nprevetive_cost = 1",
+            r"line 3: defaults: unknown setting 'prevetive_cost'. Did you mean 'preventive_cost'\?",
+        ),
+        (
+            "[classes.a]\n[classes.b]\ncorrective_cost = -1",
+            "line 3: classes.b.corrective_cost: should be greater than 0, not -1",
+        ),
         ("[defaults]\ncorrective_cost = nan", "finite"),
         ("[defaults]\ncorrective_cost = true", "should be a number"),
         ('[defaults]\npolicy = "best"', "'kc', 'lookahead'"),
-        ('[[sources]]\nfiles = "a"\ncolumns.asset = "x"', "line 3: sources.1.columns: .*Did you mean 'asset_id'"),
+        (
+            '[[sources]]\nfiles = "a"\ncolumns.asset = "x"',
+            "line 3: sources.1.columns: .*Did you mean 'asset_id'",
+        ),
         ("[defaults\n", "line 1"),
     ],
 )

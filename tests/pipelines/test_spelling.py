@@ -7,15 +7,31 @@ from hypothesis import strategies as st
 
 from pipelines.ingest import dates, numbers
 
-MOMENTS = st.datetimes(datetime(1961, 1, 1), datetime(2059, 1, 1)).map(lambda each: each.replace(microsecond=0))
+MOMENTS = st.datetimes(datetime(1961, 1, 1), datetime(2059, 1, 1)).map(
+    lambda each: each.replace(microsecond=0)
+)
 DAYS = {
-    "day_first": ["%d/%m/%Y", "%d.%m.%Y", "%d-%m-%y", "%d %b %Y", "%d-%b-%y", "%A, %d %B %Y", "%Y-%m-%d", "%Y/%m/%d", "%Y%m%d"],
+    "day_first": [
+        "%d/%m/%Y",
+        "%d.%m.%Y",
+        "%d-%m-%y",
+        "%d %b %Y",
+        "%d-%b-%y",
+        "%A, %d %B %Y",
+        "%Y-%m-%d",
+        "%Y/%m/%d",
+        "%Y%m%d",
+    ],
     "month_first": ["%m/%d/%Y", "%m/%d/%y", "%b %d, %Y", "%B %d %Y", "%Y-%m-%d"],
 }
 TIMES = [" %H:%M:%S", "T%H:%M:%S", " %I:%M:%S %p", "T%H:%M:%S.000Z", " %H:%M:%S+02:00"]
 
 
-@given(MOMENTS, st.sampled_from([(order, form) for order, forms in DAYS.items() for form in forms]), st.sampled_from(TIMES))
+@given(
+    MOMENTS,
+    st.sampled_from([(order, form) for order, forms in DAYS.items() for form in forms]),
+    st.sampled_from(TIMES),
+)
 def test_a_written_date_reads_back(moment, day, time):
     order, form = day
     assert dates.readings_of(moment.strftime(form))[order] == moment.replace(hour=0, minute=0, second=0)
@@ -29,15 +45,23 @@ def test_an_excel_serial_reads_back(moment):
 
 
 def test_an_offset_is_converted_to_the_workspaces_zone():
-    assert dates.readings_of("2026-03-01T23:30:00-05:00", ZoneInfo("Europe/Brussels"))["day_first"] == datetime(2026, 3, 2, 5, 30)
+    assert dates.readings_of("2026-03-01T23:30:00-05:00", ZoneInfo("Europe/Brussels"))[
+        "day_first"
+    ] == datetime(2026, 3, 2, 5, 30)
 
 
-@pytest.mark.parametrize("text", ["2026-02-30", "2026", "13/13/2026", "1.5", "2026-03-01 25:00", "ma 3 2026", "3/4"])
+@pytest.mark.parametrize(
+    "text", ["2026-02-30", "2026", "13/13/2026", "1.5", "2026-03-01 25:00", "ma 3 2026", "3/4"]
+)
 def test_what_is_no_date_is_not_read_as_one(text):
     assert dates.readings_of(text) == {}
 
 
-@given(st.integers(-(10**12), 10**12), st.integers(0, 4), st.sampled_from([(".", ","), (",", "."), (",", " "), (".", "'"), (".", ""), (",", "")]))
+@given(
+    st.integers(-(10**12), 10**12),
+    st.integers(0, 4),
+    st.sampled_from([(".", ","), (",", "."), (",", " "), (".", "'"), (".", ""), (",", "")]),
+)
 def test_a_written_number_reads_back(whole, places, marks):
     value = whole / 10**places
     text = f"{value:,.{places}f}".translate({ord("."): marks[0], ord(","): marks[1]})
@@ -46,7 +70,14 @@ def test_a_written_number_reads_back(whole, places, marks):
 
 @pytest.mark.parametrize(
     ("text", "values"),
-    [("1,234", {1234, 1.234}), ("0,234", {0.234}), ("(12.5)", {-12.5}), ("12,5-", {-12.5}), ("€ 1.234,5", {1234.5}), ("1E5", {1e5})]
+    [
+        ("1,234", {1234, 1.234}),
+        ("0,234", {0.234}),
+        ("(12.5)", {-12.5}),
+        ("12,5-", {-12.5}),
+        ("€ 1.234,5", {1234.5}),
+        ("1E5", {1e5}),
+    ]
     + [(text, set()) for text in ("1,2,3", "12 mm", "inf", "1e999", "1_000", "<0.1", "1 2", "--1")],
 )
 def test_number_forms(text, values):

@@ -13,23 +13,36 @@ FORECASTS = "select asset_id, life_number, age, rul_p05, rul_p50, rul_p95, basel
 def replayed(root, events, readings, clock):
     fleet = Fleet(root, SETTINGS)
     if clock == "date":
-        fleet.drop("assets.csv", events[["asset_id"]].drop_duplicates().assign(asset_class="tool", installed_on="2020-01-01"))
+        fleet.drop(
+            "assets.csv",
+            events[["asset_id"]].drop_duplicates().assign(asset_class="tool", installed_on="2020-01-01"),
+        )
         events, readings = dated(events), dated(readings)
-    return fleet.drop("events.csv", events).drop("readings.csv", readings).run(study=Study("backtest", every=120))
+    return (
+        fleet.drop("events.csv", events)
+        .drop("readings.csv", readings)
+        .run(study=Study("backtest", every=120))
+    )
 
 
-@pytest.mark.parametrize(("clock", "earlier"), [("date", "date <= '2020-10-01'"), ("meter", "life_number < 2")])
+@pytest.mark.parametrize(
+    ("clock", "earlier"), [("date", "date <= '2020-10-01'"), ("meter", "life_number < 2")]
+)
 def test_later_data_change_no_earlier_forecast(tmp_path, capsys, clock, earlier):
     events, readings = wear_logs(20, 0, lives=4)
     whole = replayed(tmp_path / "whole", events, readings, clock)
-    loss, baseline, coverage, failures, accounted = whole.one("select loss, baseline_loss, coverage, failures, warned + inspection_due + missed from backtest")
+    loss, baseline, coverage, failures, accounted = whole.one(
+        "select loss, baseline_loss, coverage, failures, warned + inspection_due + missed from backtest"
+    )
     assert loss < 0.6 * baseline and 0.82 < coverage < 0.99 and failures == accounted
     show_backtest(whole.root)
     assert "by age alone" in capsys.readouterr().out
 
     events.loc[events.meter > 300, "event"] = "replacement"
     readings.loc[readings.meter > 300, "value"] *= 0.5
-    changed = replayed(tmp_path / "changed", events[events.meter < 380], readings[readings.meter < 380], clock)
+    changed = replayed(
+        tmp_path / "changed", events[events.meter < 380], readings[readings.meter < 380], clock
+    )
     before = whole.rows(f"{FORECASTS} where {earlier}")
     assert len(before) > 100 and changed.rows(f"{FORECASTS} where {earlier}") == before
     assert changed.rows(FORECASTS) != whole.rows(FORECASTS)
@@ -39,7 +52,12 @@ def test_later_data_change_no_earlier_forecast(tmp_path, capsys, clock, earlier)
 def test_the_comparison_ranks_the_policies_and_stays_published(tmp_path, capsys):
     events, readings = wear_logs(60, 0)
     lives = pd.DataFrame({"asset_class": "fan", "age": [10, 20, 30], "status": "S"})
-    fleet = Fleet(tmp_path, SETTINGS + 'policy = "run_to_failure"').drop("e.csv", events).drop("r.csv", readings).drop("l.csv", lives)
+    fleet = (
+        Fleet(tmp_path, SETTINGS + 'policy = "run_to_failure"')
+        .drop("e.csv", events)
+        .drop("r.csv", readings)
+        .drop("l.csv", lives)
+    )
     fleet.run(study=Study("simulate", parts=1000)).run()
     rates = dict(fleet.rows("select policy, cost_rate from policy_comparison where asset_class = 'tool'"))
     assert rates["run_to_failure"] == approx(2500 / events.meter.mean(), rel=0.04)

@@ -1,0 +1,29 @@
+"""`python faulty_run.py FAULT MODULE FUNCTION CALL ARGUMENTS...` runs wearline, and strikes as that call begins."""
+
+import importlib
+import os
+import resource
+import signal
+import sys
+from itertools import count
+
+from pipelines import cli
+
+if __name__ == "__main__":
+    fault, module, name, when = sys.argv[1:5]
+    del sys.argv[1:5]
+    owner = importlib.import_module(module)
+    original, calls = getattr(owner, name), count(1)
+
+    def struck(*arguments, **options):
+        if next(calls) == int(when):
+            if fault == "FULL":
+                resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, resource.RLIM_INFINITY))
+            elif fault == "BLIP":
+                raise OSError(5, "Input/output error")
+            else:
+                os.kill(os.getpid(), getattr(signal, fault))
+        return original(*arguments, **options)
+
+    setattr(owner, name, struck)
+    cli.main()

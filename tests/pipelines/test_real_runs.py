@@ -1,0 +1,103 @@
+"""The real command, with Prefect, killed and starved at each stage."""
+
+import shutil
+
+import pandas as pd
+import pytest
+from fleet import COSTS, Fleet, wear_logs
+from prefect_server import environment, finish, listed, start, until
+
+from pipelines.orchestration.server import local_server
+from pipelines.publish.tables import TABLES
+
+pytestmark = pytest.mark.xdist_group("real runs")
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with local_server(str(tmp_path_factory.mktemp("prefect"))) as running:
+        running.wait()
+        yield running.url
+
+
+@pytest.fixture(scope="module")
+def nights(tmp_path_factory):
+    """A workspace with its second night waiting, and the same after that night has run undisturbed."""
+    fleet = Fleet(tmp_path_factory.mktemp("nights") / "waiting", 'default_class = "tool"\n' + COSTS)
+    events, readings = wear_logs(6, 0, lives=2)
+    for night, (first, last) in enumerate([(0, 130), (130, 170)]):
+        for name, log in {"events": events, "readings": readings}.items():
+            fleet.drop(f"{name}{night}.csv", log[log.meter.between(first, last)])
+        if not night:
+            fleet.run()
+    return fleet, Fleet(shutil.copytree(fleet.root, fleet.root.with_name("undisturbed")), None).run()
+
+
+@pytest.fixture
+def fleet(nights, tmp_path):
+    return Fleet(shutil.copytree(nights[0].root, tmp_path / "site"), None)
+
+
+def assert_same_results(fleet, expected):
+    for name in set(TABLES) - {"runs"}:
+        pd.testing.assert_frame_equal(fleet.table(name), expected.table(name), obj=name)
+    assert (fleet.root / "out/recommendations.csv").read_text() == (
+        expected.root / "out/recommendations.csv"
+    ).read_text()
+
+
+@pytest.mark.parametrize(
+    ("fault", "module", "function", "call"),
+    [
+        ("SIGKILL", "pipelines.ingest.inbox", "read_records", 2),
+        ("SIGKILL", "pipelines.analysis.fit", "fit_monitored", 1),
+        ("SIGKILL", "pipelines.analysis.decide", "advise", 1),
+        ("SIGKILL", "pipelines.store.atomic", "swap_in", 1),  # everything is built, and nothing committed
+        ("SIGKILL", "pipelines.store.atomic", "swap_in", 2),  # the store is committed, and nothing published
+        ("FULL", "pipelines.publish.stage", "build_database", 1),
+    ],
+)
+def test_a_struck_run_loses_nothing(server, nights, fleet, tmp_path, fault, module, function, call):
+    code, output = finish(
+        start(environment(tmp_path, server), "run", fleet.root, fault=(fault, module, function, call))
+    )
+    assert (code, "disk is full" in output) == ((1, True) if fault == "FULL" else (-9, False)), output
+    assert "Traceback" not in output
+    assert_same_results(fleet, nights[0])
+    assert_same_results(fleet.run(), nights[1])
+
+
+def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
+    fault = "SIGTERM", "pipelines.analysis.fit", "fit_monitored", 1
+    code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
+    assert code == 143 and "Traceback" not in output, output
+    assert_same_results(fleet.run(), nights[1])
+    assert fleet.rows("select outcome from runs") == [("published",), ("failed",), ("published",)]
+
+
+def test_a_run_needs_no_server_and_exits_3_for_a_refused_file(fleet, tmp_path):
+    fleet.drop("odd.csv", "asset_id,date,event\nA,03/04/2026,failure")
+    code, output = finish(start(environment(tmp_path), "run", fleet.root))
+    assert code == 3 and "Refused odd.csv: line 2" in output and "Most pressing" in output, output
+    assert "Traceback" not in output and fleet.one("select max(run_id) from runs") == 2
+
+
+def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, fleet, tmp_path):
+    fault = "BLIP", "pipelines.analysis.decide", "advise", 1
+    code, output = finish(start(environment(tmp_path, server), "run", fleet.root, fault=fault))
+    assert code == 0, output
+    assert_same_results(fleet, nights[1])
+    assert {flow["name"] for flow in listed(server, "flows")} == {
+        "wearline",
+        "ingest",
+        "fit",
+        "decide",
+        "publish",
+    }
+    assert any("parts in service" in each["data"] for each in listed(server, "artifacts") if each["key"])
+    until(
+        lambda: any(
+            run["name"].startswith("decide slices") and run["run_count"] == 2
+            for run in listed(server, "task_runs")
+        )
+    )

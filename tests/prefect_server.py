@@ -1,0 +1,59 @@
+"""One real Prefect server on loopback, standing for the user's own."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import httpx
+
+FAULTY = Path(__file__).with_name("faulty_run.py")
+
+
+def environment(home, url=None):
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    return (
+        clean
+        | {"PREFECT_HOME": str(home), "NO_PROXY": "127.0.0.1"}
+        | ({"PREFECT_API_URL": url} if url else {})
+    )
+
+
+def start(env, *arguments, fault=()):
+    """In a session of its own, so that every process it starts can be found."""
+    program = [sys.executable, FAULTY, *fault] if fault else [Path(sys.executable).with_name("wearline")]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    return subprocess.Popen(
+        [*map(str, [*program, *arguments])], env=env, text=True, start_new_session=True, **pipes
+    )
+
+
+def finish(process):
+    """The exit code and the output, once the process and all that it started have gone."""
+    output = process.communicate(timeout=240)[0]
+    until(lambda: not _alive_in(process.pid))
+    return process.returncode, output
+
+
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.2)
+    return found
+
+
+def listed(url, what):
+    return httpx.post(f"{url}/{what}/filter", json={}, trust_env=False, timeout=30).json()
+
+
+def _alive_in(group):
+    rows = subprocess.run(
+        ["ps", "-A", "-o", "pgid=,stat="], capture_output=True, text=True, check=True
+    ).stdout
+    return [
+        row
+        for row in map(str.split, rows.splitlines())
+        if row[0] == str(group) and not row[1].startswith("Z")
+    ]
