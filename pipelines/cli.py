@@ -1,5 +1,6 @@
 """The `wearline` command. Each command imports what it needs, so that the light ones start at once."""
 
+import io
 import os
 import signal
 import sys
@@ -161,6 +162,17 @@ def simulate(
 
 
 @app.command()
+def optimise(
+    file: Annotated[Path, typer.Argument(help="A TOML file with a model's parameters.")],
+    as_json: Json = False,
+) -> None:
+    """Solve one maintenance model from known parameters, with no workspace."""
+    from pipelines.commands.optimise import optimise_file
+
+    optimise_file(file, as_json)
+
+
+@app.command()
 def forget(
     folder: Workspace,
     load: Annotated[
@@ -178,6 +190,8 @@ def main() -> None:
     # Work is spread over processes; threads inside each small matrix product would only compete.
     for name in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS":
         os.environ.setdefault(name, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     try:
         app()

@@ -91,7 +91,7 @@ class Night:
     ) -> pd.DataFrame:
         """The rows of `lives`, `readings` or `work_done` for a range of lives."""
         filters = [("life_id", ">=", first_life), ("life_id", "<", end_life)]
-        filters += [] if among is None else [("life_id", "in", among)]
+        filters += [] if among is None else [("life_id", "in", [-1, *among.tolist()])]
         return pq.read_table(
             self.work / f"{table}.parquet", columns=columns, filters=filters, use_threads=False
         ).to_pandas()

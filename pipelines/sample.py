@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fitting.arrays import Array
+from fitting.weibull import Weibull
 
 SEED = 7
 START, DAYS = date(2021, 1, 4), 2003  # until 30 June 2026
@@ -159,6 +160,64 @@ def failing(
         site.work(asset, day, "failure", cost, hours, component=component, failure_mode=mode)
 
 
+def overhauled(site: Site, asset: Asset) -> None:
+    """Each stop leaves a quarter of the cycle's age behind, and raises the hazard by 8 %."""
+    day, law = float(asset.installed), Weibull(2.8, 190.0)
+    while day < DAYS:
+        virtual_age, stops = 0.0, int(site.rng.integers(5, 9))
+        for cycle in range(stops):
+            life = float(law.remaining_at_hazard(virtual_age, site.rng.exponential() / 1.08**cycle))
+            ran = max(min(life, site.rng.uniform(80, 130)), 2)
+            event = (
+                ("failure" if ran >= life else "replacement")
+                if cycle == stops - 1
+                else "repair"
+                if ran >= life
+                else "service"
+            )
+            cost, hours = {"repair": (6000, 40), "service": (900, 5)}.get(event, (20000, 70))
+            site.work(asset, day := day + ran, event, cost, hours)
+            virtual_age += 0.25 * ran
+
+
+def deteriorating(site: Site, asset: Asset) -> None:
+    """Each stop shortens later lives and lengthens later repairs, by how bad it was."""
+    day, rng = float(asset.installed), site.rng
+    states = {"hose burst": (1.06, 0.95, 2500), "pump damage": (1.2, 0.85, 9000)}
+    while day < DAYS:
+        pace, slowness, failures = 1.0, 1.0, 0
+        while failures < 7 and day < DAYS:
+            life = 170 * rng.weibull(2.2)
+            day += max(min(life, 130) / pace, 2)
+            if life > 130:
+                site.work(asset, day, "service", 700, 3)
+                pace, slowness = pace * 1.02, slowness / 0.99
+                continue
+            mode = "hose burst" if rng.random() < 0.65 else "pump damage"
+            pace, slowness, failures = pace * states[mode][0], slowness / states[mode][1], failures + 1
+            site.work(
+                asset,
+                day,
+                *(("repair", states[mode][2], 14 * slowness) if failures < 7 else ("failure", 60000, 48)),
+                failure_mode=mode,
+            )
+
+
+def leaking(site: Site, asset: Asset) -> None:
+    """Dust emission is steady until a bag tears, and the filter fails some time after."""
+    day, rng = asset.installed, site.rng
+    while day < DAYS:
+        torn, delay = 420 * rng.weibull(5), 70 * rng.weibull(3)
+        end, event = int(torn + delay) + 1, "failure"
+        for look in range(75, end, 75):
+            dust = 8 + 2 * look / 420 + rng.normal(0, 0.4) + (look > torn) * (13 + 25 * (look - torn) / delay)
+            site.log("readings", asset, day + look, indicator="dust", value=round(dust, 1))
+            if look > torn and look + 3 < end:
+                end, event = look + 3, "replacement"
+                break
+        site.work(asset, day := day + end, event, *((12000, 60) if event == "failure" else (3000, 8)))
+
+
 def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     site = Site(np.random.default_rng(seed))
     for pump in site.assets("slurry_pump", "PU", 30, "Plant", hours=18):
@@ -203,6 +262,15 @@ def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
         wearing(
             site, drill, Wear("backlash", 0.2, 1.5, 700, lambda used: used**1.2, 45, 0.015, "gear wear"), 5000
         )
+    for crusher in site.assets("crusher", "CR", 12, "Plant"):
+        overhauled(site, crusher)
+    for excavator in site.assets("excavator", "EX", 12, "Pit"):
+        deteriorating(site, excavator)
+    for dust_filter in site.assets("dust_filter", "DF", 16, "Plant"):
+        leaking(site, dust_filter)
+    for screen in site.assets("screen", "SC", 12, "Plant", systems=4):
+        failing(site, screen, {"torn mesh": (2.4, 260)}, 2400, "mesh", hours=12)
+        failing(site, screen, {"drive": (1.9, 700)}, 5200, "drive", hours=30)
     logs = {kind: pd.DataFrame(rows) for kind, rows in site.logs.items()}
     for kind in "events", "readings":
         logs[kind] = logs[kind].astype({"meter": "Int64"}).sort_values(["date", "asset_id"], kind="stable")

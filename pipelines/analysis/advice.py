@@ -45,6 +45,9 @@ class Parts:
         days = (pd.Timestamp(self.as_of) - self.lives.now_date).dt.total_seconds().to_numpy() / 86400
         return self.age + np.nan_to_num(np.maximum(days, 0) * self.usage_rate)
 
+    def terms(self) -> Terms | None:
+        return self.group.terms(1.0, np.nan_to_num(self.usage_rate))
+
     def days_until(self, age: Array) -> Array:
         """Whole days from the as-of date, never negative. NaN where no date can be given."""
         left = age - self.age_today
@@ -83,6 +86,7 @@ class Advice:
     forecast: Forecast | None = None
     terms: Terms | None = None
     cost_rate: Real = np.nan  # what running the part costs per unit of age, and so what its life is worth
+    at_limit: Real = False  # a reading has reached its threshold, which outranks any plan
     extra: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
@@ -102,6 +106,16 @@ class Advice:
         self.action[rows] = action
         self.due_age[rows] = np.maximum(due_age, self.parts.age)[rows]
         self.reason[rows] = reason if isinstance(reason, str) else np.array(reason, object)[rows]
+
+    def doubt_unknown_starts(self) -> None:
+        """A date that rests on the part's age alone is no date if that age is only a lower bound."""
+        unknown = (
+            ~self.parts.lives.start_known.to_numpy()
+            & (self.due_age > self.parts.age)
+            & (self.action != "review")
+        )
+        reason = "Review: when this part was fitted is not on record, so it may be due already; add its `install` event or `installed_on`."
+        self.overrule(unknown, "review", self.due_age, reason)
 
     def frame(self) -> pd.DataFrame:
         parts, lives = self.parts, self.parts.lives

@@ -43,6 +43,11 @@ def advise_by_age(parts: Parts, known: LifeLaw, scale: Array, aside: str = "") -
             return Advice.of(
                 parts, "run_to_failure", "run_to_failure", np.nan, "Run to failure: that is the policy set."
             )
+        if parts.group.repairs and not aside:
+            return Advice.review(
+                parts,
+                f"{parts.group.label} is repaired rather than renewed; set `policy` to imperfect_pm, multi_state or series_system",
+            )
         why = f"{_WHY_NO_LAW[known.fit.status[0]]} for {parts.group.label}"
         return Advice.review(
             parts,
@@ -100,6 +105,7 @@ def advise_by_age(parts: Parts, known: LifeLaw, scale: Array, aside: str = "") -
         terms=terms,
         cost_rate=rate,
     )
+    advice.extra = {"interval": due}
     if known.fit.status[0] == "heavily_censored" and not stated:
         reach = np.full(len(parts), REACH * known.oldest)
         reasons = [
@@ -107,11 +113,5 @@ def advise_by_age(parts: Parts, known: LifeLaw, scale: Array, aside: str = "") -
             for when in parts.whens(reach)
         ]
         advice.overrule(planned & (age > reach), "review", reach, reasons)
-    unknown = planned & ~parts.lives.start_known.to_numpy() & (age > parts.age)
-    advice.overrule(
-        unknown,
-        "review",
-        due,
-        "Review: when this part was fitted is not on record, so it may be due already; add its `install` event or `installed_on`.",
-    )
+    advice.doubt_unknown_starts()
     return advice

@@ -74,6 +74,9 @@ def advise_by_condition(parts: Parts, monitored: Monitored, watched: Watched) ->
         parts, policy, np.where(step.replace, "replace", "inspect"), due, [_reason(policy, *row) for row in rows],
         forecast=forecast, terms=terms, cost_rate=found.postpone_rate, extra=facts | {"k_c": k_c},
     )  # fmt: skip
+    advice.at_limit = then.past_threshold
+    rates = {"replace_cost_rate": found.replace_rate, "postpone_cost_rate": found.postpone_rate}
+    advice.extra |= {name: np.where(np.isnan(k_c), np.nan, rate) for name, rate in rates.items()}
     advice.extra |= {"inspections": watched.inspections, "interval": step.wait, "inspected_at": read_at}
     for name, model in watched.model.indicators.items():
         before, after = model.step_back(watched.tracked[name])
@@ -153,6 +156,7 @@ def check_limits(advice: Advice, monitored: Monitored, readings: dict[str, Paths
             parts.age,
             [f"Replace now: {text}, so it has reached the limit." for text in said],
         )
+        advice.at_limit = advice.at_limit | (over & again)
         lone = over & ~again & ~((advice.action == "replace") & (advice.due_age <= parts.age))
         advice.overrule(
             lone,

@@ -16,6 +16,7 @@ from pipelines.analysis.inspections import decide_inspections, list_inspections
 from pipelines.analysis.wear import paths_of
 from pipelines.analysis.wear_tables import WHY_UNUSED
 from pipelines.night import Night, Spread
+from pipelines.policies.catalogue import advise_by_plan
 from pipelines.store.manifest import Manifest
 
 WEIGHT_A_TASK = 150_000
@@ -46,7 +47,13 @@ def decide_all(night: Night, spread: Spread) -> None:
 def decide_slices(night: Night, slices: list[Slice], salt: str) -> None:
     span = slices[0].first_life, slices[-1].end_life
     lives, readings = night.rows("lives", *span), night.rows("readings", *span)
-    lives["pooled_scale"] = _pooled_scales(night, *span).reindex(lives.life_id).to_numpy()
+    lives["pooled_scale"] = (
+        _of_lives(night, "pooled_scales", *span)
+        .reindex(columns=["life_id", "scale"])
+        .set_index("life_id")
+        .scale.reindex(lives.life_id)
+        .to_numpy(float)
+    )
     settled = np.load(night.work / "settled.npy", mmap_mode="r")
     results: dict[str, list[pd.DataFrame]] = {
         name: [] for name in ("advice", "wiener_fits", "inspections", "decisions")
@@ -64,10 +71,12 @@ def decide_slices(night: Night, slices: list[Slice], salt: str) -> None:
             if len(read):
                 results["decisions"] += _new_decisions(model, own, read, results["inspections"][-1], settled)
             advice, wiener = advise(model, parts, read) if len(parts) else (None, [])
+            if advice and model.plan:
+                advice = advise_by_plan(advice, model.plan, _records_for(night, model, each), read)
         except DATA_FAULTS as error:
             log.exception("Deciding for %s failed.", model.group.label)
             advice, wiener = Advice.review(parts, f"its decision could not be computed ({error})"), []
-        results["advice"] += [advice.frame()] if advice else []
+        results["advice"] += [_checked(advice).frame()] if advice else []
         results["wiener_fits"] += wiener
     for table, frames in results.items():
         night.put(table, f"life{span[0]:09}", frames)
@@ -79,7 +88,7 @@ def advise(model: GroupModel, parts: Parts, readings: pd.DataFrame) -> tuple[Adv
         return Advice.review(parts, str(model.fault)), []
     monitored, scale = model.monitored, parts.lives.pooled_scale.to_numpy()
     if monitored is None:
-        return _checked(advise_by_age(parts, model.law, scale)), []
+        return advise_by_age(parts, model.law, scale), []
     paths, wear = paths_of(parts.lives, readings, model.group), monitored.fit.model
     watched = by_condition.Watched.of(wear, parts, paths) if wear else None
     if watched is None:
@@ -89,11 +98,14 @@ def advise(model: GroupModel, parts: Parts, readings: pd.DataFrame) -> tuple[Adv
         advice = by_condition.advise_by_condition(parts, monitored, watched)
         if model.group.settings.policy in ("fixed_age", "run_to_failure"):
             by_readings, advice = advice, advise_by_age(parts, model.law, scale)
-            advice.forecast, advice.extra = by_readings.forecast, by_readings.extra
+            advice.forecast, advice.extra = (
+                by_readings.forecast,
+                by_readings.extra | {"interval": np.nan} | advice.extra,
+            )
             if model.group.settings.policy == "fixed_age":
                 advice.overrule(watched.then.past_threshold, "replace", parts.age, by_readings.reason)
     by_condition.check_limits(advice, monitored, paths)
-    return _checked(advice), by_condition.wiener_rows(parts, monitored, paths, watched)
+    return advice, by_condition.wiener_rows(parts, monitored, paths, watched)
 
 
 def _checked(advice: Advice) -> Advice:
@@ -124,8 +136,13 @@ def _note_settled(night: Night, stored: list[Path]) -> None:
     np.save(night.work / "settled.npy", np.sort(np.concatenate(keys)))
 
 
-def _pooled_scales(night: Night, first_life: int, end_life: int) -> pd.Series:
-    if not (paths := night.results("pooled_scales")):
-        return pd.Series(dtype=float)
+def _records_for(night: Night, model: GroupModel, lives: Slice) -> pd.DataFrame:
+    if model.group.settings.policy == "series_system":
+        return _of_lives(night, "system_parts", lives.first_life, lives.end_life)
+    return night.rows("work_done", lives.first_life, lives.end_life)
+
+
+def _of_lives(night: Night, table: str, first_life: int, end_life: int) -> pd.DataFrame:
     wanted = (ds.field("life_id") >= first_life) & (ds.field("life_id") < end_life)
-    return ds.dataset(paths).to_table(filter=wanted).to_pandas().set_index("life_id").scale
+    paths = night.results(table)
+    return ds.dataset(paths).to_table(filter=wanted).to_pandas() if paths else pd.DataFrame()

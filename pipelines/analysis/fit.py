@@ -11,6 +11,9 @@ from pipelines.analysis.groups import Group, groups_of
 from pipelines.analysis.wear import Monitored, fit_monitored
 from pipelines.analysis.weibulls import LifeLaw, fit_weibulls
 from pipelines.night import Night, Spread
+from pipelines.policies.catalogue import PLANNED
+from pipelines.policies.plan import Plan, publish_plan
+from pipelines.policies.series_system import solve_systems
 
 LIVES_A_TASK = 60_000
 # Above this share of replacements made on readings, the plain Weibull is too optimistic to use.
@@ -25,6 +28,7 @@ class GroupModel:
     group: Group
     law: LifeLaw | None = None
     monitored: Monitored | None = None
+    plan: Plan | None = None
     fault: str | None = None
     baseline: LifeLaw | None = None  # the law from ages alone, which the readings have not adjusted
 
@@ -36,10 +40,16 @@ def fit_all(night: Night, spread: Spread) -> None:
         for found in spread(fit_life_laws, [(night, run) for run in _runs(groups)])
         for key, law in found.items()
     }
-    spread(fit_group, [(night, group, laws.get(group.id)) for group in groups if group.indicators])
+    heavy = [group for group in groups if group.indicators or group.settings.policy in PLANNED]
+    spread(fit_group, [(night, group, laws.get(group.id)) for group in heavy])
     for group in groups:
-        if not group.indicators:
+        if not (group.indicators or group.settings.policy in PLANNED):
             fit_group(night, group, laws.get(group.id))
+    in_series = [group for group in heavy if group.settings.policy == "series_system"]
+    if plans := [
+        (group, night.kept(f"model{group.id}").plan or Plan(missing="a fit failed")) for group in in_series
+    ]:
+        solve_systems(night, plans)
 
 
 def fit_life_laws(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
@@ -57,9 +67,13 @@ def fit_group(night: Night, group: Group, law: LifeLaw | None) -> None:
     try:
         if group.indicators:
             model = _with_wear(night, model, fit_monitored(night, group))
+        if policy := PLANNED.get(group.settings.policy):
+            plan = policy.plan(night, group)
+            publish_plan(night, group, plan)
+            model = replace(model, plan=plan)
     except DATA_FAULTS as error:
-        log.exception("The wear model of %s could not be fitted.", group.label)
-        model = replace(model, fault=f"its wear model could not be fitted ({error})")
+        log.exception("The model of %s could not be fitted.", group.label)
+        model = replace(model, fault=f"its model could not be fitted ({error})")
     if model.fault:
         finding = {
             "problem": "fit_failed",

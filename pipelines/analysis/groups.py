@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from decisions.terms import Terms, intervention_cost
+from fitting.arrays import Real
 from fitting.history import Indicator
 from pipelines.night import Night
 from pipelines.settings.parts import AssetSettings
@@ -18,11 +19,17 @@ class Group:
     end_life: int
     readings: int
     indicators: list[str]
+    repairs: bool
     settings: AssetSettings
 
     @property
     def unit(self) -> str:
         return "days" if self.clock == "calendar" else self.settings.unit or "meter units"
+
+    @property
+    def per_hour(self) -> float:
+        """Durations are in hours; this is an hour in the class's clock."""
+        return 1 / 24 if self.clock == "calendar" else self.settings.usage_per_hour
 
     @property
     def names(self) -> dict[str, str | None]:
@@ -36,11 +43,12 @@ class Group:
     def given(self) -> dict[str, Indicator]:
         """Indicators are matched without regard to case, as headers are."""
         stated = {
-            name.lower(): Indicator(**each.model_dump()) for name, each in self.settings.indicators.items()
+            name.lower(): Indicator(**each.model_dump(exclude={"alarm"}))
+            for name, each in self.settings.indicators.items()
         }
         return {name: stated.get(name.lower(), Indicator()) for name in self.indicators}
 
-    def terms(self, typical_life: float, usage_rate: float = 1.0) -> Terms | None:
+    def terms(self, typical_life: float, usage_rate: Real = 1.0) -> Terms | None:
         """None while a cost is missing."""
         part = self.settings
         if part.preventive_cost is None or part.corrective_cost is None:

@@ -14,7 +14,7 @@ from pipelines.store.manifest import Manifest
 
 SLICE_WEIGHT = 12_000  # readings and lives decided in one go
 RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
-LIVES = "observations meters usage parts timeline renewals logged_lives lives readings unit_changes inspections work_done"
+LIVES = "observations meters usage parts timeline renewals logged_lives lives readings unit_changes work_done inspections"
 
 
 def build_lives(

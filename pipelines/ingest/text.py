@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,10 @@ _BLOCK = 2**22
 
 
 def _as_cp1252(error: Any) -> tuple[str, int]:
-    return error.object[error.start : error.start + 1].decode("cp1252", "replace"), error.start + 1
+    # Western text never has four accented letters in a row; other alphabets always do.
+    if re.search(rb"[\x80-\xff]{4}", error.object[error.start : error.start + 16]):
+        raise error
+    return error.object[error.start : error.start + 1].decode("cp1252"), error.start + 1
 
 
 # Bytes that are not UTF-8 are taken as Windows text. This also reads a file that joins the two.
@@ -55,8 +59,9 @@ def line_blocks(path: Path, encoding: str | None) -> Iterator[list[str]]:
                 line += len(lines)
                 yield lines
         except UnicodeError:
+            what = "UTF-8 or Western Windows" if found == "utf-8-sig" else found
             raise RefusedError(
-                f"it is not whole {found} text. Set `encoding` for it, or export it again."
+                f'it is not {what} text. Save it as UTF-8, or set its own, as in `encoding = "cp1251"`.'
             ) from None
         if rest:
             yield [rest]

@@ -12,7 +12,8 @@ from pipelines.publish import ledger, tables
 from pipelines.queries import Database
 
 NAME = "wearline.duckdb"
-RESULTS = "advice", "inspections", "weibull_fits", "wiener_fits", "wear_models", "data_quality"
+RESULTS = "advice", "inspections", "weibull_fits", "wiener_fits", "data_quality"
+AS_PUBLISHED = "wear_models", "policy_parameters", "policy_optima", "policy_schedules"
 STUDIES = "backtest", "backtest_forecasts", "policy_comparison"
 
 
@@ -38,7 +39,7 @@ def publishing(night: Night, intake: Intake, target: Path | str) -> Iterator[Dat
         # What this stage creates lives in memory, so that a retry finds the working tables as they were.
         database.execute("attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'")
         _register(database, night, intake)
-        queries.run(database, "quality/records", "quality/meters", "quality/lives")
+        queries.run(database, "quality/records", "quality/meters", "quality/lives", "quality/trends")
         yield database
         database.execute("detach published")
 
@@ -50,7 +51,9 @@ def view(database: Database, name: str, paths: list[Path]) -> None:
 
 def _register(database: Database, night: Night, intake: Intake) -> None:
     queries.run(database, "published/_results")
-    for name in RESULTS:
+    for name in AS_PUBLISHED:
+        tables.declare_shape(database, name, name)
+    for name in RESULTS + AS_PUBLISHED:
         view(database, name, night.results(name))
     database.execute(
         f"create view sorted_readings as from {queries.parquet([night.work / 'readings.parquet'])}"

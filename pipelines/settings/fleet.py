@@ -10,6 +10,7 @@ from pydantic import field_validator
 
 from pipelines.errors import UsageError
 from pipelines.settings.parts import AssetSettings, ClassSettings
+from pipelines.settings.policies import SystemSettings
 from pipelines.settings.section import Section, checked, read_toml
 from pipelines.settings.sources import UNMAPPED, Source
 
@@ -22,6 +23,7 @@ class Settings(Section):
     default_class: str | None = None
     defaults: AssetSettings = AssetSettings()
     classes: dict[str, ClassSettings] = {}
+    systems: dict[str, SystemSettings] = {}
     sources: tuple[Source, ...] = ()
 
     @field_validator("timezone")

@@ -3,13 +3,30 @@
 from datetime import date
 from typing import Literal
 
+from pipelines.settings.policies import (
+    ImperfectPmSettings,
+    InspectionTimesSettings,
+    MultiStateSettings,
+    SeriesSystemSettings,
+)
 from pipelines.settings.section import Amount, Number, Positive, Section, Share, Texts
 
-PolicyName = Literal["kc", "lookahead", "periodic", "fixed_age", "run_to_failure"]
+PolicyName = Literal[
+    "kc",
+    "lookahead",
+    "periodic",
+    "fixed_age",
+    "run_to_failure",
+    "imperfect_pm",
+    "multi_state",
+    "inspection_times",
+    "series_system",
+]
 
 
 class IndicatorSettings(Section):
     threshold: Number | None = None
+    alarm: Number | None = None
     direction: Literal["rising", "falling"] | None = None
     start: Number | None = None
     model: Literal["auto", "linear", "power", "exponential", "curve", "age_only"] = "auto"
@@ -51,6 +68,10 @@ class PartSettings(Section):
     indicators: dict[str, IndicatorSettings] = {}
     periodic: PeriodicSettings = PeriodicSettings()
     fixed_age: FixedAgeSettings = FixedAgeSettings()
+    imperfect_pm: ImperfectPmSettings = ImperfectPmSettings()
+    multi_state: MultiStateSettings = MultiStateSettings()
+    inspection_times: InspectionTimesSettings = InspectionTimesSettings()
+    series_system: SeriesSystemSettings = SeriesSystemSettings()
 
 
 class AssetSettings(PartSettings):
@@ -58,6 +79,7 @@ class AssetSettings(PartSettings):
 
     clock: Literal["calendar", "meter"] | None = None
     unit: str | None = None
+    usage_per_hour: Positive = 1.0
     records_from: date | None = None
     mend_within_days: Amount = 3.0
 

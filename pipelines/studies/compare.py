@@ -58,6 +58,8 @@ def compare_policies(night: Night, group_id: int, parts: int, seed: int) -> None
 
 def _outcomes(model: GroupModel, parts: int, seed: int) -> tuple[dict[str, simulation.Outcome], Terms] | str:
     monitored, known = model.monitored, model.law
+    if model.plan:
+        return f"its policy, {model.group.settings.policy}, has its own optimum in policy_optima"
     if model.group.terms(1.0) is None:
         return "its costs are not set"
     if monitored and monitored.terms and (wear := monitored.fit.model):

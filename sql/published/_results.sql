@@ -4,7 +4,8 @@ create table shape_of_advice (
     due_now boolean, order_by date, lead_time double, policy text, reason text, cost_rate double,
     rul_p05 double, rul_p50 double, rul_p95 double, rul_mean double, risk_before_due double, delay double,
     cost_of_delay double, log_life float[], indicator text, level double, threshold double, k_c double,
-    inspections double, interval double, inspected_at double
+    inspections double, interval double, inspected_at double, system text, cycle bigint, failures bigint,
+    repairs_left double, one_part_interval double
 );
 
 create table shape_of_inspections (
@@ -22,5 +23,4 @@ create table shape_of_weibull_fits (
 );
 
 create table shape_of_wiener_fits (life_id integer, asset_class text, component text, scope text, indicator text, trend text);
-create table shape_of_wear_models (asset_class text, component text, indicator text, model text);
 create table shape_of_data_quality (problem text);

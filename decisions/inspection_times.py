@@ -1,0 +1,126 @@
+"""When to inspect for an alarm level that comes before failure: Chouikhi, Khatab and Rezg.
+
+Unlike the paper's tables, this counts every inspection that is made, and lets a part that passes the
+last one run to failure.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from fitting.arrays import Array
+from fitting.weibull import Weibull
+
+LEAST_GAIN = 1e-7  # of availability, for an inspection to pay
+_GRID = 360
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+
+
+@dataclass(frozen=True)
+class InspectionTimes:
+    alarm: Weibull
+    delay: Weibull
+    corrective_time: float
+    preventive_time: float
+    inspection_time: float
+    lead_time: float = 0.0
+    objective: str = "uptime"  # or "below_alarm"
+
+    def caught(self, wait: Array) -> tuple[Array, Array]:
+        """Running time after the alarm, and downtime, when the next inspection comes `wait` after it."""
+        spared = self.delay.reliability(wait + self.lead_time)
+        down = self.corrective_time * (1 - spared) + self.preventive_time * spared
+        return self.delay.uptime(wait + self.lead_time), down + self.inspection_time * self.delay.reliability(
+            wait
+        )
+
+    def ratio(self, after_alarm: Array, down: Array) -> Array:
+        useful = self.alarm.mean() + (after_alarm if self.objective == "uptime" else 0)
+        return useful / (self.alarm.mean() + after_alarm + down)
+
+    def availability(self, times: Array) -> Array:
+        """Eq. 1 or 7, for each row of inspection ages."""
+        edges = np.concatenate([np.zeros((*times.shape[:-1], 1)), times], axis=-1)
+        clear = self.alarm.reliability(edges)
+        # Integrate over the age of the alarm, densely just before each inspection.
+        back = ((_NODES + 1) / 2) ** 2
+        wait = np.diff(edges)[..., None] * back
+        age = times[..., None] - wait
+        weight = self.alarm.hazard(age) * self.alarm.reliability(age) * _WEIGHTS * (_NODES + 1) + 1e-300
+        weight *= (-np.diff(clear) / weight.sum(axis=-1))[..., None]
+        after, down = ((weight * each).sum(axis=(-1, -2)) for each in self.caught(wait))
+        down = (
+            down + self.inspection_time * clear[..., 1:].sum(axis=-1) + self.corrective_time * clear[..., -1]
+        )
+        return self.ratio(after + clear[..., -1] * self.delay.mean(), down)
+
+
+@dataclass(frozen=True)
+class Optimum:
+    times: list[float]
+    availability: float
+
+
+def optimise(model: InspectionTimes, most: int = 12) -> Optimum:
+    """The best ages on a grid for each number of inspections, then polished off the grid."""
+    plans = _on_grid(model, most)
+    reached = np.array([float(model.availability(times)) for times in plans])
+    times = plans[int(np.argmax(reached >= reached.max() - LEAST_GAIN / 10))]
+    if len(times):
+        times = _polished(model, times)
+    while len(times) and model.availability(times) - model.availability(times[:-1]) < LEAST_GAIN:
+        times = times[:-1]
+    return Optimum(times.tolist(), float(model.availability(times)))
+
+
+def _on_grid(model: InspectionTimes, most: int) -> list[Array]:
+    """For a trial availability the objective is a sum over intervals, so dynamic programming is exact."""
+    ages = np.r_[
+        0,
+        np.linspace(
+            model.alarm.quantile(1e-5), model.alarm.quantile(1 - 1e-7) + model.delay.quantile(0.5), _GRID
+        ),
+    ]
+    clear = model.alarm.reliability(ages)
+    wait = ages - (ages[1:] + ages[:-1])[:, None] / 2
+    mass = -np.diff(clear)[:, None] * (wait > 0)
+    # [i, j]: what comes of alarms between ages i and j, with an inspection at j.
+    after, down = (
+        np.vstack([np.cumsum((mass * each)[::-1], axis=0)[::-1], 0 * ages])
+        for each in model.caught(np.maximum(wait, 0))
+    )
+    trial, plans = float(model.availability(ages[:0])), []
+    for _ in range(4):
+        worth = (model.objective == "uptime") - trial
+        step = worth * after - trial * (down + model.inspection_time * clear)
+        step[np.tril_indices(len(ages))] = -np.inf
+        value, choices = clear * (worth * model.delay.mean() - trial * model.corrective_time), []
+        for _ in range(most):
+            choices.append((step + value).argmax(axis=1))
+            value = (step + value).max(axis=1)
+        plans = [ages[:0]]
+        for count in range(1, most + 1):
+            path = [0]
+            for choice in choices[:count][::-1]:
+                path.append(choice[path[-1]])
+            plans.append(ages[path[1:]])
+        trial = max(float(model.availability(times)) for times in plans)
+    return plans
+
+
+def _polished(model: InspectionTimes, times: Array) -> Array:
+    gaps = np.diff(times, prepend=0)
+    # Late inspections hardly move the objective; scaling by how many parts reach them evens that out.
+    reach = np.sqrt(np.maximum(model.alarm.reliability(times - gaps), 1e-6))
+    unit = np.median(gaps) / reach
+
+    def loss(moves: Array) -> tuple[float, Array]:
+        trials = times + (moves + 1e-6 * np.eye(len(times) + 1, len(times), -1)) * unit
+        values = -1e3 * model.availability(np.sort(np.maximum(trials, 1e-9 * times[0])))
+        return values[0], (values[1:] - values[0]) / 1e-6
+
+    moves = optimize.minimize(
+        loss, np.zeros(len(times)), jac=True, method="L-BFGS-B", options={"ftol": 1e-13, "maxiter": 60}
+    ).x
+    return np.sort(np.maximum(times + moves * unit, 1e-9 * times[0]))

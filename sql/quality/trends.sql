@@ -1,0 +1,64 @@
+-- One row a group with repairs, and one a group with repeated failures: do they come faster with time?
+create table trends as
+with repairs as (
+    -- Laplace: without a trend, a life's repairs are spread evenly over the time it was watched.
+    select
+        group_id, count(*) as events,
+        sum((stop.age - entry_age) / (watched_age - entry_age) - 0.5) as lean
+    from (select distinct life_id, age from work_done where event = 'repair') as stop
+    join lives using (life_id)
+    where stop.age > entry_age and stop.age <= watched_age
+    group by group_id, life_id
+),
+
+-- Renewals may wear out and still have no trend, so their lives are tested for order alone.
+ranked as (
+    select
+        group_id, part,
+        row_number() over (partition by part order by number) as turn,
+        rank() over (partition by part order by age) + (count(*) over (partition by part, age) - 1) / 2 as length
+    from lives
+    where ended_by = 'failure' and origin = 'events' and start_known
+),
+
+renewed as (
+    select
+        group_id, count(*) as events,
+        -covar_pop(turn, length) * count(*) as lean,
+        var_pop(turn) * var_pop(length) * count(*) ** 2 / (count(*) - 1) as variance
+    from ranked
+    group by group_id, part
+    having count(*) > 1
+),
+
+scores as (
+    -- Repairs come in bunches: where assets disagree more than chance allows, that spread is used.
+    select
+        group_id, 'repair' as event, 'laplace' as test, count(*) as assets, sum(events) as events,
+        sum(lean) / sqrt(greatest(sum(events) / 12, var_samp(lean) * count(*))) as score
+    from repairs
+    group by group_id
+    union all
+    select group_id, 'failure', 'rank', count(*), sum(events), sum(lean) / nullif(sqrt(sum(variance)), 0)
+    from renewed
+    group by group_id
+)
+
+select
+    asset_class, nullif(component, '') as component, event, test, assets, events, score,
+    case
+        when events < 10 or score is null then 'too_few_events'
+        when score > 2.326 then 'worsening'
+        when score < -2.326 then 'improving'
+        else 'no_trend'
+    end as verdict
+from scores
+join groups using (group_id);
+
+insert into findings by name
+select
+    'not_renewals' as problem, asset_class, component, events as records,
+    format('Each failure is taken as a renewal, but they come faster with time (score {:.1f}).', score) as detail,
+    'The life law is too optimistic for old assets. If the part stays in place, map the event to `repair` and set policy imperfect_pm or multi_state.' as effect
+from trends
+where event = 'failure' and verdict = 'worsening';
