@@ -107,6 +107,20 @@ def sql(
 
 
 @app.command()
+def explain(
+    folder: Workspace,
+    asset: Annotated[str, typer.Argument(help="The asset's id.")],
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a page with charts instead.")
+    ] = None,
+) -> None:
+    """Show how one asset's recommendations came about, and what would change them."""
+    from pipelines.commands.explain import explain_asset
+
+    explain_asset(folder, asset, html)
+
+
+@app.command()
 def fit(
     file: Annotated[Path, typer.Argument(help="A table of lives: an age column, and perhaps a status.")],
     age: Annotated[str | None, typer.Option(help="The column of ages.")] = None,

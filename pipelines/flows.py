@@ -10,6 +10,7 @@ from pipelines.analysis.fit import fit_all
 from pipelines.ingest.stage import load_files, make_lives
 from pipelines.night import Night
 from pipelines.orchestration.tasks import spreading, step
+from pipelines.planning.stage import plan_work
 from pipelines.publish.stage import build_results, commit
 from pipelines.studies.study import run_study
 from pipelines.summary import Summary, summarise
@@ -51,6 +52,7 @@ def decide(work: Path) -> None:
     night = Night.at(work)
     with spreading(night) as spread:
         decide_all(night, spread)
+        plan_work(night, spread)
 
 
 @flow(persist_result=False)

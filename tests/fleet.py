@@ -11,6 +11,7 @@ from pipelines.analysis.decide import decide_all
 from pipelines.analysis.fit import fit_all
 from pipelines.ingest.stage import load_files, make_lives
 from pipelines.night import in_turn
+from pipelines.planning.stage import plan_work
 from pipelines.publish.results import open_results
 from pipelines.publish.stage import build_results, commit
 from pipelines.studies.study import run_study
@@ -49,6 +50,7 @@ class Fleet:
             night = make_lives(night)
             fit_all(night, in_turn)
             decide_all(night, in_turn)
+            plan_work(night, in_turn)
             run_study(night, in_turn)
             build_results(night)
             self.summary = summarise(night, commit(night))

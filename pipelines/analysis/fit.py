@@ -8,7 +8,8 @@ import pandas as pd
 
 from pipelines.analysis import wear_tables
 from pipelines.analysis.groups import Group, groups_of
-from pipelines.analysis.wear import Monitored, fit_monitored
+from pipelines.analysis.reuse import Evidence, model_of, weigh_evidence
+from pipelines.analysis.wear import Monitored
 from pipelines.analysis.weibulls import LifeLaw, fit_weibulls
 from pipelines.night import Night, Spread
 from pipelines.policies.catalogue import PLANNED
@@ -41,7 +42,8 @@ def fit_all(night: Night, spread: Spread) -> None:
         for key, law in found.items()
     }
     heavy = [group for group in groups if group.indicators or group.settings.policy in PLANNED]
-    spread(fit_group, [(night, group, laws.get(group.id)) for group in heavy])
+    evidence = weigh_evidence(night, [group for group in heavy if group.indicators])
+    spread(fit_group, [(night, group, laws.get(group.id), evidence.get(group.id)) for group in heavy])
     for group in groups:
         if not (group.indicators or group.settings.policy in PLANNED):
             fit_group(night, group, laws.get(group.id))
@@ -62,11 +64,11 @@ def fit_life_laws(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
     return {key: law for group in groups for key, law in fit_life_laws(night, [group]).items()}
 
 
-def fit_group(night: Night, group: Group, law: LifeLaw | None) -> None:
+def fit_group(night: Night, group: Group, law: LifeLaw | None, evidence: Evidence | None = None) -> None:
     model = GroupModel(group, law, fault=None if law else "its Weibull fit failed", baseline=law)
     try:
-        if group.indicators:
-            model = _with_wear(night, model, fit_monitored(night, group))
+        if evidence:
+            model = _with_wear(night, model, model_of(night, group, evidence))
         if policy := PLANNED.get(group.settings.policy):
             plan = policy.plan(night, group)
             publish_plan(night, group, plan)

@@ -98,7 +98,11 @@ def advise(base: Advice, found: Plan, _work: pd.DataFrame, readings: pd.DataFram
             for when, number, age in zip(parts.whens(due), done, parts.amounts(due), strict=True)
         ]
         advice.overrule((done < len(times)) | (len(times) > 1), "inspect", due, reasons)
-        advice.extra = advice.extra | {"cycle": done + 1, "interval": gaps[np.minimum(done, len(times) - 1)]}
+        advice.extra = advice.extra | {
+            "inspected_at": below,
+            "cycle": done + 1,
+            "interval": gaps[np.minimum(done, len(times) - 1)],
+        }
     due = above + model.lead_time
     delay = parts.amounts(model.delay.quantile(0.5))[0]
     reasons = [

@@ -9,11 +9,10 @@ from pipelines.ingest.inbox import Intake
 from pipelines.ingest.lives import create
 from pipelines.night import Night
 from pipelines.publish import ledger, tables
+from pipelines.publish.results_views import declare_results, view
 from pipelines.queries import Database
 
 NAME = "wearline.duckdb"
-RESULTS = "advice", "inspections", "weibull_fits", "wiener_fits", "data_quality"
-AS_PUBLISHED = "wear_models", "policy_parameters", "policy_optima", "policy_schedules"
 STUDIES = "backtest", "backtest_forecasts", "policy_comparison"
 
 
@@ -24,10 +23,13 @@ def build_database(night: Night, intake: Intake) -> Path:
         _store_studies(database, night, intake)
         decided = _store_decisions(database, night, intake)
         _store_history(database, night, intake)
+        _store_jobs(database, night, intake)
+        _store_models(database, night, intake)
         for name in tables.TABLES[:-1]:
             tables.create(database, name)
         ledger.record(database, night, intake, decided)
         tables.create(database, "runs")
+        tables.create_views(database)
     return target
 
 
@@ -36,25 +38,14 @@ def publishing(night: Night, intake: Intake, target: Path | str) -> Iterator[Dat
     """The working tables and tonight's results, with `target` attached as `published`."""
     with night.database() as database:
         database.execute(f"attach {queries.literal(target)} as published (storage_version 'v1.0.0')")
-        # What this stage creates lives in memory, so that a retry finds the working tables as they were.
-        database.execute("attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'")
+        declare_results(database, night)
         _register(database, night, intake)
         queries.run(database, "quality/records", "quality/meters", "quality/lives", "quality/trends")
         yield database
         database.execute("detach published")
 
 
-def view(database: Database, name: str, paths: list[Path]) -> None:
-    files = f" union all by name from {queries.parquet(paths)}" if paths else ""
-    database.execute(f"create or replace view {name} as from shape_of_{name}{files}")
-
-
 def _register(database: Database, night: Night, intake: Intake) -> None:
-    queries.run(database, "published/_results")
-    for name in AS_PUBLISHED:
-        tables.declare_shape(database, name, name)
-    for name in RESULTS + AS_PUBLISHED:
-        view(database, name, night.results(name))
     database.execute(
         f"create view sorted_readings as from {queries.parquet([night.work / 'readings.parquet'])}"
     )
@@ -108,3 +99,24 @@ def _store_studies(database: Database, night: Night, intake: Intake) -> None:
             view(database, name, night.results(name))
             night.replace_table(database, intake.manifest, name, f"from {name}")
         view(database, name, night.store.paths(intake.manifest, name))
+
+
+def _store_jobs(database: Database, night: Night, intake: Intake) -> None:
+    for name in "jobs", "open_jobs":
+        database.execute(f"create view {name} as from {queries.parquet([night.work / f'{name}.parquet'])}")
+    view(database, "last_jobs", night.store.paths(intake.manifest, "jobs"))
+    if queries.run(database, "planning/changes").fetchall()[0][0]:
+        night.replace_table(database, intake.manifest, "changes", "from tonight_changes")
+    night.replace_table(database, intake.manifest, "jobs", "select * exclude (life_id) from tonight_jobs")
+    tables.declare_shape(database, "changes", "changes")
+    view(database, "changes", night.store.paths(intake.manifest, "changes"))
+
+
+def _store_models(database: Database, night: Night, intake: Intake) -> None:
+    """The store keeps them for the next night, and the database for `wearline explain`."""
+    view(database, "models", night.results("models"))
+    night.replace_table(database, intake.manifest, "models", "from models")
+    database.execute("create schema published.internal")
+    database.execute(
+        "create table published.internal.models as select asset_class, component, version, model from models"
+    )

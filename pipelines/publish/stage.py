@@ -6,8 +6,12 @@ from pipelines import queries
 from pipelines.errors import WearlineError
 from pipelines.ingest.inbox import Intake
 from pipelines.night import Night
+from pipelines.publish.calendar import write_calendar
 from pipelines.publish.database import NAME, build_database
 from pipelines.publish.results import open_results
+from pipelines.publish.work_orders import write_work_orders
+from pipelines.publish.workbook import write_workbook
+from pipelines.report.page import write_report
 from pipelines.store import atomic
 
 
@@ -19,6 +23,11 @@ def build_results(night: Night) -> None:
     with open_results(built) as database:
         queries.run(database, "out/macros")
         database.sql(queries.statement("out/recommendations")).to_csv(str(out / "recommendations.csv"))
+        queries.set_variables(database, as_of=night.as_of)
+        write_workbook(database, night.as_of, out / "plan.xlsx")
+        write_calendar(database, night.started.replace(tzinfo=None, microsecond=0), out / "schedule.ics")
+        write_work_orders(database, night.settings.work_orders, out / "work_orders.csv")
+        write_report(database, {}, out / "report.html")
     night.keep("final", intake)
 
 

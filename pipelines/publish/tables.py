@@ -8,10 +8,15 @@ from pipelines.queries import Database, literal
 
 TABLES = (
     "recommendations",
+    "work_schedule",
+    "changes",
+    "spares_forecast",
     "recommendation_history",
     "inspection_decisions",
     "lives",
     "readings",
+    "forecasts",
+    "class_terms",
     "weibull_fits",
     "wiener_fits",
     "wear_models",
@@ -29,6 +34,7 @@ TABLES = (
     "loads",
     "runs",
 )
+VIEWS = "due_soon", "overdue", "worst_assets", "fleet_health", "recommendation_changes"
 
 
 @dataclass(frozen=True)
@@ -57,3 +63,16 @@ def create(database: Database, name: str) -> None:
 def declare_shape(database: Database, name: str, like: str) -> None:
     """An empty working table with the columns of a published one."""
     database.execute(describe(like).definition.replace(f"published.{like}", f"shape_of_{name}"))
+
+
+def view_comment(name: str) -> str:
+    return queries.statement(f"views/{name}").partition("\n")[0].removeprefix("-- ")
+
+
+def create_views(database: Database) -> None:
+    """Last of all: from here on, plain names mean the published tables."""
+    database.execute("use published")
+    for name in VIEWS:
+        database.execute(f"create view {name} as {queries.statement(f'views/{name}')}")
+        database.execute(f"comment on view {name} is {literal(view_comment(name))}")
+    database.execute("use scratch")

@@ -10,6 +10,7 @@ from pydantic import field_validator
 
 from pipelines.errors import UsageError
 from pipelines.settings.parts import AssetSettings, ClassSettings
+from pipelines.settings.planning import ScheduleSettings, WorkOrderSettings
 from pipelines.settings.policies import SystemSettings
 from pipelines.settings.section import Section, checked, read_toml
 from pipelines.settings.sources import UNMAPPED, Source
@@ -24,6 +25,8 @@ class Settings(Section):
     defaults: AssetSettings = AssetSettings()
     classes: dict[str, ClassSettings] = {}
     systems: dict[str, SystemSettings] = {}
+    schedule: ScheduleSettings = ScheduleSettings()
+    work_orders: WorkOrderSettings = WorkOrderSettings()
     sources: tuple[Source, ...] = ()
 
     @field_validator("timezone")

@@ -61,6 +61,10 @@ class PartSettings(Section):
     lead_time_days: Amount = 0.0
     shortest_interval: Positive | None = None
     max_failure_probability: Share | None = None
+    job_hours: dict[Literal["replace", "inspect", "service"], Amount] = {}
+    setup_cost: Amount = 0.0
+    part_cost: Amount | None = None
+    needs_shutdown: bool = False
     sudden_modes: Texts = ()
     prior_life: PriorLife | None = None
     plotting_position: Literal["median", "mean", "kaplan_meier"] = "median"

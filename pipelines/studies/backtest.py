@@ -20,8 +20,10 @@ from pipelines.analysis.fit import DATA_FAULTS, GroupModel, fit_all, log
 from pipelines.analysis.groups import Group, groups_of
 from pipelines.analysis.inspections import list_inspections
 from pipelines.analysis.wear import paths_of, terms_of_parts
+from pipelines.ingest.inbox import Intake
 from pipelines.ingest.lives import build_lives
 from pipelines.night import Night, Spread, in_turn
+from pipelines.store.manifest import Manifest
 
 METER_STEP = 2**0.5  # logs without dates are cut at meters that grow by this factor
 MOST_LIVES = 5000  # of one group, so that a huge fleet replays in bounded memory
@@ -57,6 +59,7 @@ def replay(night: Night, groups: list[Group], cut: date | float, until: date | f
     past.work.mkdir()
     names = sorted({group.asset_class for group in groups})
     build_lives(past, night.kept("intake").manifest, names, None if isinstance(cut, date) else cut)
+    past.keep("intake", Intake(Manifest()))  # no stored model, which has seen later data
     fit_all(past, in_turn)
     models = {(each.asset_class, each.component): past.kept(f"model{each.id}") for each in groups_of(past)}
     shutil.rmtree(past.work)

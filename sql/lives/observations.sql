@@ -1,3 +1,19 @@
+-- One row a spelling of a component or indicator. "Seal", "SEAL" and "seal." are one, named as in
+-- fleet.toml, or else as most records have it.
+create table spellings as
+with uses as (
+    select unnest([component, indicator]) as spelling, count(*) as records
+    from current_records
+    group by component, indicator
+    union all
+    select component, 1e15::bigint from declared_components
+)
+
+select spelling, arg_max(spelling, (sum(records), spelling)) over (partition by rtrim(lower(spelling), '.')) as name
+from uses
+where spelling is not null
+group by spelling;
+
 -- One row an event or reading that is known on the as-of date.
 create table observations as
 with later_meters as (
@@ -9,11 +25,13 @@ with later_meters as (
 )
 
 select
-    load_id, sheet_id, line, asset, coalesce(component, '') as component,
-    event, indicator, value, date, meter, failure_mode, cost, downtime
+    load_id, sheet_id, line, asset, coalesce(components.name, '') as component,
+    event, indicators.name as indicator, value, date, meter, failure_mode, cost, downtime
 from current_records
 join assets using (asset_id)
 left join later_meters using (asset_id)
+left join spellings as components on component = components.spelling
+left join spellings as indicators on current_records.indicator = indicators.spelling
 where kind <> 'lives'
     and coalesce(installed_on::date <= getvariable('as_of'), true)
     and coalesce(date::date >= installed_on::date, true)

@@ -5,7 +5,7 @@ create table shape_of_advice (
     rul_p05 double, rul_p50 double, rul_p95 double, rul_mean double, risk_before_due double, delay double,
     cost_of_delay double, log_life float[], indicator text, level double, threshold double, k_c double,
     inspections double, interval double, inspected_at double, system text, cycle bigint, failures bigint,
-    repairs_left double, one_part_interval double
+    repairs_left double, one_part_interval double, replace_cost_rate double, postpone_cost_rate double
 );
 
 create table shape_of_inspections (
@@ -24,3 +24,22 @@ create table shape_of_weibull_fits (
 
 create table shape_of_wiener_fits (life_id integer, asset_class text, component text, scope text, indicator text, trend text);
 create table shape_of_data_quality (problem text);
+
+create table shape_of_class_terms (
+    group_id integer, asset_class text, component text, clock text, unit text, policy text, preventive_cost double,
+    corrective_cost double, inspection_cost double, replace_hours double, inspect_hours double, service_hours double,
+    setup_cost double, needs_shutdown boolean, max_failure_probability double
+);
+
+create table shape_of_placed (
+    job_id text, scheduled_date date, status text, stop_id text, added_risk double, added_cost double, note text
+);
+
+-- Every part's job as the last run left it.
+create table shape_of_last_jobs (
+    job_id text, asset_id text, component text, asset_class text, site text, action text, start_at double,
+    turn text, due_date date, due_age double, due_now boolean, first_seen date, scheduled_date date,
+    status text, revision integer, as_of date
+);
+
+create table shape_of_models (asset_class text, component text, version bigint, model text);

@@ -14,6 +14,8 @@ create table published.recommendations (
     unit text, -- The class's clock: days, or the meter's unit.
     order_by date, -- The day by which to order the part, where there is a lead time.
     k_c double, -- At the last inspection, by tonight's model. Above 1, postponing is cheaper.
+    replace_cost_rate double, -- The numerator of K_C, in currency per `unit`.
+    postpone_cost_rate double, -- Its denominator, in currency per `unit`.
     rul_p05 double, -- 5 % quantile of the life remaining from `age`, in `unit`.
     rul_p50 double, -- Its median, in `unit`.
     rul_p95 double, -- Its 95 % quantile, in `unit`.
@@ -31,7 +33,8 @@ create table published.recommendations (
 insert into published.recommendations
 select
     asset_id, nullif(component, ''), asset_class, site, system_id, action, due_date, due_now, reason,
-    advice.age, due_age, unit, order_by, k_c, rul_p05, rul_p50, rul_p95, rul_mean, risk_before_due,
+    advice.age, due_age, unit, order_by, k_c, replace_cost_rate, postpone_cost_rate,
+    rul_p05, rul_p50, rul_p95, rul_mean, risk_before_due,
     cost_of_delay, delay, indicator, level, threshold, policy, life_id
 from advice
 join lives using (life_id)

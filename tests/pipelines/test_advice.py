@@ -9,7 +9,7 @@ from pytest import approx
 from decisions import age_replacement
 from decisions.terms import Terms
 from fitting.weibull import Weibull
-from pipelines.analysis import fit
+from pipelines.analysis import reuse
 
 WEAR = COSTS + "indicators.wear.threshold = 100\n"
 CASES = {
@@ -150,7 +150,7 @@ def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkey
     def broken(night, group):
         raise np.linalg.LinAlgError("singular")
 
-    monkeypatch.setattr(fit, "fit_monitored", broken)
+    monkeypatch.setattr(reuse, "fit_monitored", broken)
     fleet = (
         weibull_fleet(tmp_path, 3)
         .drop("r.csv", "asset_id,asset_class,meter,indicator,value\nT,tool,1,wear,1")

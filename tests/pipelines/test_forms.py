@@ -214,7 +214,7 @@ def far_cell():
     [
         (lambda: b"a,b\n" + b"x" * 2**21, "length of line 2"),
         (lambda: gzip.compress(b"1,2,3,4,5,6,7,8,9" * 500 + b"\n"), "columns"),
-        (lambda: CLEAN.replace("NA", "Насос").encode("cp1251", "replace"), "`encoding = "),
+        (lambda: CLEAN.replace("NA", "Фильтр").encode("cp1251", "replace"), "`encoding = "),
         (far_cell, "rows times columns"),
         (lambda: FORMS["workbook"][:-200], "still being copied"),
         (lambda: FORMS["gzip"][:-200], "still being copied"),

@@ -129,3 +129,8 @@ def test_identical_lives_are_ties(tmp_path):
     )
     assert fleet.one("select failures, suspensions from weibull_fits where method = 'mle'") == (3, 1)
     assert fleet.one("select count(*) from recommendations") == 0
+
+
+def test_a_component_typed_in_another_case_is_the_same_part(fleet):
+    events = "asset_id,component,date,event\nP1,seal,2024-01-11,failure\nP1,SEAL.,2024-01-21,failure\nP1,seal,2024-01-31,failure"
+    assert lives(fleet.drop("events.csv", events).run("2024-02-10"), "component, age") == [("seal", 10)] * 4

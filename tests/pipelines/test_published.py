@@ -7,13 +7,16 @@ from pipelines.queries import packaged
 
 
 def test_every_table_and_column_has_a_comment(sample):
-    ours = "where database_name = 'wearline'"
+    ours = "where database_name = 'wearline' and schema_name = 'main'"
     assert {
         name
         for (name,) in sample.rows(f"select table_name from duckdb_tables() {ours} and comment is not null")
     } == set(TABLES)
     assert (
-        sample.rows(f"select table_name, column_name from duckdb_columns() {ours} and comment is null") == []
+        sample.rows(
+            f"select table_name, column_name from duckdb_columns() semi join duckdb_tables() using (table_oid) {ours} and comment is null"
+        )
+        == []
     )
 
 

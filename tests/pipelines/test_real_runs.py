@@ -50,7 +50,7 @@ def assert_same_results(fleet, expected):
     ("fault", "module", "function", "call"),
     [
         ("SIGKILL", "pipelines.ingest.inbox", "read_records", 2),
-        ("SIGKILL", "pipelines.analysis.fit", "fit_monitored", 1),
+        ("SIGKILL", "pipelines.analysis.reuse", "fit_monitored", 1),
         ("SIGKILL", "pipelines.analysis.decide", "advise", 1),
         ("SIGKILL", "pipelines.store.atomic", "swap_in", 1),  # everything is built, and nothing committed
         ("SIGKILL", "pipelines.store.atomic", "swap_in", 2),  # the store is committed, and nothing published
@@ -68,7 +68,7 @@ def test_a_struck_run_loses_nothing(server, nights, fleet, tmp_path, fault, modu
 
 
 def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
-    fault = "SIGTERM", "pipelines.analysis.fit", "fit_monitored", 1
+    fault = "SIGTERM", "pipelines.analysis.reuse", "fit_monitored", 1
     code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
     assert code == 143 and "Traceback" not in output, output
     assert_same_results(fleet.run(), nights[1])

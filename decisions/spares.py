@@ -1,0 +1,74 @@
+"""Demand for spare parts, by simulating each place's renewals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.forecast import Forecast
+
+DRAWS = 1_000_000  # parts times trials
+MOST_RENEWALS = 400
+
+
+@dataclass(frozen=True)
+class Renewals:
+    """Simulated lives of new parts under the policy: how long each ran, if it failed, and how long it could have."""
+
+    life: Array
+    failed: Array
+    full_life: Array
+
+
+@dataclass(frozen=True)
+class InService:
+    """One element a part. Times are in its clock and from today; `pace` is how much of that passes in a day."""
+
+    forecast: Forecast
+    age: Array
+    pace: Array
+    due: Array  # until its next planned work, or infinite
+    replace: Array  # that work is its replacement
+    interval: Array  # the age at which its successors are replaced, or infinite
+    share_left: Array  # for a part that is repaired, the share of a whole life still to come; else NaN
+
+
+@dataclass(frozen=True)
+class Demand:
+    """One row a trial and one column a period."""
+
+    planned: Array
+    unplanned: Array
+
+
+def demand(parts: InService, renewals: Renewals, ends: Array, rng: np.random.Generator) -> Demand:
+    """`ends` are the days on which the periods end."""
+    size = len(parts.age)
+    trials = int(np.clip(DRAWS // size, 200, 4000))
+    trial, part = np.divmod(np.arange(trials * size), size)
+    pick = rng.integers(len(renewals.life), size=len(part))
+    left = np.exp(parts.forecast.log_life_at(rng.standard_normal((size, trials)))).T.ravel()
+    due, age = parts.due[part], parts.age[part]
+    # After its next inspection a part is taken to fare as a simulated one did.
+    later = np.maximum((age + left) * (renewals.life / renewals.full_life)[pick] - age, due)
+    failed = (left <= due) | (~parts.replace[part] & renewals.failed[pick])
+    wait = np.where(failed, left, np.where(parts.replace[part], due, later))
+    mended = ~np.isnan(parts.share_left[part]) & ~parts.replace[part]
+    wait = np.where(mended, parts.share_left[part] * renewals.life[pick], wait)
+    failed = np.where(np.isnan(parts.share_left[part]), failed, mended & renewals.failed[pick])
+    day, counts = wait / parts.pace[part], np.zeros(2 * trials * len(ends))
+    for _ in range(MOST_RENEWALS):
+        inside = day < ends[-1]
+        if not inside.any():
+            break
+        day, failed, trial, part = day[inside], failed[inside], trial[inside], part[inside]
+        counts += np.bincount(
+            (failed * trials + trial) * len(ends) + np.searchsorted(ends, day, "right"), minlength=len(counts)
+        )
+        pick = rng.integers(len(renewals.life), size=len(part))
+        life, interval = renewals.life[pick], parts.interval[part]
+        day, failed = (
+            day + np.minimum(life, interval) / parts.pace[part],
+            renewals.failed[pick] & (life < interval),
+        )
+    return Demand(*counts.reshape(2, trials, len(ends)))

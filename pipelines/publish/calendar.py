@@ -1,0 +1,42 @@
+"""The schedule as an iCalendar file. An event's id is its job's, so that a calendar updates it in place."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from icalendar import Calendar, Event
+
+from pipelines import queries
+from pipelines.queries import Database
+
+MOST_EVENTS = 5000
+
+
+def write_calendar(database: Database, stamp: datetime, path: Path) -> None:
+    calendar = Calendar(prodid="-//Wearline//Schedule//EN", version="2.0")
+    calendar.add("x-wr-calname", "Wearline")
+    for job, day, title, site, text, revision, status in database.execute(
+        f"{queries.statement('out/events')} limit {MOST_EVENTS}"
+    ).fetchall():
+        event = Event()
+        facts = {
+            "uid": f"{job}@wearline",
+            "dtstamp": stamp.replace(tzinfo=UTC),
+            "dtstart": day,
+            "dtend": day + timedelta(1),
+        }
+        facts |= {
+            "summary": title,
+            "location": site,
+            "description": text,
+            "sequence": revision,
+            "status": status,
+            "transp": "TRANSPARENT",
+        }
+        for name, value in facts.items():
+            if value is not None:
+                event.add(
+                    name, re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", " ", value) if isinstance(value, str) else value
+                )
+        calendar.add_component(event)
+    path.write_bytes(calendar.to_ical())

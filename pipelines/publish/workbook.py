@@ -1,0 +1,94 @@
+"""The planner's workbook, ready to filter and print."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from pipelines import queries
+from pipelines.queries import Database
+
+SHEETS = {
+    "This week": "this_week",
+    "Schedule": "schedule",
+    "Changes": "changes",
+    "Spares": "spares",
+    "Data problems": "problems",
+}
+MOST_ROWS = 10_000
+_TITLES = {
+    "scheduled_date": "Day",
+    "asset_id": "Asset",
+    "asset_class": "Class",
+    "job_id": "Job",
+    "stop_id": "Stop",
+    "due_date": "Due",
+    "previous_date": "Was",
+}
+_TITLES |= {"p95": "95 % demand", "cumulative_p95": "95 % demand to date", "cost_p95": "95 % cost"}
+_WIDTHS = {"reason": 70, "detail": 70, "effect": 45, "note": 28, "file": 22, "problem": 22}
+_NUMBERS = {
+    "added_risk": "0.0%",
+    "month": "mmm yyyy",
+    "hours": "0.0",
+    "planned": "0.0",
+    "unplanned": "0.0",
+    "expected": "0.0",
+}
+
+
+def write_workbook(database: Database, as_of: date, path: Path) -> None:
+    with path.open("wb") as file, Workbook(file, {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        for title, name in SHEETS.items():
+            cursor = database.execute(f"from ({queries.statement(f'out/{name}')}) limit {MOST_ROWS + 1}")
+            _write_sheet(
+                book,
+                f"{title}, as of {as_of}",
+                book.add_worksheet(title),
+                [column[:2] for column in cursor.description],
+                cursor.fetchall(),
+            )
+
+
+def _write_sheet(book: Workbook, title: str, sheet: Any, columns: list[Any], rows: list[tuple]) -> None:
+    head = book.add_format(
+        {"bold": True, "font_color": "white", "bg_color": "#1F3A4D", "text_wrap": True, "valign": "vcenter"}
+    )
+    for at, (name, kind) in enumerate(columns):
+        number = _NUMBERS.get(name, {"DATE": "ddd yyyy-mm-dd", "VARCHAR": "@"}.get(str(kind), "#,##0"))
+        style = book.add_format(
+            {
+                "num_format": number,
+                "valign": "top",
+                "text_wrap": name in _WIDTHS,
+                "bottom": 1,
+                "bottom_color": "#D9DEE3",
+            }
+        )
+        sheet.set_column(at, at, _WIDTHS.get(name, 15 if str(kind) in ("DATE", "VARCHAR") else 11))
+        sheet.write_string(0, at, _TITLES.get(name, name.replace("_", " ").capitalize()), head)
+        # The typed writers matter: the general one would run text that starts with = as a formula.
+        write = {"DATE": sheet.write_datetime, "VARCHAR": sheet.write_string}.get(
+            str(kind), sheet.write_number
+        )
+        for line, row in enumerate(rows[:MOST_ROWS], 1):
+            value = row[at]
+            if value is None:
+                sheet.write_blank(line, at, None, style)
+            elif isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
+                write(line, at, value + " ", style)  # XlsxWriter would take it for rich text
+            else:
+                write(line, at, value, style)
+    if len(rows) > MOST_ROWS:
+        sheet.write_string(
+            MOST_ROWS + 2, 0, f"Only the first {MOST_ROWS:,} rows are here. `wearline sql` has them all."
+        )
+    sheet.set_row(0, 30)
+    sheet.autofilter(0, 0, min(len(rows), MOST_ROWS), len(columns) - 1)
+    sheet.freeze_panes(1, 0)
+    sheet.set_landscape()
+    sheet.set_paper(9)
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_header(f"&L{title}&RPage &P of &N")

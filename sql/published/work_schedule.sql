@@ -1,0 +1,31 @@
+-- One row a job due within the horizon, with the day that it got. Soonest first.
+create table published.work_schedule (
+    job_id text, -- The same from night to night, until the logs show the job done.
+    scheduled_date date, -- The day to do it; null if it does not fit.
+    site text, -- The asset's site.
+    asset_id text, -- The asset.
+    component text, -- The component; null for the asset as a whole.
+    asset_class text, -- The class.
+    action text, -- replace, inspect or service.
+    status text, -- scheduled, pinned or unscheduled.
+    due_date date, -- Its best day, from `recommendations`.
+    days_late integer, -- Scheduled less due, in days; negative when early.
+    hours double, -- Crew time, in hours.
+    stop_id text, -- Shared by jobs on one asset or system on one day.
+    added_risk double, -- Probability of failing between the due day and the scheduled one, or the horizon's end. From 0 to 1.
+    added_cost double, -- Expected cost of that move, in currency.
+    note text, -- Why it is late, pinned or left out.
+    reason text, -- Why the job is needed.
+    first_seen date, -- The as-of date on which it was first advised.
+    revision integer -- Number of times that its day has changed.
+);
+
+insert into published.work_schedule
+select
+    job_id, job.scheduled_date, job.site, asset_id, component, asset_class, job.action, job.status, job.due_date,
+    job.scheduled_date - job.due_date, hours, stop_id, added_risk, added_cost, note, reason, first_seen, revision
+from tonight_jobs as job
+join placed using (job_id)
+join open_jobs using (job_id)
+join advice using (life_id)
+order by job.scheduled_date nulls last, job.site, stop_id, asset_id, component;
