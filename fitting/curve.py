@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array, Real, interpolate_rows
+from fitting.arrays import Array, Real
 from fitting.forecast import SCORES, Forecast
 from fitting.paths import Paths
 
@@ -137,11 +137,24 @@ class Curve:
         return alive * np.exp(np.maximum(self.belief * (possible - possible.max(axis=1, keepdims=True)), -60))
 
     def forecast(self, log_likelihood: Array, age: Array, fit: Array) -> Forecast:
-        mass = np.cumsum(self.outlived(log_likelihood, age) * self.prior[fit], axis=1)
-        failed = np.column_stack([np.zeros(len(age)), mass / mass[:, -1:]])
-        remaining = np.maximum(np.exp(self.edges) - age[:, None], 0)
-        remaining[:, -1] = np.maximum(remaining[:, -1], 0.1 * age)
-        return Forecast.of(np.maximum(interpolate_rows(special.ndtr(SCORES), failed, remaining), 1e-12))
+        remaining, batch = np.empty((len(age), len(SCORES))), _CELLS_AT_ONCE // len(self.length) * 3
+        for first in range(0, len(age), batch):
+            rows = slice(first, first + batch)
+            remaining[rows] = self._quantiles(log_likelihood[rows], age[rows, None], fit[rows])
+        return Forecast.of(np.maximum(remaining, 1e-12))
+
+    def _quantiles(self, log_likelihood: Array, age: Array, fit: Array) -> Array:
+        """The posterior is flat within a cell, or within what is left of it."""
+        mass = self.outlived(log_likelihood, age[:, 0]) * self.prior[fit if fit.any() else 0]
+        # One running sum over all rows, each of which adds up to 1.
+        total = np.cumsum(mass / mass.sum(axis=1, keepdims=True))
+        wanted = np.arange(len(age))[:, None] + special.ndtr(SCORES)
+        place = np.searchsorted(total, wanted)
+        before = np.where(place > 0, total[place - 1], 0)
+        cell, lives = place % len(self.length), np.exp(self.edges)
+        low = np.maximum(lives[cell] - age, 0)
+        high = np.maximum(lives[cell + 1] - age, 0.1 * age * (cell == len(self.length) - 1))
+        return low + (high - low) * (wanted - before) / (total[place] - before)
 
     def draw(self, ages: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """Lives of new parts, and their readings at `ages`."""

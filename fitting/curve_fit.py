@@ -12,7 +12,6 @@ from fitting.curve import SHARES, Curve, Deviation, Scatter
 from fitting.paths import Paths
 from fitting.scoring import Errors, maximise
 
-CELLS = 160
 _SCATTER_PRIOR = np.array(
     [
         (np.log(0.02), 1.5),
@@ -41,7 +40,7 @@ def _scatter(trials: Array) -> Scatter:
     return Scatter(*variances, values[5], end_spread + 1e-4, by_wear, values[8], 3 + np.exp(values[9]))
 
 
-def fit_curve(paths: Paths, life: Array, length: Array, fold: Array) -> Curve:
+def fit_curve(paths: Paths, life: Array, length: Array, fold: Array, cells: int) -> Curve:
     """Fit on lives of known `life`. Generalised least squares for the curve alternates with the scatter."""
     share = np.minimum(paths.age / life[paths.life], 1)
     centre, reach = np.mean(np.log(length)), np.log(length).std() + 0.01
@@ -91,7 +90,7 @@ def fit_curve(paths: Paths, life: Array, length: Array, fold: Array) -> Curve:
         errors = partial(predict, progress, residual)
         point = maximise(errors, np.ones(len(share)), _SCATTER_PRIOR, point, rounds).parameters
         coefficients = curves(_scatter(point), progress)
-    edges = centre + _grid(reach)
+    edges = centre + _grid(reach, cells)
     seen = np.log(length) - centre
     return Curve(
         mean=coefficients[:, :split] @ tables[0].T,
@@ -100,7 +99,7 @@ def fit_curve(paths: Paths, life: Array, length: Array, fold: Array) -> Curve:
         scatter=_scatter(point),
         edges=edges,
         length=np.clip((edges[1:] + edges[:-1]) / 2 - centre, seen.min() - reach / 2, seen.max() + reach / 2),
-        prior=np.full((len(coefficients), CELLS), 1 / CELLS),
+        prior=np.full((len(coefficients), cells), 1 / cells),
     )
 
 
@@ -108,12 +107,13 @@ def with_life_prior(
     curve: Curve, paths: Paths, age: Array, failed: Array, weight: Array, fold: Array
 ) -> Curve:
     """The spread of lives, by EM. A life cut short counts through its readings, not only its age."""
+    cells = len(curve.length)
     rows = np.flatnonzero(paths.is_last & ~failed[paths.life])
-    log_likelihood = np.zeros((len(age), CELLS))
+    log_likelihood = np.zeros((len(age), cells))
     log_likelihood[paths.life[rows]] = curve.log_likelihood(paths, fold, np.ones(len(paths.age)), rows)
     evidence = curve.outlived(log_likelihood, age)
-    cell = np.clip(np.searchsorted(curve.edges, np.log(np.maximum(age[failed], 1e-300))) - 1, 0, CELLS - 1)
-    evidence[failed] = np.eye(CELLS)[cell]
+    cell = np.clip(np.searchsorted(curve.edges, np.log(np.maximum(age[failed], 1e-300))) - 1, 0, cells - 1)
+    evidence[failed] = np.eye(cells)[cell]
     weights = weight * (fold != np.arange(len(curve.mean))[:, None])
     middles, widths = curve.middles, np.diff(curve.edges)
     count = max(failed.sum(), np.count_nonzero(evidence.max(axis=1) > evidence.sum(axis=1) / 8), 4)
@@ -140,9 +140,9 @@ def _smoothed(mass: Array, middles: Array, widths: Array, count: int) -> Array:
     return np.tensordot(shares, [shape / shape.sum(axis=1, keepdims=True) for shape in shapes], 1)
 
 
-def _grid(reach: float) -> Array:
+def _grid(reach: float, cells: int) -> Array:
     """Cell edges in log life: fine where lives are common, and far out both ways."""
-    side = np.linspace(-1, 1, CELLS + 1)
+    side = np.linspace(-1, 1, cells + 1)
     return 3.2 * reach * side + 2.8 * side**11
 
 

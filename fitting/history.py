@@ -40,3 +40,4 @@ class Indicator:
     start: float | None = None
     model: str = "auto"
     modes: tuple[str, ...] = ()
+    cells: int = 104  # of the grid on which the learned curve weighs lives

@@ -20,6 +20,8 @@ from fitting.weibull_mle import fit_mle
 from fitting.wiener_fit import Stationary, fit_stationary, fit_wiener
 
 READINGS_TO_FIT = 32
+# Of failed lives, and of the others, the trends are fitted on this many, or on this many readings if that is more.
+TREND_LIVES, TREND_READINGS = 70, 700
 LIVES_TO_COMPARE = 4
 NOISELESS = 0.002
 # A replaced part's life is completed from its readings only if this much of it was seen.
@@ -59,10 +61,9 @@ def fit_trends(history: History, name: str, given: Indicator) -> IndicatorFit:
         paths = replace(paths, age=paths.age + head_start * ~history.start_known[paths.life])
     # Without known starts there is no telling where on a curve a part stands.
     trends = [given.model] if given.model in TRENDS else list(TRENDS) if anchored else ["linear"]
-    paths = paths.thinned(READINGS_TO_FIT)
+    paths, weight = _enough_lives(paths.thinned(READINGS_TO_FIT), history)
     fitted = {
-        trend: fit_wiener(trend, paths, history.weight, history.fold, given.start is not None)
-        for trend in trends
+        trend: fit_wiener(trend, paths, weight, history.fold, given.start is not None) for trend in trends
     }
     evidence = np.array([held_out for _, held_out in fitted.values()])
     model = IndicatorModel(
@@ -82,6 +83,19 @@ def fit_trends(history: History, name: str, given: Indicator) -> IndicatorFit:
     new = model.wieners[model.lead].new
     quiet = max(new.diffusion[0], new.noise[0]) < NOISELESS**2
     return IndicatorFit("nearly_noiseless" if quiet else "ok", stationary, len(paths.age), model, scores)
+
+
+def _enough_lives(paths: Paths, history: History) -> tuple[Paths, Array]:
+    """An even share of the lives by age, and what each then stands for. A trend has few parameters."""
+    keep, weight = np.zeros(paths.lives, bool), history.weight.copy()
+    for sort in history.failed, ~history.failed:
+        lives = np.flatnonzero(sort & (paths.sizes > 0))
+        if len(lives):
+            count = min(max(TREND_LIVES, int(TREND_READINGS / paths.sizes[lives].mean())), len(lives))
+            lives = lives[np.argsort(history.age[lives], kind="stable")]
+            keep[lives[((np.arange(count) + 0.5) * len(lives) / count).astype(int)]] = True
+            weight[lives] *= len(lives) / count
+    return paths.rows(keep[paths.life]), weight
 
 
 def fit_blend(
@@ -105,7 +119,7 @@ def fit_blend(
         ends = np.flatnonzero(whole > 0)
         training = training.rows(training.age < whole[training.life])
         training = training.with_readings(ends, whole[ends], np.full(len(ends), model.threshold.level))
-    curve = fit_curve(training, np.where(whole > 0, whole, 1), whole[whole > 0], fold)
+    curve = fit_curve(training, np.where(whole > 0, whole, 1), whole[whole > 0], fold, given.cells)
     weight = history.weight * history.start_known * ((history.entry == 0) | (clean.sizes > 0))
     exact = wore_out | (life < age)
     curve = with_life_prior(curve, clean, np.where(exact, np.fmin(life, age), age), exact, weight, fold)

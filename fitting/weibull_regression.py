@@ -88,6 +88,7 @@ def fit_regression(
     if located and points.groups:
         best = np.argmin([crookedness(gap) for gap in LOCATION_GAPS], axis=0)
         location = -first * np.expm1(minimise(crookedness, *gap_bracket(best)))
+        location[location < 1e-5 * first] = 0
     shape, scale, r_squared = line(location)
     fits = WeibullFits.blank(lives.groups, "").fill(np.full(lives.groups, True), status=status)
     return fits.fill(chosen, shape=shape, scale=scale, location=location, r_squared=r_squared)

@@ -155,7 +155,8 @@ def backtest(
     as_of: AsOf = None,
 ) -> None:
     """Run, and replay the history to test the forecasts on it."""
-    from pipelines.commands.run import Study, run_night
+    from pipelines.commands.run import run_night
+    from pipelines.studies.request import Study
 
     raise typer.Exit(run_night(folder, as_of.date() if as_of else None, Study("backtest", every=every)))
 
@@ -168,7 +169,8 @@ def simulate(
     as_of: AsOf = None,
 ) -> None:
     """Run, and compare what each policy would cost on each class's model."""
-    from pipelines.commands.run import Study, run_night
+    from pipelines.commands.run import run_night
+    from pipelines.studies.request import Study
 
     raise typer.Exit(
         run_night(folder, as_of.date() if as_of else None, Study("simulate", parts=lives, seed=seed))

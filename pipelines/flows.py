@@ -9,7 +9,7 @@ from pipelines.analysis.decide import decide_all
 from pipelines.analysis.fit import fit_all
 from pipelines.ingest.stage import load_files, make_lives
 from pipelines.night import Night
-from pipelines.orchestration.tasks import spreading, step
+from pipelines.orchestration.tasks import spread, step, workers_for
 from pipelines.planning.stage import plan_work
 from pipelines.publish.stage import build_results, commit
 from pipelines.studies.study import run_study
@@ -19,47 +19,41 @@ from pipelines.terminal import progress
 
 @flow(name="wearline", persist_result=False)
 def nightly(work: Path) -> Summary:
-    with progress("Ingest"):
-        ingest(work)
-    with progress("Fit"):
-        fit(work)
-    with progress("Decide"):
-        decide(work)
-    if asked := Night.at(work).study:
-        with progress(asked.name.capitalize()):
-            study(work)
+    night = Night.at(work)
+    with workers_for(night):
+        with progress("Ingest"):
+            ingest(work)
+        with progress("Fit"):
+            fit(work)
+        with progress("Decide"):
+            decide(work)
+        if night.study:
+            with progress(night.study.name.capitalize()):
+                study(work)
     with progress("Publish"):
         return publish(work)
 
 
 @flow(persist_result=False)
 def ingest(work: Path) -> None:
-    night = Night.at(work)
-    with spreading(night) as spread:
-        load_files(night, spread)
-    step(make_lives, night)
+    load_files(Night.at(work), spread)
+    step(make_lives, Night.at(work))
 
 
 @flow(persist_result=False)
 def fit(work: Path) -> None:
-    night = Night.at(work)
-    with spreading(night) as spread:
-        fit_all(night, spread)
+    fit_all(Night.at(work), spread)
 
 
 @flow(persist_result=False)
 def decide(work: Path) -> None:
-    night = Night.at(work)
-    with spreading(night) as spread:
-        decide_all(night, spread)
-        plan_work(night, spread)
+    decide_all(Night.at(work), spread)
+    plan_work(Night.at(work), spread)
 
 
 @flow(persist_result=False)
 def study(work: Path) -> None:
-    night = Night.at(work)
-    with spreading(night) as spread:
-        run_study(night, spread)
+    run_study(Night.at(work), spread)
 
 
 @flow(persist_result=False)

@@ -15,6 +15,7 @@ from pipelines import queries
 from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Manifest
 from pipelines.store.store import Store
+from pipelines.studies.request import Study
 
 T = TypeVar("T")
 
@@ -27,16 +28,6 @@ class Spread(Protocol):
 
 def in_turn(function: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
     return [function(*job) for job in jobs]
-
-
-@dataclass(frozen=True)
-class Study:
-    """What `wearline backtest` or `wearline simulate` adds to a run."""
-
-    name: str
-    every: int = 180
-    parts: int = 4000
-    seed: int = 0
 
 
 @dataclass(frozen=True)
@@ -78,9 +69,14 @@ class Night:
         """Add rows to one of tonight's result tables. Doing it twice, as a retry does, adds them once."""
         if filled := [frame for frame in frames if len(frame)]:
             (self.work / table).mkdir(exist_ok=True)
-            tables = [pa.Table.from_pandas(frame, preserve_index=False) for frame in filled]
+            rows = pa.Table.from_pandas(
+                pd.concat(filled, ignore_index=True), preserve_index=False, nthreads=1
+            )
             pq.write_table(
-                pa.concat_tables(tables, promote_options="permissive"), self.work / table / f"{label}.parquet"
+                rows.replace_schema_metadata(),
+                self.work / table / f"{label}.parquet",
+                use_dictionary=False,
+                write_statistics=False,
             )
 
     def results(self, table: str) -> list[Path]:

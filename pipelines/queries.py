@@ -23,7 +23,7 @@ def statement(name: str) -> str:
 def connect(path: Path | None = None, *, spill: Path | None = None, memory_mb: int = 900) -> Database:
     config = OFFLINE | {"memory_limit": f"{memory_mb}MB"} | ({"temp_directory": str(spill)} if spill else {})
     database = duckdb.connect(str(path or ":memory:"), config=config)
-    database.execute("set enable_progress_bar = false")
+    database.execute("set enable_progress_bar = false; set error_on_division_by_zero = false")
     return database
 
 

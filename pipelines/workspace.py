@@ -12,10 +12,11 @@ from filelock import FileLock, Timeout
 
 from pipelines.errors import WearlineError
 from pipelines.faults import describe_fault
-from pipelines.night import Night, Study
+from pipelines.night import Night
 from pipelines.publish import ledger
 from pipelines.settings.fleet import Settings, load_settings
 from pipelines.store.store import Store
+from pipelines.studies.request import Study
 
 
 @contextmanager

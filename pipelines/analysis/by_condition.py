@@ -112,7 +112,9 @@ def _reason(
     state = f"{reading}{' (a doubtful reading, left out)' * bool(wild)} with about {left} left"
     if not replace:
         why = (
-            f", so waiting is cheaper than replacing (K_C {k_c:.2f})" if policy == "kc" and k_c == k_c else ""
+            f", so another look is cheaper than replacing (K_C {k_c:.2f})"
+            if policy == "kc" and k_c == k_c
+            else ""
         )
         return f"Inspect {when}: {state}{why}{chance}."
     if too_risky:

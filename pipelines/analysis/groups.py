@@ -43,10 +43,12 @@ class Group:
     def given(self) -> dict[str, Indicator]:
         """Indicators are matched without regard to case, as headers are."""
         stated = {
-            name.lower(): Indicator(**each.model_dump(exclude={"alarm"}))
+            name.lower(): each.model_dump(exclude={"alarm"})
             for name, each in self.settings.indicators.items()
         }
-        return {name: stated.get(name.lower(), Indicator()) for name in self.indicators}
+        # A dated replacement goes closer to the end of life than an inspection, and gains from a finer grid.
+        finer = {"cells": 208} if self.settings.policy == "lookahead" else {}
+        return {name: Indicator(**stated.get(name.lower(), {}) | finer) for name in self.indicators}
 
     def terms(self, typical_life: float, usage_rate: Real = 1.0) -> Terms | None:
         """None while a cost is missing."""

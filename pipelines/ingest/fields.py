@@ -95,6 +95,8 @@ class Fields:
         return self.number_in(self.title(name), self.cells(name))
 
     def number_in(self, title: str, cells: pa.Array) -> pa.Array:
+        if cells.null_count == len(cells):
+            return cells.cast(pa.float64())
         values = self.spelling.numbers(title, cells)
         self._unread(
             cells, values, f"'{{}}' in column '{title}' is not a number. Correct it, without a unit."
@@ -103,6 +105,8 @@ class Fields:
 
     def date(self, name: str) -> pa.Array:
         cells, title = self.cells(name), self.title(name)
+        if cells.null_count == len(cells):
+            return pa.nulls(len(cells), pa.timestamp("us"))
         values = self.spelling.dates(title, cells)
         self._unread(
             cells, values, f"'{{}}' in column '{title}' is not a date. Correct it, or set `date_format`."

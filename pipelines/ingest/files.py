@@ -43,7 +43,11 @@ _DAMAGE = EOFError, zlib.error, zipfile.BadZipFile, CalamineError, pa.ArrowInval
 def split_file(path: Path, source: Source, target: Path) -> str:
     """Write the file's cells as Parquet. Returns its separator, or its format if it has none."""
     with ExitStack() as stack:
-        writer = stack.enter_context(pq.ParquetWriter(target, cells.SCHEMA, compression="zstd"))
+        writer = stack.enter_context(
+            pq.ParquetWriter(
+                target, cells.SCHEMA, compression="zstd", use_dictionary=["sheet"], write_statistics=False
+            )
+        )
         rows = _guarded(path, source, stack)
         form = next(rows)
         for table in rows:

@@ -12,7 +12,7 @@ from pipelines.queries import Database
 from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Manifest
 
-SLICE_WEIGHT = 12_000  # readings and lives decided in one go
+SLICE_WEIGHT = 50_000  # readings and lives decided in one go
 RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
 LIVES = "observations meters usage parts timeline renewals logged_lives lives readings unit_changes work_done inspections"
 

@@ -46,7 +46,13 @@ SCHEMA = pa.schema(
 def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> list[Table]:
     """Write the records of every sheet that can be read, and say how each was read."""
     tables = []
-    with pq.ParquetWriter(target, SCHEMA, compression="zstd") as writer:
+    with pq.ParquetWriter(
+        target,
+        SCHEMA,
+        compression="zstd",
+        use_dictionary=["kind", "event", "indicator", "asset_class"],
+        write_statistics=["kind"],
+    ) as writer:
         for number, sheet in enumerate(sheets_in(cells)):
             source, head = settings.source(load.name, sheet.name), sheet.head()
             if source.kind == "ignore" or not head:
@@ -114,7 +120,7 @@ def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) ->
 
 
 def _misshapen(block: Block, layout: Layout) -> Array:
-    return block.filled_width() > len(layout.header.names)
+    return block.filled_width > len(layout.header.names)
 
 
 def _furniture(block: Block, layout: Layout) -> Array:
@@ -126,6 +132,8 @@ def _furniture(block: Block, layout: Layout) -> Array:
     named = layout.columns.get("asset_id", layout.columns.get("asset_class", [0]))[0]
     total = np.zeros(len(block), bool)
     for at in {0, named}:
+        if not flags(pc.match_substring_regex(block.column(at).unique(), TOTAL)).any():
+            continue
         total |= flags(pc.match_substring_regex(block.column(at), TOTAL))
     if total.any():
         # An asset may be called Total: a totals row also lacks what only a real row has.

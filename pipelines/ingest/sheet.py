@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.dataset as ds
+import pyarrow.parquet as pq
 
 from fitting.arrays import Array
 from pipelines.ingest import cells
@@ -62,6 +62,7 @@ class Block:
             column, lambda text: unicodedata.normalize("NFC", text).replace("\u00a0", " "), pa.string()
         )
 
+    @cached_property
     def filled_width(self) -> Array:
         """The position of each row's last cell that holds something, from 1."""
         filled = np.r_[0, np.flatnonzero(pc.binary_length(self._flat).to_numpy()) + 1]
@@ -80,19 +81,19 @@ class Sheet:
     path: Path
     name: str
 
-    def blocks(self, after: int = -1) -> Iterator[Block]:
-        wanted = (ds.field("sheet") == self.name) & (ds.field("line") > after)
-        scan = ds.dataset(self.path).to_batches(
-            ["line", "cells"], wanted, batch_readahead=1, use_threads=False
-        )
-        for rows in scan:
-            block = Block(rows["line"].to_numpy(), rows["cells"])
-            if len(block := block.where(block.filled_width() > 0)):
+    def blocks(self, after: int = -1, size: int = cells.BATCH_ROWS) -> Iterator[Block]:
+        for rows in pq.ParquetFile(self.path).iter_batches(size, use_threads=False):
+            if not (
+                own := flags(pc.equal(rows["sheet"], self.name)) & (rows["line"].to_numpy() > after)
+            ).any():
+                continue
+            block = Block(rows["line"].to_numpy(), rows["cells"]).where(own)
+            if len(block := block.where(block.filled_width > 0)):
                 yield block
 
     def head(self, count: int = 100) -> Rows:
         rows: Rows = []
-        for block in self.blocks():
+        for block in self.blocks(size=max(count, 2000)):
             texts = block.cells[:count].to_pylist()
             rows += [
                 (int(line), [cell.strip(_SPACE) for cell in row])
@@ -104,6 +105,6 @@ class Sheet:
 
 
 def sheets_in(path: Path) -> list[Sheet]:
-    scan = ds.dataset(path).to_batches(["sheet"])
+    scan = pq.ParquetFile(path).iter_batches(columns=["sheet"])
     names = dict.fromkeys(name for rows in scan for name in rows["sheet"].unique().to_pylist())
     return [Sheet(path, name) for name in names]

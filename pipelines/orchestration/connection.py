@@ -1,40 +1,43 @@
 """Connect to the user's Prefect server, or else to a local one."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from pipelines.errors import WearlineError
-from pipelines.orchestration.server import QUIET, local_server
+from pipelines.orchestration.server import QUIET, Server, local_server
 
 
 @contextmanager
-def prefect_connection(home: str | None = None, port: int = 0) -> Iterator[str]:
-    """Yields the API's address. Import Prefect only inside this block."""
+def prefect_connection(home: str | None = None, port: int = 0) -> Iterator[Callable[[], str]]:
+    """Yields a function that finishes connecting and returns the API's address. Until then, other work can go on."""
     for name, value in QUIET.items():
         os.environ.setdefault(name, value)
     with ExitStack() as stack:
         # A profile may yet name a server, but finding out takes as long as starting our own.
         server = None if os.environ.get("PREFECT_API_URL") else stack.enter_context(local_server(home, port))
-        from prefect import settings
+        yield lambda: _connect(stack, server)
 
-        _keep_off_the_terminal()
-        if url := settings.get_current_settings().api.url:
-            stack.close()
-            _check(url)
-            yield url
-            return
-        assert server is not None
-        os.environ["NO_PROXY"] = ",".join(filter(None, [os.environ.get("NO_PROXY"), "127.0.0.1"]))
-        ours: dict[Any, Any] = {
-            settings.PREFECT_API_URL: server.url,
-            settings.PREFECT_API_AUTH_STRING: server.password,
-        }
-        stack.enter_context(settings.temporary_settings(ours))
-        stack.callback(_drain)
-        server.wait()
-        yield server.url
+
+def _connect(stack: ExitStack, server: Server | None) -> str:
+    from prefect import settings
+
+    _keep_off_the_terminal()
+    if url := settings.get_current_settings().api.url:
+        stack.close()
+        _check(url)
+        return url
+    assert server is not None
+    os.environ["NO_PROXY"] = ",".join(filter(None, [os.environ.get("NO_PROXY"), "127.0.0.1"]))
+    ours: dict[Any, Any] = {
+        settings.PREFECT_API_URL: server.url,
+        settings.PREFECT_API_AUTH_STRING: server.password,
+    }
+    stack.enter_context(settings.temporary_settings(ours))
+    stack.callback(_drain)
+    server.wait()
+    return server.url
 
 
 def _keep_off_the_terminal() -> None:

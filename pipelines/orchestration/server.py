@@ -5,6 +5,7 @@ Prefect. This one starts alongside that import, and leaves when its standard inp
 """
 
 import asyncio
+import gc
 import os
 import secrets
 import shutil
@@ -95,6 +96,7 @@ def _serve(home: str, port: int) -> None:
 
 def _answer(listener: socket.socket, full: bool) -> None:
     try:
+        gc.disable()  # collecting during these imports takes a quarter of their time
         import uvicorn
         from prefect.server.api.server import create_app
         from prefect.server.database import provide_database_interface
@@ -110,6 +112,8 @@ def _answer(listener: socket.socket, full: bool) -> None:
                         for index in (each for each in table.indexes if each.unique):
                             await connection.execute(CreateIndex(index, if_not_exists=True))
             config = uvicorn.Config(create_app(ephemeral=not full), log_level="critical")
+            gc.freeze()
+            gc.enable()
             await uvicorn.Server(config).serve([listener])
 
         asyncio.run(serve())

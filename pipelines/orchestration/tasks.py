@@ -3,7 +3,8 @@
 import errno
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import duckdb
@@ -12,14 +13,16 @@ from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from pipelines.faults import is_disk_full
-from pipelines.night import Night, Spread
+from pipelines.night import Night
+from pipelines.orchestration.cluster import dask_runner
 from pipelines.orchestration.processes import cores, worker_pool
 
 T = TypeVar("T")
 RETRY_SECONDS = [1.0, 5.0]
 # Below this much stored input, starting worker processes costs more than they save.
-BYTES_FOR_WORKERS = 400_000
+BYTES_FOR_WORKERS = 200_000
 _LASTING = errno.EROFS, errno.EACCES, errno.ENOENT
+_workers: ContextVar[tuple[Any, Executor | None]] = ContextVar("workers", default=(None, None))
 
 
 class Call:
@@ -62,23 +65,25 @@ def step(function: Callable[..., T], *arguments: Any) -> T:
 
 
 @contextmanager
-def spreading(night: Night) -> Iterator[Spread]:
-    """A way to run many tasks at once: in this process for a small fleet, in workers for a large one."""
+def workers_for(night: Night) -> Iterator[None]:
+    """Choose where `spread` runs its tasks: on Dask, in worker processes, or for a small fleet right here."""
     folders = night.root / "inbox", night.store.folder / "records"
-    large = (
-        sum(path.stat().st_size for folder in folders for path in folder.rglob("*") if path.is_file())
-        > BYTES_FOR_WORKERS
-    )
-    size = cores() if large or night.study else 1
-    with ThreadPoolTaskRunner[Any](size) as runner, worker_pool(size) as pool:
+    size = sum(path.stat().st_size for folder in folders for path in folder.rglob("*") if path.is_file())
+    cluster = night.settings.cluster
+    with ExitStack() as stack:
+        if cluster.dask:
+            stack.callback(_workers.reset, _workers.set((stack.enter_context(dask_runner(cluster)), None)))
+        elif (count := cluster.workers or (cores() if size > BYTES_FOR_WORKERS or night.study else 1)) > 1:
+            runner = stack.enter_context(ThreadPoolTaskRunner[Any](count))
+            stack.callback(_workers.reset, _workers.set((runner, stack.enter_context(worker_pool(count)))))
+        yield
 
-        def spread(function: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
-            if size == 1 or len(jobs) == 1:
-                return [step(function, *job) for job in jobs]
-            named = _named(function)
-            return [
-                future.result()
-                for future in [runner.submit(named, {"call": Call(function, job, pool)}) for job in jobs]
-            ]
 
-        yield spread
+def spread(function: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
+    """Run many tasks at once."""
+    runner, pool = _workers.get()
+    if runner is None or (pool and len(jobs) == 1):
+        return [step(function, *job) for job in jobs]
+    named = _named(function)
+    futures = [runner.submit(named, {"call": Call(function, job, pool)}) for job in jobs]
+    return [future.result() for future in futures]

@@ -20,7 +20,7 @@ def write_report(database: Database, notices: Row, path: Path) -> None:
         len(page := render(gather(database, None, limits) | notices).encode()) > MOST_BYTES
         and limits["most_listed"] > 100
     ):
-        limits = {name: most // 2 for name, most in limits.items()}
+        limits = {name: max(most // 2, 5) for name, most in limits.items()}
     path.write_bytes(page)
 
 

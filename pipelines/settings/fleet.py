@@ -9,10 +9,11 @@ from zoneinfo import ZoneInfo
 from pydantic import field_validator
 
 from pipelines.errors import UsageError
+from pipelines.settings.operation import ClusterSettings, ServeSettings
 from pipelines.settings.parts import AssetSettings, ClassSettings
 from pipelines.settings.planning import ScheduleSettings, WorkOrderSettings
 from pipelines.settings.policies import SystemSettings
-from pipelines.settings.section import Section, checked, read_toml
+from pipelines.settings.section import Positive, Section, checked, read_toml
 from pipelines.settings.sources import UNMAPPED, Source
 
 FILL_IN = "FILL IN"
@@ -27,6 +28,9 @@ class Settings(Section):
     systems: dict[str, SystemSettings] = {}
     schedule: ScheduleSettings = ScheduleSettings()
     work_orders: WorkOrderSettings = WorkOrderSettings()
+    serve: ServeSettings = ServeSettings()
+    cluster: ClusterSettings = ClusterSettings()
+    stale_after_hours: Positive = 36.0
     sources: tuple[Source, ...] = ()
 
     @field_validator("timezone")

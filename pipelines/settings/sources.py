@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, field_validator
 
-from pipelines.settings.section import Count, Number, Section, Texts, nearest
+from pipelines.settings.section import Count, Number, Positive, Section, Texts, nearest
 
 Kind = Literal["assets", "events", "readings", "lives", "spans"]
 Event = Literal["install", "failure", "replacement", "retire", "repair", "service", "meter", "ignore"]
@@ -37,6 +37,7 @@ class Source(Section):
     encoding: str | None = None
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
     header_line: Count | None = None
+    stale_after_days: Positive | None = None
     snapshot: bool = False
     keep_repeats: bool = False
     unknown_start_until: date | None = None

@@ -1,7 +1,7 @@
 -- Every part's job as tonight leaves it.
 create table tonight_jobs as
 select
-    job_id, jobs.asset_id, jobs.component, jobs.asset_class, jobs.site, jobs.action, jobs.start_at, jobs.turn,
+    job_id, jobs.asset_id, jobs.component, jobs.asset_class, jobs.site, jobs.action, jobs.start_at, jobs.number, jobs.turn,
     jobs.due_date, jobs.due_age, jobs.due_now, jobs.first_seen, placed.scheduled_date::date as scheduled_date, placed.status,
     coalesce(revision + (placed.scheduled_date::date is distinct from last_jobs.scheduled_date)::integer, 0) as revision,
     getvariable('as_of')::date as as_of, life_id
@@ -15,7 +15,8 @@ with escalated as (
     select tonight_jobs.job_id
     from tonight_jobs
     join last_jobs as was on tonight_jobs.asset_id = was.asset_id and tonight_jobs.component is not distinct from was.component
-    where tonight_jobs.start_at = was.start_at and tonight_jobs.action = 'replace' and was.action in ('inspect', 'service')
+    where not renewed(tonight_jobs.start_at, tonight_jobs.number, was.start_at, was.number)
+        and tonight_jobs.action = 'replace' and was.action in ('inspect', 'service')
 ),
 
 standing as (
@@ -39,7 +40,7 @@ closed as (
         old.* exclude (scheduled_date, due_date), old.scheduled_date as previous_date, old.due_date as previous_due_date,
         case
             when lives.life_id is null then 'Closed: the part is out of service.'
-            when lives.start_at is distinct from old.start_at then 'Done: the logs show a renewal.'
+            when renewed(lives.start_at, lives.number, old.start_at, old.number) then 'Done: the logs show a renewal.'
             when old.action = 'inspect' and printf('%.9g', coalesce(inspected_at, 0)) <> old.turn then 'Done: the logs show a reading.'
             when old.action = 'service' and cycle::text <> old.turn then 'Done: the logs show a service or repair.'
             else 'Withdrawn: the advice is now to ' || replace(advice.action, '_', ' ') || '.'

@@ -2,7 +2,7 @@
 create table jobs as
 with stated as (
     select
-        life_id, asset_id, nullif(component, '') as component, asset_class, site, action, start_at,
+        life_id, asset_id, nullif(component, '') as component, asset_class, site, action, start_at, number,
         due_date::date as due_date, due_age, due_now,
         -- A new reading ends an inspection, and a new cycle a service.
         case action
@@ -10,18 +10,20 @@ with stated as (
             when 'service' then cycle::text
             else ''
         end as turn,
-        'W' || upper(left(md5(concat_ws(chr(0), asset_id, component, printf('%.9g', start_at), action, turn)), 11)) as job_id
+        'W' || upper(left(md5(concat_ws(chr(0), asset_id, component, printf('%.9g', start_at), action, turn)), 11)) as new_id
     from advice
     join lives using (life_id)
     where action <> 'run_to_failure'
 )
 
 select
-    stated.*,
+    stated.* exclude (new_id), coalesce(job_id, new_id) as job_id,
     least(last_jobs.first_seen, getvariable('as_of')) as first_seen,
     last_jobs.scheduled_date as was_scheduled
 from stated
-left join last_jobs using (job_id);
+left join last_jobs on stated.asset_id = last_jobs.asset_id and stated.component is not distinct from last_jobs.component
+    and stated.action = last_jobs.action and stated.turn = last_jobs.turn
+    and not renewed(stated.start_at, stated.number, last_jobs.start_at, last_jobs.number);
 
 -- One row a job for the crew within the horizon, with what moving it costs.
 create view open_jobs as

@@ -37,9 +37,13 @@ create table shape_of_placed (
 
 -- Every part's job as the last run left it.
 create table shape_of_last_jobs (
-    job_id text, asset_id text, component text, asset_class text, site text, action text, start_at double,
+    job_id text, asset_id text, component text, asset_class text, site text, action text, start_at double, number bigint,
     turn text, due_date date, due_age double, due_now boolean, first_seen date, scheduled_date date,
     status text, revision integer, as_of date
 );
 
 create table shape_of_models (asset_class text, component text, version bigint, model text);
+
+-- A corrected date moves a life's start, and an old event logged late its number. Only a renewal raises both.
+create macro renewed(start_at, number, earlier_start, earlier_number) as
+    coalesce(start_at > earlier_start and number > earlier_number, false);

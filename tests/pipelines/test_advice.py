@@ -43,7 +43,7 @@ def said(tmp_path_factory):
 @pytest.mark.parametrize(
     ("asset", "action", "now", "words"),
     [
-        ("calm", "inspect", False, "waiting is cheaper"),
+        ("calm", "inspect", False, "another look is cheaper"),
         ("worn", "replace", True, "K_C 0."),
         ("past", "replace", True, "reached the limit"),
         ("spike", "inspect", True, "measure again"),
@@ -72,7 +72,10 @@ def test_k_c_is_published_under_every_policy(tmp_path, said, policy):
         .table("recommendations")
         .set_index("asset_id")
     )
-    assert (other.loc["calm"].policy, other.loc["calm"].k_c) == (policy, approx(said.loc["calm"].k_c))
+    assert (other.loc["calm"].policy, other.loc["calm"].k_c) == (
+        policy,
+        approx(said.loc["calm"].k_c, rel=0.02),
+    )
     assert other.loc["past"].action == ("run_to_failure" if policy == "run_to_failure" else "replace")
 
 

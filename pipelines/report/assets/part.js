@@ -63,7 +63,7 @@ function partView(part) {
   const group = CLASSES.get(route("class", part.asset_class, part.component));
   return [
     el("h1", {}, label(part.asset_id, part.component)),
-    card(null, el("p", { class: "verdict" }, tag(part.action), " ", part.reason),
+    card(null, el("p", { class: "verdict" }, part.reason),
       soft("Class ", link(CLASSES, "class", part.asset_class, part.component), part.site && `, at ${part.site}`, ".",
         part.scheduled_date && ` Scheduled for ${day(part.scheduled_date)}.`, part.note && ` ${part.note}`)),
     box("tiles",

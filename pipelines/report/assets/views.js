@@ -6,7 +6,7 @@ function weekView() {
   const totals = DATA.totals;
   return [
     box("tiles",
-      tile(figure(totals.jobs), `jobs this week, ${figure(totals.hours)} crew hours`),
+      tile(figure(totals.jobs), `jobs this week (${figure(totals.hours)} hours)`),
       tile(figure(totals.due_now), `due now, of ${figure(totals.parts)} parts`, totals.due_now),
       tile(figure(totals.unscheduled), "jobs that do not fit", totals.unscheduled),
       tile(figure(totals.changes), "changes since the last run"),

@@ -1,0 +1,172 @@
+"""The schedule from night to night. 2024-04-01 is a Monday, and parts are replaced at 100 days."""
+
+import csv
+from datetime import date, datetime, timedelta
+
+import openpyxl
+import pandas as pd
+import pytest
+import vobject
+from fleet import COSTS, Fleet, dated, wear_logs
+from pytest import approx
+
+from pipelines.commands.explain import explain_asset
+from pipelines.errors import UsageError
+
+FIXED = COSTS + 'policy = "fixed_age"\nfixed_age.age = 100\nprior_life = { shape = 3, scale = 200 }\n'
+MONDAY = date(2024, 4, 1)
+
+
+def site(root, due_in, settings="", system=None):
+    installed = [MONDAY + timedelta(days - 100) for days in due_in.values()]
+    assets = pd.DataFrame(
+        {"asset_id": list(due_in), "asset_class": "fan", "installed_on": installed, "system_id": system}
+    )
+    return Fleet(root, FIXED + settings).drop("assets.csv", assets).run("2024-04-01")
+
+
+def days(fleet):
+    return {
+        asset: day and (day - MONDAY).days
+        for asset, day in fleet.rows("select asset_id, scheduled_date from work_schedule")
+    }
+
+
+def test_without_a_limit_jobs_fall_on_the_last_working_day_that_is_not_late(tmp_path):
+    fleet = site(
+        tmp_path,
+        {"overdue": -9, "wed": 2, "sun": 6, "holiday": 9, "far": 99},
+        "[schedule]\nholidays = [2024-04-10]",
+    )
+    assert days(fleet) == {"overdue": 0, "wed": 2, "sun": 4, "holiday": 8}
+
+
+def test_what_does_not_fit_is_listed_with_its_risk(tmp_path):
+    fleet = site(tmp_path, {"A": -40, "B": -20, "C": 0}, "[schedule]\ncrew_hours = 4\nhorizon_days = 1")
+    assert days(fleet) == {"A": 0, "B": 1, "C": None}
+    risk, note = fleet.one("select added_risk, note from work_schedule where status = 'unscheduled'")
+    scale = fleet.one("select scale from weibull_fits where method = 'prior'")
+    assert risk == approx((102**3 - 100**3) / scale**3, rel=0.03) and "no room" in note
+
+
+def test_lead_times_and_shutdowns(tmp_path):
+    fleet = site(tmp_path / "lead", {"A": 0}, "lead_time_days = 9")
+    assert days(fleet) == days(fleet.run("2024-04-03")) == {"A": 9}
+    shutdown = "needs_shutdown = true\n[schedule]\nshutdowns = [{ start = 2024-04-13, end = 2024-04-14 }]"
+    assert days(site(tmp_path / "shut", {"A": 3, "B": 20}, shutdown)) == {"A": 12, "B": 13}
+
+
+@pytest.mark.parametrize(
+    ("setup", "expected"), [(0, {"A": 8, "B": 10, "C": 80}), (20, {"A": 8, "B": 8, "C": 80})]
+)
+def test_jobs_share_a_stop_only_where_that_pays(tmp_path, setup, expected):
+    assert days(site(tmp_path, {"A": 8, "B": 10, "C": 80}, f"setup_cost = {setup}", "line")) == expected
+
+
+def test_a_job_keeps_its_id_and_day_can_be_pinned_and_closes(tmp_path):
+    fleet = site(tmp_path, {"A": 8, "B": 15, "C": 60})
+    ids = dict(fleet.rows("select asset_id, job_id from work_schedule"))
+    assert fleet.rows("select distinct change from changes") == [("new",)]
+    fleet.set(FIXED.replace("age = 100", "age = 101")).run("2024-04-02")
+    assert days(fleet) == {"A": 8, "B": 15, "C": 60} and fleet.rows("from changes") == []
+
+    fleet.set(FIXED + f"[schedule.pins]\n{ids['B']} = 2024-04-06")
+    fleet.drop("done.csv", "asset_id,date,event\nA,2024-04-02,replacement").drop(
+        "fix.csv", "asset_id,asset_class,installed_on\nC,fan,2024-01-09"
+    )
+    fleet.run("2024-04-03")
+    assert fleet.rows("select change, job_id from changes") == [
+        ("more_urgent", ids["C"]),
+        ("moved", ids["B"]),
+        ("closed", ids["A"]),
+    ]
+    assert days(fleet) == {"B": 5, "C": 17} and "Done" in fleet.one(
+        "select detail from changes where change = 'closed'"
+    )
+    events = {
+        event.uid.value: event
+        for event in vobject.readOne((tmp_path / "out/schedule.ics").read_text()).vevent_list
+    }
+    moved = events[f"{ids['B']}@wearline"]
+    assert (len(events), moved.dtstart.value, moved.sequence.value) == (3, date(2024, 4, 6), "1")
+    assert events[f"{ids['A']}@wearline"].status.value == "CANCELLED"
+
+
+def test_the_planners_files_hold_real_values_and_text_stays_text(tmp_path):
+    hostile = '=HYPERLINK("x");<b>,\nEND:VEVENT'
+    layout = '[work_orders]\ncolumns = { ASSETNUM = "asset_id", TYPE = "action", START = "scheduled_date" }\n'
+    site(
+        tmp_path,
+        {hostile: 2},
+        layout
+        + 'values.STATUS = "WAPPR"\naction_words.replace = "PM"\ndate_format = "%d.%m.%Y"\ndelimiter = ";"',
+    )
+    book = openpyxl.load_workbook(tmp_path / "out/plan.xlsx")
+    assert book.sheetnames == ["This week", "Schedule", "Changes", "Spares", "Data problems"]
+    row = {head.value: cell for head, cell in zip(*book["This week"].rows, strict=True)}
+    assert (row["Day"].value, row["Hours"].value, row["Asset"].value, row["Asset"].data_type) == (
+        datetime(2024, 4, 3),
+        4,
+        hostile,
+        "s",
+    )
+    assert book["Schedule"].auto_filter.ref and book["Spares"].max_row == 13
+    assert (
+        vobject.readOne((tmp_path / "out/schedule.ics").read_text()).vevent.summary.value
+        == f"Replace {hostile}"
+    )
+    with (tmp_path / "out/work_orders.csv").open(newline="") as file:
+        assert list(csv.reader(file, delimiter=";")) == [
+            ["ASSETNUM", "TYPE", "START", "STATUS"],
+            ["'" + hostile, "PM", "03.04.2024", "WAPPR"],
+        ]
+    assert pd.read_csv(tmp_path / "out/recommendations.csv").asset_id[0] == "'" + hostile
+
+
+def test_the_sample_schedule_keeps_its_limits_and_spares_cover_every_class(sample):
+    assert (
+        sample.rows(
+            "select site from work_schedule where scheduled_date not between '2026-08-15' and '2026-08-16' group by site, scheduled_date having sum(hours) > if(site = 'Pit', 16, 32) or isodow(scheduled_date) > 5"
+        )
+        == []
+    )
+    assert sample.one("select count(distinct (asset_class, component)) from spares_forecast") == sample.one(
+        "select count(*) from class_terms"
+    )
+    # Brakes last about 400 days, and are replaced a little sooner.
+    assert sample.one("select sum(expected) from spares_forecast where component = 'brake'") == approx(
+        36 * 336 / 370, rel=0.15
+    )
+
+
+def test_explain_names_the_reading_that_really_changes_the_decision(tmp_path, capsys):
+    events, readings = wear_logs(25, 0)
+    fleet = Fleet(tmp_path, 'as_of = "latest"\n' + COSTS + "indicators.wear.threshold = 100")
+    fleet.drop(
+        "assets.csv",
+        pd.DataFrame(
+            {"asset_id": [*events.asset_id, *"XYZ"], "asset_class": "tool", "installed_on": "2020-01-01"}
+        ),
+    )
+
+    def with_last(**levels):
+        rows = [
+            (name, age, "wear", level)
+            for name, last in levels.items()
+            for age, level in ((30, 32), (60, 63), (80, last))
+        ]
+        return fleet.drop(
+            "r.csv", dated(pd.concat([readings, pd.DataFrame(rows, columns=readings.columns)]))
+        ).run()
+
+    fleet.drop("e.csv", dated(events))
+    with_last(X=82)
+    explain_asset(tmp_path, "X", None)
+    text = capsys.readouterr().out
+    assert all(words in text for words in ("3 readings of wear", "if postponed", "At the next inspection"))
+    edge = float(text.partition("Had wear last read ")[2].split()[0])
+    assert with_last(X=82, Y=edge - 1, Z=edge + 1).rows(
+        "select action from recommendations where asset_id > 'X' order by asset_id"
+    ) == [("inspect",), ("replace",)]
+    with pytest.raises(UsageError, match="Did you mean 'X'"):
+        explain_asset(tmp_path, "x", None)
