@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint tables
 
 demo: .venv/installed
 	$(BIN)/wearline demo demo
@@ -13,6 +13,9 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+tables: .venv/installed
+	$(BIN)/python -c "from pipelines.publish.tables import reference; print(reference())" > docs/tables.md
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -70,7 +70,7 @@ def schedule(jobs: Jobs, due: Array, seconds: float) -> Array:
 
 
 def _shares_stop(jobs: Jobs) -> Array:
-    return (np.bincount(jobs.stop)[jobs.stop] > 1) & jobs.setup_cost.any(axis=1)[jobs.stop]
+    return (np.bincount(jobs.stop)[jobs.stop] > 1) & (jobs.setup_cost.max(axis=1)[jobs.stop] > 0)
 
 
 def _search(jobs: Jobs, fallback: Array, deadline: float) -> Array:

@@ -202,6 +202,22 @@ def forget(
     forget_load(folder, load, undo)
 
 
+@app.command()
+def serve(folder: Workspace) -> None:
+    """Run on a cron schedule until stopped, with Prefect's UI."""
+    from pipelines.commands.serve import serve_workspace
+
+    serve_workspace(folder)
+
+
+@app.command()
+def status(folder: Workspace) -> None:
+    """Tell how the last run went. Exits 1 if it failed, or if results or inputs are stale."""
+    from pipelines.commands.status import show_status
+
+    raise typer.Exit(show_status(folder))
+
+
 def main() -> None:
     # Work is spread over processes; threads inside each small matrix product would only compete.
     for name in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS":

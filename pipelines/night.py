@@ -86,7 +86,7 @@ class Night:
         self, table: str, first_life: int, end_life: int, among: Any = None, columns: list[str] | None = None
     ) -> pd.DataFrame:
         """The rows of `lives`, `readings` or `work_done` for a range of lives."""
-        filters = [("life_id", ">=", first_life), ("life_id", "<", end_life)]
+        filters: list[tuple] = [("life_id", ">=", first_life), ("life_id", "<", end_life)]
         filters += [] if among is None else [("life_id", "in", [-1, *among.tolist()])]
         return pq.read_table(
             self.work / f"{table}.parquet", columns=columns, filters=filters, use_threads=False

@@ -47,7 +47,7 @@ class Group:
             for name, each in self.settings.indicators.items()
         }
         # A dated replacement goes closer to the end of life than an inspection, and gains from a finer grid.
-        finer = {"cells": 208} if self.settings.policy == "lookahead" else {}
+        finer: dict = {"cells": 208} if self.settings.policy == "lookahead" else {}
         return {name: Indicator(**stated.get(name.lower(), {}) | finer) for name in self.indicators}
 
     def terms(self, typical_life: float, usage_rate: Real = 1.0) -> Terms | None:

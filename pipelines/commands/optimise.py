@@ -90,7 +90,7 @@ class MultiState(Problem):
         rest = self.model_dump(
             exclude={"model", "shape", "scale", "states", "reliability_threshold", "failures"}
         )
-        model = multi_state.MultiState(Weibull(self.shape, self.scale), **rest, **states)
+        model = multi_state.MultiState(Weibull(self.shape, self.scale), **rest | states)
         best = multi_state.optimise(model, self.reliability_threshold, self.failures)
         return asdict(best) | _at_limit(not self.failures and best.failures == multi_state.MOST_FAILURES)
 

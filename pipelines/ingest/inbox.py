@@ -154,6 +154,7 @@ def _notice(night: Night, intake: Intake, stored: Manifest, name: str, path: Pat
             size=stamp[0],
             sha256=whole,
             modified=modified,
+            arrived=night.started.timestamp(),
             ends_line=ends_line,
         )
     )

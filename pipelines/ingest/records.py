@@ -68,12 +68,8 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
                 spelling = Spelling(
                     source, load.form, ZoneInfo(settings.timezone) if settings.timezone else None
                 )
-                earlier = next(
-                    (table.spelling for table in load.tables if table.sheet == sheet.name and load.trimmed),
-                    {},
-                )
                 rows, cut = _survey(sheet, layout, source, spelling)
-                spelling.settle(earlier)
+                spelling.settle()
             except RefusedError as error:
                 tables.append(
                     Table(

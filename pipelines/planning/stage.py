@@ -12,7 +12,7 @@ from pipelines.planning.schedule import schedule_site
 from pipelines.planning.spares import forecast_spares
 from pipelines.publish.results_views import declare_results, view
 
-USUAL_HOURS = {"replace": 4.0, "inspect": 1.0, "service": 2.0}
+USUAL_HOURS: dict = {"replace": 4.0, "inspect": 1.0, "service": 2.0}
 
 
 def plan_work(night: Night, spread: Spread) -> None:
@@ -42,7 +42,7 @@ def _terms_row(group: Group) -> dict[str, object]:
     hours = {
         f"{action}_hours": part.job_hours.get(action, stated[action] or usual)
         for action, usual in USUAL_HOURS.items()
-    }  # type: ignore[call-overload]
+    }
     costs = {
         name: getattr(terms, name) if terms else float("nan")
         for name in ("preventive_cost", "corrective_cost", "inspection_cost")

@@ -102,7 +102,7 @@ def solve_systems(night: Night, plans: list[tuple[Group, Plan]]) -> None:
         best = optimise(components, ready.groupby(system).target.first().to_numpy())
         wears = ready.law_shape > 1
         with np.errstate(over="ignore", divide="ignore"):
-            alone = longest_interval(
+            alone: pd.Series = longest_interval(
                 Weibull(ready.law_shape[wears], ready.law_scale[wears]),
                 ready.corrective_time[wears],
                 ready.target[wears],

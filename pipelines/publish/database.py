@@ -66,11 +66,10 @@ def _register(database: Database, night: Night, intake: Intake) -> None:
                     load.run_id,
                     status,
                     table.rows,
-                    table.trimmed,
                     load.sha256,
                 )
             )
-    columns = "load_id int, sheet_id int, file text, sheet text, kind text, run_id int, status text, rows bigint, trimmed bigint, sha256 text"
+    columns = "load_id int, sheet_id int, file text, sheet text, kind text, run_id int, status text, rows bigint, sha256 text"
     create(database, "every_sheet", columns, sheets)
 
 

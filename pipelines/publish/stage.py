@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pipelines import queries
 from pipelines.errors import WearlineError
+from pipelines.freshness import stale_sources
 from pipelines.ingest.inbox import Intake
 from pipelines.night import Night
 from pipelines.publish.calendar import write_calendar
@@ -27,7 +28,19 @@ def build_results(night: Night) -> None:
         write_workbook(database, night.as_of, out / "plan.xlsx")
         write_calendar(database, night.started.replace(tzinfo=None, microsecond=0), out / "schedule.ics")
         write_work_orders(database, night.settings.work_orders, out / "work_orders.csv")
-        write_report(database, {}, out / "report.html")
+        notices = stale_sources(night.settings, intake.manifest, night.started)
+        notices += [f"{name} was refused: {reason}" for name, reason in list(intake.refused.items())[:5]]
+        notices += [
+            detail
+            for (detail,) in database.execute(
+                "select detail from data_quality where problem = 'stale_logs' limit 1"
+            ).fetchall()
+        ]
+        write_report(
+            database,
+            {"notices": notices, "stale_after_hours": night.settings.stale_after_hours},
+            out / "report.html",
+        )
     night.keep("final", intake)
 
 

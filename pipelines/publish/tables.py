@@ -69,6 +69,28 @@ def view_comment(name: str) -> str:
     return queries.statement(f"views/{name}").partition("\n")[0].removeprefix("-- ")
 
 
+def reference() -> str:
+    """The text of docs/tables.md."""
+    lines = [
+        "# Tables",
+        "",
+        "What `wearline.duckdb` holds. This page is made from `sql/published` by `make tables`.",
+        "",
+    ]
+    for table in map(describe, TABLES):
+        lines += [
+            f"## {table.name}",
+            "",
+            table.comment,
+            "",
+            "| column | type | meaning |",
+            "| --- | --- | --- |",
+        ]
+        lines += [f"| `{name}` | {kind} | {comment} |" for name, kind, comment in table.columns] + [""]
+    lines += ["## Views", "", "| view | rows |", "| --- | --- |"]
+    return "\n".join(lines + [f"| `{name}` | {view_comment(name)} |" for name in VIEWS])
+
+
 def create_views(database: Database) -> None:
     """Last of all: from here on, plain names mean the published tables."""
     database.execute("use published")

@@ -11,7 +11,6 @@ class Table(BaseModel):
     sheet: str
     kind: str | None = None
     rows: int = 0
-    trimmed: int = 0  # rows dropped from the store because later loads repeat them
     header_line: int = 0
     columns: dict[str, str] = {}
     spelling: dict[str, str] = {}
@@ -28,6 +27,7 @@ class Load(BaseModel):
     size: int
     sha256: str
     modified: float
+    arrived: float = 0  # both in seconds since 1970
     ends_line: bool = False
     form: str = ""
     split_with: str = ""  # fingerprints of the settings that made the cells, and the records
@@ -37,7 +37,6 @@ class Load(BaseModel):
     tables: list[Table] = []
     continued_by: int | None = None  # a later load that begins with all of this one
     forgotten: bool = False
-    trimmed: bool = False  # rows that later loads repeat have been dropped
 
     @property
     def files(self) -> list[str]:

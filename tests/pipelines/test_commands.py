@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 import pytest
@@ -11,6 +12,8 @@ from pytest import approx
 from support import shared
 
 from pipelines import cli
+from pipelines.commands.status import show_status
+from pipelines.workspace import opened
 
 
 @pytest.fixture
@@ -98,3 +101,18 @@ def test_init_then_check_then_run(wearline, tmp_path):
 def test_init_guesses_public_files(wearline, tmp_path, path, query, expected):
     assert wearline("init", tmp_path, shared(f"data/{path}"))[0] == 0
     assert Fleet(tmp_path, None).run().one(query) == expected
+
+
+def test_status_tells_when_results_or_a_source_are_stale(wearline, tmp_path, capsys):
+    fleet = Fleet(tmp_path, 'stale_after_hours = 100\n[[sources]]\nfiles = "log*"\nstale_after_days = 2')
+    assert wearline("status", tmp_path)[0] == 1
+    fleet.drop("log.csv", "asset_id,asset_class,meter,event\nA,a,1,failure").run()
+    assert wearline("status", tmp_path)[0] == 0
+    for days, words in (3, "Nothing new has arrived for log*"), (5, "results are stale"):
+        assert (
+            show_status(tmp_path, datetime.now(UTC) + timedelta(days)) == 1
+            and words in capsys.readouterr().out
+        )
+    with pytest.raises(OSError, match="gone"), opened(tmp_path):
+        raise OSError("the share is gone")
+    assert "failed: the share is gone" in wearline("status", tmp_path)[1]

@@ -1,16 +1,20 @@
 """The real command, with Prefect, killed and starved at each stage."""
 
+import os
+import re
 import shutil
+import signal
 
 import pandas as pd
 import pytest
+from distributed import Client, LocalCluster
 from fleet import COSTS, Fleet, wear_logs
 from prefect_server import environment, finish, listed, start, until
 
 from pipelines.orchestration.server import local_server
 from pipelines.publish.tables import TABLES
 
-pytestmark = pytest.mark.xdist_group("real runs")
+SHARES_SERVER = pytest.mark.xdist_group("server")
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +50,7 @@ def assert_same_results(fleet, expected):
     ).read_text()
 
 
+@SHARES_SERVER
 @pytest.mark.parametrize(
     ("fault", "module", "function", "call"),
     [
@@ -82,6 +87,7 @@ def test_a_run_needs_no_server_and_exits_3_for_a_refused_file(fleet, tmp_path):
     assert "Traceback" not in output and fleet.one("select max(run_id) from runs") == 2
 
 
+@SHARES_SERVER
 def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, fleet, tmp_path):
     fault = "BLIP", "pipelines.analysis.decide", "advise", 1
     code, output = finish(start(environment(tmp_path, server), "run", fleet.root, fault=fault))
@@ -101,3 +107,45 @@ def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, f
             for run in listed(server, "task_runs")
         )
     )
+
+
+def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path):
+    fleet.set((fleet.root / "fleet.toml").read_text() + '[serve]\ncron = "* * * * *"\nport = 0')
+    serving = start(environment(tmp_path), "serve", fleet.root)
+    try:
+        url = re.search(r"http://127.0.0.1:\d+", serving.stdout.readline())[0] + "/api"
+        # The run that the schedule made publishes, or finds that the catch-up run just has.
+        until(
+            lambda: any(
+                run["auto_scheduled"] and run["state_type"] == "COMPLETED" for run in listed(url, "flow_runs")
+            ),
+            200,
+        )
+        assert fleet.one("select max(run_id) from runs") >= 2
+    finally:
+        serving.terminate()
+    assert "Traceback" not in finish(serving)[1]
+
+
+@SHARES_SERVER
+def test_dask_gives_the_same_results_though_a_worker_is_killed(server, nights, fleet, tmp_path):
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    env = environment(tmp_path, server)
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, env=env, **loopback) as cluster,
+        Client(cluster) as client,
+    ):
+        processes = client.run(os.getpid)
+        fleet.set(
+            (fleet.root / "fleet.toml").read_text() + f'[cluster]\ndask = "{cluster.scheduler_address}"'
+        )
+        running = start(env, "run", fleet.root)
+        busy = until(lambda: [worker for worker, tasks in client.processing().items() if tasks])
+        os.kill(processes[busy[0]], signal.SIGKILL)
+        code, output = finish(running)
+    assert code == 0, output
+    assert_same_results(fleet, nights[1])

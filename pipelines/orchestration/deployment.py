@@ -1,0 +1,59 @@
+"""The night as a Prefect deployment with a cron schedule."""
+
+import asyncio
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from cronsim import CronSim
+from prefect import flow, get_client
+from prefect.runner import Runner
+from prefect.runtime import flow_run
+from prefect.schedules import Cron
+from prefect.states import Completed
+from prefect.types.entrypoint import EntrypointType
+
+from pipelines.flows import nightly
+from pipelines.publish.results import open_results
+from pipelines.settings.fleet import Settings, fingerprint
+from pipelines.terminal import say
+from pipelines.workspace import opened
+
+
+@flow(name="wearline schedule", persist_result=False)
+def scheduled_night(folder: str) -> Any:
+    """Prefect runs every missed night in turn. The first catches up, and the rest find nothing to do."""
+    if published_since(Path(folder), flow_run.scheduled_start_time):
+        return Completed(name="Skipped", message="A later run has already published.")
+    with opened(Path(folder)) as night:
+        summary = nightly(night.work)
+    say("\n".join(summary.lines))
+    return Completed(name="FileRefused" if summary.refused else "Completed")
+
+
+def published_since(root: Path, moment: datetime) -> bool:
+    if not (root / "wearline.duckdb").exists():
+        return False
+    with open_results(root / "wearline.duckdb") as database:
+        last: datetime = database.execute("select arg_max(started_at, run_id) from runs").fetchall()[0][0]
+    return last.replace(tzinfo=UTC) >= moment
+
+
+def keep_schedule(root: Path, settings: Settings, url: str) -> None:
+    """Run until told to stop. The schedule is paused then, so that no backlog builds up."""
+    cron, zone = settings.serve.cron, settings.timezone or "UTC"
+    runner = Runner(name="wearline", limit=1, query_seconds=5, prefetch_seconds=0, pause_on_shutdown=True)
+    deployment = scheduled_night.to_deployment(
+        "".join(char if char.isalnum() else "-" for char in root.name) + "-" + fingerprint(root)[:6],
+        schedule=Cron(cron, timezone=zone),
+        parameters={"folder": str(root)},
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    deployment_id: Any = runner.add_deployment(deployment)  # type: ignore[arg-type]
+    say(f"Serving {root} on '{cron}' ({zone}). Prefect is at {url.removesuffix('/api')}. Stop with Ctrl-C.")
+    if not published_since(root, next(CronSim(cron, datetime.now(ZoneInfo(zone)), reverse=True))):
+        say("The last scheduled night has not been run: catching up now.")
+        with get_client(sync_client=True) as client:
+            client.create_flow_run_from_deployment(deployment_id, name="catch-up")
+    asyncio.run(runner.start())
