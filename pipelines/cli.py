@@ -1,5 +1,6 @@
 """The `wearline` command. Each command imports what it needs, so that the light ones start at once."""
 
+import gc
 import io
 import os
 import signal
@@ -227,6 +228,9 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     try:
         app()
+    except SystemExit:
+        gc.freeze()  # walking Prefect's objects at exit takes seconds
+        raise
     except Exception as error:
         from pipelines.faults import describe_fault, is_expected
         from pipelines.terminal import say

@@ -30,13 +30,7 @@ class Evidence:
 def weigh_evidence(night: Night, groups: list[Group]) -> dict[int, Evidence]:
     manifest = night.kept("intake").manifest
     paths = night.store.paths(manifest, "models")
-    stored = (
-        ds.dataset(paths)
-        .to_table([name for name in ds.dataset(paths).schema.names if name != "model"])
-        .to_pylist()
-        if paths
-        else []
-    )
+    stored = ds.dataset(paths).to_table().to_pylist() if paths else []
     by_name = {(row["asset_class"], row["component"]): row for row in stored}
     with night.database() as database:
         sizes = {
@@ -59,7 +53,9 @@ def weigh_evidence(night: Night, groups: list[Group]) -> dict[int, Evidence]:
         }
         tonight["settings"] = fingerprint(group.settings, group.indicators, group.clock, past)
         row = by_name.get((group.asset_class, group.component))
-        found[group.id] = Evidence(tonight, row if row and _stands(row, tonight, night.as_of) else None)
+        if row := row if row and _stands(row, tonight, night.as_of) else None:
+            night.keep(f"stored{group.id}", row.pop("model"))
+        found[group.id] = Evidence(tonight, row)
     return found
 
 
@@ -80,12 +76,7 @@ def _stands(row: dict, tonight: dict, as_of: date) -> bool:
 
 def model_of(night: Night, group: Group, evidence: Evidence) -> Monitored:
     if row := evidence.stored:
-        wanted = (ds.field("asset_class") == group.asset_class) & (ds.field("component") == group.component)
-        text = (
-            ds.dataset(night.store.paths(night.kept("intake").manifest, "models"))
-            .to_table(["model"], wanted)["model"][0]
-            .as_py()
-        )
+        text = night.kept(f"stored{group.id}")
         monitored: Monitored = codec.decode(text)
     else:
         monitored = fit_monitored(night, group)

@@ -40,6 +40,12 @@ def forget_load(root: Path, which: str | None, undo: bool) -> None:
         if load is None:
             say(f"{which} is {'not' if undo else 'already'} forgotten.")
             return
+        if load.packed and any(
+            table.trimmed for each in new.loads if each.id < load.id for table in each.tables
+        ):
+            raise UsageError(
+                f"Load {load.id} has been packed, and may hold the only copy of earlier loads' rows. Send corrected records instead."
+            )
         load.forgotten = not undo
         store.commit(old, new)
     what = "counts again" if undo else "is withdrawn, and is not loaded again unless the file changes"

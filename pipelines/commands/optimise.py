@@ -84,7 +84,7 @@ class MultiState(Problem):
         return self
 
     def solve(self) -> dict[str, Any]:
-        states = {
+        states: dict[str, Any] = {
             name: np.array([getattr(state, name) for state in self.states]) for name in State.model_fields
         }
         rest = self.model_dump(

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import pyarrow.parquet as pq
+
 from pipelines.errors import RefusedError
 from pipelines.ingest import limits
 from pipelines.ingest.files import SUFFIXES, split_file
@@ -65,6 +67,7 @@ def read_load(night: Night, load: Load, original: Path | None) -> Load | str:
             store.new_file("cells", night.run_id, load.id),
             _split_with(settings, load),
         )
+        load.packed = False
         try:
             load.form = split_file(original, settings.source(load.name), store.folder / load.cells)
             if _stamp(original)[0] != load.size or (
@@ -73,8 +76,12 @@ def read_load(night: Night, load: Load, original: Path | None) -> Load | str:
                 raise RefusedError("it is still being written. The next run loads it.")
         except RefusedError as error:
             return str(error)
+    cells, load.shares_records = store.folder / load.cells, False
+    if load.packed:
+        own = pq.read_table(cells, columns=["sheet", "line", "cells"], filters=[("load_id", "=", load.id)])
+        pq.write_table(own, cells := night.work / f"cells{load.id}.parquet")
     load.records = store.new_file("records", night.run_id, load.id)
-    load.tables = read_records(load, store.folder / load.cells, settings, store.folder / load.records)
+    load.tables = read_records(load, cells, settings, store.folder / load.records)
     load.read_with = _read_with(settings, load)
     return load
 

@@ -10,7 +10,8 @@ from pipelines.ingest import records
 from pipelines.night import Night
 from pipelines.queries import Database
 from pipelines.settings.fleet import Settings
-from pipelines.store.manifest import Manifest
+from pipelines.store.manifest import Load, Manifest
+from pipelines.store.store import Store
 
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
 RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
@@ -22,6 +23,8 @@ def build_lives(
 ) -> Night:
     """Returns the night, with its as-of date settled. A replay can keep to some classes, and stop at a meter."""
     with night.database() as database:
+        # These tables last one night, and compressing them would take longer than making them.
+        database.execute("set force_compression = 'uncompressed'")
         _register_records(database, night, manifest)
         queries.run(database, *(f"records/{name}" for name in RECORDS))
         if classes is not None:
@@ -53,11 +56,22 @@ def _register_records(database: Database, night: Night, manifest: Manifest) -> N
                 sheets.append((*about, name, source.snapshot, source.keep_repeats))
     columns = "load_id int, sheet_id int, run_id int, file text, sheet text, kind text, rows bigint"
     create(database, "sheets", f"{columns}, source text, snapshot bool, keep_repeats bool", sheets)
-    paths = sorted({night.store.folder / load.records for load in manifest.live_loads})
-    if paths:
-        database.execute(f"create view records as from {queries.parquet(paths)}")
+    if manifest.live_loads:
+        database.execute(f"create view records as {records_of(night.store, manifest.live_loads)}")
     else:
         database.from_arrow(records.SCHEMA.empty_table()).create("records")
+
+
+def records_of(store: Store, loads: list[Load]) -> str:
+    """SQL for these loads' records. A packed file may also hold those of a load that has since been read again."""
+    own = [store.folder / load.records for load in loads if not load.shares_records]
+    selects = [f"from {queries.parquet(own)}"] if own else []
+    if shared := [load for load in loads if load.shares_records]:
+        numbers = ", ".join(str(load.id) for load in shared)
+        selects.append(
+            f"from {queries.parquet([store.folder / shared[0].records])} where load_id in ({numbers})"
+        )
+    return " union all by name ".join(selects)
 
 
 def _register_settings(database: Database, settings: Settings) -> None:

@@ -18,7 +18,7 @@ from pipelines.ingest.layout import Layout, find_header, lay_out
 from pipelines.ingest.sheet import Block, Sheet, flags, sheets_in
 from pipelines.ingest.spelling import Spelling
 from pipelines.ingest.vocabulary import TOTAL
-from pipelines.settings.fleet import Settings
+from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Load, Table
 
@@ -68,8 +68,9 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
                 spelling = Spelling(
                     source, load.form, ZoneInfo(settings.timezone) if settings.timezone else None
                 )
+                earlier = load.tables[number] if load.packed else Table(sheet=sheet.name)
                 rows, cut = _survey(sheet, layout, source, spelling)
-                spelling.settle()
+                spelling.settle(earlier.spelling)
             except RefusedError as error:
                 tables.append(
                     Table(
@@ -89,6 +90,8 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
                     kind=layout.kind,
                     rows=rows,
                     header_line=layout.header.line,
+                    header=fingerprint(layout.header.names),
+                    trimmed=earlier.trimmed,
                     columns=described,
                     spelling=spelling.settled,
                 )

@@ -68,15 +68,17 @@ class Spelling:
         rest = ~flags(pc.match_substring_regex(column, r"^([0-9]{4}|\x1f)"))
         self.date_columns[name].weigh(column, line, rest, dates.readings_of)
 
-    def settle(self) -> None:
-        """Refuse the table if a cell's meaning is left open."""
+    def settle(self, earlier: dict[str, str]) -> None:
+        """Refuse the table if a cell's meaning is left open. `earlier` is what it proved before it was packed."""
         dotted_dates = any(
             re.match(r"\d+\.\d+\.", case.open_case[1])
             for case in self.date_columns.values()
             if case.open_case
         )
         for name, evidence in self.date_columns.items():
-            order = self.source.date_format or _verdict(evidence, self.date_columns.values())
+            order = (
+                self.source.date_format or _verdict(evidence, self.date_columns.values()) or earlier.get(name)
+            )
             # Nobody writes the month first with dots.
             order = order or ("day_first" if dotted_dates and not evidence.proofs else None)
             self._decide(
@@ -86,7 +88,9 @@ class Spelling:
                 'day or month first. Set `date_format = "day_first"` or `"month_first"`',
             )
         for name, evidence in self.number_columns.items():
-            mark = self.source.decimal or _verdict(evidence, self.number_columns.values())
+            mark = (
+                self.source.decimal or _verdict(evidence, self.number_columns.values()) or earlier.get(name)
+            )
             if not mark and evidence.open_case and not evidence.proofs and "," not in evidence.open_case[1]:
                 # 1.234 is what it seems, except where continental habits show.
                 continental = self.form == ";" or (

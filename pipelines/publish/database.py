@@ -11,6 +11,7 @@ from pipelines.night import Night
 from pipelines.publish import ledger, tables
 from pipelines.publish.results_views import declare_results, view
 from pipelines.queries import Database
+from pipelines.store.compaction import compact
 
 NAME = "wearline.duckdb"
 STUDIES = "backtest", "backtest_forecasts", "policy_comparison"
@@ -30,6 +31,7 @@ def build_database(night: Night, intake: Intake) -> Path:
         ledger.record(database, night, intake, decided)
         tables.create(database, "runs")
         tables.create_views(database)
+        compact(database, night, intake.manifest)
     return target
 
 
@@ -65,11 +67,12 @@ def _register(database: Database, night: Night, intake: Intake) -> None:
                     table.kind,
                     load.run_id,
                     status,
-                    table.rows,
+                    table.rows + table.trimmed,
+                    table.trimmed,
                     load.sha256,
                 )
             )
-    columns = "load_id int, sheet_id int, file text, sheet text, kind text, run_id int, status text, rows bigint, sha256 text"
+    columns = "load_id int, sheet_id int, file text, sheet text, kind text, run_id int, status text, rows bigint, trimmed bigint, sha256 text"
     create(database, "every_sheet", columns, sheets)
 
 

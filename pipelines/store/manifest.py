@@ -11,6 +11,8 @@ class Table(BaseModel):
     sheet: str
     kind: str | None = None
     rows: int = 0
+    trimmed: int = 0  # further rows, dropped in packing because later loads repeat them
+    header: str = ""  # a fingerprint of its names
     header_line: int = 0
     columns: dict[str, str] = {}
     spelling: dict[str, str] = {}
@@ -37,6 +39,8 @@ class Load(BaseModel):
     tables: list[Table] = []
     continued_by: int | None = None  # a later load that begins with all of this one
     forgotten: bool = False
+    packed: bool = False  # its cells share a file with other loads' cells
+    shares_records: bool = False  # so do its records, until it is read again
 
     @property
     def files(self) -> list[str]:

@@ -33,10 +33,10 @@ select
     if(ends_earlier, earlier_age, least(since, age)) as age
 from placed;
 
--- One row a life, indicator and age. Two values for one reading are averaged.
+-- One row a life, indicator and age. Two values for one reading meet in the middle.
 create table stated_readings as
 select
-    life_id, indicator, age, avg(value order by value) as value, max(date) as date,
+    life_id, indicator, age, (min(value) + max(value)) / 2 as value, max(date) as date,
     max(value) - min(value) as disagreement, max(load_id) as load_id
 from life_readings
 where life_id is not null

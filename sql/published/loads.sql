@@ -50,8 +50,8 @@ states as (
 
 select
     load_id, file, nullif(sheet, ''), kind, run_id, status, rows,
-    if(status = 'loaded', rows - coalesce(marked, 0), 0),
-    coalesce(duplicate, 0),
+    if(status = 'loaded', rows - trimmed - coalesce(marked, 0), 0),
+    if(status = 'loaded', trimmed + coalesce(duplicate, 0), 0),
     if(status = 'replaced', rows, coalesce(superseded, 0)),
     coalesce(rejected, 0),
     if(status = 'forgotten', rows, coalesce(ignored, 0)),

@@ -13,7 +13,7 @@ insert into findings by name
 select
     'two_values' as problem, asset_class, asset_id, component,
     format('{} has values from {} to {} at one moment.', indicator, min(value), max(value)) as detail,
-    'Their mean is used.' as effect, count(*) as records, min((load_id, sheet_id, line)) as origin
+    'The value midway is used.' as effect, count(*) as records, min((load_id, sheet_id, line)) as origin
 from life_readings
 semi join (from stated_readings where disagreement > 0) using (life_id, indicator, age)
 join lives using (life_id)
