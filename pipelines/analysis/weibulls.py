@@ -76,14 +76,20 @@ def fit_rows(analysis: WeibullAnalysis, lives: Lives, labels: pd.DataFrame) -> p
     counts = labels.reset_index(drop=True).assign(
         failures=lives.failures, suspensions=lives.total(~lives.failed)
     )
-    frames = []
-    for method, fits in analysis.methods.items():
-        frame = counts.assign(method=method, used=analysis.used == method, **vars(fits)).astype(
-            {"status": "str"}
-        )
-        idle = (frame.scope == "asset") & method.endswith("3p") & (frame.status == "few_failures")
-        frames.append(frame[~idle & (frame.status != "no_prior")])
-    return pd.concat(frames)
+    methods = analysis.methods
+    method = np.repeat(np.array(list(methods), object), lives.groups)
+    columns = {
+        name: np.concatenate([getattr(fits, name) for fits in methods.values()])
+        for name in vars(methods["mle"])
+    }
+    columns |= {"method": method, "used": np.tile(analysis.used, len(methods)) == method}
+    group, status = np.tile(np.arange(lives.groups), len(methods)), columns["status"]
+    located = np.repeat([name.endswith("3p") for name in methods], lives.groups)
+    keep = ~(located & counts.scope.eq("asset").to_numpy()[group] & (status == "few_failures")) & (
+        status != "no_prior"
+    )
+    kept = pd.DataFrame({name: column[keep] for name, column in columns.items()})
+    return pd.concat([counts.take(group[keep]).reset_index(drop=True), kept], axis=1)
 
 
 def _fit_assets(

@@ -31,7 +31,7 @@ def calendar_of(site: SiteCalendar, first: date, count: int) -> tuple[Array, Arr
         else 0.0
         for day in WEEKDAYS
     ]
-    hours, shut = np.array(weekly)[days.weekday], np.zeros(count, bool)
+    hours, shut = np.array(weekly)[days.day_of_week], np.zeros(count, bool)
     for holiday in site.holidays:
         hours[
             within(holiday, holiday) if isinstance(holiday, date) else within(holiday.start, holiday.end)

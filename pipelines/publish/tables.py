@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 
 from pipelines import queries
 from pipelines.queries import Database, literal
@@ -45,6 +46,7 @@ class Described:
     definition: str
 
 
+@cache
 def describe(name: str) -> Described:
     text = queries.statement(f"published/{name}")
     definition = text[: text.index("\n);") + 3]
@@ -53,11 +55,14 @@ def describe(name: str) -> Described:
 
 
 def create(database: Database, name: str) -> None:
-    queries.run(database, f"published/{name}")
     table = describe(name)
-    database.execute(f"comment on table published.{name} is {literal(table.comment)}")
-    for column, _, comment in table.columns:
-        database.execute(f'comment on column published.{name}."{column}" is {literal(comment)}')
+    comments = [f"comment on table published.{name} is {literal(table.comment)};"]
+    comments += [
+        f'comment on column published.{name}."{column}" is {literal(text)};'
+        for column, _, text in table.columns
+    ]
+    # One transaction, since each would otherwise wait for the disk.
+    queries.run(database.begin(), f"published/{name}").execute("".join(comments)).commit()
 
 
 def declare_shape(database: Database, name: str, like: str) -> None:

@@ -31,6 +31,9 @@ leaps as (
         step_after between 0.7 and if(leap > 1, 2, 1.3),
         count(*) filter (step_after is null) over (partition by group_id, indicator, leap > 1) >= 3
     )
+    -- Some indicators really leap before the end: then such lives have ended soon after, again and again.
+    and count(*) filter (ended_by is not null and steps.age > 0.7 * lives.age and leap < 20)
+        over (partition by group_id, indicator, leap > 1) < 3
 ),
 
 -- A whole file far above everything that came before it.

@@ -219,7 +219,7 @@ def far_cell():
         (lambda: FORMS["workbook"][:-200], "still being copied"),
         (lambda: FORMS["gzip"][:-200], "still being copied"),
         (lambda: FORMS["parquet"][:-200], "still being copied"),
-        (lambda: bytes(range(256)) * 9, "not text"),
+        (lambda: bytes(range(128)) * 9, "not text"),
     ],
 )
 def test_oversized_and_broken_files_are_refused(tmp_path, content, words):

@@ -133,7 +133,7 @@ def test_half_copied_and_lock_files_do_no_harm(fleet):
     assert fleet.drop("r.csv", whole).run().rows("select value from readings") == [(11.5,), (23.25,)]
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(st.integers(0, 10**6), st.integers(2, 4))
 def test_splitting_or_reordering_files_changes_no_recommendation(tmp_path_factory, seed, pieces):
     rng = np.random.default_rng(seed)

@@ -20,7 +20,9 @@ def run(tmp_path, policy, events, settings="", readings=None):
             "readings.csv",
             pd.DataFrame(readings, columns=["asset_id", "meter", "value"]).assign(indicator="level"),
         )
-    return fleet.drop("events.csv", pd.DataFrame(events).set_axis(COLUMNS[: len(events[0])], axis=1)).run()
+    return fleet.drop(
+        "events.csv", pd.DataFrame([dict(zip(COLUMNS, row, strict=False)) for row in events])
+    ).run()
 
 
 def assert_recovered(fleet, truth, rel=0.1):
@@ -235,7 +237,7 @@ def test_failures_that_come_faster_are_not_taken_for_renewals_in_silence(tmp_pat
         ),
         (
             "excavators/excavators-cleaned",
-            'columns = { date = "BscStartDate", event = "PMType", component = "MajorSystem" }\nevent_words = { PM01 = "repair", "*" = "service" }',
+            'columns = { date = "BscStartDate", event = "PMType" }\nevent_words = { PM01 = "repair", "*" = "service" }',
             "imperfect_pm",
         ),
     ],

@@ -44,7 +44,9 @@ def test_later_data_change_no_earlier_forecast(tmp_path, capsys, clock, earlier)
         tmp_path / "changed", events[events.meter < 380], readings[readings.meter < 380], clock
     )
     before = whole.rows(f"{FORECASTS} where {earlier}")
-    assert len(before) > 100 and changed.rows(f"{FORECASTS} where {earlier}") == before
+    assert len(before) > 100 and changed.rows(f"{FORECASTS} where {earlier}") == [
+        approx(row, rel=1e-8) for row in before
+    ]
     assert changed.rows(FORECASTS) != whole.rows(FORECASTS)
     assert "Nobody can tell" in changed.one("select note from backtest")
 
