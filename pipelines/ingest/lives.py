@@ -23,8 +23,6 @@ def build_lives(
 ) -> Night:
     """Returns the night, with its as-of date settled. A replay can keep to some classes, and stop at a meter."""
     with night.database() as database:
-        # These tables last one night, and compressing them would take longer than making them.
-        database.execute("set force_compression = 'uncompressed'")
         _register_records(database, night, manifest)
         queries.run(database, *(f"records/{name}" for name in RECORDS))
         if classes is not None:
