@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/wearline demo demo
 
 test: .venv/installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup
+	$(BIN)/pytest -q -n 3 --dist loadgroup
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -19,5 +19,5 @@ tables: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@

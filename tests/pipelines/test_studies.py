@@ -43,10 +43,9 @@ def test_later_data_change_no_earlier_forecast(tmp_path, capsys, clock, earlier)
     changed = replayed(
         tmp_path / "changed", events[events.meter < 380], readings[readings.meter < 380], clock
     )
-    before = whole.rows(f"{FORECASTS} where {earlier}")
-    assert len(before) > 100 and changed.rows(f"{FORECASTS} where {earlier}") == [
-        approx(row, rel=1e-8) for row in before
-    ]
+    before, after = (fleet.table(f"({FORECASTS} where {earlier})") for fleet in (whole, changed))
+    assert len(before) > 100
+    pd.testing.assert_frame_equal(after, before, rtol=1e-8)
     assert changed.rows(FORECASTS) != whole.rows(FORECASTS)
     assert "Nobody can tell" in changed.one("select note from backtest")
 
