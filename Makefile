@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/wearline demo demo
 
 test: .venv/installed
-	$(BIN)/pytest -q -n 3 --dist loadgroup
+	$(BIN)/pytest -q -n 2 --dist loadgroup
 
 lint: .venv/installed
 	$(BIN)/ruff check .
