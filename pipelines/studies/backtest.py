@@ -44,6 +44,7 @@ def backtest_all(night: Night, spread: Spread, every: int) -> None:
         jobs += [(night, metered, METER_STEP**step, METER_STEP ** (step + 1)) for step in steps]
     spread(replay, jobs)
     with night.database() as database:
+        database.execute("set threads = 1")  # so that means add up in one order
         paths = night.results("replayed")
         queries.run(database, "studies/replayed")
         if paths:

@@ -40,7 +40,7 @@ failure_ages as (
 ),
 
 silences as (
-    select spans.asset_class, spans.component, sum(share) >= 5 as late
+    select spans.asset_class, spans.component, sum(share::decimal(10, 9)) >= 5 as late
     from spans
     asof join failure_ages on spans.asset_class = failure_ages.asset_class
         and spans.component = failure_ages.component and silent_age > failure_ages.age

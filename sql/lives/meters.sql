@@ -41,7 +41,8 @@ steps as (
 ),
 
 totals as (
-    select *, meter + sum(lost) over (partition by asset order by date, meter) as total from steps
+    -- Decimals add up the same in any order.
+    select *, meter + sum(try_cast(lost as decimal(38, 9))) over (partition by asset order by date, meter)::double as total from steps
 )
 
 select

@@ -68,6 +68,7 @@ select
     not bool_or(event = 'first_seen') as start_known,
     arg_max(event, (position, turn)) = 'retire' or (number = 1 and installed and bool_or(event = 'retire')) as retired,
     min(failure_mode) filter (event = 'failure') as failure_mode,
-    sum(cost) as cost, sum(downtime) as downtime
+    sum(cost order by cost) filter (cost is not null) as cost,
+    sum(downtime order by downtime) filter (downtime is not null) as downtime
 from numbered
 group by part, number;

@@ -14,7 +14,7 @@ with steps as (
 -- A leap that stays, or that three parts of a class make at their last reading. Upwards it must also
 -- leave the class's usual range, since wear near zero can multiply.
 usual as (
-    select group_id, indicator, approx_quantile(abs(value), 0.5) as level
+    select group_id, indicator, median(abs(value)) as level
     from stated_readings
     join lives using (life_id)
     where group_id in (select group_id from steps join lives using (life_id))
@@ -59,6 +59,6 @@ leaping_files as (
     where readings >= 3 and earlier is not null and lowest > 2 * highest and level > 6 * highest
 )
 
-select life_id, indicator, min(age) as age, arg_min(leap, age) as leap
+select life_id, indicator, min(age) as age, arg_min(leap, (age, leap)) as leap
 from (select * from leaps union all select * from leaping_files)
 group by life_id, indicator;

@@ -15,4 +15,4 @@ insert into published.data_quality by name
 select found.* exclude (origin) replace (nullif(component, '') as component), file, origin[3] as line
 from (from findings union all by name from data_quality) as found
 left join sheets on origin[1] = load_id and origin[2] = sheet_id
-order by problem, asset_class, asset_id, component, file, line, detail;
+order by problem, asset_class, asset_id, component, file, line, detail, records;

@@ -9,11 +9,11 @@ create table published.rejected_rows (
 );
 
 insert into published.rejected_rows
-select file, nullif(sheet, ''), line, reason, left(text, 2000), load_id
+select file, nullif(sheet, '') as sheet, line, reason, left(text, 2000), load_id
 from rejections
 join sheets using (load_id, sheet_id)
 anti join exported_again using (load_id, sheet_id)
 qualify load_id = max(load_id) over (partition by text, reason)
 union all
 select file, null, null, reason, null, null from refusals
-order by file, load_id, line;
+order by file, load_id, sheet, line, reason;

@@ -25,7 +25,7 @@ select
     'unit_change' as problem, asset_class, asset_id, component,
     format('{} changes by a factor of {:.3g} at age {:.6g}.', indicator, leap, unit_changes.age) as detail,
     'The readings from there on are left out, and the part is marked for review.' as effect,
-    count(*) as records, arg_min((load_id, sheet_id, line), life_readings.age) as origin
+    count(*) as records, arg_min((load_id, sheet_id, line), (life_readings.age, load_id, sheet_id, line)) as origin
 from unit_changes
 join life_readings using (life_id, indicator)
 join lives using (life_id)

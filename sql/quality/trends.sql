@@ -1,10 +1,11 @@
 -- One row a group with repairs, and one a group with repeated failures: do they come faster with time?
+-- Sums are ordered, or their last digit would depend on how threads share the rows.
 create table trends as
 with repairs as (
     -- Laplace: without a trend, a life's repairs are spread evenly over the time it was watched.
     select
         group_id, count(*) as events,
-        sum((stop.age - entry_age) / (watched_age - entry_age) - 0.5) as lean
+        sum((stop.age - entry_age) / (watched_age - entry_age) - 0.5 order by stop.age) as lean
     from (select distinct life_id, age from work_done where event = 'repair') as stop
     join lives using (life_id)
     where stop.age > entry_age and stop.age <= watched_age
@@ -24,22 +25,22 @@ ranked as (
 renewed as (
     select
         group_id, count(*) as events,
-        -covar_pop(turn, length) * count(*) as lean,
-        var_pop(turn) * var_pop(length) * count(*) ** 2 / (count(*) - 1) as variance
+        -covar_pop(turn, length order by turn) * count(*) as lean,
+        var_pop(length order by turn) * count(*) ** 2 * (count(*) + 1) / 12 as variance
     from ranked
+    semi join (select part from ranked where turn = 2) using (part)
     group by group_id, part
-    having count(*) > 1
 ),
 
 scores as (
     -- Repairs come in bunches: where assets disagree more than chance allows, that spread is used.
     select
         group_id, 'repair' as event, 'laplace' as test, count(*) as assets, sum(events) as events,
-        sum(lean) / sqrt(greatest(sum(events) / 12, var_samp(lean) * count(*))) as score
+        sum(lean order by lean) / sqrt(greatest(sum(events) / 12, var_samp(lean order by lean) * count(*))) as score
     from repairs
     group by group_id
     union all
-    select group_id, 'failure', 'rank', count(*), sum(events), sum(lean) / nullif(sqrt(sum(variance)), 0)
+    select group_id, 'failure', 'rank', count(*), sum(events), sum(lean order by lean) / nullif(sqrt(sum(variance order by variance)), 0)
     from renewed
     group by group_id
 )

@@ -28,7 +28,7 @@ select
             'Add it to the register, or set `default_class`.'
         )
     ),
-    any_value(concat_ws(', ', current_records.asset_id, component, date, meter, event, indicator, value))
+    min(concat_ws(', ', current_records.asset_id, component, date, meter, event, indicator, value))
 from current_records
 anti join assets using (asset_id)
 left join assets as alike on ltrim(lower(alike.asset_id), '0') = ltrim(lower(current_records.asset_id), '0')

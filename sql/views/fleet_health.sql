@@ -5,7 +5,7 @@ select
     count(*) filter (action = 'review') as to_review,
     count(*) filter (action = 'run_to_failure') as run_to_failure,
     median(age) as median_age, median(rul_p50) as median_remaining_life,
-    sum(cost_of_delay) filter (due_now) as cost_of_delay
+    sum(cost_of_delay order by cost_of_delay) filter (due_now) as cost_of_delay
 from recommendations
 group by asset_class, component
 order by asset_class, component

@@ -9,8 +9,8 @@ with pace as (
 )
 
 select
-    asset_id, any_value(asset_class) as asset_class, count(*) as failures, sum(cost) as failure_cost,
-    sum(downtime) as downtime_hours, any_value(life_against_class) as life_against_class
+    asset_id, any_value(asset_class) as asset_class, count(*) as failures, sum(cost order by cost) as failure_cost,
+    sum(downtime order by downtime) as downtime_hours, any_value(life_against_class) as life_against_class
 from lives
 left join pace using (asset_id)
 where status = 'failure' and asset_id is not null
