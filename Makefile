@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The install compiles nothing, so without cached bytecode every process would compile Prefect again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint tables
 
