@@ -26,6 +26,26 @@ def solve(function: Callable[[Array], Array], low: Array, high: Array, tolerance
     return np.where(found.success, found.x, nearer)
 
 
+def descend(function: Callable[[Array], tuple[Array, Array]], low: float, high: float, start: Array) -> Array:
+    """Where each element of a falling function crosses zero, given its values and slopes.
+
+    Newton's steps are kept inside a bracket: one that leaves it, or gains too little, gives way to bisection.
+    """
+    x, moved = start, np.full(len(start), np.inf)
+    lows, highs = np.full(len(start), low), np.full(len(start), high)
+    for _ in range(100):
+        value, slope = function(x)
+        lows, highs = np.where(value >= 0, x, lows), np.where(value <= 0, x, highs)
+        step = value / np.maximum(-slope, 1e-100)
+        sound = (lows <= x + step) & (x + step <= highs) & (np.abs(step) <= np.maximum(0.7 * moved, 1e-7))
+        step = np.where(sound, step, (lows + highs) / 2 - x)
+        x, moved = x + step, np.abs(step)
+        # Newton's error is about the square of its last step.
+        if (moved < np.where(sound, 1e-6, 1e-11)).all():
+            break
+    return x
+
+
 def minimise(function: Callable[[Array], Array], low: Array, high: Array, steps: int = 30) -> Array:
     """Golden-section search, one minimum per element. The minimum may lie at an end."""
     ratio = (np.sqrt(5) - 1) / 2
@@ -58,7 +78,8 @@ def interpolate_rows(x: Array, known_x: Array, known_y: Array) -> Array:
 def running_total(values: Array, group: Array) -> Array:
     """Cumulative sum that starts again with each run of equal `group`."""
     total = np.cumsum(values)
-    return total - (total - values)[np.searchsorted(group, group)]
+    starts = np.flatnonzero(np.diff(group, prepend=-1))
+    return total - np.repeat(total[starts] - values[starts], np.diff(starts, append=len(group)))
 
 
 def robust_spread(values: Array) -> float:

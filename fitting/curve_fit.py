@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 from scipy.interpolate import BSpline
 
 from fitting.arrays import Array
@@ -132,12 +132,17 @@ def _smoothed(mass: Array, middles: Array, widths: Array, count: int) -> Array:
     kernel = np.exp(-(((middles - middles[:, None]) / band) ** 2) / 2) * widths
     shapes = (
         mass @ (kernel / kernel.sum(axis=1, keepdims=True)),
-        stats.t.pdf((middles - mean) / (sd * np.sqrt((count + 1) / (count - 1))), count - 1) * widths,
-        stats.t.pdf((middles - mean) / (2 * sd), 3) * widths,
+        _student((middles - mean) / (sd * np.sqrt((count + 1) / (count - 1))), count - 1) * widths,
+        _student((middles - mean) / (2 * sd), 3) * widths,
     )
     by_kernel, surprise = count / (count + 30), 0.5 / count
     shares = by_kernel * (1 - surprise), (1 - by_kernel) * (1 - surprise), surprise
     return np.tensordot(shares, [shape / shape.sum(axis=1, keepdims=True) for shape in shapes], 1)
+
+
+def _student(score: Array, freedom: int) -> Array:
+    """Student's density, up to a factor. Importing it from scipy.stats would cost every process half a second."""
+    return (1 + score**2 / freedom) ** (-(freedom + 1) / 2)
 
 
 def _grid(reach: float, cells: int) -> Array:

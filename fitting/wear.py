@@ -80,7 +80,7 @@ class WearModel:
         wear = first_of(forecasts)
         level = np.array(levels)[leading, np.arange(len(life))]
         return Condition(
-            self._with_sudden(wear, age + head_start), wear, worn, leading, level, wild, past, head_start
+            self.with_sudden(wear, age + head_start), wear, worn, leading, level, wild, past, head_start
         )
 
     def new_part(self) -> Condition:
@@ -88,7 +88,7 @@ class WearModel:
         unread = dict.fromkeys(self.indicators, Paths(one[:0], none, none, 1))
         return self.condition(unread, self.track(unread, np.ones(1, bool)), one, np.zeros(1))
 
-    def _with_sudden(self, wear: Forecast, age: Array) -> Forecast:
+    def with_sudden(self, wear: Forecast, age: Array) -> Forecast:
         return first_of([wear, Forecast.from_weibull(self.sudden, age)]) if self.sudden else wear
 
     def draw(self, ages: Array, count: int, rng: np.random.Generator) -> Fleet:

@@ -37,11 +37,12 @@ def analyse(
 ) -> WeibullAnalysis:
     """Use the two-parameter likelihood, unless a location is proven or the failures are too few."""
     plot = probability_plot(lives)
+    regressed = plot if position == "median" else probability_plot(lives, position)
     methods = {
         "mle": fit_mle(lives),
-        "regression": fit_regression(lives, position, direction),
+        "regression": fit_regression(lives, position, direction, plot=regressed),
         "mle_3p": fit_mle_3p(lives),
-        "regression_3p": fit_regression(lives, position, direction, located=True),
+        "regression_3p": fit_regression(lives, position, direction, located=True, plot=regressed),
     }
     methods = {name: with_distance(fits, plot) for name, fits in methods.items()}
     plain, located = methods["mle"], methods["mle_3p"]

@@ -6,7 +6,7 @@ out. The cumulative hazard at such an age x is exp(level + shape * x).
 
 import numpy as np
 
-from fitting.arrays import Array, solve
+from fitting.arrays import Array, descend, solve
 from fitting.lives import Lives
 
 SHAPE_LIMITS = 0.02, 200.0
@@ -58,11 +58,17 @@ class Likelihood:
         level = np.log(self.exact / self.exposure(shape))
         return level, self.exact * (np.log(shape) + level - 1) + shape * self.exact_x + self.constant
 
-    def slope(self, shape: Array) -> Array:
-        """The profile's derivative in shape: eq. 10 of Letot et al., with censoring."""
-        powers = self._powers(shape)
-        mean_x = self._sum(powers * self._x) / np.maximum(self._sum(powers), 1e-290)
-        return self.exact / shape + self.exact_x - self.exact * mean_x
+    def best_shape(self, start: Array) -> Array:
+        """The root of the profile's derivative: eq. 10 of Letot et al., with censoring."""
+
+        def score(log_shape: Array) -> tuple[Array, Array]:
+            shape = np.exp(log_shape)
+            powers = self._powers(shape)
+            total, moment = np.maximum(self._sum(powers), 1e-100), powers * self._x
+            mean, square = self._sum(moment) / total, self._sum(moment * self._x) / total
+            return 1 / shape + self.exact_x / self.exact - mean, -1 / shape - shape * (square - mean**2)
+
+        return np.exp(descend(score, np.log(SHAPE_LIMITS[0]), np.log(SHAPE_LIMITS[1]), np.log(start)))
 
     def level_range(self, shape: Array, floor: Array) -> tuple[Array, Array]:
         """The levels at which the log-likelihood has fallen to `floor`."""
@@ -109,7 +115,12 @@ class IntervalLikelihood(Likelihood):
         level = solve(slope, least - 1, np.minimum(np.log(self.lives.failures / exposure) + 1, 600))
         return level, self.value(shape, level)
 
-    def slope(self, shape: Array) -> Array:
+    def best_shape(self, start: Array) -> Array:
+        # Solving in 1 / shape makes the score nearly a straight line.
+        high, low = (np.full(len(start), 1 / limit) for limit in SHAPE_LIMITS)
+        return 1 / solve(lambda spread: self._slope(1 / spread), low, high)
+
+    def _slope(self, shape: Array) -> Array:
         level, _ = self.profile(shape)
         low, high = self._ends(shape)
         growth = (high * self.high - low * self.low) / np.maximum(high - low, 1e-290)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.arrays import Array, minimise, solve
+from fitting.arrays import Array, Real, minimise, solve
 from fitting.lives import Lives
 from fitting.weibull_fits import WeibullFits
 from fitting.weibull_likelihood import SHAPE_LIMITS, IntervalLikelihood, Likelihood
@@ -71,9 +71,13 @@ def fit_mle_3p(lives: Lives) -> WeibullFits:
     lives = lives.rows(lives.latest > 0).only(enough)
     first = first_failure(lives)
 
+    shapes: list[Real] = [2.0]  # each search starts where the last one ended
+
     def fit_at(gap: Array) -> tuple[Likelihood, Array, Array, Array]:
         likelihood = _likelihood(lives.after(-first * np.expm1(gap)))
-        return likelihood, *_maximum(likelihood)
+        shape, level, peak = _maximum(likelihood, shapes.pop())
+        shapes.append(shape)
+        return likelihood, shape, level, peak
 
     grid = [fit_at(np.full(lives.groups, gap)) for gap in LOCATION_GAPS]
     # Below shape 1 the likelihood grows without limit as the location nears the first failure.
@@ -120,10 +124,8 @@ def _allowed_drop(failures: Array) -> Array:
     return HALF_CHI_SQUARED_95 * (1 + 1.6 / failures)
 
 
-def _maximum(likelihood: Likelihood) -> tuple[Array, Array, Array]:
-    low, high = np.full((likelihood.lives.groups, 2), np.log(SHAPE_LIMITS)).T
-    # Solving in 1 / shape makes the score nearly a straight line.
-    shape = 1 / solve(lambda spread: likelihood.slope(1 / spread), np.exp(-high), np.exp(-low))
+def _maximum(likelihood: Likelihood, start: Real = 2.0) -> tuple[Array, Array, Array]:
+    shape = likelihood.best_shape(np.broadcast_to(start, likelihood.lives.groups))
     return shape, *likelihood.profile(shape)
 
 

@@ -58,10 +58,15 @@ def probability_plot(lives: Lives, position: Position = "median") -> Plot:
 
 
 def fit_regression(
-    lives: Lives, position: Position = "median", direction: Direction = "y_on_x", *, located: bool = False
+    lives: Lives,
+    position: Position = "median",
+    direction: Direction = "y_on_x",
+    *,
+    located: bool = False,
+    plot: Plot | None = None,
 ) -> WeibullFits:
     """Eq. 5-7 of Letot et al. With `located`, the location is the one that straightens the plot most."""
-    plot = probability_plot(lives, position)
+    plot = plot or probability_plot(lives, position)
     status = diagnose(lives)
     status[has_shape(status) & (lives.total(lives.bracketed) > 0)] = "interval_censored"
     points = plot.points
@@ -71,13 +76,16 @@ def fit_regression(
     chosen = has_shape(status)
     y = np.log(-np.log1p(-plot.share_failed))[chosen[points.group]]
     points = points.only(chosen)
-    first = first_failure(points)
+    first, size = first_failure(points), points.total(1.0)
+    mean_y = points.total(y) / size
+    dy = y - mean_y[points.group]
+    yy = points.total(dy * dy)
 
     def line(location: Array) -> tuple[Array, Array, Array]:
         x = np.log(points.age - location[points.group])
-        mean_x, mean_y = (points.total(axis) / points.total(1.0) for axis in (x, y))
-        dx, dy = x - mean_x[points.group], y - mean_y[points.group]
-        xx, xy, yy = points.total(dx * dx), points.total(dx * dy), points.total(dy * dy)
+        mean_x = points.total(x) / size
+        dx = x - mean_x[points.group]
+        xx, xy = points.total(dx * dx), points.total(dx * dy)
         shape = xy / xx if direction == "y_on_x" else yy / xy
         return shape, np.exp(np.minimum(mean_x - mean_y / shape, 700)), xy**2 / (xx * yy)
 

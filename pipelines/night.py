@@ -56,6 +56,9 @@ class Night:
     def database(self) -> queries.Database:
         """The night's working tables. Only the coordinator opens them; tasks read Parquet."""
         database = queries.connect(self.work / "work.duckdb", spill=self.work / "spill")
+        database.execute(
+            "set fsync_mode = 'none'"
+        )  # nothing here needs to outlast a crash until it is swapped in
         queries.set_variables(
             database,
             as_of=self.as_of,
@@ -70,11 +73,14 @@ class Night:
         if filled := [frame for frame in frames if len(frame)]:
             (self.work / table).mkdir(exist_ok=True)
             rows = pa.Table.from_pandas(
-                pd.concat(filled, ignore_index=True), preserve_index=False, nthreads=1
+                pd.concat(filled, ignore_index=True) if len(filled) > 1 else filled[0],
+                preserve_index=False,
+                nthreads=1,
             )
             pq.write_table(
                 rows.replace_schema_metadata(),
                 self.work / table / f"{label}.parquet",
+                compression="none",
                 use_dictionary=False,
                 write_statistics=False,
             )

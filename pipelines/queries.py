@@ -24,6 +24,7 @@ def connect(path: Path | None = None, *, spill: Path | None = None, memory_mb: i
     config = OFFLINE | {"memory_limit": f"{memory_mb}MB"} | ({"temp_directory": str(spill)} if spill else {})
     database = duckdb.connect(str(path or ":memory:"), config=config)
     database.execute("set enable_progress_bar = false; set error_on_division_by_zero = false")
+    database.execute("set enable_external_file_cache = false")  # the system caches local files already
     return database
 
 
@@ -36,6 +37,23 @@ def run(database: Database, *names: str) -> Database:
 def set_variables(database: Database, **values: object) -> None:
     for name, value in values.items():
         database.execute(f"set variable {name} = ?", [value])
+
+
+def use_scratch(database: Database) -> None:
+    """What is created from here on lives in memory, so that a retry finds the working tables as they were."""
+    database.execute(
+        "attach if not exists ':memory:' as scratch; use scratch; set search_path = 'scratch,work'"
+    )
+
+
+def create(database: Database, name: str, columns: str, rows: list) -> None:
+    import pyarrow as pa  # `wearline sql` starts faster without it
+
+    database.execute(f"create table {name} ({columns})")
+    if rows:
+        database.from_arrow(
+            pa.table({str(at): column for at, column in enumerate(zip(*rows, strict=True))})
+        ).insert_into(name)
 
 
 def literal(text: object) -> str:

@@ -65,12 +65,13 @@ class Parts:
     def whens(self, due_age: Array) -> list[str]:
         """Such as "now", "by 2026-03-01" or "at age 1,200 h"."""
         days = self.days_until(due_age)
+        unit = self.group.unit
         return [
-            "now" if now else f"at age {age}" if day == "NaT" else f"by {day}"
+            "now" if now else f"at age {figure(age)} {unit}" if day == "NaT" else f"by {day}"
             for now, day, age in zip(
-                (due_age <= self.age) | (days == 0),
-                self.dates(days).astype(str),
-                self.amounts(due_age),
+                ((due_age <= self.age) | (days == 0)).tolist(),
+                self.dates(days).astype(str).tolist(),
+                due_age.tolist(),
                 strict=True,
             )
         ]

@@ -15,6 +15,7 @@ from fitting.wear import Condition, WearModel
 from pipelines.analysis import wear_tables
 from pipelines.analysis.advice import Advice, Parts
 from pipelines.analysis.by_age import NO_COSTS
+from pipelines.analysis.conditions import ConditionCache
 from pipelines.analysis.wear import Monitored, terms_of_parts
 from pipelines.wording import figure, percent
 
@@ -30,14 +31,19 @@ class Watched:
     then: Condition
 
     @classmethod
-    def of(cls, model: WearModel, parts: Parts, readings: dict[str, Paths]) -> "Watched":
+    def of(
+        cls, model: WearModel, parts: Parts, readings: dict[str, Paths], cache: ConditionCache
+    ) -> "Watched":
         used = [readings[name] for name in model.indicators]
         moments = np.unique(np.concatenate([paths.life + 1j * paths.age for paths in used]))
         life = moments.real.astype(int)
         read_at = np.zeros(len(parts))
         read_at[life] = moments.imag
-        tracked = model.track(readings, parts.lives.start_known.to_numpy())
-        then = model.condition(readings, tracked, np.arange(len(parts)), read_at)
+        start_known = parts.lives.start_known.to_numpy()
+        tracked, then = (
+            model.track(readings, start_known),
+            cache.condition(model, readings, start_known, read_at),
+        )
         counts = (moments.imag + then.head_start[life] > 0).astype(float)
         return cls(model, tracked, read_at, np.bincount(life, counts, len(parts)), then)
 
@@ -189,9 +195,9 @@ def wiener_rows(
             else fit.model.track(paths, parts.lives.start_known.to_numpy())
         )
         last, read = np.flatnonzero(paths.is_last), paths.sizes > 0
-        values = np.array(fit.model.wieners[fit.model.lead].new.take(np.zeros(len(parts), int)))
-        values[:, read] = tracked.state.take(last)
-        state = type(tracked.state)(*values)
+        states = np.array(fit.model.wieners[fit.model.lead].new.take(np.zeros(len(parts), int)))
+        states[:, read] = tracked.state.take(last)
+        state = type(tracked.state)(*states)
         wild, past = np.zeros((2, len(parts)), bool)
         wild[read], past[read] = tracked.wild[last], fit.model.past_threshold(tracked, last) & fit.usable
         outcomes = {
@@ -201,6 +207,8 @@ def wiener_rows(
             "wild_reading": wild,
         }
         status = np.select(list(outcomes.values()), list(outcomes), fit.status)
-        frame = pd.DataFrame(about | wear_tables.parameters(fit.model, fit.model.lead, state, state.age))
-        frames.append(wear_tables.without_guess(frame.assign(status=status, used=fit.usable), fit))
+        values = wear_tables.without_guess(
+            wear_tables.parameters(fit.model, fit.model.lead, state, state.age), fit
+        )
+        frames.append(pd.DataFrame(about | values | {"status": status, "used": fit.usable}))
     return frames

@@ -11,15 +11,16 @@ from fitting.arrays import Array
 from pipelines.analysis import by_condition
 from pipelines.analysis.advice import Advice, Parts
 from pipelines.analysis.by_age import advise_by_age
+from pipelines.analysis.conditions import ConditionCache
 from pipelines.analysis.fit import DATA_FAULTS, GroupModel, log
-from pipelines.analysis.inspections import decide_inspections, list_inspections
+from pipelines.analysis.inspections import decide_inspections, last_keys, list_inspections
 from pipelines.analysis.wear import paths_of
 from pipelines.analysis.wear_tables import WHY_UNUSED
 from pipelines.night import Night, Spread
 from pipelines.policies.catalogue import advise_by_plan
 from pipelines.store.manifest import Manifest
 
-WEIGHT_A_TASK = 150_000
+WEIGHT_A_TASK = 250_000
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Slice:
     group_id: int
     first_life: int
     end_life: int
+    number: int  # within its group
 
 
 def decide_all(night: Night, spread: Spread) -> None:
@@ -34,10 +36,8 @@ def decide_all(night: Night, spread: Spread) -> None:
     with night.database() as database:
         slices = database.execute("from slices order by first_life").fetchall()
     tasks: dict[int, list[Slice]] = {}
-    for (group_id, first, end, _), total in zip(
-        slices, np.cumsum([row[3] + 500 for row in slices]), strict=True
-    ):
-        tasks.setdefault(total // WEIGHT_A_TASK, []).append(Slice(group_id, first, end))
+    for (*each, _), total in zip(slices, np.cumsum([row[-1] + 500 for row in slices]), strict=True):
+        tasks.setdefault(total // WEIGHT_A_TASK, []).append(Slice(*each))
     _note_settled(night, night.store.paths(manifest, "decisions"))
     # A withdrawn load has shaped the class models behind other parts' decisions too.
     salt = str([load.id for load in manifest.loads if load.forgotten])
@@ -65,12 +65,12 @@ def decide_slices(night: Night, slices: list[Slice], salt: str) -> None:
             for rows in (lives, readings)
         )
         parts = Parts(model.group, own[own.ended_by.isna()], night.as_of)
-        if len(read):
-            results["inspections"].append(list_inspections(model.group, own, read, salt))
+        made = list_inspections(model.group, own, read, salt)
+        results["inspections"].append(made)
+        cache = ConditionCache(night, f"{model.digest}-{each.number}", last_keys(parts.lives, made))
         try:
-            if len(read):
-                results["decisions"] += _new_decisions(model, own, read, results["inspections"][-1], settled)
-            advice, wiener = advise(model, parts, read) if len(parts) else (None, [])
+            results["decisions"] += _new_decisions(model, own, read, made, settled)
+            advice, wiener = advise(model, parts, read, cache) if len(parts) else (None, [])
             if advice and model.plan:
                 advice = advise_by_plan(advice, model.plan, _records_for(night, model, each), read)
         except DATA_FAULTS as error:
@@ -82,7 +82,9 @@ def decide_slices(night: Night, slices: list[Slice], salt: str) -> None:
         night.put(table, f"life{span[0]:09}", frames)
 
 
-def advise(model: GroupModel, parts: Parts, readings: pd.DataFrame) -> tuple[Advice, list[pd.DataFrame]]:
+def advise(
+    model: GroupModel, parts: Parts, readings: pd.DataFrame, cache: ConditionCache
+) -> tuple[Advice, list[pd.DataFrame]]:
     """The parts' advice, and their rows of `wiener_fits`."""
     if model.fault or model.law is None:
         return Advice.review(parts, str(model.fault)), []
@@ -90,7 +92,7 @@ def advise(model: GroupModel, parts: Parts, readings: pd.DataFrame) -> tuple[Adv
     if monitored is None:
         return advise_by_age(parts, model.law, scale), []
     paths, wear = paths_of(parts.lives, readings, model.group), monitored.fit.model
-    watched = by_condition.Watched.of(wear, parts, paths) if wear else None
+    watched = by_condition.Watched.of(wear, parts, paths, cache) if wear else None
     if watched is None:
         name, fit = next(iter(monitored.fit.indicators.items()))
         advice = advise_by_age(parts, model.law, scale, f"for {name} {WHY_UNUSED[fit.status]}")

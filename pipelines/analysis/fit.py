@@ -8,7 +8,7 @@ import pandas as pd
 
 from pipelines.analysis import wear_tables
 from pipelines.analysis.groups import Group, groups_of
-from pipelines.analysis.reuse import Evidence, model_of, weigh_evidence
+from pipelines.analysis.reuse import Tally, model_of, tally_groups
 from pipelines.analysis.wear import Monitored
 from pipelines.analysis.weibulls import LifeLaw, fit_weibulls
 from pipelines.night import Night, Spread
@@ -16,7 +16,8 @@ from pipelines.policies.catalogue import PLANNED
 from pipelines.policies.plan import Plan, publish_plan
 from pipelines.policies.series_system import solve_systems
 
-LIVES_A_TASK = 60_000
+LIVES_A_TASK = 50_000
+QUICK_GROUPS_A_TASK = 25
 # Above this share of replacements made on readings, the plain Weibull is too optimistic to use.
 WORN_SHARE = 0.2
 # What a fit can raise on odd data. Faults of the machine, such as a full disk, must stop the run instead.
@@ -32,6 +33,7 @@ class GroupModel:
     plan: Plan | None = None
     fault: str | None = None
     baseline: LifeLaw | None = None  # the law from ages alone, which the readings have not adjusted
+    digest: str = ""  # changes whenever the wear model does
 
 
 def fit_all(night: Night, spread: Spread) -> None:
@@ -41,13 +43,16 @@ def fit_all(night: Night, spread: Spread) -> None:
         for found in spread(fit_life_laws, [(night, run) for run in _runs(groups)])
         for key, law in found.items()
     }
-    heavy = [group for group in groups if group.indicators or group.settings.policy in PLANNED]
-    evidence = weigh_evidence(night, [group for group in heavy if group.indicators])
-    spread(fit_group, [(night, group, laws.get(group.id), evidence.get(group.id)) for group in heavy])
+    tallies = tally_groups(night, [group for group in groups if group.indicators])
+    slow, quick = list[tuple](), list[tuple]()
     for group in groups:
-        if not (group.indicators or group.settings.policy in PLANNED):
-            fit_group(night, group, laws.get(group.id))
-    in_series = [group for group in heavy if group.settings.policy == "series_system"]
+        tally = tallies.get(group.id)
+        fitted = group.settings.policy in PLANNED or (tally and not tally.stored)
+        (slow if fitted else quick).append((group, laws.get(group.id), tally))
+    batches = [[job] for job in slow]
+    batches += [quick[at : at + QUICK_GROUPS_A_TASK] for at in range(0, len(quick), QUICK_GROUPS_A_TASK)]
+    spread(fit_groups, [(night, batch) for batch in batches])
+    in_series = [group for group in groups if group.settings.policy == "series_system"]
     if plans := [
         (group, night.kept(f"model{group.id}").plan or Plan(missing="a fit failed")) for group in in_series
     ]:
@@ -64,11 +69,17 @@ def fit_life_laws(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
     return {key: law for group in groups for key, law in fit_life_laws(night, [group]).items()}
 
 
-def fit_group(night: Night, group: Group, law: LifeLaw | None, evidence: Evidence | None = None) -> None:
+def fit_groups(night: Night, jobs: list[tuple[Group, LifeLaw | None, Tally | None]]) -> None:
+    for job in jobs:
+        fit_group(night, *job)
+
+
+def fit_group(night: Night, group: Group, law: LifeLaw | None, tally: Tally | None) -> None:
     model = GroupModel(group, law, fault=None if law else "its Weibull fit failed", baseline=law)
     try:
-        if evidence:
-            model = _with_wear(night, model, model_of(night, group, evidence))
+        if tally:
+            monitored, digest = model_of(night, group, tally)
+            model = _with_wear(night, replace(model, digest=digest), monitored)
         if policy := PLANNED.get(group.settings.policy):
             plan = policy.plan(night, group)
             publish_plan(night, group, plan)
@@ -88,7 +99,7 @@ def fit_group(night: Night, group: Group, law: LifeLaw | None, evidence: Evidenc
 
 def _with_wear(night: Night, model: GroupModel, monitored: Monitored) -> GroupModel:
     group, law = model.group, model.law
-    night.put("wiener_fits", f"class{group.id}", wear_tables.class_rows(group, monitored))
+    night.put("wiener_fits", f"class{group.id}", [wear_tables.class_rows(group, monitored)])
     night.put("wear_models", group.id, [wear_tables.model_rows(group, monitored)])
     night.put("data_quality", f"wear{group.id}", [wear_tables.findings(group, monitored)])
     if law and monitored.fit.adjusted:

@@ -26,9 +26,9 @@ _DECISIVE |= {"shortest_interval", "max_failure_probability", "sudden_modes", "i
 def list_inspections(group: Group, lives: pd.DataFrame, readings: pd.DataFrame, salt: str) -> pd.DataFrame:
     """One row a life and age, with a key that changes if any reading up to then, or a setting, does."""
     life = np.searchsorted(lives.life_id.to_numpy(), readings.life_id.to_numpy())
-    order = np.lexsort((readings.age.to_numpy(), life))
-    life, age, value = life[order], readings.age.to_numpy()[order], readings.value.to_numpy()[order]
     codes, names = pd.factorize(readings.indicator)
+    order = np.lexsort((readings.age.to_numpy(), life)) if len(names) > 1 else slice(None)
+    life, age, value = life[order], readings.age.to_numpy()[order], readings.value.to_numpy()[order]
     named = np.array([int(fingerprint(name), 16) for name in names], "u8")[codes[order]]
     so_far = running_total(_mixed(_mixed(named + (age + 0.0).view("u8")) + (value + 0.0).view("u8")), life)
     last = (np.diff(life, append=-1) != 0) | (np.diff(age, append=0) != 0)
@@ -50,6 +50,14 @@ def list_inspections(group: Group, lives: pd.DataFrame, readings: pd.DataFrame, 
     # A reading of a new part is its baseline, not a paid inspection.
     paid = (found.age > 0).to_numpy() | ~lives.start_known.to_numpy()[life[last]]
     return found.assign(number=running_total(paid.astype(int), life[last]))
+
+
+def last_keys(lives: pd.DataFrame, made: pd.DataFrame) -> Array:
+    """For each life, the key of its last inspection, or with none a key of its own."""
+    keys = _mixed(lives.life_key.to_numpy())
+    last = made.drop_duplicates("life_id", keep="last")
+    keys[lives.life_id.isin(last.life_id)] = last.key[last.life_id.isin(lives.life_id)]
+    return keys
 
 
 def decide_inspections(

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date
+from importlib.metadata import version
 
 import pandas as pd
 import pyarrow.dataset as ds
 
-from pipelines import queries
 from pipelines.analysis.groups import Group
 from pipelines.analysis.wear import MODEL_VERSION, Monitored, fit_monitored
 from pipelines.night import Night
@@ -16,26 +16,25 @@ from pipelines.store import codec
 # A model is fitted again once this share of its readings, ended lives, failures or running time is new.
 MOST_GROWTH = 0.02
 LEAST_READINGS = 5000  # a smaller class is quick to fit, and is fitted on any change
+RELEASE = version("wearline"), MODEL_VERSION
 _SIZES = "readings", "ended", "failures", "exposure", "lives"
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Tally:
     """What a group's history holds tonight, and the stored model's row if it still stands."""
 
     tonight: dict[str, object]
     stored: dict[str, object] | None
 
 
-def weigh_evidence(night: Night, groups: list[Group]) -> dict[int, Evidence]:
+def tally_groups(night: Night, groups: list[Group]) -> dict[int, Tally]:
     manifest = night.kept("intake").manifest
     paths = night.store.paths(manifest, "models")
     stored = ds.dataset(paths).to_table().to_pylist() if paths else []
     by_name = {(row["asset_class"], row["component"]): row for row in stored}
     with night.database() as database:
-        sizes = {
-            row["group_id"]: row for row in queries.run(database, "lives/evidence").df().to_dict("records")
-        }
+        sizes = {row["group_id"]: row for row in database.execute("from tallies").df().to_dict("records")}
     # Any withdrawal or new reading of old files may have changed the past, which growth would not show.
     past = (
         [load.id for load in manifest.loads if load.forgotten],
@@ -55,7 +54,7 @@ def weigh_evidence(night: Night, groups: list[Group]) -> dict[int, Evidence]:
         row = by_name.get((group.asset_class, group.component))
         if row := row if row and _stands(row, tonight, night.as_of) else None:
             night.keep(f"stored{group.id}", row.pop("model"))
-        found[group.id] = Evidence(tonight, row)
+        found[group.id] = Tally(tonight, row)
     return found
 
 
@@ -74,12 +73,13 @@ def _stands(row: dict, tonight: dict, as_of: date) -> bool:
     )
 
 
-def model_of(night: Night, group: Group, evidence: Evidence) -> Monitored:
-    if row := evidence.stored:
+def model_of(night: Night, group: Group, tally: Tally) -> tuple[Monitored, str]:
+    """The model, and a digest of it and of the release that forecasts with it."""
+    if row := tally.stored:
         text = night.kept(f"stored{group.id}")
         monitored: Monitored = codec.decode(text)
     else:
         monitored = fit_monitored(night, group)
-        row, text = evidence.tonight, codec.encode(monitored)
+        row, text = tally.tonight, codec.encode(monitored)
     night.put("models", group.id, [pd.DataFrame([row | {"model": text}])])
-    return monitored
+    return monitored, fingerprint(text, group.names, RELEASE)

@@ -48,8 +48,8 @@ def parameters(model: IndicatorModel, trend: str, state: State, at: Array) -> di
     }
 
 
-def class_rows(group: Group, monitored: Monitored) -> list[pd.DataFrame]:
-    frames = []
+def class_rows(group: Group, monitored: Monitored) -> pd.DataFrame:
+    rows = []
     for name, fit in monitored.fit.indicators.items():
         about = group.names | {
             "scope": "class",
@@ -64,23 +64,20 @@ def class_rows(group: Group, monitored: Monitored) -> list[pd.DataFrame]:
             "drift_sd": plain.drift_error,
             "diffusion": plain.sigma,
         }
-        frames.append(
-            pd.DataFrame([about | stationary | {"used": False, "threshold": group.given[name].threshold}])
-        )
+        rows.append(about | stationary | {"used": False, "threshold": group.given[name].threshold})
         for trend, wiener in fit.model.wieners.items() if fit.model else ():
             assert fit.model is not None
-            values = parameters(fit.model, trend, wiener.new.take(slice(1)), np.zeros(1))
-            frames.append(
-                without_guess(
-                    pd.DataFrame(about | values | {"used": fit.usable and trend == fit.model.lead}), fit
-                )
+            values = without_guess(parameters(fit.model, trend, wiener.new.take(slice(1)), np.zeros(1)), fit)
+            used = fit.usable and trend == fit.model.lead
+            rows.append(
+                about | {key: np.asarray(value).item() for key, value in values.items()} | {"used": used}
             )
-    return frames
+    return pd.DataFrame(rows)
 
 
-def without_guess(frame: pd.DataFrame, fit: IndicatorFit) -> pd.DataFrame:
+def without_guess(values: dict[str, object], fit: IndicatorFit) -> dict[str, object]:
     """With no threshold the model holds only a placeholder."""
-    return frame if fit.usable else frame.drop(columns=["threshold", "threshold_sd", "threshold_source"])
+    return {key: value for key, value in values.items() if fit.usable or not key.startswith("threshold")}
 
 
 def model_rows(group: Group, monitored: Monitored) -> pd.DataFrame:

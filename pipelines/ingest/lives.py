@@ -3,19 +3,20 @@
 from dataclasses import replace
 from datetime import datetime, time
 
-import pyarrow as pa
-
 from pipelines import queries
 from pipelines.ingest import records
 from pipelines.night import Night
-from pipelines.queries import Database
+from pipelines.queries import Database, create
 from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Load, Manifest
 from pipelines.store.store import Store
 
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
 RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
-LIVES = "observations meters usage parts timeline renewals logged_lives lives readings unit_changes work_done inspections"
+LIVES = "observations meters usage parts timeline renewals logged_lives lives readings unit_changes work_done"
+QUALITY = "records", "meters", "lives", "trends"
+# What later stages read. The other tables are large, and are never written unless memory runs short.
+LASTING = "lives", "groups", "slices", "tallies", "findings", "trends"
 
 
 def build_lives(
@@ -27,20 +28,34 @@ def build_lives(
         queries.run(database, *(f"records/{name}" for name in RECORDS))
         if classes is not None:
             database.execute("delete from assets where not list_contains(?, asset_class)", [classes])
-        queries.set_variables(database, meter_until=meter_until, replay=classes is not None)
         if night.latest:
             last = queries.run(database, "records/last_date").fetchall()[0][0]
             night = replace(night, as_of=last or night.today, latest=False)
+        queries.set_variables(
+            database,
+            as_of=night.as_of,
+            meter_until=meter_until,
+            replay=classes is not None,
+            slice_weight=SLICE_WEIGHT,
+        )
+        queries.use_scratch(database)
         _register_settings(database, night.settings)
-        queries.set_variables(database, as_of=night.as_of, slice_weight=SLICE_WEIGHT)
         queries.run(database, *(f"lives/{name}" for name in LIVES.split()))
-        queries.export(database, "from lives_read order by life_id", night.work / "lives.parquet")
-        for table, order in (
-            ("readings", ", indicator, age"),
-            ("work_done", ", age, event, failure_mode, cost"),
-        ):
-            queries.export(database, f"from {table} order by life_id{order}", night.work / f"{table}.parquet")
+        _export_for_tasks(database, night)
+        queries.run(database, "lives/tallies", *(f"quality/{name}" for name in QUALITY))
+        if night.study:
+            night.keep("span", queries.run(database, "studies/span").fetchall()[0])
+        for name in LASTING:
+            database.execute(f"create table work.{name} as from scratch.{name}")
     return night
+
+
+def _export_for_tasks(database: Database, night: Night) -> None:
+    queries.export(database, queries.statement("lives/thinned"), night.work / "readings.parquet")
+    database.execute(f"create view readings as from {queries.parquet([night.work / 'readings.parquet'])}")
+    queries.run(database, "lives/groups")
+    queries.export(database, "from lives_read order by life_id", night.work / "lives.parquet")
+    queries.export(database, "from work_done order by all", night.work / "work_done.parquet")
 
 
 def _register_records(database: Database, night: Night, manifest: Manifest) -> None:
@@ -90,12 +105,5 @@ def _register_settings(database: Database, settings: Settings) -> None:
         for component, part in of_class.components.items()
         for indicator in part.indicators or [""]
     ]
+    create(database, "declared_classes", "asset_class text", [(name,) for name in settings.classes])
     create(database, "declared_components", "asset_class text, component text, indicator text", declared)
-
-
-def create(database: Database, name: str, columns: str, rows: list) -> None:
-    database.execute(f"create table {name} ({columns})")
-    if rows:
-        database.from_arrow(
-            pa.table({str(at): column for at, column in enumerate(zip(*rows, strict=True))})
-        ).insert_into(name)

@@ -50,8 +50,17 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
         target,
         SCHEMA,
         compression="zstd",
-        use_dictionary=["kind", "event", "indicator", "asset_class"],
-        write_statistics=["kind"],
+        use_dictionary=[
+            "load_id",
+            "sheet_id",
+            "piece",
+            "kind",
+            "asset_id",
+            "event",
+            "indicator",
+            "asset_class",
+        ],
+        write_statistics=["kind", "record_id", "asset_class", "date", "cost"],
     ) as writer:
         for number, sheet in enumerate(sheets_in(cells)):
             source, head = settings.source(load.name, sheet.name), sheet.head()

@@ -34,6 +34,7 @@ def _connect(stack: ExitStack, server: Server | None) -> str:
         settings.PREFECT_API_URL: server.url,
         settings.PREFECT_API_AUTH_STRING: server.password,
     }
+    ours |= {settings.PREFECT_LOGGING_TO_API_ENABLED: False} if server.password else {}
     stack.enter_context(settings.temporary_settings(ours))
     stack.callback(_drain)
     server.wait()

@@ -1,5 +1,7 @@
 """Worker processes for a large fleet. They import no Prefect, and leave when their parent does."""
 
+import gc
+import importlib
 import multiprocessing
 import os
 import signal
@@ -20,9 +22,14 @@ def cores() -> int:
 
 @contextmanager
 def worker_pool(size: int) -> Iterator[ProcessPoolExecutor]:
+    # glibc would hand NumPy's temporaries back to the system, and fault them in again at every step.
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _follow_parent)
+    pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start_worker)
     try:
+        for _ in range(size):
+            pool.submit(int)  # so that they import while the coordinator waits for Prefect
         yield pool
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
@@ -30,6 +37,14 @@ def worker_pool(size: int) -> Iterator[ProcessPoolExecutor]:
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    _follow_parent()
+    gc.disable()  # collecting during the imports, and walking them ever after, is wasted
+    importlib.import_module("pipelines.planning.stage")
+    gc.freeze()
+    gc.enable()
 
 
 def _follow_parent() -> None:

@@ -30,6 +30,11 @@ QUIET = {
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
     "PREFECT_SERVER_LOGGING_LEVEL": "CRITICAL",
 }
+# Nobody will look at a private server's history, and recording it takes seconds of the run's processors.
+_FORGETFUL = {
+    f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false"
+    for name in ("TASK_RUN_RECORDER", "EVENT_PERSISTER", "TRIGGERS")
+}
 START_SECONDS = 180
 
 
@@ -59,7 +64,7 @@ def local_server(home: str | None = None, port: int = 0) -> Iterator[Server]:
     environment = {
         name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")
     } | QUIET
-    environment |= {"PREFECT_SERVER_API_AUTH_STRING": password} if password else {}
+    environment |= {"PREFECT_SERVER_API_AUTH_STRING": password} | _FORGETFUL if password else {}
     command = [sys.executable, "-P", "-m", __name__, home or "", str(port)]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command, env=environment, cwd=tempfile.gettempdir(), text=True, **pipes) as process:  # type: ignore[call-overload]

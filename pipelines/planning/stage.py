@@ -6,7 +6,6 @@ import pandas as pd
 
 from pipelines import queries
 from pipelines.analysis.groups import Group, groups_of
-from pipelines.ingest.lives import create
 from pipelines.night import Night, Spread
 from pipelines.planning.schedule import schedule_site
 from pipelines.planning.spares import forecast_spares
@@ -21,7 +20,7 @@ def plan_work(night: Night, spread: Spread) -> None:
     with night.database() as database:
         declare_results(database, night)
         view(database, "last_jobs", night.store.paths(night.kept("intake").manifest, "jobs"))
-        create(database, "pins", "job_id text, pin date", list(settings.pins.items()))
+        queries.create(database, "pins", "job_id text, pin date", list(settings.pins.items()))
         queries.set_variables(database, horizon=night.as_of + timedelta(settings.horizon_days))
         queries.run(database, "planning/jobs")
         for name in "jobs", "open_jobs", "dated_parts":

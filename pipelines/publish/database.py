@@ -1,12 +1,12 @@
 """Build tonight's `wearline.duckdb` in the scratch folder, and add to the store what must last."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
 from pipelines import queries
 from pipelines.ingest.inbox import Intake
-from pipelines.ingest.lives import create
 from pipelines.night import Night
 from pipelines.publish import ledger, tables
 from pipelines.publish.results_views import declare_results, view
@@ -14,20 +14,25 @@ from pipelines.queries import Database
 from pipelines.store.compaction import compact
 
 NAME = "wearline.duckdb"
+LARGE = "inspection_decisions", "readings"
 STUDIES = "backtest", "backtest_forecasts", "policy_comparison"
 
 
 def build_database(night: Night, intake: Intake) -> Path:
     target = night.work / NAME
     target.unlink(missing_ok=True)
-    with publishing(night, intake, target) as database:
-        _store_studies(database, night, intake)
+    with publishing(night, intake, target) as database, ThreadPoolExecutor(1) as beside:
         decided = _store_decisions(database, night, intake)
+        # A small table is written by one thread, so the large ones fill the other cores meanwhile.
+        large = beside.submit(_create_large, database.cursor(), night)
+        _store_studies(database, night, intake)
         _store_history(database, night, intake)
         _store_jobs(database, night, intake)
         _store_models(database, night, intake)
-        for name in tables.TABLES[:-1]:
-            tables.create(database, name)
+        for name in tables.TABLES:
+            if name not in (*LARGE, "runs"):
+                tables.create(database, name)
+        large.result()
         ledger.record(database, night, intake, decided)
         tables.create(database, "runs")
         tables.create_views(database)
@@ -35,24 +40,33 @@ def build_database(night: Night, intake: Intake) -> Path:
     return target
 
 
+def _create_large(database: Database, night: Night) -> None:
+    with database:
+        queries.use_scratch(database)
+        queries.set_variables(database, as_of=night.as_of)
+        for name in LARGE:
+            tables.create(database, name)
+
+
 @contextmanager
 def publishing(night: Night, intake: Intake, target: Path | str) -> Iterator[Database]:
     """The working tables and tonight's results, with `target` attached as `published`."""
     with night.database() as database:
-        database.execute(f"attach {queries.literal(target)} as published (storage_version 'v1.0.0')")
+        # It needs no log, and is written once at the end: a half-built file is thrown away.
+        database.execute(
+            f"attach {queries.literal(target)} as published (storage_version 'v1.0.0', recovery_mode 'no_wal_writes')"
+        )
         declare_results(database, night)
         _register(database, night, intake)
-        queries.run(database, "quality/records", "quality/meters", "quality/lives", "quality/trends")
         yield database
-        database.execute("detach published")
+        database.execute("checkpoint published; detach published")
 
 
 def _register(database: Database, night: Night, intake: Intake) -> None:
     database.execute(
         f"create view sorted_readings as from {queries.parquet([night.work / 'readings.parquet'])}"
     )
-    create(database, "refusals", "file text, reason text", list(intake.refused.items()))
-    create(database, "declared_classes", "asset_class text", [(name,) for name in night.settings.classes])
+    queries.create(database, "refusals", "file text, reason text", list(intake.refused.items()))
     live, sheets = {load.id for load in intake.manifest.live_loads}, []
     for load in intake.manifest.loads:
         for number, table in enumerate(load.tables):
@@ -73,7 +87,7 @@ def _register(database: Database, night: Night, intake: Intake) -> None:
                 )
             )
     columns = "load_id int, sheet_id int, file text, sheet text, kind text, run_id int, status text, rows bigint, trimmed bigint, sha256 text"
-    create(database, "every_sheet", columns, sheets)
+    queries.create(database, "every_sheet", columns, sheets)
 
 
 def _store_decisions(database: Database, night: Night, intake: Intake) -> int:

@@ -12,8 +12,7 @@ AS_PUBLISHED = "wear_models", "policy_parameters", "policy_optima", "policy_sche
 
 
 def declare_results(database: Database, night: Night) -> None:
-    # What is created from here on lives in memory, so that a retry finds the working tables as they were.
-    database.execute("attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'")
+    queries.use_scratch(database)
     queries.run(database, "published/_results")
     for name in AS_PUBLISHED:
         tables.declare_shape(database, name, name)

@@ -1,8 +1,10 @@
 """The publish stage: build everything in the scratch folder, commit the store, then swap the results in."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from pipelines import queries
+from pipelines.analysis.conditions import keep_conditions
 from pipelines.errors import WearlineError
 from pipelines.freshness import stale_sources
 from pipelines.ingest.inbox import Intake
@@ -21,27 +23,37 @@ def build_results(night: Night) -> None:
     built = build_database(night, intake)
     out = night.work / "out"
     out.mkdir(exist_ok=True)
-    with open_results(built) as database:
+    # DuckDB writes the large file while Python draws the report.
+    with ThreadPoolExecutor(1) as beside, open_results(built) as database:
+        listing = beside.submit(_write_recommendations, built, out / "recommendations.csv")
         queries.run(database, "out/macros")
-        database.sql(queries.statement("out/recommendations")).to_csv(str(out / "recommendations.csv"))
         queries.set_variables(database, as_of=night.as_of)
         write_workbook(database, night.as_of, out / "plan.xlsx")
         write_calendar(database, night.started.replace(tzinfo=None, microsecond=0), out / "schedule.ics")
         write_work_orders(database, night.settings.work_orders, out / "work_orders.csv")
-        notices = stale_sources(night.settings, intake.manifest, night.started)
-        notices += [f"{name} was refused: {reason}" for name, reason in list(intake.refused.items())[:5]]
-        notices += [
-            detail
-            for (detail,) in database.execute(
-                "select detail from data_quality where problem = 'stale_logs' limit 1"
-            ).fetchall()
-        ]
-        write_report(
-            database,
-            {"notices": notices, "stale_after_hours": night.settings.stale_after_hours},
-            out / "report.html",
-        )
+        about = {
+            "notices": _notices(database, night, intake),
+            "stale_after_hours": night.settings.stale_after_hours,
+        }
+        write_report(database, about, out / "report.html")
+        listing.result()
     night.keep("final", intake)
+
+
+def _write_recommendations(built: Path, target: Path) -> None:
+    with open_results(built) as database:
+        queries.run(database, "out/macros").sql(queries.statement("out/recommendations")).to_csv(str(target))
+
+
+def _notices(database: queries.Database, night: Night, intake: Intake) -> list[str]:
+    old_logs = database.execute(
+        "select detail from data_quality where problem = 'stale_logs' limit 1"
+    ).fetchall()
+    return [
+        *stale_sources(night.settings, intake.manifest, night.started),
+        *(f"{name} was refused: {reason}" for name, reason in list(intake.refused.items())[:5]),
+        *(detail for (detail,) in old_logs),
+    ]
 
 
 def commit(night: Night) -> list[str]:
@@ -58,6 +70,7 @@ def commit(night: Night) -> list[str]:
             atomic.swap_in(built, night.root / "out" / built.name)
         except PermissionError:
             warnings.append(f"out/{built.name} is open in another program, and still holds the last results.")
+    keep_conditions(night)
     night.store.tidy(night.store.read())
     return warnings
 

@@ -61,8 +61,7 @@ def create(database: Database, name: str) -> None:
         f'comment on column published.{name}."{column}" is {literal(text)};'
         for column, _, text in table.columns
     ]
-    # One transaction, since each would otherwise wait for the disk.
-    queries.run(database.begin(), f"published/{name}").execute("".join(comments)).commit()
+    queries.run(database, f"published/{name}").execute("".join(comments))
 
 
 def declare_shape(database: Database, name: str, like: str) -> None:

@@ -74,12 +74,14 @@ def gather(database: Database, asset: str | None = None, limits: dict[str, int] 
 
 def shortened(value: Any) -> Any:
     """As JSON, with five digits to a number and a limit on text."""
+    if isinstance(value, float):
+        return float(f"{value:.5g}") if math.isfinite(value) else None
     if isinstance(value, dict):
         return {key: shortened(each) for key, each in value.items() if each is not None}
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, (list, tuple, np.ndarray)):
         return [shortened(each) for each in value]
-    if isinstance(value, float | Decimal):
-        return float(f"{value:.5g}") if math.isfinite(value) else None
+    if isinstance(value, Decimal):
+        return shortened(float(value))
     return (
         str(value) if isinstance(value, date) else value[:LONGEST_TEXT] if isinstance(value, str) else value
     )

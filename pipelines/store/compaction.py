@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from pipelines import queries
-from pipelines.ingest.lives import create, records_of
+from pipelines.ingest.lives import records_of
 from pipelines.night import Night
-from pipelines.queries import Database
+from pipelines.queries import Database, create
 from pipelines.settings.fleet import fingerprint
 from pipelines.store.manifest import Load, Manifest
 

@@ -30,8 +30,7 @@ MOST_LIVES = 5000  # of one group, so that a huge fleet replays in bounded memor
 
 
 def backtest_all(night: Night, spread: Spread, every: int) -> None:
-    with night.database() as database:
-        first, last, least, most, undated = queries.run(database, "studies/span").fetchall()[0]
+    first, last, least, most, undated = night.kept("span")
     groups, jobs = groups_of(night), list[tuple]()
     if dated := [group for group in groups if group.asset_class not in undated] if first else []:
         days = [first + timedelta(every * step) for step in range(1, (last - first).days // every + 1)]

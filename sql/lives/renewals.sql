@@ -1,17 +1,21 @@
 -- One row an event of a part. With no component, an install or a retirement concerns every part of the asset.
 create table part_events as
-with load_ends as (
-    select load_id, max(date)::date as last_date from timeline where event is not null group by load_id
+with events as materialized (
+    select * exclude (indicator, value) from timeline where event is not null
+),
+
+load_ends as (
+    select load_id, max(date)::date as last_date from events group by load_id
 ),
 
 stated as (
     -- A life whose row ends before its file does was taken out of service.
-    select timeline.* exclude (indicator, value) replace (
+    select events.* replace (
         case when event <> 'last_seen' then event when date::date < last_date then 'retire' else 'meter' end as event
     )
-    from timeline
+    from events
     join load_ends using (load_id)
-    where event is not null and position is not null
+    where position is not null
 )
 
 select

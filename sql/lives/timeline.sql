@@ -1,16 +1,14 @@
--- One row an observation, placed on its class's clock. The position is null where that cannot be done.
+-- `timeline` has one row an observation, placed on its class's clock. The position is null where that cannot be done.
 create view metered as
 select homed.*, case when clock = 'calendar' then day_of(date) when date is null then meter else meters.position end as position
 from homed
 left join meters using (asset, date, meter);
 
-create table timeline as
+create table estimated as
 with unmetered as (
     select * exclude (position), day_of(date) as day from metered where position is null
 )
 
-select * exclude (clock, meter) from metered where position is not null
-union all by name
 select
     unmetered.* exclude (clock, meter, day),
     case
@@ -25,6 +23,11 @@ from unmetered
 asof left join meter_points as before on unmetered.asset = before.asset and unmetered.day >= before.day
 asof left join meter_points as after on unmetered.asset = after.asset and unmetered.day <= after.day
 left join usage on unmetered.asset = usage.asset;
+
+create view timeline as
+select * exclude (clock, meter) from metered where position is not null
+union all by name
+select * from estimated;
 
 -- One row an asset: how far it has run, and how far it had run when the records begin and end.
 create table reach as

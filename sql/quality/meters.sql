@@ -20,7 +20,7 @@ select
         'Its class ages by calendar, but a record has no date.') as detail,
     'The record is left out, and the asset''s parts are marked for review.' as effect,
     count(*) as records, min((load_id, sheet_id, line)) as origin
-from timeline
+from estimated
 join assets using (asset)
 join classes using (asset_class)
 where position is null

@@ -13,8 +13,11 @@ crowded as (
 
 contested as (
     select *, hash(moment, value, failure_mode, cost, downtime, age_upper, entry_age, count) as content
-    from keyed
-    where record_id is not null or moment in (select moment from crowded)
+    from (
+        from keyed where record_id is not null
+        union all
+        from keyed semi join crowded using (moment) where record_id is null
+    )
 ),
 
 judged as (

@@ -1,9 +1,11 @@
 -- One row a group: how much history it has, and a checksum of all that its wear model is fitted on.
+create table tallies as
 with read as (
     select
-        group_id, count(*) as readings, round(avg(value), 6) as level, round(stddev_pop(value), 6) as spread,
-        bit_xor(hash(life_key, indicator, readings.age, value)) as content
-    from readings
+        group_id, sum(readings)::bigint as readings, sum(total) / sum(readings) as level,
+        sqrt(greatest(sum(squares) / sum(readings) - level * level, 0)) as spread,
+        bit_xor(hash(life_key, indicator, content)) as content
+    from series
     join lives using (life_id)
     group by group_id
 )

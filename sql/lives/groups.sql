@@ -1,0 +1,51 @@
+-- One row a life and indicator that has readings, with their moments and a checksum.
+create table series as
+select
+    life_id, indicator, count(*) as readings, sum(value) as total, sum(value * value) as squares,
+    bit_xor(hash(age, value)) as content
+from readings
+group by life_id, indicator;
+
+-- What the fit and decide stages read of each life.
+create view lives_read as
+select lives.*, coalesce(readings, 0) as readings, life_id in (select life_id from unit_changes) as unit_changed
+from lives
+left join (select life_id, sum(readings)::bigint as readings from series group by life_id) using (life_id);
+
+-- One row a class and component, with its range of lives.
+create table groups as
+with counts as (
+    select group_id, sum(readings)::bigint as readings, list_sort(list(distinct indicator)) as indicators
+    from series
+    join lives using (life_id)
+    group by group_id
+)
+
+select
+    group_id, asset_class, component, coalesce(any_value(clock), 'meter') as clock,
+    min(life_id) as first_life, max(life_id) + 1 as end_life,
+    coalesce(any_value(readings), 0) as readings, coalesce(any_value(indicators), []) as indicators,
+    bool_or(life_id in (select life_id from work_done where event = 'repair')) as repairs
+from lives
+left join classes using (asset_class)
+left join counts using (group_id)
+group by group_id, asset_class, component
+order by group_id;
+
+-- One row a slice: the adjacent lives of one group that are decided together. An asset is never split.
+create table slices as
+with weights as (
+    select group_id, asset_id, min(life_id) as first_life, max(life_id) + 1 as end_life, sum(1 + readings) as weight
+    from lives_read
+    group by group_id, asset_id
+),
+
+cut as (
+    select *, sum(weight) over (partition by group_id order by first_life) // getvariable('slice_weight') as slice
+    from weights
+)
+
+select group_id, min(first_life) as first_life, max(end_life) as end_life, slice::bigint as number, sum(weight)::bigint as weight
+from cut
+group by group_id, slice
+order by first_life;
