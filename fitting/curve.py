@@ -17,6 +17,8 @@ from fitting.paths import Paths
 
 POINTS = 2048  # table entries from new to failed
 SHARES = np.linspace(0, 1, POINTS)
+# Readings that come faster than this share their weight, or the curve's own small errors would pass for evidence.
+READINGS_A_LIFE = 300
 _CELLS_AT_ONCE = 24_000  # keeps the filter's arrays in the processor's cache
 
 
@@ -101,7 +103,9 @@ class Curve:
         width = (np.diff(self.edges) ** 2).astype("f4")
         length, per_age = self.length.astype("f4"), ((POINTS - 1) * np.exp(-self.middles)).astype("f4")
         size = np.exp(scatter.by_length * length)
-        age, level, trust = (column.astype("f4")[:, None] for column in (paths.age, paths.level, trusted))
+        gap = np.where(paths.position > 0, np.diff(paths.age, prepend=0), 1)
+        worth = trusted * np.minimum(gap * READINGS_A_LIFE, 1)
+        age, level, trust = (column.astype("f4")[:, None] for column in (paths.age, paths.level, worth))
         table = POINTS * fit[paths.life, None]
         steps = list(paths.steps())
         batch = _CELLS_AT_ONCE // len(length)

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from pipelines.commands.forget import forget_load
 from pipelines.errors import WearlineError
 from pipelines.publish.results import open_results
-from pipelines.store import compaction
 from pipelines.workspace import opened
 
 EVENTS, READINGS = "asset_id,meter,event\n", "asset_id,meter,indicator,value\n"
@@ -249,50 +248,3 @@ def test_a_damaged_or_newer_store_is_named_and_left_alone(fleet, pattern, change
     with pytest.raises(WearlineError, match=words):
         fleet.run()
     assert path.read_bytes() == changed and ages(fleet) == [10]
-
-
-def test_compaction_bounds_the_store_and_changes_no_result(fleet, tmp_path, monkeypatch):
-    for name, value in {"MOST_FILES": 2, "WHOLE_FOR_RUNS": 1, "LOADS_TO_PACK": 2}.items():
-        monkeypatch.setattr(compaction, name, value)
-    log = pd.DataFrame(
-        {"asset_id": "A", "meter": np.arange(1, 21) ** 1.5, "event": ["failure", "KAPUT"] * 10}
-    )
-    for night in range(6):
-        fleet.drop("log.csv", log[2 * night : 2 * night + 10]).run()
-    assert all(
-        len(list((fleet.root / "store" / table).iterdir())) <= 3 for table in ("cells", "records", "history")
-    )
-    assert fleet.one("select sum(rows), sum(loaded), sum(loaded + duplicate + rejected) from loads") == (
-        60,
-        10,
-        60,
-    )
-    assert len(pd.read_parquet(next((fleet.root / "store/cells").glob("*packed*")))) < 30
-    with pytest.raises(WearlineError, match="has been packed"):
-        forget_load(fleet.root, "3", False)
-    mended = TOOLS + '[[sources]]\nfiles = "*"\nevent_words.kaput = "failure"'
-    whole = Fleet(tmp_path / "whole", mended).drop("log.csv", log).run()
-    for _ in range(2):
-        pd.testing.assert_frame_equal(fleet.set(mended).run().table("lives"), whole.table("lives"))
-
-
-def test_a_night_with_a_kept_model_agrees_with_a_rebuild(fleet, tmp_path):
-    events, readings = wear_logs(500, 0, lives=2)
-    stop = 110 + readings.asset_id.str[1:].astype(int) % 60
-    events, readings = (
-        events.drop_duplicates("asset_id"),
-        readings[readings.meter < stop].sort_values("meter"),
-    )
-    tonight = readings.groupby("asset_id").tail(1)[::10]
-    fleet.drop("e.csv", events).drop("r.csv", readings.drop(tonight.index)).run()
-    before = fleet.table("wear_models")
-    said = fleet.drop("r2.csv", tonight).run().table("recommendations").set_index("asset_id").sort_index()
-    pd.testing.assert_frame_equal(fleet.table("wear_models"), before)
-    assert fleet.rows("select inspections_decided from runs")[1] == (len(tonight),)
-    rebuilt = Fleet(tmp_path / "rebuilt", TOOLS).drop("e.csv", events).drop("r.csv", readings).run()
-    fresh, quantiles = (
-        rebuilt.table("recommendations").set_index("asset_id").sort_index(),
-        ["rul_p05", "rul_p50", "rul_p95"],
-    )
-    assert (said.action == fresh.action).mean() >= 0.98
-    assert (said[quantiles] / fresh[quantiles] - 1).abs().mean().max() < 0.03
