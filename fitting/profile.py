@@ -1,5 +1,6 @@
 """Maximum likelihood for a few named parameters, with profile-likelihood bounds."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -32,9 +33,10 @@ class Parameter:
         return float(np.log(value)) if self.log else value
 
     def decoded(self, code: float) -> float:
-        return float(np.exp(code)) if self.log else float(code)
+        return math.exp(code) if self.log else float(code)
 
 
+@np.errstate(all="ignore")
 def estimate(
     log_likelihood: Callable[[dict[str, float]], float], parameters: dict[str, Parameter]
 ) -> dict[str, Estimate]:
@@ -48,8 +50,8 @@ def estimate(
 
     def loss(codes: Array) -> float:
         values = {name: each.decoded(code) for (name, each), code in zip(free.items(), codes, strict=True)}
-        with np.errstate(all="ignore"):
-            return float(np.clip(np.nan_to_num(-log_likelihood(given | values), nan=1e12), -1e12, 1e12))
+        found = -float(log_likelihood(given | values))
+        return 1e12 if math.isnan(found) else min(max(found, -1e12), 1e12)
 
     start = np.clip([each.coded(each.start) for each in free.values()], *limits.T)
     best, least = _descend(loss, start, limits)

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fitting.arrays import Array, running_total
+from fitting.arrays import Array
 from fitting.profile import Estimate, Parameter, estimate
 
 Given = Mapping[str, float | None]
@@ -23,7 +24,12 @@ class Cycles:
 
     def before(self, values: Array) -> Array:
         """The sum of `values` over the earlier cycles of the same life."""
-        return running_total(values, self.life) - values
+        earlier = values.cumsum() - values
+        return earlier - earlier[self._firsts]
+
+    @cached_property
+    def _firsts(self) -> Array:
+        return np.searchsorted(self.life, self.life)
 
     def weibull(self, given: Given) -> dict[str, Parameter]:
         mean = self.length.sum() / max(self.failed.sum(), 1)
@@ -41,7 +47,8 @@ def fit_hybrid_hazard(cycles: Cycles, given: Given, lists: Mapping[str, Array]) 
     def log_likelihood(values: dict[str, float]) -> float:
         shape, scale, each = values["shape"], values["scale"], values | stated
         start = np.maximum(cycles.before(each["age_reduction"] * cycles.length), 0) / scale
-        log_factor = cycles.before(np.log(each["hazard_increase"]) * np.ones(len(number)))
+        log_increase = np.log(each["hazard_increase"])
+        log_factor = cycles.before(log_increase) if "hazard_increase" in stated else number * log_increase
         end = start + cycles.length / scale
         hazard = (log_factor + np.log(shape / scale) + (shape - 1) * np.log(end))[cycles.failed]
         return hazard.sum() - np.exp(log_factor) @ (end**shape - start**shape)

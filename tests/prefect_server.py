@@ -44,8 +44,18 @@ def until(condition, seconds=120):
     return found
 
 
+def post(address, content):
+    """A server that is busy with its SQLite file answers 503."""
+    answer = until(
+        lambda: (
+            (got := httpx.post(address, json=content, trust_env=False, timeout=30)).status_code != 503 and got
+        )
+    )
+    return answer.raise_for_status().json()
+
+
 def listed(url, what):
-    return httpx.post(f"{url}/{what}/filter", json={}, trust_env=False, timeout=30).json()
+    return post(f"{url}/{what}/filter", {})
 
 
 def _alive_in(group):

@@ -124,7 +124,11 @@ def _new_decisions(
     model: GroupModel, lives: pd.DataFrame, readings: pd.DataFrame, found: pd.DataFrame, settled: Array
 ) -> list[pd.DataFrame]:
     monitored, keys = model.monitored, found.key.to_numpy()
-    due = found[settled[np.minimum(np.searchsorted(settled, keys), len(settled) - 1)] != keys]
+    order, place = np.argsort(keys), np.empty(len(keys), int)
+    place[order] = np.searchsorted(
+        settled, keys[order]
+    )  # in order, the searches stay in the processor's cache
+    due = found[settled[np.minimum(place, len(settled) - 1)] != keys]
     if not (len(due) and monitored and monitored.terms and (wear := monitored.fit.model)):
         return []
     return [decide_inspections(model.group, monitored, wear, lives, readings, due)]

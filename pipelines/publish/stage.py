@@ -23,9 +23,10 @@ def build_results(night: Night) -> None:
     built = build_database(night, intake)
     out = night.work / "out"
     out.mkdir(exist_ok=True)
-    # DuckDB writes the large file while Python draws the report.
-    with ThreadPoolExecutor(1) as beside, open_results(built) as database:
+    # DuckDB and the disk do their parts while Python draws the report.
+    with ThreadPoolExecutor(2) as beside, open_results(built) as database:
         listing = beside.submit(_write_recommendations, built, out / "recommendations.csv")
+        flushed = beside.submit(atomic.flush, built)
         queries.run(database, "out/macros")
         queries.set_variables(database, as_of=night.as_of)
         write_workbook(database, night.as_of, out / "plan.xlsx")
@@ -37,6 +38,7 @@ def build_results(night: Night) -> None:
         }
         write_report(database, about, out / "report.html")
         listing.result()
+        flushed.result()
     night.keep("final", intake)
 
 

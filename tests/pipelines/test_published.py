@@ -3,7 +3,7 @@ import pytest
 
 from pipelines import sample as simulator
 from pipelines.publish.tables import TABLES
-from pipelines.queries import packaged
+from pipelines.queries import OFFLINE, packaged
 
 
 def test_every_table_and_column_has_a_comment(sample):
@@ -26,7 +26,8 @@ def test_old_clients_can_open_the_database(sample):
     ).startswith("v1.0.0")
 
 
-def test_a_second_run_changes_no_result(sample, sample_copy):
+def test_a_second_run_changes_no_result(sample, sample_copy, monkeypatch):
+    monkeypatch.setitem(OFFLINE, "threads", 5)  # rows then reach each sum in another order
     sample_copy.run()
     for name in set(TABLES) - {"runs"}:
         pd.testing.assert_frame_equal(sample_copy.table(name), sample.table(name), check_exact=True, obj=name)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 from fleet import COSTS, Fleet, wear_logs
-from prefect_server import environment, finish, listed, start, until
+from prefect_server import environment, finish, listed, post, start, until
 
 from pipelines.orchestration.server import local_server
 from pipelines.publish.tables import TABLES
@@ -81,6 +81,7 @@ def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
 
 
 def test_a_run_needs_no_server_and_exits_3_for_a_refused_file(fleet, tmp_path):
+    fleet.set((fleet.root / "fleet.toml").read_text() + "[cluster]\nworkers = 2")
     fleet.drop("odd.csv", "asset_id,date,event\nA,03/04/2026,failure")
     code, output = finish(start(environment(tmp_path), "run", fleet.root))
     assert code == 3 and "Refused odd.csv: line 2" in output and "Most pressing" in output, output
@@ -114,13 +115,20 @@ def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path
     serving = start(environment(tmp_path), "serve", fleet.root)
     try:
         url = re.search(r"http://127.0.0.1:\d+", serving.stdout.readline())[0] + "/api"
-        # The run that the schedule made publishes, or finds that the catch-up run just has.
-        until(
-            lambda: any(
-                run["auto_scheduled"] and run["state_type"] == "COMPLETED" for run in listed(url, "flow_runs")
-            ),
-            200,
-        )
+        (deployment,) = listed(url, "deployments")
+        for day in 1, 2:
+            missed = {"type": "SCHEDULED", "state_details": {"scheduled_time": f"2020-01-0{day}T02:00:00Z"}}
+            address = f"{url}/deployments/{deployment['id']}/create_flow_run"
+            post(address, {"state": missed})
+
+        def ended(**wanted):
+            runs = [run for run in listed(url, "flow_runs") if run["deployment_id"] and run["end_time"]]
+            return [run["state_name"] for run in runs if wanted.items() <= run.items()]
+
+        until(lambda: ended(auto_scheduled=True) and len(ended(auto_scheduled=False)) >= 2, 200)
+        assert set(ended()) == {"Completed", "Skipped"}
+        # However many nights were missed, one run makes up for them.
+        assert ended(auto_scheduled=False).count("Completed") <= 1
         assert fleet.one("select max(run_id) from runs") >= 2
     finally:
         serving.terminate()
@@ -148,4 +156,12 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(server, nights, f
         os.kill(processes[busy[0]], signal.SIGKILL)
         code, output = finish(running)
     assert code == 0, output
+    assert_same_results(fleet, nights[1])
+
+
+@SHARES_SERVER
+def test_a_local_dask_cluster_starts_and_stops_with_the_run(server, nights, fleet, tmp_path):
+    fleet.set((fleet.root / "fleet.toml").read_text() + '[cluster]\ndask = "local"\nworkers = 1')
+    code, output = finish(start(environment(tmp_path, server), "run", fleet.root))
+    assert code == 0 and "Traceback" not in output, output
     assert_same_results(fleet, nights[1])
