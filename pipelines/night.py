@@ -13,7 +13,6 @@ import pyarrow.parquet as pq
 
 from pipelines import queries
 from pipelines.settings.fleet import Settings
-from pipelines.store.manifest import Manifest
 from pipelines.store.store import Store
 from pipelines.studies.request import Study
 
@@ -97,14 +96,3 @@ class Night:
         return pq.read_table(
             self.work / f"{table}.parquet", columns=columns, filters=filters, use_threads=False
         ).to_pandas()
-
-    def append(self, database: queries.Database, manifest: Manifest, table: str, query: str) -> int:
-        """Add a query's rows to a table of the store. They last if the manifest is committed."""
-        name = self.store.new_file(table, self.run_id, len(manifest.tables.get(table, [])))
-        if count := queries.export(database, query, self.store.folder / name):
-            manifest.tables.setdefault(table, []).append(name)
-        return count
-
-    def replace_table(self, database: queries.Database, manifest: Manifest, table: str, query: str) -> None:
-        name = self.store.new_file(table, self.run_id, "all")
-        manifest.tables[table] = [name] if queries.export(database, query, self.store.folder / name) else []

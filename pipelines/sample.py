@@ -98,6 +98,14 @@ class Wear:
     replaced_at: float = 0.8  # the site's own habit: the share of wear at which it replaces, when it notices
 
 
+VIBRATION = Wear(
+    "vibration", 2.0, 11.0, 480, lambda used: np.expm1(3 * used) / np.expm1(3), 35, 0.02, "bearing wear"
+)
+LINING = Wear("lining", 30.0, 6.0, 400, lambda used: used, 42, 0.012, "worn out")
+COVER = Wear("cover", 12.0, 3.0, 760, lambda used: used**0.75, 60, 0.015, "cover worn", replaced_at=0.72)
+BACKLASH = Wear("backlash", 0.2, 1.5, 700, lambda used: used**1.2, 45, 0.015, "gear wear")
+
+
 def wearing(
     site: Site,
     asset: Asset,
@@ -168,13 +176,8 @@ def overhauled(site: Site, asset: Asset) -> None:
         for cycle in range(stops):
             life = float(law.remaining_at_hazard(virtual_age, site.rng.exponential() / 1.08**cycle))
             ran = max(min(life, site.rng.uniform(80, 130)), 2)
-            event = (
-                ("failure" if ran >= life else "replacement")
-                if cycle == stops - 1
-                else "repair"
-                if ran >= life
-                else "service"
-            )
+            unplanned, planned = ("failure", "replacement") if cycle == stops - 1 else ("repair", "service")
+            event = unplanned if ran >= life else planned
             cost, hours = {"repair": (6000, 40), "service": (900, 5)}.get(event, (20000, 70))
             site.work(asset, day := day + ran, event, cost, hours)
             virtual_age += 0.25 * ran
@@ -221,47 +224,18 @@ def leaking(site: Site, asset: Asset) -> None:
 def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     site = Site(np.random.default_rng(seed))
     for pump in site.assets("slurry_pump", "PU", 30, "Plant", hours=18):
-        wearing(
-            site,
-            pump,
-            Wear(
-                "vibration",
-                2.0,
-                11.0,
-                480,
-                lambda used: np.expm1(3 * used) / np.expm1(3),
-                35,
-                0.02,
-                "bearing wear",
-            ),
-            1800,
-            "bearing",
-            ("seizure", 9000),
-        )
+        wearing(site, pump, VIBRATION, 1800, "bearing", sudden=("seizure", 9000))
         failing(site, pump, {"leak": (2.8, 620)}, 2600, "seal")
     for truck in site.assets("haul_truck", "HT", 36, "Pit", hours=13):
-        wearing(
-            site,
-            truck,
-            Wear("lining", 30.0, 6.0, 400, lambda used: used, 42, 0.012, "worn out"),
-            1200,
-            "brake",
-        )
+        wearing(site, truck, LINING, 1200, "brake")
     for belt in site.assets("conveyor", "CV", 20, "Plant"):
-        wearing(
-            site,
-            belt,
-            Wear("cover", 12.0, 3.0, 760, lambda used: used**0.75, 60, 0.015, "cover worn", 0.72),
-            9000,
-        )
+        wearing(site, belt, COVER, 9000)
     for fan in site.assets("vent_fan", "FN", 30, "Plant"):
         failing(site, fan, {"bearing": (3.2, 900), "winding": (1.4, 4000)}, 4200)
     for sensor in site.assets("level_sensor", "LS", 24, "Plant"):
         failing(site, sensor, {"electronics": (1.0, 1100)}, 700, hours=2)
     for drill in site.assets("drill_rig", "DR", 6, "Pit", hours=9, since=DAYS - 420):
-        wearing(
-            site, drill, Wear("backlash", 0.2, 1.5, 700, lambda used: used**1.2, 45, 0.015, "gear wear"), 5000
-        )
+        wearing(site, drill, BACKLASH, 5000)
     for crusher in site.assets("crusher", "CR", 12, "Plant"):
         overhauled(site, crusher)
     for excavator in site.assets("excavator", "EX", 12, "Pit"):

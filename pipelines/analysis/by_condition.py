@@ -12,7 +12,6 @@ from fitting.arrays import Array
 from fitting.indicator import Tracked
 from fitting.paths import Paths
 from fitting.wear import Condition, WearModel
-from pipelines.analysis import wear_tables
 from pipelines.analysis.advice import Advice, Parts
 from pipelines.analysis.by_age import NO_COSTS
 from pipelines.analysis.conditions import ConditionCache
@@ -132,83 +131,3 @@ def _reason(
     if policy == "lookahead":
         return f"Replace {when}: {state}, and {'another inspection' if dated else 'waiting'} would cost more than it gains{chance}."
     return f"Replace {when}: {state}, so waiting would cost more than replacing (K_C {k_c:.2f})."
-
-
-def check_limits(advice: Advice, monitored: Monitored, readings: dict[str, Paths]) -> None:
-    """An indicator that gives no forecast can still be past its stated threshold."""
-    parts = advice.parts
-    for name, fit in monitored.fit.indicators.items():
-        given, paths = parts.group.given[name], readings[name]
-        if fit.usable or given.threshold is None or not len(paths.age):
-            continue
-        rising = (
-            given.direction == "rising"
-            if given.direction
-            else given.threshold >= (fit.usual_level if given.start is None else given.start)
-        )
-        level = np.full(len(parts), np.nan)
-        level[paths.life[paths.is_last]] = paths.level[paths.is_last]
-        earlier = np.where(paths.position > 0, np.roll(paths.level, 1), paths.level)[paths.is_last]
-        over = level >= given.threshold if rising else level <= given.threshold
-        again = np.zeros(len(parts), bool)
-        again[paths.life[paths.is_last]] = (
-            earlier >= given.threshold if rising else earlier <= given.threshold
-        )
-        said = [
-            f"{name} reads {figure(value)} against a limit of {figure(given.threshold)}"
-            for value in level.tolist()
-        ]
-        advice.overrule(
-            over & again,
-            "replace",
-            parts.age,
-            [f"Replace now: {text}, so it has reached the limit." for text in said],
-        )
-        advice.at_limit = advice.at_limit | (over & again)
-        lone = over & ~again & ~((advice.action == "replace") & (advice.due_age <= parts.age))
-        advice.overrule(
-            lone,
-            "inspect",
-            parts.age,
-            [f"Inspect now: {text} for the first time and with no trend, so measure again." for text in said],
-        )
-
-
-def wiener_rows(
-    parts: Parts, monitored: Monitored, readings: dict[str, Paths], watched: Watched | None
-) -> list[pd.DataFrame]:
-    frames = []
-    for name, fit in monitored.fit.indicators.items():
-        paths = readings[name]
-        about = {
-            "life_id": parts.lives.life_id.to_numpy(),
-            "scope": "life",
-            "indicator": name,
-            "readings": paths.sizes,
-        }
-        if fit.model is None:
-            frames.append(pd.DataFrame(about | {"status": fit.status, "used": False}))
-            continue
-        tracked = (
-            watched.tracked[name]
-            if watched and fit.usable
-            else fit.model.track(paths, parts.lives.start_known.to_numpy())
-        )
-        last, read = np.flatnonzero(paths.is_last), paths.sizes > 0
-        states = np.array(fit.model.wieners[fit.model.lead].new.take(np.zeros(len(parts), int)))
-        states[:, read] = tracked.state.take(last)
-        state = type(tracked.state)(*states)
-        wild, past = np.zeros((2, len(parts)), bool)
-        wild[read], past[read] = tracked.wild[last], fit.model.past_threshold(tracked, last) & fit.usable
-        outcomes = {
-            "no_readings": ~read,
-            "step_back": ~np.isnan(fit.model.step_back(tracked)[0]),
-            "past_threshold": past,
-            "wild_reading": wild,
-        }
-        status = np.select(list(outcomes.values()), list(outcomes), fit.status)
-        values = wear_tables.without_guess(
-            wear_tables.parameters(fit.model, fit.model.lead, state, state.age), fit
-        )
-        frames.append(pd.DataFrame(about | values | {"status": status, "used": fit.usable}))
-    return frames

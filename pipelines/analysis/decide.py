@@ -11,11 +11,12 @@ from fitting.arrays import Array
 from pipelines.analysis import by_condition
 from pipelines.analysis.advice import Advice, Parts
 from pipelines.analysis.by_age import advise_by_age
+from pipelines.analysis.by_limit import check_limits
 from pipelines.analysis.conditions import ConditionCache
 from pipelines.analysis.fit import DATA_FAULTS, GroupModel, log
 from pipelines.analysis.inspections import decide_inspections, last_keys, list_inspections
 from pipelines.analysis.wear import paths_of
-from pipelines.analysis.wear_tables import WHY_UNUSED
+from pipelines.analysis.wear_tables import WHY_UNUSED, life_rows
 from pipelines.night import Night, Spread
 from pipelines.policies.catalogue import advise_by_plan
 from pipelines.store.manifest import Manifest
@@ -47,13 +48,10 @@ def decide_all(night: Night, spread: Spread) -> None:
 def decide_slices(night: Night, slices: list[Slice], salt: str) -> None:
     span = slices[0].first_life, slices[-1].end_life
     lives, readings = night.rows("lives", *span), night.rows("readings", *span)
-    lives["pooled_scale"] = (
-        _of_lives(night, "pooled_scales", *span)
-        .reindex(columns=["life_id", "scale"])
-        .set_index("life_id")
-        .scale.reindex(lives.life_id)
-        .to_numpy(float)
+    scales = (
+        _of_lives(night, "pooled_scales", *span).reindex(columns=["life_id", "scale"]).set_index("life_id")
     )
+    lives["pooled_scale"] = scales.scale.reindex(lives.life_id).to_numpy(float)
     settled = np.load(night.work / "settled.npy", mmap_mode="r")
     results: dict[str, list[pd.DataFrame]] = {
         name: [] for name in ("advice", "wiener_fits", "inspections", "decisions")
@@ -106,8 +104,8 @@ def advise(
             )
             if model.group.settings.policy == "fixed_age":
                 advice.overrule(watched.then.past_threshold, "replace", parts.age, by_readings.reason)
-    by_condition.check_limits(advice, monitored, paths)
-    return advice, by_condition.wiener_rows(parts, monitored, paths, watched)
+    check_limits(advice, monitored, paths)
+    return advice, life_rows(parts, monitored, paths, watched.tracked if watched else {})
 
 
 def _checked(advice: Advice) -> Advice:

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from fitting.arrays import Array
-from fitting.indicator import IndicatorModel
+from fitting.indicator import IndicatorModel, Tracked
 from fitting.indicator_fit import IndicatorFit
+from fitting.paths import Paths
 from fitting.trends import TRENDS
 from fitting.wiener import State
+from pipelines.analysis.advice import Parts
 from pipelines.analysis.groups import Group
 from pipelines.analysis.wear import Monitored
 
@@ -73,6 +75,41 @@ def class_rows(group: Group, monitored: Monitored) -> pd.DataFrame:
                 about | {key: np.asarray(value).item() for key, value in values.items()} | {"used": used}
             )
     return pd.DataFrame(rows)
+
+
+def life_rows(
+    parts: Parts, monitored: Monitored, readings: dict[str, Paths], followed: dict[str, Tracked]
+) -> list[pd.DataFrame]:
+    """`followed` has the indicators that have been tracked already."""
+    frames = []
+    for name, fit in monitored.fit.indicators.items():
+        paths = readings[name]
+        about = {
+            "life_id": parts.lives.life_id.to_numpy(),
+            "scope": "life",
+            "indicator": name,
+            "readings": paths.sizes,
+        }
+        if fit.model is None:
+            frames.append(pd.DataFrame(about | {"status": fit.status, "used": False}))
+            continue
+        tracked = followed.get(name) or fit.model.track(paths, parts.lives.start_known.to_numpy())
+        last, read = np.flatnonzero(paths.is_last), paths.sizes > 0
+        states = np.array(fit.model.wieners[fit.model.lead].new.take(np.zeros(len(parts), int)))
+        states[:, read] = tracked.state.take(last)
+        state = State(*states)
+        wild, past = np.zeros((2, len(parts)), bool)
+        wild[read], past[read] = tracked.wild[last], fit.model.past_threshold(tracked, last) & fit.usable
+        outcomes = {
+            "no_readings": ~read,
+            "step_back": ~np.isnan(fit.model.step_back(tracked)[0]),
+            "past_threshold": past,
+            "wild_reading": wild,
+        }
+        status = np.select(list(outcomes.values()), list(outcomes), fit.status)
+        values = without_guess(parameters(fit.model, fit.model.lead, state, state.age), fit)
+        frames.append(pd.DataFrame(about | values | {"status": status, "used": fit.usable}))
+    return frames
 
 
 def without_guess(values: dict[str, object], fit: IndicatorFit) -> dict[str, object]:

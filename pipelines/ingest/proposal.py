@@ -1,6 +1,7 @@
 """Propose a `[[sources]]` entry for a table, noting which parts of it are guesses."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -59,56 +60,76 @@ class Proposal:
         }
 
 
+@dataclass
+class Draft:
+    """A proposal in the making: the columns that have a role, and those still without."""
+
+    known: dict[str, Column]
+    spare: list[Column]
+    proposal: Proposal
+
+    def take(self, key: str, fit: Callable[[Column], bool], *, by_name: bool = True) -> None:
+        """Give the role to a spare column that is fit for it, preferring one that is named like it."""
+        candidates = list(filter(fit, self.spare))
+        named = [each for each in candidates if re.search(_NAMES.get(key, "^$"), plain(each.name))]
+        if key not in self.known and (found := named or ([] if by_name else candidates)):
+            self.known[key] = found[0]
+            self.spare.remove(found[0])
+            self.proposal.columns[key] = found[0].name
+
+    def guess_who_and_when(self) -> None:
+        self.take("asset_id", lambda each: not each.is_date)
+        if sum(each.is_date for each in self.spare) >= 2 and not {"date", "event"} & set(self.known):
+            for key in "failure_date", "start_date", "end_date":
+                self.take(key, lambda each: each.is_date)
+        if "start_date" not in self.known:
+            self.take("date", lambda each: each.is_date, by_name=False)
+        self.take("meter", lambda each: each.is_number and not each.is_date)
+
+    def guess_what(self, name: str) -> None:
+        known, proposal = self.known, self.proposal
+        if proposal.kind in ("assets", "spans"):
+            self.take("asset_class", _is_label, by_name=proposal.kind == "spans")
+        elif proposal.kind == "events":
+            self.take("event", _is_label, by_name=bool(_event_of(name)))
+            if "event" not in known:
+                proposal.values["event"] = _event_of(name) or "failure"
+                self.take("component", _is_label, by_name=False)
+        elif proposal.kind == "readings":
+            if "value" in known:
+                self.take("indicator", _is_label)
+            if "indicator" not in known:
+                numbers = [each for each in self.spare if each.is_number]
+                measured = [known.pop("value")] if "value" in known else numbers
+                proposal.indicators = {each.name: each.name for each in measured}
+                self.spare = [each for each in self.spare if each not in measured]
+
+
 def propose(sheet: Sheet, name: str) -> Proposal:
     header, columns = profile(sheet, UNMAPPED)
     places = recognise(header, UNMAPPED)
-    known = {key: columns[found[0]] for key, found in places.items()}
-    spare = [
-        each
-        for at, each in enumerate(columns)
-        if each.cells and each.name and not any(at in found for found in places.values())
-    ]
-    proposal = Proposal("")
-
-    def take(key: str, candidates: list[Column], *, by_name: bool = True) -> None:
-        named = [each for each in candidates if re.search(_NAMES.get(key, "^$"), plain(each.name))]
-        if key not in known and (found := named or ([] if by_name else candidates)):
-            known[key] = found[0]
-            spare.remove(found[0])
-            proposal.columns[key] = found[0].name
-
+    taken = {at for found in places.values() for at in found}
+    draft = Draft(
+        {key: columns[found[0]] for key, found in places.items()},
+        [each for at, each in enumerate(columns) if each.cells and each.name and at not in taken],
+        Proposal(""),
+    )
     try:
-        proposal.kind = lay_out(header, UNMAPPED, [], False).kind
+        draft.proposal.kind = lay_out(header, UNMAPPED, [], False).kind
     except RefusedError:
-        take("asset_id", [each for each in spare if not each.is_date])
-        if sum(each.is_date for each in spare) >= 2 and not {"date", "event"} & set(known):
-            for key in "failure_date", "start_date", "end_date":
-                take(key, [each for each in spare if each.is_date])
-        take("date", [] if "start_date" in known else [each for each in spare if each.is_date], by_name=False)
-        take("meter", [each for each in spare if each.is_number and not each.is_date])
-        proposal.kind = _kind(known, spare, name)
-        labels = [
-            each
-            for each in spare
-            if not each.is_number and not each.is_date and len(each.words) <= MOST_WORDS
-        ]
-        if proposal.kind == "lives":
+        draft.guess_who_and_when()
+        draft.proposal.kind = _kind(draft.known, draft.spare, name)
+        if draft.proposal.kind == "lives":
             return _for_lives(sheet, name, columns)
-        if proposal.kind in ("assets", "spans"):
-            take("asset_class", labels, by_name=proposal.kind == "spans")
-        elif proposal.kind == "events":
-            take("event", labels, by_name=bool(_event_of(name)))
-            if "event" not in known:
-                proposal.values["event"] = _event_of(name) or "failure"
-                take("component", [each for each in labels if each in spare], by_name=False)
-        else:
-            take("indicator", labels if "value" in known else [])
-            if "indicator" not in known:
-                measured = (
-                    [known.pop("value")] if "value" in known else [each for each in spare if each.is_number]
-                )
-                proposal.indicators = {each.name: each.name for each in measured}
-                spare = [each for each in spare if each not in measured]
+        draft.guess_what(name)
+    return _finished(draft.proposal, draft.known, draft.spare)
+
+
+def _is_label(column: Column) -> bool:
+    return not column.is_number and not column.is_date and len(column.words) <= MOST_WORDS
+
+
+def _finished(proposal: Proposal, known: dict[str, Column], spare: list[Column]) -> Proposal:
     if proposal.kind == "assets" and "date" in proposal.columns:
         proposal.columns["installed_on"] = proposal.columns.pop("date")
     proposal.columns = {

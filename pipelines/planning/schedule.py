@@ -1,5 +1,6 @@
 """Give one site's jobs their days."""
 
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -23,14 +24,9 @@ def calendar_of(site: SiteCalendar, first: date, count: int) -> tuple[Array, Arr
         return (days.date >= start) & (days.date <= end)
 
     stated = site.crew_hours
-    weekly = [
-        stated.get(day, 0.0)
-        if isinstance(stated, dict)
-        else (np.inf if stated is None else stated)
-        if day in site.working_days
-        else 0.0
-        for day in WEEKDAYS
-    ]
+    if not isinstance(stated, dict):
+        stated = dict.fromkeys(site.working_days, np.inf if stated is None else stated)
+    weekly = [stated.get(day, 0.0) for day in WEEKDAYS]
     hours, shut = np.array(weekly)[days.day_of_week], np.zeros(count, bool)
     for holiday in site.holidays:
         hours[
@@ -54,75 +50,96 @@ def forecast_of(rows: pd.DataFrame) -> tuple[Array, Forecast]:
     return known, forecast.survived((rows.age_today - rows.age).to_numpy()[known])
 
 
+@dataclass(frozen=True)
+class Chances:
+    """The days on which each job can be done: one row a job, and one column a day from the as-of date."""
+
+    capacity: Array
+    shut: Array
+    due: Array
+    ready: Array  # the day that its part arrives
+    is_open: Array  # the site works, and is shut down if the job needs that
+    fits: Array  # and the crew has the hours
+    possible: Array  # and the part is there
+    on_time: Array
+
+    @classmethod
+    def of(cls, jobs: pd.DataFrame, site: SiteCalendar, as_of: date, count: int) -> "Chances":
+        days, (capacity, shut) = np.arange(count), calendar_of(site, as_of, count)
+        due, ready = _days(jobs.due_date, as_of), _days(jobs.ready_on, as_of)
+        is_open = (capacity > 0) & (shut | ~jobs.needs_shutdown.to_numpy()[:, None])
+        fits = is_open & (jobs.hours.to_numpy()[:, None] <= capacity)
+        possible = fits & (days >= ready[:, None])
+        return cls(capacity, shut, due, ready, is_open, fits, possible, possible & (days <= due[:, None]))
+
+    @property
+    def allowed(self) -> Array:
+        """With no limit on the crew, nothing is a reason to be late."""
+        unlimited = np.isin(self.capacity, (0, np.inf)).all()
+        return np.where(unlimited & self.on_time.any(axis=1, keepdims=True), self.on_time, self.possible)
+
+
 def schedule_site(night: Night, site: str, label: int) -> None:
     settings = night.settings.schedule
     jobs = pd.read_parquet(night.work / "open_jobs.parquet", filters=[("site", "==", site)])
-    days = np.arange(settings.horizon_days + 1)
-    capacity, shut = calendar_of(settings.site(site), night.as_of, len(days))
-    due, ready, before, pin = (
-        (pd.to_datetime(jobs[name]) - pd.Timestamp(night.as_of)).dt.days.to_numpy(float)
-        for name in ("due_date", "ready_on", "was_scheduled", "pin")
-    )
-    risk, moving = _moving_costs(jobs, due.astype(int), len(days) + 1)
-    hours = jobs.hours.to_numpy()
-    open_day = (capacity > 0) & (shut | ~jobs.needs_shutdown.to_numpy()[:, None])
-    possible = open_day & (days >= ready[:, None]) & (hours[:, None] <= capacity)
-    on_time = possible & (days <= due[:, None])
-    # With no limit on the crew, nothing is a reason to be late.
-    allowed = np.where(
-        on_time.any(axis=1, keepdims=True) & np.isinf(capacity).any() & np.isin(capacity, (0, np.inf)).all(),
-        on_time,
-        possible,
-    )
-    unsettling = (
-        settings.least_gain
-        * jobs.preventive_cost.to_numpy()[:, None]
-        * (days != before[:, None])
-        * (before[:, None] >= 0)
-    )
-    cost = np.where(allowed, moving[:, :-1] + unsettling, np.inf)
-    stop = pd.factorize(jobs.stop)[0]
-    setup = jobs.setup_cost.groupby(stop).max().to_numpy()[:, None] * ~shut
-    left_out = (
-        moving.max(axis=1)
-        + unsettling.max(axis=1)
-        + jobs.preventive_cost.to_numpy()
-        + setup.max(axis=1)[stop]
-    )
-    problem, pinned = Jobs(cost, left_out, hours, stop, setup, capacity), pin >= 0
-    day = np.where(pinned & (pin < len(days)), pin, LEFT_OUT).astype(int)
-    day[~pinned] = schedule(problem.given(day, pinned), due[~pinned], settings.time_limit)
+    count = settings.horizon_days + 1
+    chances, pin = Chances.of(jobs, settings.site(site), night.as_of, count), _days(jobs.pin, night.as_of)
+    due = chances.due.astype(int)
+    risk, moving = _moving_costs(jobs, due, count + 1)
+    problem = _problem(jobs, chances, moving, _days(jobs.was_scheduled, night.as_of), settings.least_gain)
+    pinned = pin >= 0
+    day = np.where(pinned & (pin < count), pin, LEFT_OUT).astype(int)
+    day[~pinned] = schedule(problem.given(day, pinned), chances.due[~pinned], settings.time_limit)
 
     placed, each = day != LEFT_OUT, np.arange(len(day))
-    reached = np.where(placed, day, len(days))
-    together = jobs.job_id.groupby([stop, day]).transform("min")
-    why = {
-        "Pinned, on a day that this overbooks.": pinned & placed & (problem.load(day) > capacity + 1e-9)[day],
-        "Pinned, before its part can arrive.": pinned & (pin < ready),
-        "Pinned.": pinned,
-        "It needs a shutdown, and none falls within the horizon.": ~placed
-        & ~open_day.any(axis=1)
-        & jobs.needs_shutdown.to_numpy(),
-        "It takes longer than the crew has on any day.": ~placed
-        & ~(open_day & (hours[:, None] <= capacity)).any(axis=1),
-        "Its part cannot arrive in time for a day within the horizon.": ~placed & ~possible.any(axis=1),
-        "The crew has no room for it within the horizon.": ~placed,
-        "Its pin has passed, and is ignored.": pin < 0,
-        "Late: its part cannot arrive sooner.": (day > due) & (ready > due),
-        "Late: there is no open day before it is due.": (day > due) & ~on_time.any(axis=1),
-        "Late: the crew is busy.": day > due,
-    }
+    reached = np.where(placed, day, count)
+    together = jobs.job_id.groupby([problem.stop, day]).transform("min")
+    offset = np.where(pinned, pin, np.where(placed, day, np.nan))
+    overbooked = (problem.load(day) > chances.capacity + 1e-9)[day]
     result = {
         "job_id": jobs.job_id,
-        "scheduled_date": np.datetime64(night.as_of, "D")
-        + np.where(pinned, pin, np.where(placed, day, np.nan)).astype("timedelta64[D]"),
+        "scheduled_date": np.datetime64(night.as_of, "D") + offset.astype("timedelta64[D]"),
         "status": np.select([pinned, placed], ["pinned", "scheduled"], "unscheduled"),
         "stop_id": together.where(placed & (together.groupby(together).transform("size") > 1)),
-        "added_risk": np.maximum(risk[each, reached] - risk[each, np.minimum(due.astype(int), len(days))], 0),
+        "added_risk": np.maximum(risk[each, reached] - risk[each, np.minimum(due, count)], 0),
         "added_cost": moving[each, reached].round(2),
-        "note": pd.Series(np.select(list(why.values()), list(why), "")).replace("", None).astype("str"),
+        "note": _notes(jobs, chances, day, pin, overbooked),
     }
     night.put("placed", label, [pd.DataFrame(result)])
+
+
+def _days(dates: pd.Series, as_of: date) -> Array:
+    return (pd.to_datetime(dates) - pd.Timestamp(as_of)).dt.days.to_numpy(float)
+
+
+def _problem(jobs: pd.DataFrame, chances: Chances, moving: Array, before: Array, least_gain: float) -> Jobs:
+    """`before` is the day that each job had last night. Leaving a job out costs more than any day does."""
+    price, days = jobs.preventive_cost.to_numpy(), np.arange(len(chances.capacity))
+    unsettling = least_gain * price[:, None] * ((days != before[:, None]) & (before[:, None] >= 0))
+    cost = np.where(chances.allowed, moving[:, :-1] + unsettling, np.inf)
+    stop = pd.factorize(jobs.stop)[0]
+    setup = jobs.setup_cost.groupby(stop).max().to_numpy()[:, None] * ~chances.shut
+    left_out = moving.max(axis=1) + unsettling.max(axis=1) + price + setup.max(axis=1)[stop]
+    return Jobs(cost, left_out, jobs.hours.to_numpy(), stop, setup, chances.capacity)
+
+
+def _notes(jobs: pd.DataFrame, chances: Chances, day: Array, pin: Array, overbooked: Array) -> pd.Series:
+    pinned, out, late = pin >= 0, day == LEFT_OUT, day > chances.due
+    no_shutdown = jobs.needs_shutdown.to_numpy() & ~chances.is_open.any(axis=1)
+    why = {
+        "Pinned, on a day that this overbooks.": pinned & ~out & overbooked,
+        "Pinned, before its part can arrive.": pinned & (pin < chances.ready),
+        "Pinned.": pinned,
+        "It needs a shutdown, and none falls within the horizon.": out & no_shutdown,
+        "It takes longer than the crew has on any day.": out & ~chances.fits.any(axis=1),
+        "Its part cannot arrive in time for a day within the horizon.": out & ~chances.possible.any(axis=1),
+        "The crew has no room for it within the horizon.": out,
+        "Its pin has passed, and is ignored.": pin < 0,
+        "Late: its part cannot arrive sooner.": late & (chances.ready > chances.due),
+        "Late: there is no open day before it is due.": late & ~chances.on_time.any(axis=1),
+        "Late: the crew is busy.": late,
+    }
+    return pd.Series(np.select(list(why.values()), list(why), "")).replace("", None).astype("str")
 
 
 def _moving_costs(jobs: pd.DataFrame, due: Array, count: int) -> tuple[Array, Array]:

@@ -93,7 +93,7 @@ def _register(database: Database, night: Night, intake: Intake) -> None:
 def _store_decisions(database: Database, night: Night, intake: Intake) -> int:
     view(database, "decisions", night.results("decisions"))
     stamped = "select * replace (getvariable('run_id')::int as run_id, getvariable('as_of')::date as as_of) from decisions"
-    count = night.append(database, intake.manifest, "decisions", stamped)
+    count = night.store.append(database, intake.manifest, "decisions", stamped)
     view(database, "decisions", night.store.paths(intake.manifest, "decisions"))
     queries.run(database, "records/standing_decisions")
     return count
@@ -103,7 +103,7 @@ def _store_history(database: Database, night: Night, intake: Intake) -> None:
     tables.declare_shape(database, "history", "recommendation_history")
     view(database, "history", night.store.paths(intake.manifest, "history"))
     queries.run(database, "records/issued")
-    night.append(database, intake.manifest, "history", "from issued")
+    night.store.append(database, intake.manifest, "history", "from issued")
     view(database, "history", night.store.paths(intake.manifest, "history"))
 
 
@@ -113,7 +113,7 @@ def _store_studies(database: Database, night: Night, intake: Intake) -> None:
         tables.declare_shape(database, name, name)
         if night.study and name.startswith("backtest") == (night.study.name == "backtest"):
             view(database, name, night.results(name))
-            night.replace_table(database, intake.manifest, name, f"from {name}")
+            night.store.replace_table(database, intake.manifest, name, f"from {name}")
         view(database, name, night.store.paths(intake.manifest, name))
 
 
@@ -122,8 +122,10 @@ def _store_jobs(database: Database, night: Night, intake: Intake) -> None:
         database.execute(f"create view {name} as from {queries.parquet([night.work / f'{name}.parquet'])}")
     view(database, "last_jobs", night.store.paths(intake.manifest, "jobs"))
     if queries.run(database, "planning/changes").fetchall()[0][0]:
-        night.replace_table(database, intake.manifest, "changes", "from tonight_changes")
-    night.replace_table(database, intake.manifest, "jobs", "select * exclude (life_id) from tonight_jobs")
+        night.store.replace_table(database, intake.manifest, "changes", "from tonight_changes")
+    night.store.replace_table(
+        database, intake.manifest, "jobs", "select * exclude (life_id) from tonight_jobs"
+    )
     tables.declare_shape(database, "changes", "changes")
     view(database, "changes", night.store.paths(intake.manifest, "changes"))
 
@@ -131,7 +133,7 @@ def _store_jobs(database: Database, night: Night, intake: Intake) -> None:
 def _store_models(database: Database, night: Night, intake: Intake) -> None:
     """The store keeps them for the next night, and the database for `wearline explain`."""
     view(database, "models", night.results("models"))
-    night.replace_table(database, intake.manifest, "models", "from models")
+    night.store.replace_table(database, intake.manifest, "models", "from models")
     database.execute("create schema published.internal")
     database.execute(
         "create table published.internal.models as select asset_class, component, version, model from models"

@@ -34,7 +34,7 @@ def record(database: Database, night: Night, intake: Intake, decided: int) -> No
     for path in night.store.paths(intake.manifest, "runs"):
         database.execute(f"insert into shape_of_runs by name from {queries.parquet([path])}")
     _insert(database, [tonight])
-    night.replace_table(database, intake.manifest, "runs", "from shape_of_runs")
+    night.store.replace_table(database, intake.manifest, "runs", "from shape_of_runs")
     _insert(database, failures(night.store))
     database.execute("create view runs as from shape_of_runs")
 

@@ -40,7 +40,7 @@ def _merge(database: Database, night: Night, manifest: Manifest, table: str) -> 
         and not database.execute("select max(as_of) > getvariable('as_of') from decisions").fetchall()[0][0]
     ):
         query += " semi join inspections using (key)"  # the others' inputs have changed
-    night.replace_table(database, manifest, table, query)
+    night.store.replace_table(database, manifest, table, query)
     manifest.tables[table] += [path.relative_to(night.store.folder).as_posix() for path in kept]
 
 

@@ -5,6 +5,7 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from pipelines import queries
 from pipelines.errors import WearlineError
 from pipelines.store import atomic
 from pipelines.store.manifest import FORMAT_VERSION, Manifest
@@ -55,6 +56,17 @@ class Store:
 
     def paths(self, manifest: Manifest, table: str) -> list[Path]:
         return [self.folder / name for name in manifest.tables.get(table, [])]
+
+    def append(self, database: queries.Database, manifest: Manifest, table: str, query: str) -> int:
+        """Add a query's rows to a table. They last if the manifest is committed."""
+        name = self.new_file(table, manifest.run_id, len(manifest.tables.get(table, [])))
+        if count := queries.export(database, query, self.folder / name):
+            manifest.tables.setdefault(table, []).append(name)
+        return count
+
+    def replace_table(self, database: queries.Database, manifest: Manifest, table: str, query: str) -> None:
+        name = self.new_file(table, manifest.run_id, "all")
+        manifest.tables[table] = [name] if queries.export(database, query, self.folder / name) else []
 
     def commit(self, old: Manifest, new: Manifest) -> None:
         for name in new.files - old.files:
