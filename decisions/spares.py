@@ -7,7 +7,7 @@ import numpy as np
 from fitting.arrays import Array
 from fitting.forecast import Forecast
 
-DRAWS = 1_000_000  # parts times trials
+DRAWS = 400_000  # parts times trials
 MOST_RENEWALS = 400
 
 
