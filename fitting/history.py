@@ -1,6 +1,6 @@
 """What a class's wear models are fitted on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,21 @@ class History:
         turn = np.empty(len(self.age), int)
         turn[np.lexsort((self.age, self.ended, self.failed))] = np.arange(len(turn))
         return 1 + turn % FOLDS
+
+    def until(self, renewed: Array) -> "History":
+        """Lives end as replacements at these ages, where finite. What came later belongs to other parts."""
+        cut = np.isfinite(renewed)
+        age = np.minimum(self.age, renewed)
+        return replace(
+            self,
+            age=age,
+            failed=self.failed & ~cut,
+            ended=self.ended | cut,
+            entry=np.minimum(self.entry, age),
+            readings={
+                name: paths.rows(paths.age <= renewed[paths.life]) for name, paths in self.readings.items()
+            },
+        )
 
 
 @dataclass(frozen=True)

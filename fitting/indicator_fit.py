@@ -191,6 +191,16 @@ def _stepped_back(paths: Paths) -> Array:
     return (position >= 2) & (earlier - level > 0.3) & (level < 0.35 * earlier)
 
 
+def renewed_at(gauge: Gauge, readings: Paths) -> Array:
+    """For each life, the age of its last reading before a step back that the next one confirms, or infinity."""
+    paths = gauge.common(readings)
+    level, age = paths.level, np.full(paths.lives, np.inf)
+    confirmed = ~paths.is_last & (np.roll(level, -1) < (level + np.roll(level, 1)) / 2)
+    rows = np.flatnonzero(_stepped_back(paths) & confirmed)
+    np.minimum.at(age, paths.life[rows], readings.age[rows - 1])
+    return age
+
+
 def _until_step_back(paths: Paths) -> Paths:
     """Drop what follows a step back: it is probably another part's life."""
     count = np.cumsum(_stepped_back(paths))

@@ -1,6 +1,6 @@
 """Fit a monitored class: its trends, thresholds, blends and sudden failures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from fitting.indicator_fit import (
     age_only,
     fit_blend,
     fit_trends,
+    renewed_at,
     stated_threshold,
     with_threshold,
 )
@@ -29,6 +30,7 @@ class WearFit:
     sudden: Weibull | None = None
     sudden_failures: int = 0
     adjusted: WeibullFits | None = None  # the age-only law, with worn parts' lives completed
+    unlogged_renewals: int = 0  # lives whose readings went back to as-new
 
     @property
     def model(self) -> WearModel | None:
@@ -42,6 +44,12 @@ def fit_wear(history: History, given: dict[str, Indicator], sudden_modes: set[st
     models = {name: fit.model for name, fit in fits.items() if fit.model}
     if not models:
         return WearFit(fits)
+    renewed = np.min(
+        [renewed_at(model.gauge, history.readings[name]) for name, model in models.items()], axis=0
+    )
+    if unlogged := int(np.isfinite(renewed).sum()):
+        again = fit_wear(history.until(renewed), given, sudden_modes)
+        return replace(again, unlogged_renewals=unlogged + again.unlogged_renewals)
     thresholds, cause = attribute(
         history,
         [level_at_failure(model, history, name) for name, model in models.items()],

@@ -88,7 +88,7 @@ def advise_by_condition(parts: Parts, monitored: Monitored, watched: Watched) ->
         if (stepped := ~np.isnan(before)).any():
             reasons = [
                 f"Review now: {name} went from {figure(old)} back to {figure(new)} with no replacement logged; "
-                "log the replacement, or correct the reading, since the part may still be worn."
+                "log the replacement (or map its word in `event_words`), or correct the reading, since the part may still be worn."
                 for old, new in zip(before.tolist(), after.tolist(), strict=True)
             ]
             advice.overrule(stepped, "review", parts.age, reasons)

@@ -12,6 +12,7 @@ from fitting.wiener import State
 from pipelines.analysis.advice import Parts
 from pipelines.analysis.groups import Group
 from pipelines.analysis.wear import Monitored
+from pipelines.wording import counted
 
 
 def parameters(model: IndicatorModel, trend: str, state: State, at: Array) -> dict[str, object]:
@@ -151,6 +152,10 @@ def findings(group: Group, monitored: Monitored) -> pd.DataFrame:
             )
         elif not fit.usable:
             rows.append((fit.status, f"{name}: {WHY_UNUSED[fit.status]}.", "Its readings give no forecast."))
+    if count := monitored.fit.unlogged_renewals:
+        detail = f"In {counted(count, 'life', 'lives')} the readings go back to as-new with no renewal logged. If work such as a service renews the part, map it to `replacement` in `event_words`."
+        effect = "The wear model takes those lives as replaced there. The plain Weibull fits take them as logged, and so are too long."
+        rows.append(("unlogged_renewals", detail, effect))
     return pd.DataFrame(rows, columns=["problem", "detail", "effect"]).assign(**group.names)
 
 

@@ -70,3 +70,20 @@ select
 from withdrawn_sheets
 join sheets using (load_id, sheet_id)
 where not withdrawn_sheets.snapshot;
+
+insert into findings by name
+with shared as (
+    select record_id, min(asset_id) as one, max(asset_id) as other, min((load_id, sheet_id, line)) as origin
+    from current_records
+    where record_id is not null and event in ('failure', 'replacement', 'retire')
+    group by source, record_id, component, event, date, meter
+    having one <> other and min(load_id) < max(load_id)
+)
+
+select
+    'one_id_two_assets' as problem,
+    min(format('Files of one run give the record {} to both {} and {}.', record_id, one, other)) as detail,
+    'Both count. If one corrects the other, export the right one again, or use `wearline forget`.' as effect,
+    count(*) as records, min(origin) as origin
+from shared
+having count(*) > 0;

@@ -20,6 +20,20 @@ contested as (
     )
 ),
 
+-- Where an id nearly always names one asset, a later file can mend the asset within one run too. Elsewhere the
+-- ids are row numbers, or orders that span assets, and files of one run stand side by side.
+id_sources as (
+    select source
+    from (
+        select source, min(asset_id) <> max(asset_id) as shared
+        from contested
+        where record_id is not null
+        group by source, kind, record_id
+    )
+    group by source
+    having count(*) filter (shared) <= count(*) / 10
+),
+
 judged as (
     select
         load_id, sheet_id, line, piece, content,
@@ -28,6 +42,8 @@ judged as (
             or run_id < max(run_id) over (partition by kind, source, record_id, indicator, asset_id)
             -- All else is the same: the asset was wrong.
             or run_id < max(run_id) over (partition by source, record_id, indicator, component, event, date, meter, value)
+            or source in (select source from id_sources)
+                and load_id < max(load_id) over (partition by source, record_id, indicator, component, event, date, meter, value)
         )
         or kind = 'readings' and run_id < max(run_id) over (partition by moment)
         or kind = 'events' and record_id is null and load_id < max(load_id) over (partition by moment, file)

@@ -51,6 +51,19 @@ def test_a_correction_replaces_its_record_which_stays_on_record(fleet):
     ]
 
 
+@pytest.mark.parametrize(
+    ("others", "renewed", "problem"), [(12, ["B"], set()), (0, ["A", "B"], {"one_id_two_assets"})]
+)
+def test_an_asset_corrected_within_one_run_is_mended_or_else_reported(fleet, others, renewed, problem):
+    header = "record_id," + EVENTS
+    fleet.drop(
+        "old.csv", header + "".join(f"W{n},C,{n + 1},meter\n" for n in range(others)) + "X,A,50,replacement"
+    )
+    fleet.drop("new.csv", header + "X,B,50,replacement").run()
+    assert fleet.table("lives").query("ended_by == 'replacement'").asset_id.tolist() == renewed
+    assert problems(fleet) == problem
+
+
 def test_late_data_land_in_the_right_life_after_the_inbox_is_emptied(fleet):
     fleet.drop("a.csv", EVENTS + "A,30,failure").drop("r.csv", READINGS + "A,20,w,1").run()
     shutil.rmtree(fleet.root / "inbox")
@@ -209,6 +222,18 @@ def test_a_change_of_unit_is_reported_and_triggers_no_replacement(fleet, factor)
     ).run()
     assert problems(fleet) == {"unit_change"}
     assert fleet.one("select action, level from recommendations where asset_id = 'X'") == ("review", 60)
+
+
+def test_renewals_logged_as_services_are_reported_and_do_not_lengthen_forecasts(fleet):
+    events, readings = wear_logs(15, 0, lives=3)
+    events.loc[events.index % 3 != 2, "event"] = "service"
+    fleet.set(TOOLS + "indicators.wear.threshold = 100").drop("e.csv", events).drop("r.csv", readings)
+    fleet.drop("x.csv", READINGS + "\n".join(f"X,{age},wear,{age}" for age in (20, 40, 60, 80))).run()
+    assert problems(fleet) == {"unlogged_renewals"}
+    low, middle, high = fleet.one(
+        "select rul_p05, rul_p50, rul_p95 from recommendations where asset_id = 'X'"
+    )
+    assert low < 20 < high < 35 and middle == pytest.approx(20, abs=3)
 
 
 def test_the_workspace_can_be_moved_and_is_not_blocked_by_a_reader(fleet, tmp_path):
