@@ -1,12 +1,13 @@
 """Which reading would change a part's decision."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
 from decisions.policy import next_step
 from fitting.arrays import Array
 from fitting.paths import Paths
+from fitting.wear import WearModel
 from pipelines.analysis.wear import Monitored
 from pipelines.report.data import Row
 from pipelines.wording import figure
@@ -15,42 +16,43 @@ TRIALS = 400
 
 
 def what_if(part: Row, monitored: Monitored) -> list[str]:
-    """Try other last readings, and readings at the next inspection. Each is taken as confirmed."""
-    if (
-        not (monitored.fit.model and monitored.policy)
-        or part["policy"] not in ("kc", "lookahead", "periodic")
-        or part["action"] == "review"
-    ):
+    """Try other last readings, and readings at the next inspection, under the rules of the nightly run."""
+    model = monitored.fit.model
+    by_readings = part["policy"] in ("kc", "lookahead", "periodic") and part["action"] != "review"
+    if not (model and monitored.policy and by_readings):
         return []
-    sentences = []
-    for name, model in monitored.fit.model.indicators.items():
-        levels = model.gauge.level(
-            np.linspace(0, 1.05 * model.threshold.level + 2 * model.threshold.spread, TRIALS)
+    return [sentence for name in model.indicators for sentence in _sentences(part, monitored, model, name)]
+
+
+def _sentences(part: Row, monitored: Monitored, model: WearModel, name: str) -> Iterator[str]:
+    gauge, threshold = model.indicators[name].gauge, model.indicators[name].threshold
+    levels = gauge.level(np.linspace(0, 1.05 * threshold.level + 2 * threshold.spread, TRIALS))
+    worse, better = ("more", "less") if gauge.span > 0 else ("less", "more")
+    run = next((run for run in part["indicators"] if run["indicator"] == name), None)
+    read_at, inspect = run["ages"][-1] if run else 0, part["action"] == "inspect"
+
+    def beyond(edge: int, replaced: Array) -> str:
+        if not replaced[edge]:
+            return "measure again, since that is far from its trend"
+        return (
+            "replace" if replaced[edge:].all() else "replace, or if it is far from its trend to measure again"
         )
-        worse, better = ("more", "less") if model.gauge.span > 0 else ("less", "more")
-        run = next((run for run in part["indicators"] if run["indicator"] == name), None)
-        if (
-            run
-            and run["ages"][-1] > 0
-            and (edge := _first_to_replace(part, monitored, name, run["ages"][-1], levels)) is not None
-        ):
-            if part["action"] == "inspect":
-                sentences.append(
-                    f"Had {name} last read {figure(levels[edge])} or {worse} instead of {figure(run['values'][-1])}, the advice would be to replace."
-                )
-            elif edge:
-                sentences.append(
-                    f"Had {name} last read {figure(levels[edge - 1])} or {better} instead of {figure(run['values'][-1])}, it could run on to another inspection."
-                )
-        later = part["action"] == "inspect" and part["due_age"] > (run["ages"][-1] if run else 0)
-        if later and (edge := _first_to_replace(part, monitored, name, part["due_age"], levels)) is not None:
-            sentences.append(
-                f"At the next inspection, a {name} of {figure(levels[edge])} or {worse} means replace."
-            )
-    return sentences
+
+    if run and read_at > 0 and run["status"] != "wild_reading":
+        edge, replaced = _outcomes(part, monitored, name, read_at, levels)
+        instead = f"instead of {figure(run['values'][-1])}"
+        if inspect and edge < TRIALS:
+            yield f"Had {name} last read {figure(levels[edge])} or {worse} {instead}, the advice would be to {beyond(edge, replaced)}."
+        elif not inspect and 0 < edge < TRIALS:
+            yield f"Had {name} last read {figure(levels[edge - 1])} or {better} {instead}, it could run on to another inspection."
+    if inspect and part["due_age"] > read_at:
+        edge, replaced = _outcomes(part, monitored, name, part["due_age"], levels)
+        if edge < TRIALS:
+            yield f"At the next inspection, if {name} reads {figure(levels[edge])} or {worse}, the advice will be to {beyond(edge, replaced)}."
 
 
-def _first_to_replace(part: Row, monitored: Monitored, name: str, age: float, levels: Array) -> int | None:
+def _outcomes(part: Row, monitored: Monitored, name: str, age: float, levels: Array) -> tuple[int, Array]:
+    """Which level follows the last that lets the part run on, and which levels replace it."""
     model, policy, terms = monitored.fit.model, monitored.policy, monitored.terms
     assert model and policy and terms
     runs, life = {run["indicator"]: run for run in part["indicators"]}, np.arange(TRIALS)
@@ -67,19 +69,10 @@ def _first_to_replace(part: Row, monitored: Monitored, name: str, age: float, le
         )
         ages |= set(seen)
     tracked = model.track(readings, np.full(TRIALS, part["start_known"]))
-    own, indicator = tracked[name], model.indicators[name]
-    wild = own.wild & ~own.paths.is_last
-    tracked[name] = replace(
-        own, wild=wild, state=indicator.wieners[indicator.lead].track(own.paths, own.fit, ~wild)
-    )
     last = np.full(TRIALS, max(ages))
-    step = next_step(
-        policy,
-        model.condition(readings, tracked, life, last),
-        last,
-        np.full(TRIALS, sum(each > 0 for each in ages)),
-        terms,
-    )
-    # The last level that still postpones: a very low reading can also confuse the forecast.
-    edge = int(np.flatnonzero(~step.replace).max(initial=-1)) + 1
-    return edge if edge < TRIALS else None
+    condition = model.condition(readings, tracked, life, last)
+    step = next_step(policy, condition, last, np.full(TRIALS, sum(each > 0 for each in ages)), terms)
+    runs_on = ~step.replace & ~tracked[name].wild[tracked[name].paths.is_last]
+    return int(np.flatnonzero(runs_on).max(initial=-1)) + 1 if runs_on.any() else int(
+        step.replace.argmax()
+    ), step.replace
