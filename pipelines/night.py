@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 
 from pipelines import queries
 from pipelines.settings.fleet import Settings
+from pipelines.store.manifest import Manifest
 from pipelines.store.store import Store
 from pipelines.studies.request import Study
 
@@ -41,6 +42,7 @@ class Night:
     as_of: date
     latest: bool = False  # the as-of date is still to be read from the logs
     study: Study | None = None
+    looks_back: bool = False  # asked for a day before the one that the stored jobs are for
 
     @staticmethod
     def at(work: Path) -> "Night":
@@ -66,6 +68,9 @@ class Night:
             default_class=self.settings.default_class,
         )
         return database
+
+    def last_jobs(self, manifest: Manifest) -> list[Path]:
+        return [] if self.looks_back else self.store.paths(manifest, "jobs")
 
     def put(self, table: str, label: object, frames: Sequence[pd.DataFrame]) -> None:
         """Add rows to one of tonight's result tables. Doing it twice, as a retry does, adds them once."""

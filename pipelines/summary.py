@@ -10,7 +10,7 @@ from pipelines.night import Night
 from pipelines.publish.database import NAME
 from pipelines.publish.results import open_results
 from pipelines.settings.fleet import FILL_IN
-from pipelines.wording import counted
+from pipelines.wording import counted, looking_back
 
 SHOWN = 10
 
@@ -59,11 +59,11 @@ def summarise(night: Night, warnings: list[str]) -> Summary:
             + "."
         )
     lines += [detail for name, _, detail in quality if name == "stale_logs"] + warnings
-    if re.search(
-        rb"(?m)^\w+_cost = (1000|5000|50) # " + FILL_IN.encode(), (night.root / "fleet.toml").read_bytes()
-    ):
+    lines += [looking_back(night.as_of)] * night.looks_back
+    settings = (night.root / "fleet.toml").read_text(encoding="utf-8", errors="replace")
+    if examples := sorted(set(re.findall(rf"(?m)^(\w+_cost) = (?:1000|5000|50) # {FILL_IN}", settings))):
         lines.append(
-            f"The costs marked {FILL_IN} in fleet.toml are only examples, and every date depends on them."
+            f"Still marked {FILL_IN} in fleet.toml, and only examples: {', '.join(examples)}. The dates depend on them."
         )
     now, week = (sum(row[at] for row in actions) for at in (2, 3))
     kinds = ", ".join(f"{count:,} {action.replace('_', ' ')}" for action, count, *_ in actions)

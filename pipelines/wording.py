@@ -19,3 +19,7 @@ def percent(share: float) -> str:
 
 def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
+
+
+def looking_back(as_of: object) -> str:
+    return f"These results look back to {as_of}. Run again without `--as-of` before planning from them."

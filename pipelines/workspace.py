@@ -53,8 +53,10 @@ def opened(root: Path, as_of: date | None = None, study: Study | None = None) ->
     with locked(root) as store:
         work = store.folder / ".work"
         shutil.rmtree(work, ignore_errors=True)
-        night = new_night(root, store, work, settings, store.open().run_id + 1, as_of)
-        night = replace(night, study=study)
+        manifest = store.open()
+        night = new_night(root, store, work, settings, manifest.run_id + 1, as_of)
+        looks_back = bool(as_of and str(as_of) < manifest.jobs_as_of and as_of < night.today)
+        night = replace(night, study=study, looks_back=looks_back)
         try:
             work.mkdir(exist_ok=True)
             night.keep("night", night)

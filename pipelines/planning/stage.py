@@ -19,7 +19,7 @@ def plan_work(night: Night, spread: Spread) -> None:
     night.put("class_terms", 0, [pd.DataFrame([_terms_row(group) for group in groups_of(night)])])
     with night.database() as database:
         declare_results(database, night)
-        view(database, "last_jobs", night.store.paths(night.kept("intake").manifest, "jobs"))
+        view(database, "last_jobs", night.last_jobs(night.kept("intake").manifest))
         queries.create(database, "pins", "job_id text, pin date", list(settings.pins.items()))
         queries.set_variables(database, horizon=night.as_of + timedelta(settings.horizon_days))
         queries.run(database, "planning/jobs")

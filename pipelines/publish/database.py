@@ -102,9 +102,10 @@ def _store_decisions(database: Database, night: Night, intake: Intake) -> int:
 def _store_history(database: Database, night: Night, intake: Intake) -> None:
     tables.declare_shape(database, "history", "recommendation_history")
     view(database, "history", night.store.paths(intake.manifest, "history"))
-    queries.run(database, "records/issued")
-    night.store.append(database, intake.manifest, "history", "from issued")
-    view(database, "history", night.store.paths(intake.manifest, "history"))
+    if not night.looks_back:
+        queries.run(database, "records/issued")
+        night.store.append(database, intake.manifest, "history", "from issued")
+        view(database, "history", night.store.paths(intake.manifest, "history"))
 
 
 def _store_studies(database: Database, night: Night, intake: Intake) -> None:
@@ -120,13 +121,18 @@ def _store_studies(database: Database, night: Night, intake: Intake) -> None:
 def _store_jobs(database: Database, night: Night, intake: Intake) -> None:
     for name in "jobs", "open_jobs":
         database.execute(f"create view {name} as from {queries.parquet([night.work / f'{name}.parquet'])}")
-    view(database, "last_jobs", night.store.paths(intake.manifest, "jobs"))
-    if queries.run(database, "planning/changes").fetchall()[0][0]:
+    view(database, "last_jobs", night.last_jobs(intake.manifest))
+    changed = queries.run(database, "planning/changes").fetchall()[0][0]
+    tables.declare_shape(database, "changes", "changes")
+    if night.looks_back:
+        view(database, "changes", [])
+        return
+    if changed:
         night.store.replace_table(database, intake.manifest, "changes", "from tonight_changes")
     night.store.replace_table(
         database, intake.manifest, "jobs", "select * exclude (life_id) from tonight_jobs"
     )
-    tables.declare_shape(database, "changes", "changes")
+    intake.manifest.jobs_as_of = str(night.as_of)
     view(database, "changes", night.store.paths(intake.manifest, "changes"))
 
 

@@ -16,6 +16,7 @@ from pipelines.publish.work_orders import write_work_orders
 from pipelines.publish.workbook import write_workbook
 from pipelines.report.page import write_report
 from pipelines.store import atomic
+from pipelines.wording import looking_back
 
 
 def build_results(night: Night) -> None:
@@ -52,6 +53,7 @@ def _notices(database: queries.Database, night: Night, intake: Intake) -> list[s
         "select detail from data_quality where problem = 'stale_logs' limit 1"
     ).fetchall()
     return [
+        *[looking_back(night.as_of)] * night.looks_back,
         *stale_sources(night.settings, intake.manifest, night.started),
         *(f"{name} was refused: {reason}" for name, reason in list(intake.refused.items())[:5]),
         *(detail for (detail,) in old_logs),

@@ -57,6 +57,7 @@ class Seen(BaseModel):
 class Manifest(BaseModel):
     format_version: int = FORMAT_VERSION
     run_id: int = 0
+    jobs_as_of: str = ""  # the day, in ISO form, that the stored jobs and changes are for
     loads: list[Load] = []
     inbox: dict[str, Seen] = {}
     waiting: dict[str, str] = {}  # files that looked half copied, and their hashes

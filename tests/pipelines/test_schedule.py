@@ -11,6 +11,7 @@ from fleet import COSTS, Fleet, dated, wear_logs
 from pytest import approx
 
 from pipelines.commands.explain import explain_asset
+from pipelines.commands.status import show_status
 from pipelines.errors import UsageError
 
 FIXED = COSTS + 'policy = "fixed_age"\nfixed_age.age = 100\nprior_life = { shape = 3, scale = 200 }\n'
@@ -61,6 +62,19 @@ def test_lead_times_and_shutdowns(tmp_path):
 )
 def test_jobs_share_a_stop_only_where_that_pays(tmp_path, setup, expected):
     assert days(site(tmp_path, {"A": 8, "B": 10, "C": 80}, f"setup_cost = {setup}", "line")) == expected
+
+
+def test_a_look_back_is_marked_and_leaves_the_jobs_as_they_were(tmp_path):
+    fleet = site(tmp_path, {"A": 8, "B": 15}, "lead_time_days = 10")
+    fleet.drop("done.csv", "asset_id,date,event\nA,2024-04-02,replacement").run("2024-04-03")
+    before = {name: fleet.table(name) for name in ("work_schedule", "changes", "recommendation_history")}
+    assert show_status(tmp_path) == 0
+    assert "look back to 2024-03-01" in " ".join(fleet.run("2024-03-01").summary.lines)
+    assert show_status(tmp_path) == 1 and fleet.rows("from changes") == [] and len(days(fleet)) == 2
+    fleet.run("2024-04-03")
+    for name, table in before.items():
+        pd.testing.assert_frame_equal(fleet.table(name), table, obj=name)
+    assert show_status(tmp_path) == 0
 
 
 def test_a_job_keeps_its_id_and_day_can_be_pinned_and_closes(tmp_path):
@@ -168,5 +182,11 @@ def test_explain_names_the_reading_that_really_changes_the_decision(tmp_path, ca
     assert with_last(X=82, Y=edge - 1, Z=edge + 1).rows(
         "select action from recommendations where asset_id > 'X' order by asset_id"
     ) == [("inspect",), ("replace",)]
+
+    fleet.drop("y.csv", "asset_id,date,indicator,value\nV,2020-01-21,wear,20\nV,2020-01-31,wear,30")
+    fleet.drop("v.csv", "asset_id,asset_class,installed_on\nV,tool,2020-01-01").run()
+    explain_asset(tmp_path, "V", None)
+    # So early in life, no believable reading replaces a part.
+    assert "instead of 30, the advice would be to measure again" in capsys.readouterr().out
     with pytest.raises(UsageError, match="Did you mean 'X'"):
         explain_asset(tmp_path, "x", None)
