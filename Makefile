@@ -8,8 +8,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/installed
 	$(BIN)/wearline demo demo
 
+# One worker more than two cores, since some tests only wait for a server.
 test: .venv/installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup
+	$(BIN)/pytest -q -n 3 --dist loadgroup
 
 lint: .venv/installed
 	$(BIN)/ruff check .
