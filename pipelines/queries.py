@@ -42,7 +42,7 @@ def set_variables(database: Database, **values: object) -> None:
 def use_scratch(database: Database) -> None:
     """What is created from here on lives in memory, so that a retry finds the working tables as they were."""
     database.execute(
-        "attach if not exists ':memory:' as scratch; use scratch; set search_path = 'scratch,work'"
+        "attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'"
     )
 
 

@@ -1,7 +1,6 @@
 """Build tonight's `wearline.duckdb` in the scratch folder, and add to the store what must last."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,38 +13,26 @@ from pipelines.queries import Database
 from pipelines.store.compaction import compact
 
 NAME = "wearline.duckdb"
-LARGE = "inspection_decisions", "readings"
 STUDIES = "backtest", "backtest_forecasts", "policy_comparison"
 
 
 def build_database(night: Night, intake: Intake) -> Path:
     target = night.work / NAME
     target.unlink(missing_ok=True)
-    with publishing(night, intake, target) as database, ThreadPoolExecutor(1) as beside:
+    with publishing(night, intake, target) as database:
         decided = _store_decisions(database, night, intake)
-        # A small table is written by one thread, so the large ones fill the other cores meanwhile.
-        large = beside.submit(_create_large, database.cursor(), night)
         _store_studies(database, night, intake)
         _store_history(database, night, intake)
         _store_jobs(database, night, intake)
         _store_models(database, night, intake)
-        for name in tables.TABLES:
-            if name not in (*LARGE, "runs"):
-                tables.create(database, name)
-        large.result()
+        # One at a time: two large sorts at once do not keep within the memory limit.
+        for name in tables.TABLES[:-1]:
+            tables.create(database, name)
         ledger.record(database, night, intake, decided)
         tables.create(database, "runs")
         tables.create_views(database)
         compact(database, night, intake.manifest)
     return target
-
-
-def _create_large(database: Database, night: Night) -> None:
-    with database:
-        queries.use_scratch(database)
-        queries.set_variables(database, as_of=night.as_of)
-        for name in LARGE:
-            tables.create(database, name)
 
 
 @contextmanager
