@@ -41,9 +41,7 @@ def set_variables(database: Database, **values: object) -> None:
 
 def use_scratch(database: Database) -> None:
     """What is created from here on lives in memory, so that a retry finds the working tables as they were."""
-    database.execute(
-        "attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'"
-    )
+    database.execute("attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'")
 
 
 def create(database: Database, name: str, columns: str, rows: list) -> None:
