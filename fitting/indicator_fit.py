@@ -35,7 +35,6 @@ class IndicatorFit:
     readings: int
     model: IndicatorModel | None = None
     scores: dict[str, Score] = field(default_factory=dict)
-    usual_level: float = np.nan  # where there is no model, this tells on which side the threshold lies
 
     @property
     def usable(self) -> bool:
@@ -51,8 +50,7 @@ def fit_trends(history: History, name: str, given: Indicator) -> IndicatorFit:
     paths = paths.rows(known) if anchored else paths
     gauge, status = rough_gauge(paths, given, anchored)
     if gauge is None:
-        usual = float(np.median(paths.level[paths.position == 0])) if len(paths.age) else np.nan
-        return IndicatorFit(status, stationary, len(paths.age), usual_level=usual)
+        return IndicatorFit(status, stationary, len(paths.age))
     paths = _until_step_back(gauge.common(paths))
     if not anchored:
         first = paths.starts[paths.life]

@@ -1,6 +1,7 @@
 """Life data for many groups at once."""
 
 from dataclasses import dataclass, replace
+from numbers import Number
 from typing import Self
 
 import numpy as np
@@ -32,6 +33,9 @@ class Lives:
         group: Real = 0,
         groups: int | None = None,
     ) -> Self:
+        """Check and sort life data. Raises ValueError for anything that is not an age or a flag."""
+        failed = _flags(failed)
+        age, count, entry = _amounts("age", age), _amounts("count", count), _amounts("entry", entry)
         age, failed, count, entry, upper, group = np.broadcast_arrays(age, failed, count, entry, upper, group)
         order = np.argsort(group, kind="stable")
         return cls(
@@ -85,3 +89,32 @@ class Lives:
             upper=self.upper - shift,
         )
         return moved.rows(moved.latest > 0)
+
+
+def _flags(failed: Real) -> Array:
+    given = np.asarray(failed)
+    if given.dtype.kind == "b":
+        return given
+    if given.dtype.kind in "iuf":
+        odd = given[~np.isin(given, (0, 1))].tolist()
+    else:
+        odd = [
+            each
+            for each in given.ravel().tolist()
+            if not (isinstance(each, Number | np.bool_) and each in (0, 1))
+        ]
+    if odd:
+        raise ValueError(
+            f"`failed` must be True or 1 for a failure and False or 0 for a suspension, not {odd[0]!r}. "
+            'Compare words first, as in `status == "F"`, and leave out lives whose status is missing.'
+        )
+    return given.astype(bool)
+
+
+def _amounts(name: str, values: Real) -> Array:
+    amounts = np.asarray(values, float)
+    if (odd := ~np.isfinite(amounts) | (amounts < 0)).any():
+        raise ValueError(
+            f"`{name}` must be a finite number from 0 up, not {amounts[odd][0]}. Correct that life, or leave it out."
+        )
+    return amounts

@@ -17,6 +17,21 @@ class Paths:
     age: Array
     level: Array
     lives: int
+    # As logged, where that differs from the level that models see. Only stated limits look at these.
+    worst_spot: Array | None = None  # NaN where it is the level
+    scale_end: Array | None = None  # 1 where the reading says "more than", -1 for "less than"
+
+    @property
+    def worst(self) -> Array:
+        return (
+            self.level
+            if self.worst_spot is None
+            else np.where(np.isnan(self.worst_spot), self.level, self.worst_spot)
+        )
+
+    @property
+    def off_scale(self) -> Array:
+        return np.zeros(len(self.level), int) if self.scale_end is None else self.scale_end
 
     @cached_property
     def sizes(self) -> Array:
@@ -46,7 +61,8 @@ class Paths:
             yield starts[:count] + step
 
     def rows(self, keep: Array | slice) -> "Paths":
-        return Paths(self.life[keep], self.age[keep], self.level[keep], self.lives)
+        logged = (each if each is None else each[keep] for each in (self.worst_spot, self.scale_end))
+        return Paths(self.life[keep], self.age[keep], self.level[keep], self.lives, *logged)
 
     def between(self, first: int, last: int) -> "Paths":
         """A range of lives, numbered again from 0."""

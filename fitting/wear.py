@@ -1,12 +1,14 @@
 """A monitored part: several indicators and sudden failure, of which the first to strike ends its life."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from fitting.arrays import Array
+from fitting.experience import Experience
 from fitting.forecast import Forecast, first_of
 from fitting.indicator import IndicatorModel, Tracked
+from fitting.limits import Limit
 from fitting.paths import Paths
 from fitting.weibull import Weibull
 
@@ -18,7 +20,7 @@ class Condition:
     forecast: Forecast
     wear: Forecast  # the same without sudden failure
     worn: Array  # the furthest that any last reading has gone, as a share of the way to its threshold
-    leading: Array  # which indicator is expected to reach its threshold first
+    leading: Array  # the indicator that is past its threshold, is in doubt, or will reach it first
     level: Array  # its last reading, or NaN
     wild: Array  # a last reading is held back until the next confirms it
     past_threshold: Array
@@ -45,6 +47,8 @@ class Fleet:
 class WearModel:
     indicators: dict[str, IndicatorModel]
     sudden: Weibull | None = None
+    limits: dict[str, Limit] = field(default_factory=dict)
+    experience: Experience = field(default_factory=Experience)
 
     def track(self, readings: dict[str, Paths], start_known: Array) -> dict[str, Tracked]:
         return {name: model.track(readings[name], start_known) for name, model in self.indicators.items()}
@@ -54,9 +58,9 @@ class WearModel:
     ) -> Condition:
         """Assess each of these lives at an age that it has survived to."""
         forecasts, levels = [], []
-        wild, past = np.zeros((2, len(life)), bool)
+        wild, past = np.zeros((2, len(self.indicators), len(life)), bool)
         head_start, worn = np.zeros((2, len(life)))
-        for name, model in self.indicators.items():
+        for number, (name, model) in enumerate(self.indicators.items()):
             paths, followed = readings[name], tracked[name]
             row = paths.latest(life, age)
             read = np.flatnonzero(row >= 0)
@@ -69,18 +73,26 @@ class WearModel:
                 (known if forecast is None else forecast.patched(read, known)).survived(age - read_at)
             )
             levels.append(level)
-            wild[read] |= followed.wild[row[read]]
+            wild[number, read] = followed.wild[row[read]]
             believed = np.where(followed.wild, followed.state.level, followed.paths.level)[row[read]]
             worn[read] = np.maximum(worn[read], believed / model.threshold.level)
-            past[read] |= model.past_threshold(followed, row[read])
+            past[number, read] = model.past_threshold(followed, row[read])
             head_start[read] = np.maximum(
                 head_start[read], followed.head_start[life[read]] * model.gauge.life
             )
-        leading = np.argmin([forecast.quantile(0.5) for forecast in forecasts], axis=0)
+        medians = np.array([forecast.quantile(0.5) for forecast in forecasts])
+        leading = np.lexsort((medians, ~wild, ~past), axis=0)[0]
         wear = first_of(forecasts)
         level = np.array(levels)[leading, np.arange(len(life))]
         return Condition(
-            self.with_sudden(wear, age + head_start), wear, worn, leading, level, wild, past, head_start
+            self.with_sudden(wear, age + head_start),
+            wear,
+            worn,
+            leading,
+            level,
+            wild.any(axis=0),
+            past.any(axis=0),
+            head_start,
         )
 
     def new_part(self) -> Condition:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from fitting.arrays import Array
-from fitting.history import Indicator
 from fitting.paths import Paths
 from pipelines.analysis.advice import Advice
 from pipelines.analysis.wear import Monitored
@@ -14,15 +13,7 @@ def check_limits(advice: Advice, monitored: Monitored, readings: dict[str, Paths
     for name, fit in monitored.fit.indicators.items():
         given, paths = advice.parts.group.given[name], readings[name]
         if not fit.usable and given.threshold is not None and len(paths.age):
-            _check_limit(
-                advice, name, paths, given.threshold, _rises(given, given.threshold, fit.usual_level)
-            )
-
-
-def _rises(given: Indicator, threshold: float, usual_level: float) -> bool:
-    if given.direction:
-        return given.direction == "rising"
-    return threshold >= (usual_level if given.start is None else given.start)
+            _check_limit(advice, name, paths, given.threshold, monitored.fit.limits[name].span > 0)
 
 
 def _check_limit(advice: Advice, name: str, paths: Paths, threshold: float, rising: bool) -> None:

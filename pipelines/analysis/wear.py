@@ -18,7 +18,7 @@ from pipelines.analysis.groups import Group
 from pipelines.night import Night
 
 # Raise it whenever fitting changes, so that stored models are fitted again.
-MODEL_VERSION = 1
+MODEL_VERSION = 2
 # At most this many lives of each sort are fitted on; each then stands for several.
 SAMPLE = {"failed": 400, "other": 2000, "failed unread": 400, "other unread": 200}
 OTHER_READINGS = 3000  # fewer of the other lives are needed where each has many readings
