@@ -12,12 +12,16 @@ _QUARTIC = np.linalg.inv(np.vander(np.arange(-2, 3), increasing=True))
 
 
 def cheapest(forecast: Forecast, cost: Callable[[Array, Array], Array]) -> Array:
-    """The horizon that minimises `cost(risk, uptime)`: the best held quantile, refined between its neighbours."""
+    """The horizon that minimises `cost(risk, uptime)`: the best held quantile, refined between its neighbours.
+
+    It is never past the median. The late tail is the part of a forecast that the data say least about,
+    and a long enough one would make any wait look cheap.
+    """
     values = cost(1 - SURVIVAL, forecast.uptimes)
-    middle = np.clip(values.argmin(axis=1), 2, len(SCORES) - 3)[:, None]
+    middle = np.maximum(values[:, SCORES < STEP / 2].argmin(axis=1), 2)[:, None]
     sides = np.arange(-2, 3)
     score = SCORES[middle] + STEP * _vertex(np.take_along_axis(values, middle + sides, axis=1))
-    return np.exp(forecast.log_life_at(score))[:, 0]
+    return np.exp(forecast.log_life_at(np.minimum(score, 0)))[:, 0]
 
 
 def safe_horizon(forecast: Forecast, terms: Terms) -> Real:

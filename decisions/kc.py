@@ -35,19 +35,23 @@ def criterion(forecast: Forecast, age: Array, inspections: Array, terms: Terms) 
     """Eq. 32, and eq. 33 with the age that its print leaves out.
 
     A replacement happens a lead time after it is decided, whether that is now or at the next
-    inspection, so both rates run that much further.
+    inspection, so both rates run that much further. On a fixed round the next inspection is given, and
+    the only question is whether the part should last until then.
     """
     lead = np.broadcast_to(terms.lead_time, len(age))
-    best = cheapest(forecast, lambda risk, uptime: terms.renewal_cost(risk) / (age[:, None] + uptime))
-    first = np.flatnonzero(age == 0)
-    best[first] = np.minimum(best[first], _nearly_cheapest(forecast[first], terms))
     safe = safe_horizon(forecast, terms) - lead
-    wait = np.maximum(np.minimum(best - lead, safe), terms.shortest_interval)
+    if terms.inspection_round is None:
+        best = cheapest(forecast, lambda risk, uptime: terms.renewal_cost(risk) / (age[:, None] + uptime))
+        first = np.flatnonzero(age == 0)
+        best[first] = np.minimum(best[first], _nearly_cheapest(forecast[first], terms))
+        wait = np.maximum(np.minimum(best - lead, safe), terms.shortest_interval)
+    else:
+        wait = np.broadcast_to(terms.inspection_round, len(age)).astype(float)
 
     def rate(horizon: Array, paid: Array) -> tuple[Array, Array]:
         risk, uptime = (column[:, 0] for column in forecast.outcome(horizon[:, None]))
         with np.errstate(divide="ignore"):
-            return (terms.renewal_cost(risk) + paid * terms.inspection_cost) / (age + uptime), risk
+            return (terms.renewal_cost(risk) + paid * terms.avoidable_inspection_cost) / (age + uptime), risk
 
     earlier = np.maximum(inspections - 1, 0)
     postpone_rate, risk = rate(wait + lead, inspections)
@@ -55,8 +59,8 @@ def criterion(forecast: Forecast, age: Array, inspections: Array, terms: Terms) 
         replace_rate, risk = rate(lead, earlier)[0], forecast.risk(wait)
     else:
         with np.errstate(divide="ignore"):
-            replace_rate = (terms.preventive_cost + earlier * terms.inspection_cost) / age
-    too_risky = (safe < terms.shortest_interval) & (inspections > 0)
+            replace_rate = (terms.preventive_cost + earlier * terms.avoidable_inspection_cost) / age
+    too_risky = (safe < terms.soonest_inspection) & (inspections > 0)
     return Criterion(wait, 1 - risk, replace_rate, postpone_rate, too_risky)
 
 

@@ -14,7 +14,7 @@ from decisions.horizon import cheapest, safe_horizon
 from decisions.kc import Kc
 from decisions.policy import Step
 from decisions.terms import Terms
-from fitting.arrays import Array
+from fitting.arrays import Array, interpolate_rows
 from fitting.forecast import Forecast
 from fitting.wear import Condition, Fleet, WearModel
 from fitting.weibull import Weibull
@@ -44,6 +44,8 @@ class Lookahead:
 
     def step(self, condition: Condition, age: Array, inspections: Array, terms: Terms) -> Step:
         inspect_at, wait = self.choose(self.outlook(condition, age), terms, inspections == 0)
+        if terms.inspection_round is not None:
+            wait = np.where(inspect_at < 0, wait, terms.inspection_round)
         # The table knows nothing of a part that will outlive every simulated one.
         beyond = age + condition.wear.quantile(0.5) > self.ages[-1]
         plain = Kc().step(condition, age, inspections, terms)
@@ -73,14 +75,27 @@ class Lookahead:
         inspecting = outlook.risk * terms.corrective_cost - self.cost_rate * outlook.uptime
         inspecting += outlook.spared * (outlook.wears_out @ self.value)
         horizon = self.ages - outlook.age[:, None]
-        inspecting[(horizon <= 0) | (horizon < terms.shortest_interval) | (horizon + lead > safe)] = np.inf
-        best, each = inspecting.argmin(axis=1), np.arange(len(wait))
-        inspect = inspecting[each, best] < np.where(unread, np.inf, replacing.min(axis=1))
+        each, least = np.arange(len(wait)), np.where(unread, np.inf, replacing.min(axis=1))
+        if terms.inspection_round is None:
+            inspecting[(horizon <= 0) | (horizon < terms.shortest_interval) | (horizon + lead > safe)] = (
+                np.inf
+            )
+            best = inspecting.argmin(axis=1)
+            inspect = inspecting[each, best] < least
+        else:
+            until = np.broadcast_to(np.reshape(terms.inspection_round, (-1, 1)), dated.shape)
+            ahead = np.where(horizon > 0, np.abs(horizon - until), np.inf)
+            best = ahead.argmin(axis=1)
+            # The round falls between two of the table's ages. A date after it is left to that round.
+            after = np.maximum(until, horizon[each, (horizon > 0).argmax(axis=1), None])
+            at_round = interpolate_rows(after, horizon, inspecting)[:, 0]
+            inspect = ((at_round < least) & (until + lead <= safe)[:, 0]) | (wait >= (until + lead)[:, 0])
+            inspect = (inspect | unread) & (horizon[each, best] > 0)
         return np.where(inspect, best, -1), np.where(inspect, horizon[each, best], wait)
 
 
 def learn(model: WearModel, terms: Terms, parts: int = 3000, seed: int = 0) -> Lookahead:
-    new = model.new_part()
+    new, terms = model.new_part(), replace(terms, inspection_cost=terms.avoidable_inspection_cost)
     early, typical, late = (new.wear.quantile(share)[0] for share in (0.003, 0.5, 0.995))
     late = min(late, 8 * typical)
     fleet, weight = _with_rare_lives(model, np.linspace(0, 1.2 * late, STEPS + 1), parts, seed)

@@ -32,7 +32,10 @@ def optimise(
         axis=0,
     )
     tick, typical = fleet.ages[1], np.median(fleet.life)
+    if interval is None and terms.inspection_round is not None:
+        interval = float(terms.inspection_round)
     intervals = np.geomspace(max(terms.shortest_interval, typical / 30), 1.1 * typical, 40)
+    intervals = np.minimum(intervals, terms.longest_interval)
     strides = np.unique(
         np.maximum(np.round((intervals if interval is None else np.array([interval])) / tick), 1)
     )

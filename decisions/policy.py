@@ -1,13 +1,16 @@
-"""What a policy for monitored parts answers, and the rules that hold under every one."""
+"""What a policy for monitored parts answers, and how its answer becomes a decision."""
 
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
+from decisions.safeguards import Decision, Evidence, Watch, safeguard
 from decisions.terms import Terms
 from fitting.arrays import Array
-from fitting.wear import Condition
+from fitting.limits import breaches
+from fitting.paths import Paths
+from fitting.wear import Condition, WearModel
 
 
 @dataclass(frozen=True)
@@ -22,10 +25,47 @@ class Policy(Protocol):
     def step(self, condition: Condition, age: Array, inspections: Array, terms: Terms) -> Step: ...
 
 
-def next_step(policy: Policy, condition: Condition, age: Array, inspections: Array, terms: Terms) -> Step:
-    """The policy's step, unless the part is past its threshold or a wild reading needs repeating."""
-    step = policy.step(condition, age + condition.head_start, inspections, terms)
+def watch_of(model: WearModel, condition: Condition, read_at: Array, inspections: Array) -> Watch:
+    return Watch(
+        read_at,
+        inspections,
+        trusted_until=model.experience.trusted_after(read_at, ~np.isnan(condition.level)),
+        forecast=condition.forecast,
+        wear=condition.wear,
+        head_start=condition.head_start,
+        worn_out=condition.past_threshold,
+    )
+
+
+def propose(policy: Policy, condition: Condition, watch: Watch, terms: Terms) -> Decision:
+    """The policy's step, unless a wild reading needs repeating."""
+    step = policy.step(condition, watch.read_at + condition.head_start, watch.inspections, terms)
     # The forecast leaves a wild reading out, so a replacement that is due anyway still stands.
     recheck = condition.wild & ~(step.replace & (step.wait <= terms.lead_time))
-    wait = np.where(condition.past_threshold, terms.lead_time, np.where(recheck, 0, step.wait))
-    return Step(condition.past_threshold | (step.replace & ~recheck), wait)
+    action = np.where(step.replace & ~recheck, "replace", "inspect")
+    return Decision.of(action, watch.read_at + np.where(recheck, 0, step.wait), len(action))
+
+
+@dataclass(frozen=True)
+class Inspections:
+    """Inspections just made. Each is of one life of `readings`, at one age, and has its number in that life."""
+
+    readings: dict[str, Paths]
+    start_known: Array  # one element a life; the rest have one an inspection
+    life: Array
+    age: Array
+    number: Array
+
+
+def decide_at(
+    policy: Policy, model: WearModel, made: Inspections, terms: Terms
+) -> tuple[Decision, Condition]:
+    """What the nightly run would issue straight after each inspection."""
+    condition = model.condition(
+        made.readings, model.track(made.readings, made.start_known), made.life, made.age
+    )
+    watch = watch_of(model, condition, made.age, made.number)
+    limit = breaches(model.limits, made.readings, made.life, made.age).state
+    return safeguard(
+        propose(policy, condition, watch, terms), Evidence(made.age, watch, limit), terms
+    ), condition

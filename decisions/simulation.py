@@ -6,7 +6,7 @@ import numpy as np
 
 from decisions import lookahead, periodic
 from decisions.kc import Kc
-from decisions.policy import Policy, next_step
+from decisions.policy import Inspections, Policy, decide_at
 from decisions.terms import Terms
 from fitting.arrays import Array
 from fitting.wear import Fleet, WearModel
@@ -61,11 +61,16 @@ def follow(policy: Policy, model: WearModel, fleet: Fleet, terms: Terms) -> Outc
         readings = fleet.read(life.repeat(turn), running.repeat(turn), steps.ravel(), len(life))
         now = steps[:, -1] if turn else np.zeros(size, int)
         age = fleet.ages[now]
-        condition = model.condition(readings, model.track(readings, np.ones(len(life), bool)), life, age)
-        step = next_step(policy, condition, age, inspections[running], terms)
-        then = now + np.maximum(np.round(step.wait / tick), 1).clip(max=len(fleet.ages)).astype(int)
-        end[running] = np.where(step.replace, age + step.wait, then * tick)
-        goes_on = ~step.replace & (fleet.life[running] > end[running]) & (then < len(fleet.ages))
+        made = Inspections(readings, np.ones(len(life), bool), life, age, inspections[running])
+        decision = decide_at(policy, model, made, terms)[0]
+        inspects, wait = (
+            decision.action == "inspect",
+            np.nan_to_num(decision.due_age - age, nan=np.inf, posinf=np.inf),
+        )
+        then = now + np.maximum(np.round(wait / tick), 1).clip(max=len(fleet.ages)).astype(int)
+        # However urgent, a replacement waits for its part.
+        end[running] = np.where(inspects, then * tick, age + np.maximum(wait, terms.lead_time))
+        goes_on = inspects & (fleet.life[running] > end[running]) & (then < len(fleet.ages))
         running, steps = running[goes_on], np.column_stack([steps, then])[goes_on]
         inspections[running] += 1
         visited[running, steps[:, -1]] = True
@@ -80,7 +85,9 @@ def compare(model: WearModel, terms: Terms, parts: int, seed: int) -> dict[str, 
     routine = periodic.optimise(model, trial, terms)
     outcomes = {
         "run_to_failure": replace_at(fleet.life, np.inf),
-        "fixed_age": replace_at(fleet.life, best_fixed_age(trial.life, terms)),
+        "fixed_age": replace_at(
+            fleet.life, min(best_fixed_age(trial.life, terms), model.experience.trusted_age)
+        ),
         "periodic": follow(routine, model, fleet, terms),
         "kc": follow(Kc(), model, fleet, terms),
         "lookahead": follow(lookahead.learn(model, terms), model, fleet, terms),

@@ -9,7 +9,7 @@ from fitting.arrays import Array, Real
 
 @dataclass(frozen=True)
 class Terms:
-    """Times are in the class's clock. `lead_time` may have one element a part."""
+    """Times are in the class's clock. Those that can be set in days may have one element a part."""
 
     preventive_cost: float
     corrective_cost: float
@@ -17,13 +17,24 @@ class Terms:
     lead_time: Real = 0.0
     shortest_interval: float = 0.0
     max_risk: float | None = None
+    longest_interval: Real = np.inf
+    inspection_round: Real | None = None  # parts are read at this interval, whatever their state
 
     def renewal_cost(self, risk: Array) -> Array:
         """The expected cost of a life that ends in failure with chance `risk`."""
         return risk * self.corrective_cost + (1 - risk) * self.preventive_cost
 
     def of(self, parts: Array | slice) -> "Terms":
-        return replace(self, lead_time=self.lead_time[parts]) if np.ndim(self.lead_time) else self
+        return replace(self, **{name: value[parts] for name, value in vars(self).items() if np.ndim(value)})
+
+    @property
+    def avoidable_inspection_cost(self) -> float:
+        """A round is walked whichever part is in place, so its cost decides nothing."""
+        return self.inspection_cost if self.inspection_round is None else 0.0
+
+    @property
+    def soonest_inspection(self) -> Real:
+        return self.shortest_interval if self.inspection_round is None else self.inspection_round
 
 
 def intervention_cost(duration: float, loss_rate: float, labour_rate: float, fixed: float) -> float:

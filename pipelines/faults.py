@@ -1,9 +1,13 @@
 """Put a failure into words."""
 
 import errno
+import logging
 import sys
+from dataclasses import dataclass
 
 from pipelines.errors import WearlineError
+
+FIT_FAILED, INTERNAL_ERROR = "fit_failed", "internal_error"
 
 
 def is_expected(error: BaseException) -> bool:
@@ -24,3 +28,23 @@ def describe_fault(error: BaseException) -> str:
     if is_disk_full(error):
         return "The disk is full. The last results are untouched: free some space and run again."
     return str(error) if is_expected(error) else repr(error)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Work for one class that went wrong in Wearline. The other classes still publish, and the run says so."""
+
+    problem: str  # FIT_FAILED or INTERNAL_ERROR
+    text: str
+
+    @classmethod
+    def contain(cls, error: Exception, problem: str, label: str, failed: str) -> "Fault":
+        """Log the error, to be called where it is caught. A fault of the machine is raised again: it must stop the run."""
+        if is_expected(error) or isinstance(error, MemoryError):
+            raise error
+        logging.getLogger("wearline").error("%s: %s.", label, failed, exc_info=error)
+        return cls(problem, f"{failed}, through a fault in Wearline ({type(error).__name__}: {error})")
+
+    def finding(self, label: str, effect: str) -> dict[str, str]:
+        """Its row in `data_quality`."""
+        return {"problem": self.problem, "detail": f"{label}: {self.text}.", "effect": effect}

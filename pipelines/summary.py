@@ -19,6 +19,7 @@ SHOWN = 10
 class Summary:
     as_of: date
     refused: bool
+    faults: list[str] = field(default_factory=list)  # Wearline's own
     lines: list[str] = field(default_factory=list)
     due: list[tuple[str, ...]] = field(default_factory=list)  # the part, and the reason
 
@@ -39,6 +40,7 @@ def summarise(night: Night, warnings: list[str]) -> Summary:
         queries.set_variables(database, as_of=night.as_of, read=intake.read or [0], shown=SHOWN)
         (files, loaded, duplicate), rejected, quality = ask("loaded")[0], ask("rejected"), ask("quality")
         actions, summary.due = ask("actions"), ask("due")
+        summary.faults = [detail for (detail,) in ask("faults")]
     lines = summary.lines
     repeats = f", and skipped {counted(duplicate, 'duplicate')}" if duplicate else ""
     lines.append(
@@ -59,6 +61,7 @@ def summarise(night: Night, warnings: list[str]) -> Summary:
             + "."
         )
     lines += [detail for name, _, detail in quality if name == "stale_logs"] + warnings
+    lines += [f"FAULT. {detail}" for detail in summary.faults[:SHOWN]]
     lines += [looking_back(night.as_of)] * night.looks_back
     settings = (night.root / "fleet.toml").read_text(encoding="utf-8", errors="replace")
     if examples := sorted(set(re.findall(rf"(?m)^(\w+_cost) = (?:1000|5000|50) # {FILL_IN}", settings))):

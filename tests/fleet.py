@@ -44,7 +44,7 @@ class Fleet:
         os.utime(path, (moment := next(_clock), moment))
         return self
 
-    def run(self, as_of=None, study=None):
+    def run(self, as_of=None, study=None, faults=False):
         with opened(self.root, as_of and date.fromisoformat(as_of), study) as night:
             load_files(night, in_turn)
             night = make_lives(night)
@@ -54,6 +54,7 @@ class Fleet:
             run_study(night, in_turn)
             build_results(night)
             self.summary = summarise(night, commit(night))
+        assert bool(self.summary.faults) == faults, self.summary.faults
         return self
 
     def rows(self, query):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from decisions.safeguards import Evidence
 from decisions.terms import Terms
 from fitting.arrays import Array, Real
 from fitting.forecast import SCORES, Forecast
@@ -45,8 +46,17 @@ class Parts:
         days = (pd.Timestamp(self.as_of) - self.lives.now_date).dt.total_seconds().to_numpy() / 86400
         return self.age + np.nan_to_num(np.maximum(days, 0) * self.usage_rate)
 
-    def terms(self) -> Terms | None:
-        return self.group.terms(1.0, np.nan_to_num(self.usage_rate))
+    @cached_property
+    def start_known(self) -> Array:
+        return self.lives.start_known.to_numpy()
+
+    def terms(self, typical_life: float = 1.0) -> Terms | None:
+        paces = self.usage_rate[~np.isnan(self.usage_rate)]
+        usual = self.group.terms(typical_life, float(np.median(paces)) if len(paces) else 0.0)
+        return usual and self.own_terms(usual)
+
+    def own_terms(self, of_class: Terms) -> Terms:
+        return self.group.at_pace(of_class, self.usage_rate)
 
     def days_until(self, age: Array) -> Array:
         """Whole days from the as-of date, never negative. NaN where no date can be given."""
@@ -79,6 +89,8 @@ class Parts:
 
 @dataclass
 class Advice:
+    """As a policy proposes it, a due age may have passed already."""
+
     parts: Parts
     policy: str
     action: Array
@@ -87,7 +99,7 @@ class Advice:
     forecast: Forecast | None = None
     terms: Terms | None = None
     cost_rate: Real = np.nan  # what running the part costs per unit of age, and so what its life is worth
-    at_limit: Real = False  # a reading has reached its threshold, which outranks any plan
+    evidence: Evidence | None = None  # for the safeguards, where the advice rests on a life model
     extra: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
@@ -95,7 +107,7 @@ class Advice:
         action, reason = (
             np.broadcast_to(np.array(each, object), len(parts)).copy() for each in (action, reason)
         )
-        return cls(parts, policy, action, np.maximum(due_age, parts.age), reason, **rest)
+        return cls(parts, policy, action, np.full(len(parts), due_age, float), reason, **rest)
 
     @classmethod
     def review(cls, parts: Parts, reason: str, forecast: Forecast | None = None) -> "Advice":
@@ -105,18 +117,8 @@ class Advice:
 
     def overrule(self, rows: Array, action: str, due_age: Real, reason: Any) -> None:
         self.action[rows] = action
-        self.due_age[rows] = np.maximum(due_age, self.parts.age)[rows]
+        self.due_age[rows] = np.broadcast_to(due_age, len(self.parts))[rows]
         self.reason[rows] = reason if isinstance(reason, str) else np.array(reason, object)[rows]
-
-    def doubt_unknown_starts(self) -> None:
-        """A date that rests on the part's age alone is no date if that age is only a lower bound."""
-        unknown = (
-            ~self.parts.lives.start_known.to_numpy()
-            & (self.due_age > self.parts.age)
-            & (self.action != "review")
-        )
-        reason = "Review: when this part was fitted is not on record, so it may be due already; add its `install` event or `installed_on`."
-        self.overrule(unknown, "review", self.due_age, reason)
 
     def frame(self) -> pd.DataFrame:
         parts, lives = self.parts, self.parts.lives
@@ -141,6 +143,10 @@ class Advice:
             "due_now": (self.due_age <= parts.age) | (days == 0),
             "order_by": parts.dates(np.where(ordered, parts.days_until(self.due_age - lead), np.nan)),
             "lead_time": lead,
+            "longest_interval": self.terms.longest_interval if self.terms else np.inf,
+            "inspection_round": np.nan
+            if not self.terms or self.terms.inspection_round is None
+            else self.terms.inspection_round,
             "policy": self.policy,
             "reason": pd.array(reason, "str"),
             "cost_rate": np.broadcast_to(self.cost_rate, len(parts)),
@@ -152,8 +158,14 @@ class Advice:
         if forecast is None:
             return {}
         dated = ~np.isnan(self.due_age)
-        horizon = np.where(dated, np.maximum(self.due_age, parts.age_today) - parts.age, 0)
-        risk = np.where(horizon > 0, forecast.risk(horizon), 0)
+        # No failure is logged, so the part has lasted until today.
+        today = (
+            forecast.survived(parts.age_today - parts.age)
+            if (parts.age_today > parts.age).any()
+            else forecast
+        )
+        horizon = np.where(dated, np.maximum(self.due_age - parts.age_today, 0), 0)
+        risk = np.where(horizon > 0, today.risk(horizon), 0)
         quantiles = pa.FixedSizeListArray.from_arrays(forecast.log_life.astype("f4").ravel(), len(SCORES))
         columns = {f"rul_p{level:02}": forecast.quantile(level / 100) for level in (5, 50, 95)}
         columns |= {"rul_mean": forecast.mean(), "risk_before_due": np.where(dated, risk, np.nan)}
@@ -161,7 +173,7 @@ class Advice:
             typical = parts.age + columns["rul_p50"]
             delay = np.where(parts.usage_rate > 0, DELAY_DAYS * parts.usage_rate, 0.05 * typical)
             extra = max(self.terms.corrective_cost - self.terms.preventive_cost, 0)
-            cost = extra * np.maximum(forecast.risk(horizon + delay) - risk, 0)
+            cost = extra * np.maximum(today.risk(horizon + delay) - risk, 0)
             columns |= {
                 "delay": np.where(dated, delay, np.nan),
                 "cost_of_delay": np.where(dated, cost, np.nan),

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from decisions.kc import criterion
-from decisions.policy import next_step
+from decisions.policy import propose, watch_of
+from decisions.safeguards import Watch
 from fitting.arrays import Array
 from fitting.indicator import Tracked
 from fitting.paths import Paths
 from fitting.wear import Condition, WearModel
 from pipelines.analysis.advice import Advice, Parts
-from pipelines.analysis.by_age import NO_COSTS
 from pipelines.analysis.conditions import ConditionCache
-from pipelines.analysis.wear import Monitored, terms_of_parts
+from pipelines.analysis.wear import Monitored
 from pipelines.wording import figure, percent
 
 
@@ -46,6 +46,10 @@ class Watched:
         counts = (moments.imag + then.head_start[life] > 0).astype(float)
         return cls(model, tracked, read_at, np.bincount(life, counts, len(parts)), then)
 
+    @property
+    def watch(self) -> Watch:
+        return watch_of(self.model, self.then, self.read_at, self.inspections)
+
     def facts(self) -> dict[str, Any]:
         models = list(self.model.indicators.values())
         thresholds = np.array([model.gauge.level(model.threshold.level) for model in models])
@@ -61,28 +65,37 @@ def advise_by_condition(parts: Parts, monitored: Monitored, watched: Watched) ->
     then, read_at, facts = watched.then, watched.read_at, watched.facts()
     forecast = then.forecast.survived(parts.age - read_at)
     if monitored.terms is None or monitored.policy is None:
-        advice = Advice.review(parts, NO_COSTS, forecast)
+        advice = Advice.review(parts, parts.group.missing_costs, forecast)
         advice.extra = facts
         return advice
-    terms = terms_of_parts(monitored.terms, parts.group, parts.lives.usage_rate)
+    terms = parts.own_terms(monitored.terms)
     found = criterion(then.forecast, read_at + then.head_start, watched.inspections, terms)
-    step = next_step(monitored.policy, then, read_at, watched.inspections, terms)
-    due = np.maximum(read_at + step.wait, parts.age)
+    proposed = propose(monitored.policy, then, watched.watch, terms)
+    due, wait = proposed.due_age, proposed.due_age - read_at
+    today = (
+        forecast.survived(parts.age_today - parts.age) if (parts.age_today > parts.age).any() else forecast
+    )
+    since = parts.age_today - read_at
+    ago = [
+        f" ({amount} ago)" * late
+        for amount, late in zip(
+            parts.amounts(since), ((due < parts.age_today) & (since > 0)).tolist(), strict=True
+        )
+    ]
     policy = parts.group.settings.policy if parts.group.settings.policy in ("lookahead", "periodic") else "kc"
     k_c = np.where(watched.inspections > 0, found.k_c, np.nan)
     rows = zip(
-        parts.whens(due), step.replace, facts["indicator"], then.level.tolist(), facts["threshold"].tolist(),
-        parts.amounts(forecast.quantile(0.5)), forecast.risk(due - parts.age).tolist(), k_c.tolist(),
-        found.too_risky, then.past_threshold, then.wild, step.wait > terms.lead_time, strict=True,
+        parts.whens(due), proposed.action == "replace", facts["indicator"], ago, then.level.tolist(), facts["threshold"].tolist(),
+        parts.amounts(forecast.quantile(0.5)), today.risk(np.maximum(due - parts.age_today, 0)).tolist(), k_c.tolist(),
+        found.too_risky, then.wild, wait > terms.lead_time, strict=True,
     )  # fmt: skip
     advice = Advice.of(
-        parts, policy, np.where(step.replace, "replace", "inspect"), due, [_reason(policy, *row) for row in rows],
+        parts, policy, proposed.action, due, [_reason(policy, *row) for row in rows],
         forecast=forecast, terms=terms, cost_rate=found.postpone_rate, extra=facts | {"k_c": k_c},
     )  # fmt: skip
-    advice.at_limit = then.past_threshold
     rates = {"replace_cost_rate": found.replace_rate, "postpone_cost_rate": found.postpone_rate}
     advice.extra |= {name: np.where(np.isnan(k_c), np.nan, rate) for name, rate in rates.items()}
-    advice.extra |= {"inspections": watched.inspections, "interval": step.wait, "inspected_at": read_at}
+    advice.extra |= {"inspections": watched.inspections, "interval": wait, "inspected_at": read_at}
     for name, model in watched.model.indicators.items():
         before, after = model.step_back(watched.tracked[name])
         if (stepped := ~np.isnan(before)).any():
@@ -103,15 +116,15 @@ def advise_by_condition(parts: Parts, monitored: Monitored, watched: Watched) ->
 
 
 def _reason(
-    policy: str, when: str, replace: bool, name: str, level: float, threshold: float, left: str,
-    risk: float, k_c: float, too_risky: bool, past: bool, wild: bool, dated: bool,
+    policy: str, when: str, replace: bool, name: str, ago: str, level: float, threshold: float, left: str,
+    risk: float, k_c: float, too_risky: bool, wild: bool, dated: bool,
 ) -> str:  # fmt: skip
     chance = "" if when == "now" else f", and the chance of failure before then is {percent(risk)}"
     if level != level:
         return f"Inspect {when}: this is its first inspection, with about {left} of life expected{chance}."
-    reading = f"{name} reads {figure(level)} against a limit of {figure(threshold)}"
-    if past:
-        return f"Replace {when}: {reading}, so it has reached the limit."
+    reading = (
+        f"{name} {'read' if ago else 'reads'} {figure(level)} against a limit of {figure(threshold)}{ago}"
+    )
     if wild and not replace:
         return f"Inspect now: {reading}, far from what its earlier readings suggest, so measure again before acting on it."
     state = f"{reading}{' (a doubtful reading, left out)' * bool(wild)} with about {left} left"
@@ -130,4 +143,4 @@ def _reason(
         return f"Replace {when}: {state}, which is past the preventive level."
     if policy == "lookahead":
         return f"Replace {when}: {state}, and {'another inspection' if dated else 'waiting'} would cost more than it gains{chance}."
-    return f"Replace {when}: {state}, so waiting would cost more than replacing (K_C {k_c:.2f})."
+    return f"Replace {when}: {state}, so waiting would cost more than replacing (K_C {k_c:.2f}{' at that reading' * bool(ago)})."

@@ -1,12 +1,16 @@
 """A group is one component of one class: the parts that share a model and settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from decisions.terms import Terms, intervention_cost
 from fitting.arrays import Real
 from fitting.history import Indicator
 from pipelines.night import Night
 from pipelines.settings.parts import AssetSettings
+
+SHORTEST_SHARE = 0.02  # tuned: unless set, inspections are at least this share of a life apart
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,14 @@ class Group:
         finer: dict = {"cells": 208} if self.settings.policy == "lookahead" else {}
         return {name: Indicator(**stated.get(name.lower(), {}) | finer) for name in self.indicators}
 
+    @property
+    def missing_costs(self) -> str:
+        """What to do about the costs that are not set."""
+        names = [
+            name for name in ("preventive_cost", "corrective_cost") if getattr(self.settings, name) is None
+        ]
+        return f"set {' and '.join(f'`{name}`' for name in names)} in fleet.toml"
+
     def terms(self, typical_life: float, usage_rate: Real = 1.0) -> Terms | None:
         """None while a cost is missing."""
         part = self.settings
@@ -61,14 +73,37 @@ class Group:
                 hours or 0.0, part.downtime_cost_rate or 0.0, part.labour_cost_rate, fixed
             )
 
-        return Terms(
-            whole(part.preventive_cost, part.preventive_time),
-            whole(part.corrective_cost, part.corrective_time),
-            whole(part.inspection_cost, part.inspection_time),
-            part.lead_time + part.lead_time_days * usage_rate,
-            part.shortest_interval or 0.02 * typical_life,
-            part.max_failure_probability,
+        costs = Terms(
+            preventive_cost=whole(part.preventive_cost, part.preventive_time),
+            corrective_cost=whole(part.corrective_cost, part.corrective_time),
+            inspection_cost=whole(part.inspection_cost, part.inspection_time),
+            lead_time=part.lead_time,
+            shortest_interval=part.shortest_interval or SHORTEST_SHARE * typical_life,
+            max_risk=part.max_failure_probability,
+            longest_interval=part.longest_interval or np.inf,
+            inspection_round=part.inspection_round,
         )
+        if part.shortest_interval and part.shortest_interval == part.longest_interval:
+            costs = replace(costs, inspection_round=part.shortest_interval)
+        return self.at_pace(costs, usage_rate)
+
+    def at_pace(self, terms: Terms, usage_rate: Real) -> Terms:
+        """A time that is set in days is a different age for each asset. One of unknown pace keeps that of `terms`."""
+        part = self.settings
+        with np.errstate(invalid="ignore"):
+            running = np.asarray(usage_rate) > 0
+        if part.lead_time_days:
+            lead = part.lead_time + part.lead_time_days * usage_rate
+            terms = replace(terms, lead_time=np.where(np.isnan(lead), terms.lead_time, lead)[()])
+        if part.longest_interval_days:
+            longest = np.minimum(part.longest_interval_days * usage_rate, part.longest_interval or np.inf)
+            terms = replace(terms, longest_interval=np.where(running, longest, terms.longest_interval)[()])
+        if part.inspection_round_days and (running.all() or terms.inspection_round is not None):
+            each_round = np.where(
+                running, part.inspection_round_days * usage_rate, terms.inspection_round or 0
+            )
+            terms = replace(terms, inspection_round=each_round[()])
+        return terms
 
 
 def groups_of(night: Night) -> list[Group]:

@@ -1,13 +1,18 @@
 """The K_C decision at every inspection. One that is stored is not made again while its inputs stand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from decisions.kc import criterion
+from decisions.policy import watch_of
+from decisions.safeguards import Decision, Evidence, safeguard
 from fitting.arrays import Array, running_total
+from fitting.limits import LimitState, breaches
 from fitting.wear import WearModel
 from pipelines.analysis.groups import Group
-from pipelines.analysis.wear import Monitored, paths_of, terms_of_parts
+from pipelines.analysis.wear import Monitored, paths_of
 from pipelines.settings.fleet import fingerprint
 
 # Settings that an inspection's K_C depends on.
@@ -21,6 +26,7 @@ _DECISIVE |= {
     "clock",
 }
 _DECISIVE |= {"shortest_interval", "max_failure_probability", "sudden_modes", "indicators"}
+_DECISIVE |= {"longest_interval", "longest_interval_days", "inspection_round", "inspection_round_days"}
 
 
 def list_inspections(group: Group, lives: pd.DataFrame, readings: pd.DataFrame, salt: str) -> pd.DataFrame:
@@ -74,12 +80,22 @@ def decide_inspections(
     life, age = np.searchsorted(lives.life_id.to_numpy(), due.life_id.to_numpy()), due.age.to_numpy()
     condition = model.condition(paths, model.track(paths, lives.start_known.to_numpy()), life, age)
     forecast = condition.forecast
-    terms = terms_of_parts(monitored.terms, group, lives.usage_rate.iloc[life])
+    terms = group.at_pace(monitored.terms, lives.usage_rate.to_numpy()[life])
     found = criterion(forecast, age + condition.head_start, due.number.to_numpy(), terms)
     finite = np.isfinite(found.replace_rate)
+    watch = watch_of(model, condition, age, due.number.to_numpy())
+    limit = breaches(model.limits, paths, life, age).state
+    postponed = safeguard(
+        Decision.of("inspect", age + found.wait, len(age)),
+        Evidence(age, replace(watch, worn_out=False)),
+        terms,
+    )
+    past = condition.past_threshold | (limit == LimitState.PASSED)
     figures = {f"rul_p{level:02}": forecast.quantile(level / 100) for level in (5, 50, 95)} | {
         "rul_mean": forecast.mean(),
-        "reliability": found.reliability,
+        "reliability": np.where(
+            postponed.rule, 1 - forecast.risk(np.nan_to_num(postponed.due_age - age)), found.reliability
+        ),
         "replace_cost_rate": np.where(finite, found.replace_rate, np.nan),
         "postpone_cost_rate": found.postpone_rate,
         "k_c": np.where(finite, found.k_c, np.nan),
@@ -89,10 +105,10 @@ def decide_inspections(
             "key": due.key.to_numpy(),
             "indicator": pd.array(list(model.indicators), "str")[condition.leading],
             "level": condition.level,
-            "next_inspection_age": age + found.wait,
-            "replace": (found.replace & finite) | condition.past_threshold,
+            "next_inspection_age": postponed.due_age,
+            "replace": (found.replace & finite) | past,
             "wild": condition.wild,
-            "past_threshold": condition.past_threshold,
+            "past_threshold": past,
         }
         | figures
     )

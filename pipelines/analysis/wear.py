@@ -41,6 +41,7 @@ class Monitored:
     terms: Terms | None = None
     policy: Policy | None = None
     worn_share: float = 0.0  # of the ended lives, those replaced with readings
+    beyond_experience: bool = False  # by the model, most parts outlive the ages that it is trusted for
 
 
 def fit_monitored(night: Night, group: Group) -> Monitored:
@@ -51,14 +52,17 @@ def fit_monitored(night: Night, group: Group) -> Monitored:
     ended = lives[lives.ended_by.notna()]
     worn_share = float((ended.ended_by.eq("replacement") & (ended.readings > 0)).sum() / max(len(ended), 1))
     model = fit.model
-    if model is None or (terms := terms_for(group, model, lives)) is None:
+    if model is None:
         return Monitored(fit, worn_share=worn_share)
-    return Monitored(fit, terms, _policy(group, model, terms), worn_share)
+    terms = terms_for(group, model, lives)
+    beyond = bool(model.new_part().forecast.quantile(0.5)[0] > model.experience.trusted_age)
+    return Monitored(fit, terms, _policy(group, model, terms) if terms else None, worn_share, beyond)
 
 
 def terms_for(group: Group, model: WearModel, lives: pd.DataFrame) -> Terms | None:
     usage = lives.usage_rate.dropna()
-    return group.terms(model.new_part().wear.quantile(0.5)[0], usage.median() if len(usage) else 0.0)
+    typical_life = min(model.new_part().wear.quantile(0.5)[0], model.experience.trusted_age or np.inf)
+    return group.terms(typical_life, usage.median() if len(usage) else 0.0)
 
 
 def sample_of(lives: pd.DataFrame) -> pd.DataFrame:
@@ -95,18 +99,11 @@ def paths_of(lives: pd.DataFrame, readings: pd.DataFrame, group: Group) -> dict[
     readings = readings[readings.life_id.isin(lives.life_id)]
     life = np.searchsorted(lives.life_id.to_numpy(), readings.life_id.to_numpy())
     every = Paths(life, readings.age.to_numpy(), readings.value.to_numpy(), len(lives))
+    if "worst" in readings:
+        every = replace(
+            every, worst_spot=readings.worst.to_numpy(float), scale_end=readings.scale_end.to_numpy()
+        )
     return {name: every.rows(readings.indicator.eq(name).to_numpy()) for name in group.indicators}
-
-
-def terms_of_parts(terms: Terms, group: Group, usage_rate: pd.Series) -> Terms:
-    """A lead time in days is a different age for each asset."""
-    part = group.settings
-    if not part.lead_time_days:
-        return terms
-    return replace(
-        terms,
-        lead_time=(part.lead_time + part.lead_time_days * usage_rate).fillna(terms.lead_time).to_numpy(),
-    )
 
 
 def _policy(group: Group, model: WearModel, terms: Terms) -> Policy:

@@ -1,14 +1,16 @@
 """Weibull fits of a run of groups: by class, by failure mode and by asset."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from decisions.age_replacement import LifeRecord
 from fitting.arrays import Array
 from fitting.lives import Lives
 from fitting.weibull import Weibull
-from fitting.weibull_choice import WeibullAnalysis, analyse
+from fitting.weibull_choice import WeibullAnalysis, analyse, wears_out
 from fitting.weibull_fits import WeibullFits
 from fitting.weibull_pooled import fit_pooled
 from pipelines.analysis.groups import Group
@@ -28,12 +30,18 @@ class LifeLaw:
     fit: WeibullFits
     method: str  # "" where no fit can be trusted
     failures: int
-    oldest: float
+    record: LifeRecord
+    undated_failures: int = 0  # left out, since the part's start is not on record
+
+    @property
+    def wears_out(self) -> bool:
+        return bool(wears_out(self.fit)[0])
 
 
 def fit_weibulls(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
     """The groups are adjacent, and share their settings for regression."""
     rows = night.rows("lives", groups[0].first_life, groups[-1].end_life, columns=COLUMNS)
+    undated = rows.group_id[~rows.start_known & rows.ended_by.eq("failure")].value_counts()
     rows = rows[rows.start_known & ~rows.before_records & rows.watched_age.notna()]
     rows = rows.assign(failed=rows.ended_by.eq("failure"), group=rows.group_id - groups[0].id)
     names = pd.DataFrame([group.names for group in groups], dtype="str")
@@ -53,13 +61,32 @@ def fit_weibulls(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
     night.put("weibull_fits", groups[0].id, frames)
     chosen = classes.chosen
     _fit_assets(night, rows[rows.asset_id.notna()], names, classes, groups[0])
-    oldest, failures = lives.largest(lives.latest), lives.failures
+    failures, records = lives.failures, life_records(rows, len(groups))
     return {
         group.id: LifeLaw(
-            chosen.part(slice(at, at + 1)), classes.used[at], int(failures[at]), float(oldest[at])
+            chosen.part(slice(at, at + 1)),
+            classes.used[at],
+            int(failures[at]),
+            _vouched(records[at], group),
+            int(undated.get(group.id, 0)),
         )
         for at, group in enumerate(groups)
     }
+
+
+def life_records(rows: pd.DataFrame, groups: int) -> list[LifeRecord]:
+    """One a group, from lives that are sorted by their `group`."""
+    age = ((rows.watched_age + rows.age_upper.fillna(rows.watched_age)) / 2).to_numpy()
+    failed, planned = rows.failed.to_numpy(), rows.ended_by.eq("replacement").to_numpy()
+    count, edges = rows["count"].to_numpy(), rows.group.searchsorted(np.arange(groups + 1))
+    spans = (slice(*pair) for pair in pairwise(edges))
+    return [LifeRecord.of(age[own], failed[own], planned[own], count[own]) for own in spans]
+
+
+def _vouched(record: LifeRecord, group: Group) -> LifeRecord:
+    """A prior is experience from elsewhere, and readings are the signs that crews act on."""
+    record = replace(record, trusted_age=np.inf) if group.settings.prior_life else record
+    return replace(record, replaced_on_sight=False) if group.indicators else record
 
 
 def as_lives(rows: pd.DataFrame, group: pd.Series, groups: int) -> Lives:

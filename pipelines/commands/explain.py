@@ -1,5 +1,6 @@
 """`wearline explain`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from pipelines.analysis.wear import MODEL_VERSION
@@ -38,7 +39,18 @@ def explain_asset(folder: Path, asset: str, page: Path | None) -> None:
 def _what_if(database: Database, part: Row) -> list[str]:
     query = "select model from internal.models where asset_class = ? and component = ? and version = ?"
     found = database.execute(query, [part["asset_class"], part["component"] or "", MODEL_VERSION]).fetchall()
-    return what_if(part, codec.decode(found[0][0])) if found else []
+    if not found:
+        return []
+    monitored = codec.decode(found[0][0])
+    own = database.execute(
+        "select * exclude (life_id) from internal.part_terms where life_id = ?", [part["life_id"]]
+    )
+    if monitored.terms and (row := own.fetchone()):
+        times = {
+            column[0]: value for column, value in zip(own.description, row, strict=True) if value is not None
+        }
+        monitored = replace(monitored, terms=replace(monitored.terms, **times))
+    return what_if(part, monitored)
 
 
 def _show(part: Row, group: Row) -> None:
@@ -78,7 +90,7 @@ def _show(part: Row, group: Row) -> None:
             f"  Planned {figure(terms['preventive_cost'])}, failure {figure(terms['corrective_cost'])}, inspection {figure(terms['inspection_cost'])}."
         )
     if part["k_c"] is not None and part["replace_cost_rate"] is not None:
-        rates = f"{figure(part['replace_cost_rate'])} if replaced at the last inspection, {figure(part['postpone_cost_rate'])} if postponed"
+        rates = f"{figure(part['replace_cost_rate'])} if replaced, {figure(part['postpone_cost_rate'])} if postponed"
         say(f"  Per unit of age: {rates}. K_C {part['k_c']:.2f}.")
     elif (
         (curve := group["cost_curve"])

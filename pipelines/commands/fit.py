@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from decisions import age_replacement
+from decisions.age_replacement import LifeRecord
 from decisions.terms import Terms
+from fitting.weibull import Weibull
 from fitting.weibull_choice import analyse, wears_out
-from pipelines.analysis.weibulls import as_lives, fit_rows, lives_by_mode
+from pipelines.analysis.weibulls import as_lives, fit_rows, life_records, lives_by_mode
 from pipelines.errors import UsageError
 from pipelines.ingest.guess import guess_lives
 from pipelines.ingest.preview import preview
@@ -55,7 +57,7 @@ def fit_file(
     if as_json:
         print(fits.drop(columns="scope").to_json(orient="records", indent=2, double_precision=15))
         return
-    chosen = analysis.chosen
+    chosen, records = analysis.chosen, life_records(rows, len(classes))
     for at, name in enumerate(classes):
         own = fits[(fits.asset_class == name) & (fits.failure_mode.isna() | (fits.method == "mle"))]
         say(
@@ -71,19 +73,25 @@ def fit_file(
         say(
             f"Use {analysis.used[at]}. Mean life {figure(law.mean())}, median {figure(law.quantile(0.5))}, B10 {figure(law.quantile(0.1))}. Bounds are 95 %."
         )
-        say(
-            "The failure rate rises with age."
-            if wears
-            else "The failure rate shows no clear rise with age, so replacing early would not pay."
+        say("The failure rate rises with age." if wears else "The failure rate shows no clear rise with age.")
+        say(_advice(law, wears, records[at], costs))
+
+
+def _advice(law: Weibull, wears: bool, record: LifeRecord, costs: tuple[float | None, float | None]) -> str:
+    """What the nightly run would advise for a new part. Without wear-out the costs decide nothing."""
+    if wears and not (costs[0] and costs[1]):
+        return "Give --preventive-cost and --corrective-cost for the best age to replace at."
+    terms = Terms(costs[0] or 1.0, costs[1] or 1.0)
+    decision = age_replacement.for_new_part(law, wears, record, terms)
+    age = decision.due_age[0]
+    if decision.action[0] == "review":
+        return (
+            f"Review at age {figure(age)}: too few parts have run that long to tell what happens beyond it."
         )
-        if wears and costs[0] and costs[1]:
-            best = age_replacement.optimise(law, Terms(costs[0], costs[1]))
-            rates = f"{figure(best.cost_rate[0])} per unit of age, against {figure(best.run_to_failure_rate[0])} running to failure"
-            say(
-                f"Replace at age {figure(best.age[0])}: that costs {rates}."
-                if np.isfinite(best.age[0])
-                else "At these costs, run to failure."
-            )
+    if decision.action[0] == "replace":
+        rate, idle = (age_replacement.cost_rate(law, each, terms) for each in (age, np.inf))
+        return f"Replace at age {figure(age)}: that costs {figure(rate)} per unit of age, against {figure(idle)} running to failure."
+    return "At these costs, run to failure." if wears else "Replacing early would not pay."
 
 
 def _read(file: Path, columns: dict[str, str], decimal: str | None) -> pd.DataFrame:
@@ -99,6 +107,6 @@ def _read(file: Path, columns: dict[str, str], decimal: str | None) -> pd.DataFr
     rows = found[(found.kind == "lives") & (found.event != "ignore")]
     if rows.empty:
         raise UsageError(f"{file} holds no lives that can be read. Name the columns with --age and --status.")
-    return rows.assign(watched_age=rows.age, failed=rows.event == "failure").fillna(
+    return rows.assign(watched_age=rows.age, ended_by=rows.event, failed=rows.event == "failure").fillna(
         {"count": 1, "entry_age": 0}
     )

@@ -37,4 +37,4 @@ def run_night(folder: Path, as_of: date | None, study: Study | None = None) -> i
         width = min(max(len(part) for part, _ in summary.due), 30)
         say("\n".join(f"  {part:{width}}  {reason}" for part, reason in summary.due))
     say(f"\nFor planners: {folder / 'out'}    For SQL: wearline sql {folder}")
-    return 3 if summary.refused else 0
+    return 4 if summary.faults else 3 if summary.refused else 0

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 from pathlib import Path
 
+from pipelines import queries
 from pipelines.freshness import stale_sources
 from pipelines.publish.ledger import failures
 from pipelines.publish.results import open_results
@@ -11,6 +12,7 @@ from pipelines.store.store import Store
 from pipelines.terminal import say
 from pipelines.wording import counted, looking_back
 
+SHOWN = 10
 LAST_RUN = "select run_id, started_at, as_of, outcome, recommendations, due_now, (select count(line) from rejected_rows), settings_hash from runs order by run_id desc nulls last limit 1"
 
 
@@ -24,6 +26,7 @@ def show_status(root: Path, now: datetime | None = None) -> int:
             run_id, started, as_of, outcome, parts, due, rejected, used = database.execute(
                 LAST_RUN
             ).fetchall()[0]
+            faults += [detail for (detail,) in queries.run(database, "summary/faults").fetchmany(SHOWN)]
         say(f"Run {run_id} published at {started:%Y-%m-%d %H:%M} UTC, as of {as_of}.")
         say(f"{counted(parts, 'part')} in service, {due:,} due now, {counted(rejected, 'rejected row')}.")
         if (hours := (now - started.replace(tzinfo=UTC)).total_seconds() / 3600) > settings.stale_after_hours:

@@ -56,7 +56,7 @@ def show_comparison(folder: Path) -> None:
         )
         best = next(rows[rows.recommended.astype(bool)].itertuples())
         say(
-            "Keep the present policy."
+            (first.note if isinstance(first.note, str) else "Keep the present policy.")
             if best.current
             else f'Set policy = "{best.policy}": it costs {percent(best.saving)} less.'
         )

@@ -11,7 +11,7 @@ from prefect import flow, get_client
 from prefect.runner import Runner
 from prefect.runtime import flow_run
 from prefect.schedules import Cron
-from prefect.states import Completed
+from prefect.states import Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
 from pipelines.flows import nightly
@@ -29,6 +29,8 @@ def scheduled_night(folder: str) -> Any:
     with opened(Path(folder)) as night:
         summary = nightly(night.work)
     say("\n".join(summary.lines))
+    if summary.faults:
+        return Failed(name="PublishedWithFaults", message=summary.faults[0])
     return Completed(name="FileRefused" if summary.refused else "Completed")
 
 

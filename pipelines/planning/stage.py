@@ -5,7 +5,9 @@ from datetime import timedelta
 import pandas as pd
 
 from pipelines import queries
+from pipelines.analysis.fit import report_fault
 from pipelines.analysis.groups import Group, groups_of
+from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.night import Night, Spread
 from pipelines.planning.schedule import schedule_site
 from pipelines.planning.spares import forecast_spares
@@ -28,7 +30,16 @@ def plan_work(night: Night, spread: Spread) -> None:
         sites = database.execute("select distinct site from open_jobs order by site").fetchall()
         groups = database.execute("select distinct group_id from dated_parts order by group_id").fetchall()
     spread(schedule_site, [(night, site, label) for label, (site,) in enumerate(sites)])
-    spread(forecast_spares, [(night, group) for (group,) in groups])
+    spread(_spares_or_fault, [(night, group) for (group,) in groups])
+
+
+def _spares_or_fault(night: Night, group_id: int) -> None:
+    try:
+        forecast_spares(night, group_id)
+    except Exception as error:
+        group = night.kept(f"model{group_id}").group
+        fault = Fault.contain(error, INTERNAL_ERROR, group.label, "its spares could not be forecast")
+        report_fault(night, group, fault, "spares", "It is left out of spares_forecast.")
 
 
 def _terms_row(group: Group) -> dict[str, object]:

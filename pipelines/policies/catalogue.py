@@ -17,18 +17,14 @@ PLANNED = {
 def advise_by_plan(base: Advice, plan: Plan, records: pd.DataFrame, readings: pd.DataFrame) -> Advice:
     """`base` is the default advice, whose forecast and K_C are kept. `records` are what the policy needs of each part."""
     parts, policy = base.parts, base.parts.group.settings.policy
-    if plan.missing or plan.idle:
-        action, reason = (
-            ("review", f"Review: {plan.missing}.")
-            if plan.missing
-            else ("run_to_failure", f"Run to failure: {plan.idle}.")
-        )
+    if plan.missing:
         return Advice.of(
-            parts, policy, action, float("nan"), reason, forecast=base.forecast, extra=base.extra
+            parts,
+            policy,
+            "review",
+            float("nan"),
+            f"Review: {plan.missing}.",
+            forecast=base.forecast,
+            extra=base.extra,
         )
-    advice: Advice = PLANNED[policy].advise(base, plan, records, readings)
-    if policy in ("series_system", "inspection_times"):
-        advice.doubt_unknown_starts()
-    if policy != "inspection_times":
-        advice.overrule(base.at_limit & (base.action == "replace"), "replace", base.due_age, base.reason)
-    return advice
+    return PLANNED[policy].advise(base, plan, records, readings)

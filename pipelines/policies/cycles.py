@@ -1,10 +1,16 @@
 """Cut lives into the cycles between their services and repairs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from decisions.age_replacement import LifeRecord
+from decisions.safeguards import Evidence
 from fitting.arrays import Array
 from fitting.repair import Cycles
+from fitting.weibull import Weibull
+from pipelines.analysis.advice import Parts
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
 from pipelines.policies.plan import MOST_ROWS
@@ -80,3 +86,16 @@ def as_cycles(rows: pd.DataFrame, state: Array | None = None) -> Cycles:
         serviced,
         np.zeros(len(rows), int) if state is None else state,
     )
+
+
+def cycle_record(cycles: Cycles, given_scale: float | None) -> LifeRecord:
+    """A law that the user has given is trusted at any age."""
+    if given_scale is not None:
+        return LifeRecord()
+    return replace(LifeRecord.of(cycles.length, cycles.failed, cycles.serviced), replaced_on_sight=False)
+
+
+def cycle_evidence(parts: Parts, record: LifeRecord, law: Weibull, current: pd.DataFrame) -> Evidence:
+    """`current` has each part's open cycle. Only the first cycle counts from the day that the part was fitted."""
+    evidence = record.evidence(law, parts.age_today, counted_from=current.start.to_numpy())
+    return replace(evidence, age_unknown=~parts.start_known & (current.number.to_numpy() == 1))

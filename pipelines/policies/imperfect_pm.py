@@ -11,7 +11,7 @@ from fitting.weibull import Weibull
 from pipelines.analysis.advice import Advice
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
-from pipelines.policies.cycles import as_cycles, cycle_rows, history_rows
+from pipelines.policies.cycles import as_cycles, cycle_evidence, cycle_record, cycle_rows, history_rows
 from pipelines.policies.plan import Plan, logged_mean, too_few
 from pipelines.wording import percent
 
@@ -24,7 +24,7 @@ def plan(night: Night, group: Group) -> Plan:
     if short := too_few(group, int(cycles.failed.sum()), "failures and repairs", law):
         return short
     lists = {name: np.array(values) for name in EFFECTS if (values := getattr(given, name))}
-    found = Plan(fit_hybrid_hazard(cycles, law, lists))
+    found = Plan(fit_hybrid_hazard(cycles, law, lists), record=cycle_record(cycles, given.scale))
     for name, values in lists.items():
         found.parameters |= {
             name + f"[{at}]" * (len(values) > 1): Estimate(value, source="given")
@@ -62,6 +62,21 @@ def advise(base: Advice, found: Plan, work: pd.DataFrame, _readings: pd.DataFram
     parts, model, best = base.parts, found.model, found.best
     rows = cycle_rows(parts.group, parts.lives, work, "age")
     cycles, now = as_cycles(rows), rows["last"].to_numpy()
+    evidence = cycle_evidence(
+        parts, found.record, Weibull(found.value("shape"), found.value("scale")), rows[now]
+    )
+    if found.idle:
+        reason = f"Run to failure: {found.idle}."
+        return Advice.of(
+            parts,
+            "imperfect_pm",
+            "run_to_failure",
+            np.nan,
+            reason,
+            forecast=base.forecast,
+            evidence=evidence,
+            extra=base.extra,
+        )
     reduction, increase = model.effects(rows.number.to_numpy() - 1)
     virtual_age = np.maximum(cycles.before(reduction * cycles.length)[now], 0)
     factor = np.exp(np.minimum(cycles.before(np.log(increase))[now], 200))
@@ -90,5 +105,6 @@ def advise(base: Advice, found: Plan, work: pd.DataFrame, _readings: pd.DataFram
         reasons,
         forecast=forecast,
         terms=parts.terms(),
+        evidence=evidence,
         extra=extra,
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from decisions.inspection_times import InspectionTimes, optimise
+from decisions.safeguards import Evidence
 from fitting.delay_time import fit_delay_time
 from fitting.profile import Estimate, mean_of
 from fitting.weibull import Weibull
@@ -110,6 +111,7 @@ def advise(base: Advice, found: Plan, _work: pd.DataFrame, readings: pd.DataFram
         for when, age in zip(parts.whens(due), parts.amounts(above), strict=True)
     ]
     advice.overrule(~np.isnan(above), "replace", due, reasons)
+    advice.evidence = Evidence(parts.age_today, age_unknown=~parts.start_known & np.isnan(above))
     return advice
 
 

@@ -13,7 +13,7 @@ from fitting.weibull import Weibull
 from pipelines.analysis.advice import Advice
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
-from pipelines.policies.cycles import as_cycles, cycle_rows, history_rows
+from pipelines.policies.cycles import as_cycles, cycle_evidence, cycle_record, cycle_rows, history_rows
 from pipelines.policies.plan import LEAST_FAILURES, Plan, logged_mean, too_few
 from pipelines.wording import counted, percent
 
@@ -43,7 +43,10 @@ def plan(night: Night, group: Group) -> Plan:
 
     cycles = as_cycles(rows, _state_of(rows, states))
     hours = rows.downtime.where(rows.event == "repair").to_numpy(float)
-    found = Plan(fit_life_ratios(cycles, ["pm_life_ratio", *of_states("life_ratio")], given))
+    found = Plan(
+        fit_life_ratios(cycles, ["pm_life_ratio", *of_states("life_ratio")], given),
+        record=cycle_record(cycles, settings.scale),
+    )
     found.parameters |= fit_repair_ratios(
         cycles, hours, ["pm_repair_ratio", *of_states("repair_ratio")], given
     )
@@ -135,6 +138,7 @@ def advise(base: Advice, found: Plan, work: pd.DataFrame, _readings: pd.DataFram
         reasons,
         forecast=forecast,
         terms=parts.terms(),
+        evidence=cycle_evidence(parts, found.record, model.law, rows[now]),
         extra=extra,
     )
 

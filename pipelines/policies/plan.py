@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from decisions.age_replacement import LifeRecord
 from fitting.profile import Estimate, mean_of
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
@@ -22,6 +23,9 @@ class Plan:
     missing: str | None = None  # why there is no plan, and what to do about it
     idle: str | None = None  # why no planned work pays
     schedule: list[dict[str, Any]] = field(default_factory=list)
+    record: LifeRecord = field(
+        default_factory=LifeRecord
+    )  # of the lives or cycles that it was estimated from
 
     def value(self, name: str) -> float:
         return self.parameters[name].value

@@ -1,8 +1,11 @@
 """`policy = "series_system"` in the nightly run: each group's parameters, then all systems together."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from decisions.age_replacement import LifeRecord
 from decisions.series_system import Components, longest_interval, optimise
 from fitting.forecast import Forecast
 from fitting.lives import Lives
@@ -28,6 +31,12 @@ def plan(night: Night, group: Group) -> Plan:
     if short := too_few(group, failures, "failures and repairs", law):
         return short
     found = Plan(_fit_law(lives, repairs, law))
+    if given.scale is None:
+        failed, planned = (lives.ended_by.eq(end).to_numpy() for end in ("failure", "replacement"))
+        record = LifeRecord.of(lives.watched_age.to_numpy(), failed, planned, lives["count"].to_numpy())
+        found.record = replace(
+            record, replaced_on_sight=record.replaced_on_sight and not (len(repairs) or group.indicators)
+        )
     work = pd.concat([ended_lives(lives), repairs])
     counted = given.count_preventive_downtime
     found.parameters |= {
@@ -172,7 +181,7 @@ def _parts(night: Night, group: Group, found: Plan) -> pd.DataFrame:
     )
 
 
-def advise(base: Advice, _found: Plan, solved: pd.DataFrame, _readings: pd.DataFrame) -> Advice:
+def advise(base: Advice, found: Plan, solved: pd.DataFrame, _readings: pd.DataFrame) -> Advice:
     parts = base.parts
     rows = solved.set_index("life_id").loc[parts.lives.life_id]
     due = rows.interval.to_numpy(float)
@@ -200,7 +209,8 @@ def advise(base: Advice, _found: Plan, solved: pd.DataFrame, _readings: pd.DataF
         strict=True,
     )
     action = np.where(rows.status != "ok", "review", np.where(np.isnan(due), "run_to_failure", "replace"))
-    forecast = Forecast.from_weibull(Weibull(rows.law_shape.to_numpy(), rows.law_scale.to_numpy()), parts.age)
+    law = Weibull(rows.law_shape.to_numpy(), rows.law_scale.to_numpy())
+    forecast = Forecast.from_weibull(law, parts.age)
     extra = base.extra | {
         "interval": due,
         "system": pd.array(rows.system, "str"),
@@ -214,5 +224,6 @@ def advise(base: Advice, _found: Plan, solved: pd.DataFrame, _readings: pd.DataF
         [reason(*row) for row in facts],
         forecast=forecast,
         terms=parts.terms(),
+        evidence=replace(found.record.evidence(law, parts.age_today), age_unknown=~parts.start_known),
         extra=extra,
     )

@@ -131,3 +131,6 @@ def _store_models(database: Database, night: Night, intake: Intake) -> None:
     database.execute(
         "create table published.internal.models as select asset_class, component, version, model from models"
     )
+    database.execute(
+        "create table published.internal.part_terms as select life_id, lead_time, longest_interval, inspection_round from advice where k_c is not null or action = 'inspect'"
+    )

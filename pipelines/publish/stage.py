@@ -53,6 +53,7 @@ def _notices(database: queries.Database, night: Night, intake: Intake) -> list[s
         "select detail from data_quality where problem = 'stale_logs' limit 1"
     ).fetchall()
     return [
+        *(detail for (detail,) in queries.run(database, "summary/faults").fetchall()[:5]),
         *[looking_back(night.as_of)] * night.looks_back,
         *stale_sources(night.settings, intake.manifest, night.started),
         *(f"{name} was refused: {reason}" for name, reason in list(intake.refused.items())[:5]),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from decisions.policy import next_step
+from decisions.policy import Inspections, decide_at
 from fitting.arrays import Array
 from fitting.paths import Paths
 from fitting.wear import WearModel
@@ -68,11 +68,9 @@ def _outcomes(part: Row, monitored: Monitored, name: str, age: float, levels: Ar
             else paths
         )
         ages |= set(seen)
-    tracked = model.track(readings, np.full(TRIALS, part["start_known"]))
-    last = np.full(TRIALS, max(ages))
-    condition = model.condition(readings, tracked, life, last)
-    step = next_step(policy, condition, last, np.full(TRIALS, sum(each > 0 for each in ages)), terms)
-    runs_on = ~step.replace & ~tracked[name].wild[tracked[name].paths.is_last]
-    return int(np.flatnonzero(runs_on).max(initial=-1)) + 1 if runs_on.any() else int(
-        step.replace.argmax()
-    ), step.replace
+    known, last = np.full(TRIALS, part["start_known"]), np.full(TRIALS, max(ages))
+    made = Inspections(readings, known, life, last, np.full(TRIALS, sum(each > 0 for each in ages)))
+    decision = decide_at(policy, model, made, terms)[0]
+    replaced = decision.action == "replace"
+    runs_on = ~replaced & ~(decision.due_age <= last)
+    return int(np.flatnonzero(runs_on).max()) + 1 if runs_on.any() else int(replaced.argmax()), replaced

@@ -60,6 +60,10 @@ class PartSettings(Section):
     lead_time: Amount = 0.0
     lead_time_days: Amount = 0.0
     shortest_interval: Positive | None = None
+    longest_interval: Positive | None = None
+    longest_interval_days: Positive | None = None
+    inspection_round: Positive | None = None
+    inspection_round_days: Positive | None = None
     max_failure_probability: Share | None = None
     job_hours: dict[Literal["replace", "inspect", "service"], Amount] = {}
     setup_cost: Amount = 0.0

@@ -11,15 +11,16 @@ import numpy as np
 import pandas as pd
 
 from decisions import age_replacement
-from decisions.policy import next_step
+from decisions.policy import Inspections, decide_at
+from decisions.safeguards import Decision
 from fitting.forecast import Forecast
 from fitting.selection import central
-from fitting.weibull_choice import wears_out
 from pipelines import queries
-from pipelines.analysis.fit import DATA_FAULTS, GroupModel, fit_all, log
+from pipelines.analysis.fit import GroupModel, fit_all, report_fault
 from pipelines.analysis.groups import Group, groups_of
 from pipelines.analysis.inspections import list_inspections
-from pipelines.analysis.wear import paths_of, terms_of_parts
+from pipelines.analysis.wear import paths_of
+from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.ingest.inbox import Intake
 from pipelines.ingest.lives import build_lives
 from pipelines.night import Night, Spread, in_turn
@@ -68,8 +69,13 @@ def replay(night: Night, groups: list[Group], cut: date | float, until: date | f
         try:
             if model := models.get((group.asset_class, group.component)):
                 frames.append(_forecasts(night, group, model, cut, until))
-        except DATA_FAULTS:
-            log.exception("Replaying %s from %s failed.", group.label, cut)
+                if model.fault:
+                    report_fault(
+                        night, group, model.fault, f"backtest{cut}-", f"The backtest has a gap from {cut}."
+                    )
+        except Exception as error:
+            fault = Fault.contain(error, INTERNAL_ERROR, group.label, "it could not be replayed")
+            report_fault(night, group, fault, f"backtest{cut}-", f"The backtest has a gap from {cut}.")
     night.put("replayed", cut, frames)
 
 
@@ -93,12 +99,13 @@ def _forecasts(
         if made.empty:
             return pd.DataFrame()
         paths, age = paths_of(lives, readings, group), made.age.to_numpy()
-        condition = wear.condition(paths, wear.track(paths, np.ones(len(lives), bool)), life, age)
-        terms = terms_of_parts(monitored.terms, group, lives.usage_rate.iloc[life])
-        step = next_step(monitored.policy, condition, age, made.number.to_numpy(), terms)
+        terms = group.at_pace(monitored.terms, lives.usage_rate.to_numpy()[life])
+        inspections = Inspections(paths, np.ones(len(lives), bool), life, age, made.number.to_numpy())
+        decision, condition = decide_at(monitored.policy, wear, inspections, terms)
         said = {
-            "action": np.where(step.replace, "replace", "inspect"),
-            "due_age": age + step.wait,
+            "action": decision.action,
+            # However urgent, a replacement waits for its part.
+            "due_age": np.maximum(decision.due_age, age + terms.lead_time * (decision.action == "replace")),
             "date": made.date.to_numpy(),
         }
         return _frame(model, made.life_id.to_numpy(), age, condition.forecast, cut, said)
@@ -108,12 +115,15 @@ def _forecasts(
         return pd.DataFrame()
     law, age = model.law.fit.law(0), np.zeros(len(lives))
     prices = group.terms(float(law.mean()))
-    due = age_replacement.optimise(law, prices).age[0] if prices and wears_out(model.law.fit)[0] else np.inf
+    if prices:
+        decision = age_replacement.for_new_part(law, model.law.wears_out, model.law.record, prices)
+    else:
+        decision = Decision.of("review", np.nan, 1)
     said = {
-        "action": np.full(len(lives), "replace" if due < np.inf else "run_to_failure"),
+        "action": decision.action.repeat(len(lives)),
+        "due_age": decision.due_age.repeat(len(lives)),
         "date": lives.started_on.to_numpy(),
     }
-    said["due_age"] = age + (due if due < np.inf else np.nan)
     return _frame(model, lives.life_id.to_numpy(), age, Forecast.from_weibull(law, age), cut, said)
 
 

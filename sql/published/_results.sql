@@ -5,7 +5,8 @@ create table shape_of_advice (
     rul_p05 double, rul_p50 double, rul_p95 double, rul_mean double, risk_before_due double, delay double,
     cost_of_delay double, log_life float[], indicator text, level double, threshold double, k_c double,
     inspections double, interval double, inspected_at double, system text, cycle bigint, failures bigint,
-    repairs_left double, one_part_interval double, replace_cost_rate double, postpone_cost_rate double
+    repairs_left double, one_part_interval double, replace_cost_rate double, postpone_cost_rate double,
+    beyond_experience boolean, longest_interval double, inspection_round double
 );
 
 create table shape_of_inspections (

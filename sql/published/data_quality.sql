@@ -12,7 +12,19 @@ create table published.data_quality (
 );
 
 insert into published.data_quality by name
+with unseen as (
+    select
+        'beyond_experience' as problem, asset_class, component, count(*) filter (beyond_experience) as records,
+        concat(trim(concat(asset_class, ' ', component)), ': its model speaks of ages that too few of its parts have reached.') as detail,
+        'The model is followed only a quarter beyond the ages seen. By then a part is inspected, or without readings reviewed.' as effect
+    from advice
+    join lives using (life_id)
+    group by asset_class, component
+    -- In any class the few slowest parts get there. Their reasons say so; the class is named from a tenth on (tuned).
+    having records >= 0.1 * count(*) or bool_or(beyond_experience and action = 'review')
+)
+
 select found.* exclude (origin) replace (nullif(component, '') as component), file, origin[3] as line
-from (from findings union all by name from data_quality) as found
+from (from findings union all by name from data_quality union all by name from unseen) as found
 left join sheets on origin[1] = load_id and origin[2] = sheet_id
 order by problem, asset_class, asset_id, component, file, line, detail, records;

@@ -13,17 +13,17 @@ create table published.recommendations (
     due_age double, -- The age by which to act; never below `age`. In `unit`.
     unit text, -- The class's clock: days, or the meter's unit.
     order_by date, -- The day by which to order the part, where there is a lead time.
-    k_c double, -- At the last inspection, by tonight's model. Above 1, postponing is cheaper.
+    k_c double, -- By tonight's model, at the last inspection, or today if the next is overdue. Above 1, postponing is cheaper.
     replace_cost_rate double, -- The numerator of K_C, in currency per `unit`.
     postpone_cost_rate double, -- Its denominator, in currency per `unit`.
     rul_p05 double, -- 5 % quantile of the life remaining from `age`, in `unit`.
     rul_p50 double, -- Its median, in `unit`.
     rul_p95 double, -- Its 95 % quantile, in `unit`.
     rul_mean double, -- Its mean, in `unit`.
-    risk_before_due double, -- Probability of failing before it is due, from 0 to 1.
+    risk_before_due double, -- Probability of failing between the as-of date and when it is due, from 0 to 1.
     cost_of_delay double, -- Expected extra cost of failure if the work slips by `delay`, in currency.
     delay double, -- A week's use, or without dates 5 % of the expected life, in `unit`.
-    indicator text, -- The indicator expected to reach its threshold first.
+    indicator text, -- The indicator that is past its threshold, or is expected to reach it first.
     level double, -- Its last reading, in the indicator's unit.
     threshold double, -- Its failure level, in the indicator's unit.
     policy text, -- The policy that decided.

@@ -10,7 +10,7 @@ from pytest import approx
 from decisions import lookahead, periodic
 from decisions.kc import Kc
 from decisions.periodic import Periodic
-from decisions.simulation import best_fixed_age, draw_fleet, follow, replace_at
+from decisions.simulation import Outcome, best_fixed_age, draw_fleet, follow, replace_at
 from fitting.history import Indicator
 from fitting.paths import Paths
 from fitting.wear_fit import fit_wear
@@ -27,14 +27,22 @@ def rate(outcome, terms=TERMS):
 
 
 def test_the_papers_first_three_policies(fleet):
+    ages = fleet.ages[88::88]  # every 22 days
+    visits = 1 + (fleet.readings["wear"][:, 88::88] >= 64).argmax(axis=1)
+    failed = fleet.life <= ages[visits - 1]
+    as_printed = Outcome(
+        np.minimum(fleet.life, ages[visits - 1]), failed, np.minimum(visits, np.ceil(fleet.life / 22) - 1)
+    )
     outcomes = (
         replace_at(fleet.life, np.inf),
         replace_at(fleet.life, 41.79),
-        follow(Periodic(22, 0.64), paper_model(), fleet, TERMS),
+        as_printed,
     )
     for outcome, expected in zip(outcomes, (19.8, 12.3, 8.57), strict=True):
         found, error = outcome.cost_rate(TERMS)
         assert found == approx(expected, abs=3 * error + 0.05)
+    # The safeguards bring forward the few inspections that would most likely come too late.
+    assert 0.95 < rate(follow(Periodic(22, 0.64), paper_model(), fleet, TERMS)) / rate(as_printed) <= 1
 
 
 def test_the_searches_do_as_well_as_the_papers_optima(fleet):

@@ -49,7 +49,7 @@ def said(tmp_path_factory):
         ("spike", "inspect", True, "measure again"),
         ("dip", "replace", True, "doubtful reading"),
         ("fresh", "review", True, "no replacement logged"),
-        ("late", "inspect", True, "Inspect now"),
+        ("late", "replace", True, "last reading was 75 meter units ago"),
         ("new", "inspect", False, "first inspection"),
     ],
 )
@@ -76,7 +76,7 @@ def test_k_c_is_published_under_every_policy(tmp_path, said, policy):
         policy,
         approx(said.loc["calm"].k_c, rel=0.02),
     )
-    assert other.loc["past"].action == ("run_to_failure" if policy == "run_to_failure" else "replace")
+    assert other.loc["past"].action == "replace"
 
 
 def test_lead_time_and_cap_are_respected(tmp_path, said):
@@ -145,7 +145,7 @@ def test_readings_with_no_trend_still_report_a_crossed_limit(tmp_path):
     assert fleet.rows("select action from recommendations order by asset_id limit 3") == [
         ("replace",),
         ("inspect",),
-        ("review",),
+        ("inspect",),
     ]
 
 
@@ -157,7 +157,7 @@ def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkey
     fleet = (
         weibull_fleet(tmp_path, 3)
         .drop("r.csv", "asset_id,asset_class,meter,indicator,value\nT,tool,1,wear,1")
-        .run()
+        .run(faults=True)
     )
     assert fleet.rows("select distinct asset_class, action from recommendations order by 1") == [
         ("fan", "replace"),

@@ -1,0 +1,240 @@
+"""The rules that outrank every policy. Whatever proposes an action, it is issued only through `safeguard`."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from decisions.terms import Terms
+from fitting.arrays import Array, Real
+from fitting.forecast import Forecast
+from fitting.limits import LimitState
+
+# An inspection comes before the median life. The margin keeps rounding from taking it past.
+MOST_RISK = 0.495
+# Tuned: where the forecast gives no best moment, look again before wear has this chance of ending the life.
+MOST_BLIND_RISK = 0.1
+# Tuned: after any reading a part can safely run at least this share of its remaining life.
+LEAST_SHARE_FREED = 0.5
+FAR_TAIL = 0.9  # life beyond this quantile is not counted on
+
+
+class Rule(IntEnum):
+    """The last safeguard that changed a part's advice."""
+
+    NONE = 0
+    FAR_TAIL = 1
+    NOT_WORTH_WATCHING = 2
+    LONGEST_INTERVAL = 3
+    BEYOND_EXPERIENCE = 4
+    SELDOM_REACHED = 5
+    REPLACED_ON_SIGHT = 6
+    UNKNOWN_AGE = 7
+    OVERDUE = 8
+    STATED_LIMIT = 9
+    ESTIMATED_LIMIT = 10
+    UNPLACED_RECORDS = 11
+    UNIT_CHANGE = 12
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One element a part. A due age may have passed already, and is NaN where there is none."""
+
+    action: Array
+    due_age: Array
+    rule: Array
+    applied: Array  # a bit for every rule that changed it, the last included
+
+    @classmethod
+    def of(cls, action: Real, due_age: Real, parts: int) -> "Decision":
+        action, due_age = np.broadcast_to(np.array(action, object), parts), np.broadcast_to(due_age, parts)
+        return cls(action.copy(), due_age.astype(float), np.zeros(parts, int), np.zeros(parts, int))
+
+    def overruled(self, rows: Array, action: Real, due_age: Real, rule: Rule) -> "Decision":
+        if not rows.any():
+            return self
+        return Decision(
+            np.where(rows, np.array(action, object), self.action),
+            np.where(rows, due_age, self.due_age),
+            np.where(rows, rule, self.rule),
+            np.where(rows, self.applied | 1 << rule, self.applied),
+        )
+
+    def met(self, rule: Rule) -> Array:
+        return self.applied & 1 << rule > 0
+
+
+@dataclass(frozen=True)
+class Watch:
+    """What is known of parts that are inspected. Forecasts run from the last reading, or from new."""
+
+    read_at: Array
+    inspections: Array
+    trusted_until: Real = np.inf
+    forecast: Forecast | None = None
+    wear: Forecast | None = None  # without sudden failure; None unless a wear model made the forecast
+    head_start: Real = 0.0  # the age that a part of unknown start is taken to have had
+    worn_out: Real = False  # past a threshold that the model has estimated
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the safeguards weigh. Each field has one element a part, or one for all."""
+
+    age: Array  # today
+    watch: Watch | None = None
+    limit: Real = LimitState.WITHIN
+    # For advice that rests on a life model:
+    trusted_until: Real = np.inf
+    lives_seen_out: Real = False  # most parts fail before that age, so little can hide beyond it
+    replaced_on_sight: Real = False
+    age_unknown: Real = False  # the due age counts from a start that is not on record
+    # Doubts about the part's own records:
+    unplaced: Real = False
+    unit_changed: Real = False
+
+
+def safeguard(proposed: Decision, evidence: Evidence, terms: Terms | None) -> Decision:
+    """Later rules outrank earlier ones."""
+    decision = _within_experience(proposed, evidence)
+    decision = _without_unknown_ages(decision, evidence)
+    if watch := evidence.watch:
+        decision = _before_failure(decision, watch, terms)
+        decision = _often_enough(decision, watch, terms)
+        decision = _decided_today(decision, watch, evidence.age, terms)
+    return _within_limits(decision, evidence)
+
+
+def _within_experience(decision: Decision, evidence: Evidence) -> Decision:
+    """Nothing is planned, and no part left alone, on what a life model says of ages that it has not seen."""
+    idle = decision.action == "run_to_failure"
+    planned = np.isin(decision.action, ("replace", "service"))
+    beyond = planned & (decision.due_age > np.maximum(evidence.trusted_until, evidence.age))
+    unseen = (beyond | idle) & np.isfinite(evidence.trusted_until) & ~np.asarray(evidence.lives_seen_out)
+    decision = decision.overruled(beyond & ~unseen, "run_to_failure", np.nan, Rule.SELDOM_REACHED)
+    decision = decision.overruled(unseen, "review", evidence.trusted_until, Rule.BEYOND_EXPERIENCE)
+    # Few fail only because crews get there first, so leaving parts alone is no option.
+    on_sight = (idle | beyond) & evidence.replaced_on_sight
+    return decision.overruled(on_sight, "review", decision.due_age, Rule.REPLACED_ON_SIGHT)
+
+
+def _without_unknown_ages(decision: Decision, evidence: Evidence) -> Decision:
+    """An age that is only a lower bound can show that work is due, but never that it can wait."""
+    waits = evidence.age_unknown & (decision.due_age > evidence.age)
+    return decision.overruled(waits, "review", np.nan, Rule.UNKNOWN_AGE)
+
+
+def _before_failure(decision: Decision, watch: Watch, terms: Terms | None) -> Decision:
+    """No inspection, and no replacement timed by readings, waits until failure is more likely than not."""
+    if watch.forecast is None:
+        return decision
+    timed = (decision.action == "inspect") | ((decision.action == "replace") & (watch.wear is not None))
+    latest = watch.forecast.quantile(MOST_RISK)
+    lead = np.where(decision.action == "replace", terms.lead_time if terms else 0.0, 0.0)
+    late = timed & (decision.due_age - watch.read_at > np.maximum(latest, lead * (1 + 1e-9)))
+    if not late.any():
+        return decision
+    if terms is None or watch.wear is None:
+        return decision.overruled(late, "inspect", watch.read_at + latest, Rule.FAR_TAIL)
+    # Look again when the failures that looking could prevent have come to cost as much as the look.
+    at_stake = terms.corrective_cost - terms.preventive_cost
+    break_even = np.clip(terms.avoidable_inspection_cost / max(at_stake, 1e-300), 1e-6, MOST_BLIND_RISK)
+    wait = np.minimum(np.maximum(watch.wear.quantile(break_even), terms.soonest_inspection), latest)
+    decision = decision.overruled(late, "inspect", watch.read_at + wait, Rule.FAR_TAIL)
+    # Waiting is really cheapest only where even a perfect warning would not pay for one inspection.
+    pointless = (
+        at_stake * _chance_of_wearing_out(watch.forecast, watch.wear) <= terms.avoidable_inspection_cost
+    )
+    known = (watch.read_at + latest <= watch.trusted_until) | (at_stake <= terms.avoidable_inspection_cost)
+    return decision.overruled(late & pointless & known, "run_to_failure", np.nan, Rule.NOT_WORTH_WATCHING)
+
+
+def _chance_of_wearing_out(forecast: Forecast, wear: Forecast) -> Array:
+    """That wear ends the life before a sudden failure does: the mean of R / R_wear over the wear-out ages."""
+    if wear is forecast:
+        return np.ones(len(wear))
+    shares = np.linspace(0.025, 0.975, 20)
+    spared = [(1 - forecast.risk(wear.quantile(share))) / (1 - share) for share in shares]
+    return np.minimum(spared, 1).mean(axis=0)
+
+
+def _often_enough(decision: Decision, watch: Watch, terms: Terms | None) -> Decision:
+    """A monitored part is read again before its forecast leaves experience, and within the longest interval."""
+    soonest = terms.soonest_inspection if terms else 0.0
+    trusted = np.maximum(watch.trusted_until, watch.read_at + soonest)
+    by_readings = (decision.action == "inspect") | ((decision.action == "replace") & (watch.wear is not None))
+    lead = np.where(decision.action == "replace", terms.lead_time if terms else 0.0, 0.0)
+    beyond = (by_readings & (decision.due_age - lead > trusted)) | (decision.rule == Rule.BEYOND_EXPERIENCE)
+    # A review by the life model's limit may move out unseen; a part that can be read is read instead.
+    ahead = (decision.rule == Rule.BEYOND_EXPERIENCE) & (decision.due_age > watch.read_at + soonest)
+    due = np.where(ahead, np.minimum(trusted, decision.due_age), trusted)
+    decision = decision.overruled(beyond, "inspect", due, Rule.BEYOND_EXPERIENCE)
+    if terms is None:
+        return decision
+    latest = watch.read_at + terms.longest_interval
+    if watch.forecast is not None and np.isfinite(latest).any():
+        latest = np.where(
+            np.isfinite(latest),
+            np.minimum(latest, watch.read_at + watch.forecast.quantile(MOST_RISK)),
+            latest,
+        )
+    lead = np.where(decision.action == "inspect", 0.0, lead)
+    unread = np.isfinite(latest) & (decision.action != "review") & ~(decision.due_age - lead <= latest)
+    return decision.overruled(unread, "inspect", latest, Rule.LONGEST_INTERVAL)
+
+
+def _decided_today(decision: Decision, watch: Watch, age: Array, terms: Terms | None) -> Decision:
+    """An inspection that was missed is weighed again: look now, or is too little life left to pay for that?"""
+    overdue = (decision.action == "inspect") & (decision.due_age < age) & (decision.due_age > watch.read_at)
+    if not overdue.any():
+        return decision
+    spent = np.zeros(len(age), bool)
+    if terms and watch.forecast is not None and watch.wear is not None:
+        replace_rate, postpone_rate = rates_today(watch, age, decision.due_age - watch.read_at, terms)
+        # Only a forecast within experience, and not yet outlived, can condemn a part unseen.
+        believed = (age <= watch.trusted_until) & (age - watch.read_at <= watch.forecast.quantile(FAR_TAIL))
+        spent = (replace_rate <= postpone_rate) & (watch.inspections > 0) & believed
+    due = np.where(spent, age + (terms.lead_time if terms else 0.0), decision.due_age)
+    return decision.overruled(overdue, np.where(spent, "replace", "inspect"), due, Rule.OVERDUE)
+
+
+def rates_today(watch: Watch, age: Array, planned_wait: Array, terms: Terms) -> tuple[Array, Array]:
+    """The two cost rates of K_C at `age`: replacing unseen, and inspecting now.
+
+    A fresh reading is taken to free the same share of the remaining life, at the same risk, as the last
+    one did.
+    """
+    assert watch.forecast is not None
+    then, wait = watch.forecast, np.nan_to_num(planned_wait)
+    today = then.survived(age - watch.read_at)
+    share = np.clip(wait / then.quantile(0.5), LEAST_SHARE_FREED, 1)
+    risk = np.minimum(then.risk(wait), MOST_BLIND_RISK)
+    gained = share * today.outcome(today.quantile(FAR_TAIL)[:, None])[1][:, 0]
+    paid, run = (
+        watch.inspections * terms.avoidable_inspection_cost,
+        np.maximum(age + watch.head_start, 1e-300),
+    )
+    postponed = terms.renewal_cost(risk) + paid + terms.avoidable_inspection_cost
+    return (terms.preventive_cost + paid) / run, postponed / (run + gained)
+
+
+def _within_limits(decision: Decision, evidence: Evidence) -> Decision:
+    """A limit outranks every plan. Doubts about a part's records outrank all but a believable breach."""
+    age, limit = evidence.age, np.broadcast_to(evidence.limit, len(evidence.age))
+    if evidence.watch:
+        worn_out = evidence.watch.worn_out & (limit != LimitState.SERVICED)
+        decision = decision.overruled(worn_out, "replace", evidence.watch.read_at, Rule.ESTIMATED_LIMIT)
+    replacing = (decision.action == "replace") & (decision.due_age <= age)
+    measure = np.isin(limit, (LimitState.OFF_SCALE, LimitState.DOUBTFUL))
+    decision = decision.overruled(measure & replacing, "replace", decision.due_age, Rule.STATED_LIMIT)
+    decision = decision.overruled(
+        (measure & ~replacing) | (limit == LimitState.SERVICED), "inspect", 0.0, Rule.STATED_LIMIT
+    )
+    unplaced, changed = (
+        np.broadcast_to(each, len(age)) for each in (evidence.unplaced, evidence.unit_changed)
+    )
+    decision = decision.overruled(unplaced & ~measure, "review", np.nan, Rule.UNPLACED_RECORDS)
+    decision = decision.overruled(changed, "review", 0.0, Rule.UNIT_CHANGE)
+    decision = decision.overruled(limit == LimitState.FELL_BACK, "review", 0.0, Rule.STATED_LIMIT)
+    return decision.overruled(limit == LimitState.PASSED, "replace", 0.0, Rule.STATED_LIMIT)

@@ -1,0 +1,2 @@
+-- One row a fault of Wearline's own in the published run.
+select distinct detail from data_quality where problem in ('fit_failed', 'internal_error') order by detail;

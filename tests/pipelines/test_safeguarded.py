@@ -1,0 +1,223 @@
+"""The safeguards and Wearline's own faults, as a planner meets them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from fleet import COSTS, Fleet, dated, wear_logs
+from pytest import approx
+
+from fitting import Lives
+from pipelines.analysis import decide, fit
+from pipelines.commands.explain import explain_asset
+from pipelines.commands.fit import fit_file
+from pipelines.commands.status import show_status
+from pipelines.planning import stage
+from pipelines.studies.request import Study
+
+WEAR = 'default_class = "tool"\n' + COSTS + "indicators.wear.threshold = 100\n"
+POLICIES = [
+    "kc",
+    "lookahead",
+    "periodic",
+    "fixed_age",
+    "run_to_failure",
+    "imperfect_pm",
+    "multi_state",
+    "inspection_times",
+    "series_system",
+]
+
+
+def with_cases(root, settings, **cases):
+    events, readings = wear_logs(15, 0)
+    rows = [(name, age, "wear", level) for name, path in cases.items() for age, level in path]
+    readings = pd.concat([readings, pd.DataFrame(rows, columns=readings.columns)])
+    return Fleet(root, settings).drop("events.csv", events).drop("readings.csv", readings)
+
+
+def test_a_passed_limit_is_due_now_under_every_policy_and_names_its_indicator(tmp_path):
+    events, readings = wear_logs(8, 0)
+    oil = [("past", age, "iron", level) for age, level in [(10, 20), (20, 40), (30, 61)]]
+    oil += [("past", age, "wear", age) for age in (10, 20, 30)]
+    readings = pd.concat([readings, pd.DataFrame(oil, columns=readings.columns)])
+    classes = "".join(f'[classes.{name}]\npolicy = "{name}"\n' for name in POLICIES)
+    fleet = Fleet(tmp_path, WEAR + "lead_time = 9\nindicators.iron.threshold = 50\n" + classes)
+    for name, log in {"events": events, "readings": readings}.items():
+        every = [log.assign(asset_id=policy + "-" + log.asset_id, asset_class=policy) for policy in POLICIES]
+        fleet.drop(f"{name}.csv", pd.concat(every))
+    rows = fleet.run().rows(
+        "select action, due_now, indicator, reason from recommendations where asset_id like '%-past'"
+    )
+    reason = "Replace now: iron reads 61 against a limit of 50, so it has reached the limit."
+    assert rows == [("replace", True, "iron", reason)] * len(POLICIES)
+
+
+def test_an_overdue_inspection_says_how_old_its_reading_is(tmp_path):
+    events, readings = (dated(log) for log in wear_logs(15, 0))
+    fleet = Fleet(tmp_path, WEAR).drop("events.csv", events).drop("readings.csv", readings)
+    fleet.drop("a.csv", "asset_id,installed_on\nlate,2020-03-01").drop(
+        "r.csv", "asset_id,date,wear\nlate,2020-03-21,20"
+    )
+    query = (
+        "select action, due_now, reason, k_c, risk_before_due from recommendations where asset_id = 'late'"
+    )
+    then = fleet.run("2020-05-01").one(query)
+    action, now, reason, k_c, risk = fleet.run("2020-05-25").one(query)
+    assert not then[1] and "K_C" in then[2]
+    assert (action, now, risk) == ("inspect", True, 0) and "65 days ago" in reason and "K_C" not in reason
+    assert 1 < k_c < then[3] / 2
+
+
+def test_a_young_fleet_is_inspected_within_experience_and_the_limit_moves_out(tmp_path):
+    rng, reach = np.random.default_rng(0), []
+    for oldest in 100, 200:
+        rows = [
+            (f"A{n}", age, 0.02 * age + rng.normal(0, 0.1))
+            for n in range(20)
+            for age in range(10, oldest + 1, 10)
+        ]
+        fleet = Fleet(tmp_path / str(oldest), WEAR).drop(
+            "r.csv", pd.DataFrame(rows, columns=["asset_id", "meter", "wear"])
+        )
+        reach += fleet.run(study=Study("simulate", parts=200)).rows(
+            "select distinct action, due_age from recommendations"
+        )
+        assert "too few parts" in fleet.one("select min(reason) from recommendations")
+        assert fleet.one(
+            "select asset_class, records from data_quality where problem = 'beyond_experience'"
+        ) == ("tool", 20)
+        assert fleet.rows("select distinct saving, recommended = current from policy_comparison") == [
+            (None, True)
+        ]
+    assert reach == [("inspect", 125), ("inspect", 250)]
+
+
+def unmonitored(root, ends, planned):
+    events = pd.DataFrame({"asset_id": [f"A{n}" for n in range(len(ends))], "meter": ends.round(1)})
+    return Fleet(root, WEAR).drop("e.csv", events.assign(event=np.where(planned, "replacement", "failure")))
+
+
+def test_hidden_wear_out_gets_a_dated_review_in_the_run_the_simulation_and_fit(tmp_path, capsys):
+    life = 3000 * np.random.default_rng(1).exponential(size=200)
+    fleet = unmonitored(tmp_path, np.minimum(life, 600), life > 600).run(study=Study("simulate"))
+    assert fleet.rows("select distinct action, due_age from recommendations") == [("review", 750)]
+    assert "beyond an age of 750" in fleet.one("select note from policy_comparison")
+    lives = pd.DataFrame({"age": np.minimum(life, 600), "status": np.where(life > 600, "S", "F")})
+    lives.to_csv(tmp_path / "lives.csv", index=False)
+    fit_file(tmp_path / "lives.csv", {}, None, (None, None), False)
+    assert "Review at age 750" in capsys.readouterr().out
+
+
+def test_parts_replaced_on_sight_claim_no_saving(tmp_path):
+    rng = np.random.default_rng(2)
+    life, caught = 1000 * rng.weibull(3, 150), rng.random(150) < 0.9
+    fleet = unmonitored(tmp_path, life * np.where(caught, 0.97, 1), caught).run(study=Study("simulate"))
+    assert fleet.one("select asset_class from data_quality where problem = 'replaced_on_sight'") == "tool"
+    assert fleet.one(
+        "select bool_and(reason like '%signs%' and reason not like '%less than%') from recommendations"
+    )
+    assert fleet.one("select saving, policy from policy_comparison") == (None, None)
+
+
+def test_rounds_and_the_longest_interval_set_the_next_inspection(tmp_path):
+    cases = {"calm": [(10, 10), (20, 20)], "near": [(40, 40), (80, 82)]}
+    query = "select action, due_age from recommendations where asset_id in ('calm', 'near') order by asset_id"
+    on_round = with_cases(tmp_path / "round", WEAR + "inspection_round = 20", **cases).run()
+    assert on_round.rows(query) == [("inspect", 40), ("replace", 80)]
+    capped = with_cases(tmp_path / "cap", WEAR + "longest_interval = 15", **cases).run()
+    assert capped.rows(query)[0] == ("inspect", 35)
+    assert capped.one("select max(next_inspection_age - age) from inspection_decisions") == approx(15)
+
+
+def test_a_remedy_names_only_what_is_missing(tmp_path):
+    fleet = with_cases(tmp_path, WEAR.replace("corrective_cost = 2500", "")).run()
+    assert fleet.rows("select distinct reason from recommendations") == [
+        ("Review: set `corrective_cost` in fleet.toml.",)
+    ]
+    events = pd.DataFrame(
+        {
+            "asset_id": list("ABCDEFGH"),
+            "date": pd.date_range("2020", periods=8, freq="MS"),
+            "event": "failure",
+        }
+    )
+    fleet = Fleet(tmp_path / "undated", WEAR).drop("e.csv", events).run("2020-09-01")
+    assert "8 failures of tool cannot be used" in fleet.one("select distinct reason from recommendations")
+
+
+def test_explain_uses_the_assets_own_lead_time(tmp_path, capsys):
+    """Ten days are 2 units of age for one asset, and 30 for the other."""
+    events, readings = (log.assign(date=dated(log).date) for log in wear_logs(15, 0))
+    today, rows = pd.Timestamp("2020-06-01"), []
+    for name, pace in ("slow", 0.2), ("fast", 3):
+        rows += [
+            (name, age, "wear", age, today - pd.Timedelta(days=round((45 - age) / pace)))
+            for age in (15, 30, 45)
+        ]
+    readings = pd.concat([readings, pd.DataFrame(rows, columns=readings.columns)])
+    settings = WEAR + 'lead_time_days = 10\nclock = "meter"'
+    Fleet(tmp_path, settings).drop("e.csv", events).drop("r.csv", readings).run("2020-06-01")
+    edges = []
+    for name in "slow", "fast":
+        explain_asset(tmp_path, name, None)
+        edges.append(
+            " ".join(capsys.readouterr().out.split())
+            .split("At the next inspection, if wear reads ")[1]
+            .split()[0]
+        )
+    assert float(edges[1]) < float(edges[0]) - 10
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "error"),
+    [
+        (fit, "fit_weibulls", KeyError),
+        (decide, "propose", AssertionError),
+        (stage, "forecast_spares", TypeError),
+    ],
+)
+def test_a_fault_of_ours_is_loud_and_the_rest_still_publish(
+    tmp_path, monkeypatch, capsys, module, name, error
+):
+    sound = getattr(module, name)
+
+    def broken(*arguments):
+        hit = {
+            "fit_weibulls": lambda: any(group.asset_class == "bad" for group in arguments[1]),
+            "propose": lambda: arguments[0].group.asset_class == "bad",
+            "forecast_spares": lambda: arguments[1] == 0,
+        }[name]()
+        if hit:
+            raise error("ours")
+        return sound(*arguments)
+
+    monkeypatch.setattr(module, name, broken)
+    fleet = Fleet(tmp_path, WEAR).drop("a.csv", "asset_id,asset_class,installed_on\npast,bad,2020-03-01")
+    for kind, log in zip(("events", "readings"), wear_logs(10, 0), strict=True):
+        both = [
+            dated(log).assign(asset_id=group + log.asset_id, asset_class=group) for group in ("bad", "good")
+        ]
+        fleet.drop(f"{kind}.csv", pd.concat(both))
+    fleet.drop("r.csv", "asset_id,date,wear\npast,2020-04-20,70\npast,2020-05-20,105").run(
+        "2020-06-01", faults=True
+    )
+    assert any(line.startswith("FAULT. bad") and error.__name__ in line for line in fleet.summary.lines)
+    assert "through a fault in Wearline" in (tmp_path / "out" / "report.html").read_text()
+    assert show_status(tmp_path) == 1 and "fault in Wearline" in " ".join(capsys.readouterr().out.split())
+    assert (
+        fleet.one("select count(*) from recommendations where asset_class = 'good' and action = 'review'")
+        == 0
+    )
+    assert fleet.one("select action from recommendations where asset_id = 'past'") == "replace"
+
+
+@pytest.mark.parametrize("failed", [["F", "S"], [1, np.nan], [None, True], [2, 0], ["1", "0"]])
+def test_lives_refuse_what_is_no_flag(failed):
+    with pytest.raises(ValueError, match="`failed` must be"):
+        Lives.of([10, 20], failed)
+
+
+@pytest.mark.parametrize("age", [np.nan, np.inf, -1])
+def test_lives_refuse_what_is_no_age(age):
+    with pytest.raises(ValueError, match="`age` must be"):
+        Lives.of([10, age], [True, False])
