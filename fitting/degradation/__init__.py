@@ -1,0 +1,1 @@
+"""Degradation models: remaining useful life from readings of condition."""

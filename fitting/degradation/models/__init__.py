@@ -1,0 +1,1 @@
+"""The degradation models themselves. `catalogue.py`, one folder up, lists those in use."""

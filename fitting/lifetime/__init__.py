@@ -1,0 +1,1 @@
+"""Life models: how long parts last, from their ages alone."""

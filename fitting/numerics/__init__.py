@@ -1,0 +1,1 @@
+"""Batched solvers and optimisers that know nothing of any model."""

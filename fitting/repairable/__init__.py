@@ -1,0 +1,1 @@
+"""Models of parts that are repaired or serviced and stay in place."""
