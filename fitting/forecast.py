@@ -1,4 +1,9 @@
-"""Remaining-life distributions of many parts, in the one form that every model and policy shares."""
+"""Remaining useful life of many parts, in the one form that every model and policy shares.
+
+A forecast holds log q(z) for each part, where q(z) is the remaining life that is undershot with
+probability Phi(z), at the normal scores z in `SCORES`. Its shape is (parts, scores), and q has the unit
+of the ages that it was made from.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,14 +12,13 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array, Real, interpolate_rows
-from fitting.weibull import Weibull
+from fitting.numerics.arrays import Array, Real, interpolate_rows
 
 # Quantiles are held at evenly spaced normal scores, far into the early tail where decisions are made.
-STEP = 0.3
+STEP = 0.3  # tuned
 SCORES = np.arange(-16, 13) * STEP
 SURVIVAL = special.ndtr(-SCORES)
-_RISE = 1e-9 * np.arange(len(SCORES))
+_RISE = 1e-9 * np.arange(len(SCORES))  # keeps each row strictly rising, so that it can be inverted
 
 
 @dataclass(frozen=True)
@@ -30,11 +34,6 @@ class Forecast:
     @classmethod
     def ordered(cls, log_life: Array) -> "Forecast":
         return cls(np.maximum.accumulate(log_life, axis=1) + _RISE)
-
-    @classmethod
-    def from_weibull(cls, law: Weibull, age: Array) -> "Forecast":
-        columns = (np.reshape(value, (-1, 1)) for value in (law.shape, law.scale, law.location))
-        return cls.of(Weibull(*columns).remaining_at_hazard(age[:, None], -np.log(SURVIVAL)))
 
     @classmethod
     def from_scores(cls, log_horizon: Array, score: Array) -> "Forecast":
@@ -67,6 +66,7 @@ class Forecast:
     @cached_property
     def uptimes(self) -> Array:
         """The integral of reliability up to each held quantile."""
+        # Simpson's rule in the normal score.
         mean_survival = (SURVIVAL[:-1] + 4 * special.ndtr(-SCORES[1:] + STEP / 2) + SURVIVAL[1:]) / 6
         return np.cumsum(np.diff(self.life, prepend=0) * np.r_[1, mean_survival], axis=1)
 
@@ -122,9 +122,9 @@ class Forecast:
             rows, Forecast.of(np.maximum(np.exp(old.log_life_at(score)) - start, 1e-12 * start))
         )
 
-    def widened(self, early: float, late: float, freedom: float) -> "Forecast":
+    def widened(self, early: float, late: float, degrees_of_freedom: float) -> "Forecast":
         """Stretch each side, and give both the tails of Student's t."""
-        score = special.stdtrit(freedom, special.ndtr(SCORES)) * np.where(SCORES < 0, early, late)
+        score = special.stdtrit(degrees_of_freedom, special.ndtr(SCORES)) * np.where(SCORES < 0, early, late)
         return Forecast.ordered(self.log_life_at(np.clip(score, -12, 8)))
 
     @staticmethod

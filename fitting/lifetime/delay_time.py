@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.profile import Estimate, Parameter, estimate
-from fitting.repair import Given
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import Array
+from fitting.numerics.profile_likelihood import Estimate, Given, Parameter, estimate
 
 _CELLS = np.linspace(0, 1, 21) ** 2
 

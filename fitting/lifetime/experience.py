@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array, Real
+from fitting.numerics.arrays import Array, Real
+from fitting.storable import storable
 
 # All tuned. A model is trusted a quarter beyond the age that a tenth of the lives have reached.
 # Three lives are the fewest that count, and twenty are enough in a fleet of any size.
@@ -15,6 +16,7 @@ SHARE_OF_LIVES, FEWEST_LIVES, ENOUGH_LIVES = 0.1, 3, 20
 ON_SIGHT_SHARE, ON_SIGHT_SCATTER, ON_SIGHT_REPLACEMENTS = 0.8, 0.2, 10
 
 
+@storable
 @dataclass(frozen=True)
 class Experience:
     """Both are in the class's clock."""

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from fitting.arrays import Array, Real
+from fitting.numerics.arrays import Array, Real
 
 
 @dataclass(frozen=True)
@@ -99,9 +99,9 @@ def _flags(failed: Real) -> Array:
         odd = given[~np.isin(given, (0, 1))].tolist()
     else:
         odd = [
-            each
-            for each in given.ravel().tolist()
-            if not (isinstance(each, Number | np.bool_) and each in (0, 1))
+            flag
+            for flag in given.ravel().tolist()
+            if not (isinstance(flag, Number | np.bool_) and flag in (0, 1))
         ]
     if odd:
         raise ValueError(

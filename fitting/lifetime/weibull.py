@@ -1,15 +1,25 @@
-"""The Weibull life law."""
+"""The Weibull life model.
+
+H(t) = ((t - location) / scale) ** shape        R(t) = exp(-H(t))
+
+shape      without unit: the hazard falls with age below 1, is constant at 1 and rises above it
+scale      in the class's clock: how long after `location` 63.2 % of parts have failed
+location   in the class's clock: the failure-free age
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array, Real
+from fitting.lifetime.model import LifeModel
+from fitting.numerics.arrays import Array, Real
+from fitting.storable import storable
 
 
+@storable
 @dataclass(frozen=True)
-class Weibull:
+class Weibull(LifeModel):
     """R(t) = exp(-((t - location) / scale) ** shape). Parameters may be arrays."""
 
     shape: Real
@@ -24,25 +34,21 @@ class Weibull:
         used = np.maximum(age - self.location, 1e-300)
         return self.shape * self.cumulative_hazard(age) / used
 
-    def reliability(self, age: Real) -> Array:
-        return np.exp(-self.cumulative_hazard(age))
+    @property
+    def hazard_rises(self) -> Real:
+        return self.shape > 1
 
     def age_at_hazard(self, cumulative_hazard: Real) -> Array:
         return self.location + self.scale * cumulative_hazard ** (1 / self.shape)
-
-    def quantile(self, probability: Real) -> Array:
-        return self.age_at_hazard(-np.log1p(-probability))
 
     def mean(self) -> Array:
         return self.location + self.scale * special.gamma(1 + 1 / self.shape)
 
     def uptime(self, age: Real) -> Array:
-        """The integral of reliability from 0 to `age`."""
         share = special.gammainc(1 / self.shape, self.cumulative_hazard(age))
         return np.minimum(age, self.location) + (self.mean() - self.location) * share
 
     def remaining_at_hazard(self, age: Real, added_hazard: Real) -> Array:
-        """How long after `age` the cumulative hazard has grown by `added_hazard`."""
         so_far = self.cumulative_hazard(age)
         # Subtracting two close ages would lose a very old part's short remainder.
         growth = np.log1p(added_hazard / np.maximum(so_far, 1.0))

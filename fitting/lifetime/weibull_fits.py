@@ -1,18 +1,21 @@
-"""The result of fitting many groups by one method."""
+"""The Weibull fits of many groups by one method."""
 
 from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.weibull import Weibull
+from fitting.lifetime.model import LifeFits
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import Array
+from fitting.storable import storable
 
-TRUSTED = ("ok", "zero_age_failures", "heavily_censored")
+_SCORE_TWO_SIDED_95, _SCORE_ONE_SIDED_90 = 1.96, 1.28  # derived: quantiles of the normal law
 
 
+@storable
 @dataclass(frozen=True)
-class WeibullFits:
+class WeibullFits(LifeFits):
     """One element a group. Bounds are two-sided at 95 %, and NaN where there are none."""
 
     status: Array
@@ -31,19 +34,10 @@ class WeibullFits:
     def blank(cls, groups: int, status: str) -> Self:
         return cls(np.full(groups, status, object), *np.full((len(fields(cls)) - 1, groups), np.nan))
 
-    def fill(self, chosen: Array, **columns: object) -> Self:
-        """A copy with these values for the chosen groups."""
-        copied = {name: column.copy() for name, column in vars(self).items()}
-        for name, values in columns.items():
-            copied[name][chosen] = values
-        return type(self)(**copied)
-
-    def part(self, groups: slice) -> Self:
-        return type(self)(**{name: column[groups] for name, column in vars(self).items()})
-
     def law(self, index: Array | int) -> Weibull:
         return Weibull(self.shape[index], self.scale[index], self.location[index])
 
-    @property
-    def trusted(self) -> Array:
-        return np.isin(self.status, TRUSTED)
+    def wears_out(self) -> Array:
+        """A shape above 1 at 90 % one-sided confidence, or a proven location."""
+        error = np.log(self.shape / self.shape_lower) / _SCORE_TWO_SIDED_95
+        return (np.log(self.shape) > _SCORE_ONE_SIDED_90 * error) | (self.location > 0)

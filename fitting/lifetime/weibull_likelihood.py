@@ -6,10 +6,11 @@ out. The cumulative hazard at such an age x is exp(level + shape * x).
 
 import numpy as np
 
-from fitting.arrays import Array, descend, solve
-from fitting.lives import Lives
+from fitting.lifetime.lives import Lives
+from fitting.numerics.arrays import Array
+from fitting.numerics.solvers import descend, solve
 
-SHAPE_LIMITS = 0.02, 200.0
+SHAPE_LIMITS = 0.02, 200.0  # tuned: a fit that reaches either has no finite maximum
 
 
 class Likelihood:

@@ -2,13 +2,18 @@
 
 import numpy as np
 
-from fitting.arrays import Array, Real, minimise, solve
-from fitting.lives import Lives
-from fitting.weibull_fits import WeibullFits
-from fitting.weibull_likelihood import SHAPE_LIMITS, IntervalLikelihood, Likelihood
+from fitting.lifetime.lives import Lives
+from fitting.lifetime.weibull_fits import WeibullFits
+from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS, IntervalLikelihood, Likelihood
+from fitting.numerics.arrays import Array, Real
+from fitting.numerics.solvers import minimise, solve
 
-HALF_CHI_SQUARED_95 = 1.920729
-FAILURES_FOR_LOCATION = 10
+HALF_CHI_SQUARED_95 = 1.920729  # derived: the drop in log-likelihood at 95 % bounds
+FAILURES_FOR_LOCATION = 10  # tuned
+# Tuned. Fewer failures than this, among lives of which they are less than this share, are heavily censored.
+CENSORED_FAILURES, CENSORED_SHARE = 10, 0.05
+# Tuned. The chi-squared limit alone covers about 91 % with five failures.
+SMALL_SAMPLE_ALLOWANCE = 1.6
 # Logs of the gap between the location and the first failure, as a share of that failure's age.
 LOCATION_GAPS = np.log([1e-5, 1e-4, 1e-3, 0.004, 0.012, 0.03, 0.07, 0.15, 0.3, 0.5, 0.75, 1.0])
 
@@ -28,7 +33,7 @@ def diagnose(lives: Lives) -> Array:
         "no_exposure": lives.total(lives.latest - lives.entry) <= 0,
         "tied_failures": np.where(exact, last_start, survived) <= first_end * (1 + 1e-9),
         "few_failures": failures < 3,
-        "heavily_censored": (failures < 10) & (failures < 0.05 * lives.total(1.0)),
+        "heavily_censored": (failures < CENSORED_FAILURES) & (failures < CENSORED_SHARE * lives.total(1.0)),
         "zero_age_failures": lives.total(at_birth) > 0,
     }
     return np.array([*faults, "ok"], object)[np.select(list(faults.values()), range(len(faults)), -1)]
@@ -92,7 +97,7 @@ def fit_mle_3p(lives: Lives) -> WeibullFits:
             for name, value in _bounds(other, other_shape, np.minimum(floor, other_peak - 1e-9)).items():
                 wider = np.minimum if name.endswith("lower") else np.maximum
                 bounds[name] = np.where(plausible, wider(bounds[name], value), bounds[name])
-    found = plain.fill(
+    located = plain.fill(
         np.full(lives.groups, True),
         shape=shape,
         scale=likelihood.scale(shape, level),
@@ -103,8 +108,8 @@ def fit_mle_3p(lives: Lives) -> WeibullFits:
     unbounded = (shape <= 1.001) | (best == 0)
     for chosen, status in (peak <= plain.log_likelihood, None), (unbounded, "location_unbounded"):
         kept = {name: column[chosen] for name, column in vars(plain).items()}
-        found = found.fill(chosen, **kept | ({"status": status} if status else {}))
-    return fits.fill(enough, **vars(found))
+        located = located.fill(chosen, **kept | ({"status": status} if status else {}))
+    return fits.fill(enough, **vars(located))
 
 
 def first_failure(lives: Lives) -> Array:
@@ -120,8 +125,7 @@ def _likelihood(lives: Lives) -> Likelihood:
 
 
 def _allowed_drop(failures: Array) -> Array:
-    # The chi-squared limit alone covers about 91 % with five failures.
-    return HALF_CHI_SQUARED_95 * (1 + 1.6 / failures)
+    return HALF_CHI_SQUARED_95 * (1 + SMALL_SAMPLE_ALLOWANCE / failures)
 
 
 def _maximum(likelihood: Likelihood, start: Real = 2.0) -> tuple[Array, Array, Array]:
@@ -156,6 +160,6 @@ def _bounds(likelihood: Likelihood, shape: Array, floor: Array) -> dict[str, Arr
 def _peak(values: Array) -> Array:
     middle = np.clip(values.argmax(axis=0), 1, len(values) - 2)
     before, at, after = (values[middle + step, np.arange(values.shape[1])] for step in (-1, 0, 1))
-    bend = np.minimum(before - 2 * at + after, -1e-300)
-    step = np.clip((before - after) / 2, 2 * bend, -2 * bend) / bend
-    return np.maximum(at + step * (after - before) / 2 + step**2 * bend / 2, values.max(axis=0))
+    curvature = np.minimum(before - 2 * at + after, -1e-300)
+    step = np.clip((before - after) / 2, 2 * curvature, -2 * curvature) / curvature
+    return np.maximum(at + step * (after - before) / 2 + step**2 * curvature / 2, values.max(axis=0))

@@ -3,14 +3,15 @@
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array, minimise
-from fitting.lives import Lives
-from fitting.weibull import Weibull
-from fitting.weibull_fits import WeibullFits
+from fitting.lifetime.lives import Lives
+from fitting.lifetime.weibull import Weibull
+from fitting.lifetime.weibull_fits import WeibullFits
+from fitting.numerics.arrays import Array
+from fitting.numerics.solvers import minimise
 
-# Half the 90 % point of chi-squared: a 5 % test of a variance that sits on its boundary.
+# Derived. Half the 90 % point of chi-squared: a 5 % test of a variance that sits on its boundary.
 EVIDENCE_OF_DIFFERENCE = 1.353
-PRIOR_FAILURES = 2.0
+PRIOR_FAILURES = 2.0  # tuned: what a stated prior is worth
 
 
 def fit_pooled(assets: Lives, class_of: Array, classes: WeibullFits) -> WeibullFits:

@@ -5,10 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from fitting.arrays import Array, minimise, running_total
-from fitting.lives import Lives
-from fitting.weibull_fits import WeibullFits
-from fitting.weibull_mle import (
+from fitting.lifetime.lives import Lives
+from fitting.lifetime.weibull_fits import WeibullFits
+from fitting.lifetime.weibull_mle import (
     FAILURES_FOR_LOCATION,
     LOCATION_GAPS,
     diagnose,
@@ -16,10 +15,14 @@ from fitting.weibull_mle import (
     gap_bracket,
     has_shape,
 )
+from fitting.numerics.arrays import Array, running_total
+from fitting.numerics.solvers import minimise
 
 Position = Literal["median", "mean", "kaplan_meier"]
 Direction = Literal["y_on_x", "x_on_y"]
-MOST_POINTS_A_TIE = 200
+MOST_POINTS_A_TIE = 200  # tuned, for speed
+# Tuned. A fit is poor where it lies this far from the plot, in share failed, beyond this many standard errors.
+POOR_DISTANCE, POOR_ERRORS = 0.15, 2.5
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ def probability_plot(lives: Lives, position: Position = "median") -> Plot:
     log_left = running_total(np.log1p(-weight / (at_risk + 1)), points.group)
     parts = lives.total(1.0)[points.group]
     rank = -np.expm1(log_left) * (parts + 1)
+    # The median rank is Bernard's approximation.
     share = {"median": (rank - 0.3) / (parts + 0.4), "mean": rank / (parts + 1), "kaplan_meier": rank / parts}
     keep = share[position] < 1 - 1e-9
     return Plot(points.rows(keep), share[position][keep], at_risk[keep])
@@ -117,5 +121,5 @@ def with_distance(fits: WeibullFits, plot: Plot) -> WeibullFits:
     # Where few parts are at risk the plot itself is loose: allow for its Greenwood error.
     variance = running_total(points.count / plot.at_risk**2, points.group)
     error = (1 - plot.share_failed) * np.sqrt(variance)
-    poor = points.largest(np.where(known, gap - 2.5 * error, -np.inf)) > 0.15
+    poor = points.largest(np.where(known, gap - POOR_ERRORS * error, -np.inf)) > POOR_DISTANCE
     return fits.fill(measured, distance=distance[measured]).fill(poor & fits.trusted, status="poor_fit")

@@ -1,4 +1,10 @@
-"""Penalised maximum likelihood by Fisher scoring, for filters that try many parameter sets at once."""
+"""Penalised maximum likelihood by Fisher scoring, for filters that try many parameter sets at once.
+
+    maximise   sum_i w_i log t(e_i; v_i, n_i) - sum_k ((p_k - mean_k) / sd_k)^2 / 2
+
+Reading i has weight w_i and prediction error e_i, which follows Student's t with squared scale v_i and
+n_i degrees of freedom. Each parameter p_k has a normal prior. Derivatives are forward differences.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,10 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array
+from fitting.numerics.arrays import Array
 
-_NUDGE = 1e-6
-_STRIDES = np.array([0.15, 0.5, 1.0, 2.0])
+# All tuned.
+_NUDGE = 1e-6  # of a forward difference
+_STRIDES = np.array([0.15, 0.5, 1.0, 2.0])  # multiples of the scoring step, tried together
+_LONGEST_STEP = 1.5  # in any one parameter
+_LEAST_GAIN, _LEAST_GAIN_A_READING = 0.1, 1e-4  # in log-likelihood, for another round
 
 
 class Errors(NamedTuple):
@@ -18,14 +27,14 @@ class Errors(NamedTuple):
 
     error: Array
     variance: Array
-    freedom: Array  # one column: that of a life's first reading
+    degrees_of_freedom: Array  # one column: that of a life's first reading
     position: Array  # of each reading in its life; every reading adds a degree of freedom
 
     def log_density(self) -> Array:
-        freedom = self.freedom + np.arange(self.position.max() + 1)
-        constant = special.gammaln((freedom + 1) / 2) - special.gammaln(freedom / 2) - np.log(freedom) / 2
-        freedom = freedom[:, self.position]
-        tail = (freedom + 1) * np.log1p(self.error**2 / (self.variance * freedom))
+        degrees = self.degrees_of_freedom + np.arange(self.position.max() + 1)
+        constant = special.gammaln((degrees + 1) / 2) - special.gammaln(degrees / 2) - np.log(degrees) / 2
+        degrees = degrees[:, self.position]
+        tail = (degrees + 1) * np.log1p(self.error**2 / (self.variance * degrees))
         return constant[:, self.position] - (np.log(self.variance) + tail) / 2
 
 
@@ -49,6 +58,7 @@ def maximise(
     predict: Callable[[Array], Errors],
     weight: Array,
     prior: Array,
+    *,
     start: Array | None = None,
     rounds: int = 25,
 ) -> Optimum:
@@ -67,11 +77,11 @@ def maximise(
         gradient = scores.sum(axis=1) - (point - mean) / sd**2
         # Damping by the gradient keeps a weakly known parameter from swamping the step.
         step = np.linalg.solve(information + np.diag(np.abs(gradient)) / 2, gradient)
-        trials = point + np.clip(_STRIDES[:, None] * step, -1.5, 1.5)
+        trials = point + np.clip(_STRIDES[:, None] * step, -_LONGEST_STEP, _LONGEST_STEP)
         gains = objective(trials, predict(trials).log_density()) - objective(point[None], density[:1])
         if gains.max() > 0:
             point = trials[gains.argmax()]
-        if gains.max() < 0.1 + 1e-4 * len(weight):
+        if gains.max() < _LEAST_GAIN + _LEAST_GAIN_A_READING * len(weight):
             break
     return Optimum(point, scores, information)
 
@@ -81,11 +91,12 @@ def _slopes(values: Array) -> Array:
 
 
 def _information(errors: Errors, weight: Array) -> Array:
-    freedom = errors.freedom[0] + errors.position
+    """Student's expected information in its location, log scale and degrees of freedom (the last approximate)."""
+    degrees = errors.degrees_of_freedom[0] + errors.position
     parts = (
-        (errors.error, (freedom + 1) / (freedom + 3) / errors.variance[0]),
-        (np.log(errors.variance), freedom / (freedom + 3) / 2),
-        (errors.freedom + 0 * freedom, 3.5 / (freedom + 1) ** 4),
+        (errors.error, (degrees + 1) / (degrees + 3) / errors.variance[0]),
+        (np.log(errors.variance), degrees / (degrees + 3) / 2),
+        (errors.degrees_of_freedom + 0 * degrees, 3.5 / (degrees + 1) ** 4),
     )
     sloped = [(_slopes(values), np.nan_to_num(worth)) for values, worth in parts]
     return np.sum([(slopes * weight * worth) @ slopes.T for slopes, worth in sloped], axis=0)

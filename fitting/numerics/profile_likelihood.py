@@ -1,15 +1,17 @@
 """Maximum likelihood for a few named parameters, with profile-likelihood bounds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize
 
-from fitting.arrays import Array
+from fitting.numerics.arrays import Array
 
-_Z = 1.96
+Given = Mapping[str, float | None]  # the values that the user has stated, by parameter
+
+_Z = 1.96  # derived: the normal score of two-sided 95 % bounds
 
 
 @dataclass(frozen=True)
@@ -41,35 +43,42 @@ def estimate(
     log_likelihood: Callable[[dict[str, float]], float], parameters: dict[str, Parameter]
 ) -> dict[str, Estimate]:
     """A parameter is not identified when its 95 % bounds reach both of its limits."""
-    given = {name: each.given for name, each in parameters.items() if each.given is not None}
-    free = {name: each for name, each in parameters.items() if each.given is None}
-    found = {name: Estimate(value, source="given") for name, value in given.items()}
+    given = {name: parameter.given for name, parameter in parameters.items() if parameter.given is not None}
+    free = {name: parameter for name, parameter in parameters.items() if parameter.given is None}
+    estimates = {name: Estimate(value, source="given") for name, value in given.items()}
     if not free:
-        return found
-    limits = np.array([(each.coded(each.low), each.coded(each.high)) for each in free.values()])
+        return estimates
+    limits = np.array(
+        [(parameter.coded(parameter.low), parameter.coded(parameter.high)) for parameter in free.values()]
+    )
 
     def loss(codes: Array) -> float:
-        values = {name: each.decoded(code) for (name, each), code in zip(free.items(), codes, strict=True)}
-        found = -float(log_likelihood(given | values))
-        return 1e12 if math.isnan(found) else min(max(found, -1e12), 1e12)
+        values = {
+            name: parameter.decoded(code) for (name, parameter), code in zip(free.items(), codes, strict=True)
+        }
+        value = -float(log_likelihood(given | values))
+        return 1e12 if math.isnan(value) else min(max(value, -1e12), 1e12)
 
-    start = np.clip([each.coded(each.start) for each in free.values()], *limits.T)
+    start = np.clip([parameter.coded(parameter.start) for parameter in free.values()], *limits.T)
     best, least = _descend(loss, start, limits)
     best, least = _descend(loss, best, limits)  # again, now scaled at the optimum
-    for at, (name, each) in enumerate(free.items()):
+    for at, (name, parameter) in enumerate(free.items()):
         low, high = (_bound(loss, best, least, limits, at, side) for side in (0, 1))
         identified = bool(low > limits[at, 0] or high < limits[at, 1])
-        found[name] = Estimate(
-            each.decoded(best[at]), each.decoded(low), each.decoded(high), identified=identified
+        estimates[name] = Estimate(
+            parameter.decoded(best[at]),
+            parameter.decoded(low),
+            parameter.decoded(high),
+            identified=identified,
         )
-    return {name: found[name] for name in parameters}
+    return {name: estimates[name] for name in parameters}
 
 
 def _steps(loss: Callable[[Array], float], point: Array) -> Array:
     """About one standard error of each parameter, with the others held."""
     here, nudges = loss(point), 1e-4 * np.eye(len(point))
-    bend = np.array([loss(point + nudge) - 2 * here + loss(point - nudge) for nudge in nudges]) / 1e-8
-    return 1 / np.sqrt(np.clip(np.abs(bend), 1, 1e12))
+    curvature = np.array([loss(point + nudge) - 2 * here + loss(point - nudge) for nudge in nudges]) / 1e-8
+    return 1 / np.sqrt(np.clip(np.abs(curvature), 1, 1e12))
 
 
 def _descend(loss: Callable[[Array], float], start: Array, limits: Array) -> tuple[Array, float]:

@@ -1,4 +1,11 @@
-"""What services and repairs do to a part that stays in place."""
+"""What services and repairs do to a part that stays in place. Ages are in the class's clock.
+
+A new part has the Weibull hazard h(t). In its k-th cycle, at time t into that cycle:
+
+    hybrid hazard       B_k h(A_k + t)    A_k adds up `age_reduction` times each earlier cycle's length,
+                                          and B_k multiplies up each earlier `hazard_increase`
+    geometric process   a_k h(a_k t)      a_k multiplies up one ratio for each earlier intervention
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,10 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.profile import Estimate, Parameter, estimate
-
-Given = Mapping[str, float | None]
+from fitting.numerics.arrays import Array
+from fitting.numerics.profile_likelihood import Estimate, Given, Parameter, estimate
 
 
 @dataclass(frozen=True)
@@ -45,9 +50,9 @@ def fit_hybrid_hazard(cycles: Cycles, given: Given, lists: Mapping[str, Array]) 
     stated = {name: values[np.minimum(number, len(values) - 1)] for name, values in lists.items()}
 
     def log_likelihood(values: dict[str, float]) -> float:
-        shape, scale, each = values["shape"], values["scale"], values | stated
-        start = np.maximum(cycles.before(each["age_reduction"] * cycles.length), 0) / scale
-        log_increase = np.log(each["hazard_increase"])
+        shape, scale, effect = values["shape"], values["scale"], values | stated
+        start = np.maximum(cycles.before(effect["age_reduction"] * cycles.length), 0) / scale
+        log_increase = np.log(effect["hazard_increase"])
         log_factor = cycles.before(log_increase) if "hazard_increase" in stated else number * log_increase
         end = start + cycles.length / scale
         hazard = (log_factor + np.log(shape / scale) + (shape - 1) * np.log(end))[cycles.failed]
@@ -59,7 +64,7 @@ def fit_hybrid_hazard(cycles: Cycles, given: Given, lists: Mapping[str, Array]) 
     }
     return estimate(
         log_likelihood,
-        cycles.weibull(given) | {name: each for name, each in effects.items() if name not in lists},
+        cycles.weibull(given) | {name: effect for name, effect in effects.items() if name not in lists},
     )
 
 
@@ -69,7 +74,7 @@ def _counts(cycles: Cycles, states: int, *, this_failure: bool) -> Array:
     return np.column_stack(
         [
             cycles.before(cycles.serviced.astype(int)),
-            *(cycles.before(each) + this_failure * each for each in failures),
+            *(cycles.before(failed) + this_failure * failed for failed in failures),
         ]
     )
 
@@ -110,5 +115,5 @@ def fit_repair_ratios(cycles: Cycles, hours: Array, names: list[str], given: Giv
     first = fit(1.0)
     if len(hours) < len(parameters) + 3:
         return first
-    errors = hours * np.exp(-log_mean({name: each.value for name, each in first.items()})) - 1
+    errors = hours * np.exp(-log_mean({name: fitted.value for name, fitted in first.items()})) - 1
     return fit(max(float(errors @ errors) / (len(hours) - len(parameters)), 1e-3))

@@ -1,9 +1,10 @@
 import numpy as np
 from pytest import approx
 
-from fitting.arrays import interpolate_rows, minimise, solve
-from fitting.forecast import Forecast, first_of
-from fitting.weibull import Weibull
+from fitting.forecast import first_of
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import interpolate_rows
+from fitting.numerics.solvers import minimise, solve
 
 LAW = Weibull(2.5, 100.0)
 SHARES = 0.001, 0.05, 0.5, 0.95
@@ -14,7 +15,7 @@ def quantiles(forecast):
 
 
 def test_quantiles_risk_and_uptime_match_the_closed_form():
-    forecast, horizon = Forecast.from_weibull(LAW, np.zeros(1)), np.array([[5.0, 60, 140]])
+    forecast, horizon = LAW.forecast(np.zeros(1)), np.array([[5.0, 60, 140]])
     risk, uptime = forecast.outcome(horizon)
     assert quantiles(forecast) == approx(LAW.quantile(np.array(SHARES)), rel=0.004)
     assert risk == approx(1 - LAW.reliability(horizon), rel=0.01)
@@ -23,17 +24,17 @@ def test_quantiles_risk_and_uptime_match_the_closed_form():
 
 
 def test_surviving_matches_the_conditional_law():
-    later = Forecast.from_weibull(LAW, np.zeros(1)).survived(np.array([80.0]))
-    assert quantiles(later) == approx(quantiles(Forecast.from_weibull(LAW, np.array([80.0]))), rel=0.05)
+    later = LAW.forecast(np.zeros(1)).survived(np.array([80.0]))
+    assert quantiles(later) == approx(quantiles(LAW.forecast(np.array([80.0]))), rel=0.05)
 
 
 def test_a_part_that_outlives_its_forecast_has_a_short_finite_one():
-    late = quantiles(Forecast.from_weibull(LAW, np.zeros(1)).survived(np.array([1e4])))
+    late = quantiles(LAW.forecast(np.zeros(1)).survived(np.array([1e4])))
     assert (np.diff(late) > 0).all() and 0 < late[2] < 20
 
 
 def test_competing_risks_add_their_hazards():
-    both = first_of([Forecast.from_weibull(Weibull(2.5, scale), np.zeros(1)) for scale in (100.0, 130.0)])
+    both = first_of([Weibull(2.5, scale).forecast(np.zeros(1)) for scale in (100.0, 130.0)])
     together = Weibull(2.5, (100**-2.5 + 130**-2.5) ** -0.4)
     assert quantiles(both) == approx(together.quantile(np.array(SHARES)), rel=0.01)
 

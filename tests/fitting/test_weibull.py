@@ -4,12 +4,12 @@ from pytest import approx
 from scipy import integrate, stats
 from support import public
 
-from fitting.lives import Lives
-from fitting.weibull import Weibull
-from fitting.weibull_choice import analyse, wears_out
-from fitting.weibull_mle import fit_mle, fit_mle_3p
-from fitting.weibull_pooled import fit_pooled
-from fitting.weibull_regression import fit_regression
+from fitting.lifetime.choice import analyse
+from fitting.lifetime.lives import Lives
+from fitting.lifetime.weibull import Weibull
+from fitting.lifetime.weibull_mle import fit_mle, fit_mle_3p
+from fitting.lifetime.weibull_pooled import fit_pooled
+from fitting.lifetime.weibull_regression import fit_regression
 
 
 def published(name):
@@ -158,8 +158,8 @@ def test_prior_gives_way_to_failures():
 
 
 def test_random_failures_seldom_pass_for_wear():
-    assert wears_out(fit_mle(drawn(1000, 15, shape=1.0))).mean() < 0.16
-    assert wears_out(fit_mle(drawn(1000, 15, shape=2.5))).mean() > 0.99
+    assert fit_mle(drawn(1000, 15, shape=1.0)).wears_out().mean() < 0.16
+    assert fit_mle(drawn(1000, 15, shape=2.5)).wears_out().mean() > 0.99
 
 
 @pytest.mark.parametrize("spread", [0.0, 0.4])
