@@ -1,13 +1,13 @@
-"""What a class's wear models are fitted on."""
+"""What a class's degradation models are fitted on."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.paths import Paths
+from fitting.degradation.paths import Paths
+from fitting.numerics.arrays import Array
 
-FOLDS = 5
+FOLDS = 5  # tuned: models are scored on each fifth of the lives in turn, by a fit on the rest
 
 
 @dataclass(frozen=True)
@@ -16,11 +16,11 @@ class History:
 
     age: Array
     failed: Array
-    ended: Array
+    ended: Array  # by failure or otherwise
     start_known: Array
-    entry: Array
+    entry: Array  # the age at which the records begin
     weight: Array  # how many of the class's lives this one stands for
-    mode: Array
+    mode: Array  # of failure, or ""
     readings: dict[str, Paths]
 
     @property

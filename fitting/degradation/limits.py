@@ -14,9 +14,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from fitting.arrays import Array, robust_spread
-from fitting.history import Indicator
-from fitting.paths import Paths
+from fitting.degradation.history import Indicator
+from fitting.degradation.paths import Paths
+from fitting.numerics.arrays import Array, robust_sd
+from fitting.storable import storable
 
 SPEED_UP = 3.0  # tuned: wear can treble its pace between two readings
 NOISE_MARGIN = 3.0  # standard deviations of a step
@@ -54,6 +55,7 @@ class Breach:
         return cls(within, np.full(parts, "", object), level, threshold, read_at, off_scale)
 
 
+@storable
 @dataclass(frozen=True)
 class Limit:
     threshold: float
@@ -108,10 +110,10 @@ def fit_limit(paths: Paths, given: Indicator, rising: bool | None = None) -> Lim
     joined = (np.diff(paths.life) == 0) & (np.diff(paths.age) > 0)
     steps, gaps = np.diff(paths.worst)[joined] / span, np.diff(paths.age)[joined]
     rate = max(float(np.median(steps / gaps)), 0.0) if len(steps) else 0.0
-    noise = robust_spread(steps - rate * gaps)
+    noise = robust_sd(steps - rate * gaps)
     # A first reading may come late in a life, so a new part can be better by the wear until then.
     unseen = rate * float(np.median(paths.age[paths.position == 0])) if len(firsts) else 0.0
-    margin = max(NOISE_MARGIN * np.hypot(noise, robust_spread(firsts / span)), BETTER_THAN_NEW)
+    margin = max(NOISE_MARGIN * np.hypot(noise, robust_sd(firsts / span)), BETTER_THAN_NEW)
     return Limit(given.threshold, span, noise, rate, -float(unseen + margin))
 
 
@@ -123,7 +125,7 @@ def breaches(
     serviced_at: Array | None = None,
 ) -> Breach:
     """Assess these lives at these ages. `serviced_at` is the age of each one's last service or repair."""
-    found = Breach.none(len(life))
+    breach = Breach.none(len(life))
     for name, limit in limits.items():
         paths = readings[name]
         states, shown_by = limit.assess(paths)
@@ -135,13 +137,13 @@ def breaches(
             serviced = (state > LimitState.WITHIN) & (serviced_at >= paths.age[row])
             read_since = latest > row
             state = np.where(serviced, np.where(read_since, LimitState.WITHIN, LimitState.SERVICED), state)
-        worse = state > found.state
-        found.state[worse], found.indicator[worse], found.threshold[worse] = (
+        worse = state > breach.state
+        breach.state[worse], breach.indicator[worse], breach.threshold[worse] = (
             state[worse],
             name,
             limit.threshold,
         )
         row = row[worse]
-        found.level[worse], found.read_at[worse] = paths.worst[row], paths.age[row]
-        found.off_scale[worse] = paths.off_scale[row]
-    return found
+        breach.level[worse], breach.read_at[worse] = paths.worst[row], paths.age[row]
+        breach.off_scale[worse] = paths.off_scale[row]
+    return breach

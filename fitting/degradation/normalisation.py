@@ -1,22 +1,36 @@
-"""An indicator's own units, and the common ones in which wear rises from 0 to 1 in a life of about 1."""
+"""An indicator's own units, and the normalised ones in which wear rises from 0 to 1 in a life of about 1.
+
+    wear = (level - origin) / span        normalised age = age / life
+
+Models see only normalised units, so their priors suit any indicator and a change of unit changes nothing.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.arrays import Array, Real
-from fitting.history import Indicator
-from fitting.paths import Paths
+from fitting.degradation.history import Indicator
+from fitting.degradation.paths import Paths
+from fitting.numerics.arrays import Array, Real
+from fitting.storable import storable
+
+# All tuned.
+_FURTHEST_WEAR = 1e3  # so that an absurd reading cannot overflow a filter
+_LIVES_TO_AVERAGE = 5  # with fewer, a trend is judged by the steps within lives
+# A trend is this many standard errors: of the lives' mean wear, of the mean step, or of a line's slope.
+_SCORE_ACROSS_LIVES, _SCORE_OF_STEPS, _SCORE_OF_LINE = 3, 2.5, 3
+_LEAST_CORRELATION = 0.5
 
 
+@storable
 @dataclass(frozen=True)
-class Gauge:
-    origin: float
+class Normalisation:
+    origin: float  # a new part's level
     span: float  # negative where wear falls
-    life: float
+    life: float  # a typical one, in the class's clock
 
-    def common(self, paths: Paths) -> Paths:
-        level = np.clip(self.wear(paths.level), -1e3, 1e3)
+    def apply(self, paths: Paths) -> Paths:
+        level = np.clip(self.wear(paths.level), -_FURTHEST_WEAR, _FURTHEST_WEAR)
         return replace(paths, age=paths.age / self.life, level=level)
 
     def wear(self, level: Real) -> Real:
@@ -26,8 +40,10 @@ class Gauge:
         return self.origin + self.span * wear
 
 
-def rough_gauge(paths: Paths, given: Indicator, start_known: bool) -> tuple[Gauge | None, str]:
-    """Guess the units from the readings alone. Without a gauge, the status says what is missing."""
+def guess_normalisation(
+    paths: Paths, given: Indicator, *, start_known: bool
+) -> tuple[Normalisation | None, str]:
+    """Guess the units from the readings alone. Without them, the status says what is missing."""
     if not len(paths.age):
         return None, "too_few_readings"
     first, last = paths.starts[paths.order], paths.starts[paths.order] + paths.sizes[paths.order] - 1
@@ -52,9 +68,9 @@ def rough_gauge(paths: Paths, given: Indicator, start_known: bool) -> tuple[Gaug
     reached = float(np.quantile(direction * (paths.level[last] - origin), 0.9))
     span = direction * (given.threshold - origin) if given.threshold is not None else 0
     span = span if span > 0 else max(reached, abs(speed) * float(spans.max()) / 2)
-    # Ages are scaled to where the readings are, which keeps rate and bend apart in the fit.
+    # Ages are scaled to where the readings are, which keeps rate and exponent apart in the fit.
     life = min(span / abs(speed), 2 * float(np.quantile(paths.age[last], 0.9)) or np.inf)
-    return Gauge(origin, float(direction * span), float(life)), "ok"
+    return Normalisation(origin, float(direction * span), float(life)), "ok"
 
 
 def _speeds(paths: Paths, first: Array, last: Array, start: float | None) -> tuple[Array, Array]:
@@ -71,16 +87,23 @@ def _speeds(paths: Paths, first: Array, last: Array, start: float | None) -> tup
 
 def _has_trend(paths: Paths, speeds: Array, spans: Array, direction: float) -> bool:
     """Whether the readings move further than their scatter explains, across lives or along them."""
-    if len(speeds) >= 5:
+    if len(speeds) >= _LIVES_TO_AVERAGE:
         wear = speeds * spans
         wear = np.clip(wear, *np.quantile(wear, [0.05, 0.95]))
-        if wear.mean() > 3 * wear.std(ddof=1) / np.sqrt(len(wear)):
+        if wear.mean() > _SCORE_ACROSS_LIVES * wear.std(ddof=1) / np.sqrt(len(wear)):
             return True
     steps = direction * np.diff(paths.level)[np.diff(paths.life) == 0]
-    if len(steps) >= 2 and len(speeds) < 5 and steps.mean() > 2.5 * steps.std(ddof=1) / np.sqrt(len(steps)):
+    if (
+        len(steps) >= 2
+        and len(speeds) < _LIVES_TO_AVERAGE
+        and steps.mean() > _SCORE_OF_STEPS * steps.std(ddof=1) / np.sqrt(len(steps))
+    ):
         return True
     if len(paths.age) < 3 or not np.ptp(paths.level) or not np.ptp(paths.age):
         return len(paths.age) < 3
     # Noisy readings hide a trend from their steps, but not from a line through them all.
-    fit = direction * np.corrcoef(paths.age, paths.level)[0, 1]
-    return bool(fit > 0.5 and fit**2 * (len(paths.age) - 2) > 9 * (1 - fit**2))
+    correlation = direction * np.corrcoef(paths.age, paths.level)[0, 1]
+    return bool(
+        correlation > _LEAST_CORRELATION
+        and correlation**2 * (len(paths.age) - 2) > _SCORE_OF_LINE**2 * (1 - correlation**2)
+    )

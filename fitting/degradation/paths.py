@@ -6,7 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from fitting.arrays import Array, robust_spread
+from fitting.numerics.arrays import Array, robust_sd
+
+# All tuned.
+READINGS_TO_FIT = 32  # a life; more slow a fit and add little
+# A spike leaves both neighbours by this many standard deviations of a step, this many times a large
+# step, and this share of the range of levels.
+_SPIKE_SDS, _SPIKE_STEPS, _SPIKE_SHARE = 5, 2, 0.1
+_SPIKE_AT_END = 1.5  # ranges beyond the range
 
 
 @dataclass(frozen=True)
@@ -61,7 +68,7 @@ class Paths:
             yield starts[:count] + step
 
     def rows(self, keep: Array | slice) -> "Paths":
-        logged = (each if each is None else each[keep] for each in (self.worst_spot, self.scale_end))
+        logged = (column if column is None else column[keep] for column in (self.worst_spot, self.scale_end))
         return Paths(self.life[keep], self.age[keep], self.level[keep], self.lives, *logged)
 
     def between(self, first: int, last: int) -> "Paths":
@@ -94,12 +101,16 @@ class Paths:
         step = np.where(joined, np.diff(self.level), np.nan)
         if not joined.any():
             return self
-        spread = np.subtract(*np.quantile(self.level, [0.95, 0.05]))
-        limit = max(5 * robust_spread(step[joined]), 2 * np.quantile(np.abs(step[joined]), 0.9), 0.1 * spread)
+        extent = np.subtract(*np.quantile(self.level, [0.95, 0.05]))
+        limit = max(
+            _SPIKE_SDS * robust_sd(step[joined]),
+            _SPIKE_STEPS * np.quantile(np.abs(step[joined]), 0.9),
+            _SPIKE_SHARE * extent,
+        )
         before, after = np.r_[np.nan, step], np.r_[step, np.nan]
         spike = (before * after < 0) & (np.fmin(np.abs(before), np.abs(after)) > limit)
         # An end has one neighbour, so it must also lie far outside what the class has shown.
         low, high = np.quantile(self.level, [0.05, 0.95], method="nearest")
-        outside = (self.level > high + 1.5 * spread) | (self.level < low - 1.5 * spread)
+        outside = (self.level > high + _SPIKE_AT_END * extent) | (self.level < low - _SPIKE_AT_END * extent)
         alone = np.isnan(before) | np.isnan(after)
         return self.rows(~(spike | (alone & outside & ~(np.fmax(np.abs(before), np.abs(after)) <= limit))))

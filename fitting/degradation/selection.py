@@ -1,4 +1,13 @@
-"""Choose and calibrate a blend of wear models by how they forecast lives they were not fitted on."""
+"""Weigh and calibrate degradation models by how they forecast lives that they were not fitted on.
+
+A forecast quantile q at probability p, of a true remaining life r, has the pinball loss
+
+    max(p (r - q), (p - 1) (r - q))
+
+which is least on average when q is the true quantile. It is averaged over `LEVELS`, and over a few
+landmark readings of each whole life. The blend with the least loss is then stretched on each side until
+5 % of the true lives fall beyond its 5 % and 95 % quantiles. Ages are normalised.
+"""
 
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
@@ -6,92 +15,137 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array
+from fitting.degradation.indicator import Calibration, IndicatorModel
+from fitting.degradation.model import Tracked
+from fitting.degradation.paths import Paths
 from fitting.forecast import Forecast, blend
-from fitting.indicator import IndicatorModel, Tracked
+from fitting.numerics.arrays import Array
+from fitting.storable import storable
 
-LEVELS = np.array([0.05, 0.5, 0.95])
-LEAST_WEIGHT = 0.12
-BELIEFS = 1.0, 0.6, 0.35, 0.2, 0.1
-_LANDMARKS = 8
+LEVELS = np.array([0.05, 0.5, 0.95])  # the published quantiles
+
+# All the rest are tuned.
+LEAST_WEIGHT = 0.12  # a model with less is not worth its time each night
+_LANDMARKS = 8  # in a life of median length
+_WEIGHT_STEPS = 4  # blends are tried in quarters
+_RESAMPLES = 200
+_EVIDENCE_TEMPERATURE = 4  # softens weights from readings alone, since a young fleet's trend is extrapolated
+_STRETCH_LIMITS = 0.6, 3.5
+# The number of lives at which the evidence is half believed: to widen, to narrow, and to treat the sides unalike.
+_LIVES_TO_WIDEN, _LIVES_TO_NARROW, _LIVES_TO_SKEW = 3, 20, 60
+_SMALL_SAMPLE_STRETCH = 0.5  # over the number of lives, added to the log of each stretch
+_DEGREES_OF_FREEDOM_A_LIFE = 2.0
 
 
+@storable
 @dataclass(frozen=True)
 class Score:
-    """Held-out performance. `loss` is the mean pinball loss in percent of the mean life."""
+    """Held-out performance. The fields are columns of `wear_models`."""
 
-    loss: float = np.nan
-    coverage: float = np.nan
+    loss: float = np.nan  # mean pinball loss, in percent of the mean life
+    coverage: float = np.nan  # of the 90 % interval
     lives: int = 0
     reading_fit: float = np.nan  # mean log density of held-out readings
 
 
+@dataclass(frozen=True)
+class _Landmarks:
+    """The readings at which forecasts are scored."""
+
+    rows: Array
+    remaining: Array  # the true remaining life at each
+    life: Array  # the life that each belongs to
+    mean_life: float
+
+    @classmethod
+    def of(cls, paths: Paths, whole_life: Array) -> "_Landmarks":
+        # The first reading in each stretch of age: any choice that looked ahead would give the answer away.
+        stretch = np.ceil(paths.age * _LANDMARKS / np.nanmedian(whole_life))
+        is_first = (paths.position == 0) | (np.diff(stretch, prepend=0) != 0)
+        rows = np.flatnonzero(is_first & (paths.age > 0) & (paths.age < whole_life[paths.life]))
+        life = paths.life[rows]
+        return cls(rows, whole_life[life] - paths.age[rows], life, float(np.nanmean(whole_life)))
+
+    @property
+    def lives(self) -> int:
+        return len(np.unique(self.life))
+
+    def loss(self, forecast: Forecast) -> float:
+        return float(np.mean(pinball(self.remaining, central(forecast))) / self.mean_life * 100)
+
+    def score(self, forecast: Forecast) -> Score:
+        low, _, high = central(forecast).T
+        inside = (low <= self.remaining) & (self.remaining <= high)
+        return Score(self.loss(forecast), float(np.mean(inside)), self.lives)
+
+
 def pinball(truth: Array, quantiles: Array) -> Array:
-    """The mean loss of the 5, 50 and 95 % quantiles, which are the last axis."""
+    """The mean loss of the quantiles at `LEVELS`, which are the last axis."""
     miss = truth[:, None] - quantiles
     return np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean(axis=-1)
 
 
 def central(forecast: Forecast) -> Array:
+    """(parts, 3) The quantiles at `LEVELS`."""
     return np.exp(forecast.log_life_at(special.ndtri(LEVELS)))
 
 
 def select(
-    model: IndicatorModel, names: list[str], tracked: Tracked, life: Array, wanted: str
+    model: IndicatorModel, tracked: Tracked, *, whole_life: Array, wanted: str
 ) -> tuple[IndicatorModel, dict[str, Score]]:
-    """Weigh the named models on the lives whose `life` is known. `tracked` uses held-out fits."""
-    paths = tracked.paths
-    # The first reading in each stretch of age: any choice that looked ahead would give the answer away.
-    slot = np.ceil(paths.age * _LANDMARKS / np.nanmedian(life))
-    marks = (paths.position == 0) | (np.diff(slot, prepend=0) != 0)
-    rows = np.flatnonzero(marks & (paths.age > 0) & (paths.age < life[paths.life]))
-    if not len(rows):
+    """Weigh the members on the lives whose length is known. If `wanted` is one, it takes all the weight.
+
+    `tracked` must use each life's held-out fit.
+    """
+    landmarks = _Landmarks.of(tracked.paths, whole_life)
+    if not len(landmarks.rows):
         return model, {}
-    truth = life[paths.life[rows]] - paths.age[rows]
-    owner = np.unique(paths.life[rows], return_inverse=True)[1]
-    lives = int(owner.max()) + 1
-
-    def score(forecast: Forecast) -> Score:
-        quantiles = central(forecast)
-        inside = (quantiles[:, 0] <= truth) & (truth <= quantiles[:, 2])
-        loss = np.mean(pinball(truth, quantiles)) / np.nanmean(life) * 100
-        return Score(float(loss), float(np.mean(inside)), lives)
-
-    members = {name: model.member(name, tracked, rows) for name in names if name != "curve"}
-    if model.curve:
-        fit = tracked.fit[paths.life[rows]]
-        log_likelihood = model.curve.log_likelihood(paths, tracked.fit, ~tracked.wild, rows)
-        curves = [replace(model.curve, belief=belief) for belief in BELIEFS]
-        forecasts = [curve.forecast(log_likelihood, paths.age[rows], fit) for curve in curves]
-        best = int(np.argmin([score(forecast).loss for forecast in forecasts]))
-        model, members["curve"] = replace(model, curve=curves[best]), forecasts[best]
-    weights = {wanted: 1.0} if wanted in names else _weights(members, truth, owner)
-    mixed = blend([members[name] for name in weights], list(weights.values()))
-    early, late = _stretch(mixed.score(truth[:, None])[:, 0], lives)
-    model = replace(model, weights=weights, early=early, late=late, freedom=2.0 * lives)
-    scores = {name: score(forecast) for name, forecast in members.items()}
-    return model, scores | {"blend": score(mixed.widened(early, late, model.freedom))}
+    members, forecasts = {}, {}
+    for name, member in model.members.items():
+        members[name], forecasts[name] = member.calibrated(
+            tracked, landmarks.rows, model.threshold, landmarks.loss
+        )
+    weights = {wanted: 1.0} if wanted in members else _best_weights(forecasts, landmarks)
+    blended = blend([forecasts[name] for name in weights], list(weights.values()))
+    calibration = _calibration(blended, landmarks)
+    forecasts["blend"] = calibration.apply(blended)
+    scores = {name: landmarks.score(forecast) for name, forecast in forecasts.items()}
+    return replace(model, members=members, weights=weights, calibration=calibration), scores
 
 
-def _weights(members: dict[str, Forecast], truth: Array, owner: Array) -> dict[str, float]:
-    """The best blend, averaged over resampled lives so that a lucky winner does not take all."""
-    size, parts = len(members), 4
-    mixes = np.array(
-        [np.bincount(pick, minlength=size) for pick in combinations_with_replacement(range(size), parts)]
-    )
-    logs = np.log([central(forecast) for forecast in members.values()])
-    loss = pinball(truth, np.exp(np.tensordot(mixes / parts, logs, 1)))
-    by_life = np.add.reduceat(loss, np.flatnonzero(np.diff(owner, prepend=-1)), axis=1)
-    resampled = by_life @ np.random.default_rng(0).exponential(size=(by_life.shape[1], 200))
-    share = mixes[resampled.argmin(axis=0)].mean(axis=0) / parts
-    share[share < LEAST_WEIGHT] = 0
-    return {name: float(part / share.sum()) for name, part in zip(members, share, strict=True) if part}
+def weights_from_readings(evidence: dict[str, float]) -> dict[str, float]:
+    """Until lives have ended, weigh models by their log-likelihood of held-out readings."""
+    log_likelihood = np.array(list(evidence.values()))
+    share = np.exp((log_likelihood - log_likelihood.max()) / _EVIDENCE_TEMPERATURE)
+    share[share < LEAST_WEIGHT * share.sum()] = 0
+    return _as_weights(list(evidence), share)
 
 
-def _stretch(score: Array, lives: int) -> tuple[float, float]:
+def _best_weights(forecasts: dict[str, Forecast], landmarks: _Landmarks) -> dict[str, float]:
+    """The best blend, averaged over a Bayesian bootstrap of the lives so that a lucky winner does not take all."""
+    picks = combinations_with_replacement(range(len(forecasts)), _WEIGHT_STEPS)
+    blends = np.array([np.bincount(pick, minlength=len(forecasts)) for pick in picks]) / _WEIGHT_STEPS
+    log_quantiles = np.log([central(forecast) for forecast in forecasts.values()])
+    loss = pinball(landmarks.remaining, np.exp(np.tensordot(blends, log_quantiles, 1)))  # (blends, landmarks)
+    by_life = np.add.reduceat(loss, np.flatnonzero(np.diff(landmarks.life, prepend=-1)), axis=1)
+    resampled = by_life @ np.random.default_rng(0).exponential(size=(by_life.shape[1], _RESAMPLES))
+    share = blends[resampled.argmin(axis=0)].mean(axis=0)
+    # Among many models that do equally well, none may reach the least weight.
+    share[share < min(LEAST_WEIGHT, share.max())] = 0
+    return _as_weights(list(forecasts), share)
+
+
+def _as_weights(names: list[str], share: Array) -> dict[str, float]:
+    return {name: float(part / share.sum()) for name, part in zip(names, share, strict=True) if part}
+
+
+def _calibration(blended: Forecast, landmarks: _Landmarks) -> Calibration:
     """How much wider each side must be to hold its 5 %, trusted as far as the lives allow."""
-    low, high = np.quantile(score, [0.05, 0.95])
-    sides = np.log(np.clip(np.array([-low, high]) / special.ndtri(0.95), 0.6, 3.5))
-    both = sides.mean() * lives / (lives + (3 if sides.mean() > 0 else 20))
-    early, late = np.exp(both + (sides - sides.mean()) * lives / (lives + 60) + 0.5 / lives)
-    return float(early), float(late)
+    lives = landmarks.lives
+    low, high = np.quantile(blended.score(landmarks.remaining[:, None])[:, 0], LEVELS[[0, -1]])
+    log_stretch = np.log(np.clip(np.array([-low, high]) / special.ndtri(LEVELS[-1]), *_STRETCH_LIMITS))
+    mean = log_stretch.mean()
+    shared = mean * lives / (lives + (_LIVES_TO_WIDEN if mean > 0 else _LIVES_TO_NARROW))
+    skew = (log_stretch - mean) * lives / (lives + _LIVES_TO_SKEW)
+    early, late = np.exp(shared + skew + _SMALL_SAMPLE_STRETCH / lives)
+    return Calibration(float(early), float(late), _DEGREES_OF_FREEDOM_A_LIFE * lives)

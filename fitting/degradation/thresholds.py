@@ -1,17 +1,32 @@
-"""At what level parts fail, and which indicator, if any, foretold each failure."""
+"""At what level parts fail, and which indicator, if any, foretold each failure.
 
-from dataclasses import dataclass
+Each indicator's level is carried from a life's last reading to its failure. The failure is put down to
+the indicator that was then nearest its threshold, and is sudden if even that one was well short.
+Levels are normalised.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.arrays import Array, robust_spread
-from fitting.history import History, Indicator
-from fitting.indicator import IndicatorModel, Threshold
-from fitting.trends import TRENDS
-from fitting.wiener import advance
+from fitting.degradation.history import History, Indicator
+from fitting.degradation.indicator import IndicatorModel
+from fitting.degradation.kalman import advance
+from fitting.degradation.model import Threshold
+from fitting.numerics.arrays import Array, robust_sd
 
-SUDDEN = -1
+SUDDEN, _UNDECLARED = -1, -2  # causes of failure, beside the indicators' numbers
+
+# All tuned.
 FAILURES_TO_CONTRADICT = 3
+_CONTRADICTS_BELOW, _CONTRADICTS_ABOVE = 0.92, 1.1  # shares of the stated threshold
+_GATHERED = 0.25  # failures gather at a level when they scatter by less than this share of it
+_TIGHT, _FAILURES_FOR_TIGHT = 0.07, 4  # likewise for an upper group that stands for the wear-out
+_UPPER = 0.75  # the quantile of levels at failure from which the search starts
+_SHORT_SDS = 3
+_LOWEST_THRESHOLD = 0.05
+_HIGHEST_LEAP = 1.2
+_PRIOR_SCATTER = 0.1  # of the threshold between parts, as a share of it
 SHORT = 0.75  # a failure below this share of the way to the threshold was not foretold
 
 
@@ -28,12 +43,14 @@ def level_at_failure(model: IndicatorModel, history: History, name: str) -> AtFa
     tracked = model.track(history.readings[name], history.start_known)
     rows = np.flatnonzero(tracked.paths.is_last & history.failed[tracked.paths.life])
     life, last = tracked.paths.life[rows], tracked.state.take(rows)
-    age = np.maximum(history.age[life] / model.gauge.life + tracked.head_start[life], last.age)
-    end = advance(TRENDS[model.lead], last, age, last.level, 0.0)[0]
+    age = np.maximum(history.age[life] / model.normalisation.life + tracked.head_start[life], last.age)
+    end = advance(model.lead_model.trend, last, age, last.level, trust=0.0).state
     # A last reading that leapt, and was followed by the failure, was right.
-    level = np.where(tracked.wild[rows], np.clip(tracked.paths.level[rows], end.level, 1.2), end.level)
+    level = np.where(
+        tracked.is_outlier[rows], np.clip(tracked.paths.level[rows], end.level, _HIGHEST_LEAP), end.level
+    )
     columns = np.full((3, len(history.age)), np.nan)
-    error = np.sqrt(end.level_level)
+    error = np.sqrt(end.var_level)
     columns[:, life] = level, error, 2 * error + 0.5 * (end.level - last.level)
     return AtFailure(*columns)
 
@@ -41,41 +58,43 @@ def level_at_failure(model: IndicatorModel, history: History, name: str) -> AtFa
 def attribute(
     history: History,
     ends: list[AtFailure],
+    *,
     given: list[Indicator],
     levels: list[float | None],
-    sudden: set[str],
+    sudden_modes: set[str],
 ) -> tuple[list[Threshold | None], Array]:
     """Each indicator's threshold, and for each life the indicator that failed it (or `SUDDEN`).
 
-    `levels` are the user's thresholds in common units.
+    `levels` are the user's thresholds in normalised units.
     """
-    declared = np.full(len(history.age), -2)
-    declared[np.isin(history.mode, list(sudden))] = SUDDEN
+    declared = np.full(len(history.age), _UNDECLARED)
+    declared[np.isin(history.mode, list(sudden_modes))] = SUDDEN
     for index, indicator in enumerate(given):
         declared[np.isin(history.mode, list(indicator.modes))] = index
     level, leeway = np.array([end.level for end in ends]), np.array([end.leeway for end in ends])
     read = history.failed & ~np.isnan(level).all(axis=0)
     candidates = [
-        read & ~np.isnan(end.level) & np.isin(declared, (-2, index)) for index, end in enumerate(ends)
+        read & ~np.isnan(end.level) & np.isin(declared, (_UNDECLARED, index))
+        for index, end in enumerate(ends)
     ]
     # Failures by other causes lie below a threshold, so start from the upper ones.
     guess = [
-        stated or (np.quantile(end.level[rows], 0.75) if rows.any() else np.inf)
+        stated or (np.quantile(end.level[rows], _UPPER) if rows.any() else np.inf)
         for end, rows, stated in zip(ends, candidates, levels, strict=True)
     ]
     nearest = np.nan_to_num(level / np.maximum(guess, 1e-9)[:, None], nan=-np.inf).argmax(axis=0)
     usual = np.bincount(nearest[read], minlength=1).argmax()
-    cause = np.where(declared > -2, declared, np.where(read, nearest, usual))
+    cause = np.where(declared != _UNDECLARED, declared, np.where(read, nearest, usual))
     thresholds = []
     for index, (end, stated) in enumerate(zip(ends, levels, strict=True)):
         rows = candidates[index] & (cause == index)
         threshold = _threshold(end.level[rows], end.error[rows], end.leeway[rows], stated)
         thresholds.append(threshold)
         if threshold:
-            bar = min(SHORT * threshold.level, threshold.level - 3 * threshold.spread)
-            cause[rows & (declared == -2) & (level[index] + leeway[index] < bar)] = SUDDEN
+            bar = min(SHORT * threshold.level, threshold.level - _SHORT_SDS * threshold.sd)
+            cause[rows & (declared == _UNDECLARED) & (level[index] + leeway[index] < bar)] = SUDDEN
     # A mode that the readings mostly missed is sudden, also when it struck a worn part.
-    for mode in set(history.mode[read & (declared == -2)]) - {""}:
+    for mode in set(history.mode[read & (declared == _UNDECLARED)]) - {""}:
         rows = history.mode == mode
         if (cause[rows & read] == SUDDEN).mean() > 0.5:
             cause[rows] = SUDDEN
@@ -87,28 +106,28 @@ def _threshold(level: Array, error: Array, leeway: Array, stated: float | None) 
         return None if stated is None else Threshold(stated)
     seen = _estimate(level, error)
     if stated is None:
-        return seen if seen.level > 0.05 else None
+        return seen if seen.level > _LOWEST_THRESHOLD else None
     enough = len(level) >= FAILURES_TO_CONTRADICT
-    doubt = 2 * robust_spread(level) / np.sqrt(len(level))
-    low = enough and np.median(level + leeway) + doubt < 0.92 * stated
-    high = enough and np.median(level - leeway) - doubt > 1.1 * stated
+    doubt = 2 * robust_sd(level) / np.sqrt(len(level))
+    low = enough and np.median(level + leeway) + doubt < _CONTRADICTS_BELOW * stated
+    high = enough and np.median(level - leeway) - doubt > _CONTRADICTS_ABOVE * stated
     # Failures that gather below the stated level show the real one. Scattered ones are sudden.
-    if low and robust_spread(level) < 0.25 * np.median(level) and np.quantile(level, 0.8) < stated:
-        return Threshold(seen.level, seen.spread, "estimated", seen.level, True)
-    return Threshold(stated, 0.0, "given", float(np.median(level)), bool(low or high))
+    if low and robust_sd(level) < _GATHERED * np.median(level) and np.quantile(level, 0.8) < stated:
+        return replace(seen, contradicted=True)
+    return Threshold(stated, at_failure=float(np.median(level)), contradicted=bool(low or high))
 
 
 def _estimate(level: Array, error: Array) -> Threshold:
-    upper = np.quantile(level, 0.75)
-    near = level > min(SHORT * upper, np.median(level) - 3 * robust_spread(level)) - 1e-12
+    upper = np.quantile(level, _UPPER)
+    near = level > min(SHORT * upper, np.median(level) - _SHORT_SDS * robust_sd(level)) - 1e-12
     # A tight upper group is the wear-out; what is scattered under it is something else.
     top = level >= SHORT * upper
-    if top.sum() >= 4 and robust_spread(level[top]) < 0.07 * upper:
+    if top.sum() >= _FAILURES_FOR_TIGHT and robust_sd(level[top]) < _TIGHT * upper:
         near = top
     level, error, count = level[near], error[near], near.sum()
     weight = 1 / (error**2 + np.median(error) ** 2 + level.var() + 1e-12)
     mean = weight @ level / weight.sum()
     between = max(weight @ ((level - mean) ** 2 - error**2) / weight.sum(), 0.1 * level.var())
     # One or two failures show no spread: count a tenth of the way as one more observation.
-    variance = (count * between + (0.1 * mean) ** 2) / count * (1 + 1 / count)
-    return Threshold(float(mean), float(np.sqrt(variance)), "estimated", float(mean))
+    variance = (count * between + (_PRIOR_SCATTER * mean) ** 2) / count * (1 + 1 / count)
+    return Threshold(float(mean), float(np.sqrt(variance)), source="estimated", at_failure=float(mean))

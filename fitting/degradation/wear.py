@@ -4,13 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.experience import Experience
+from fitting.degradation.indicator import IndicatorModel
+from fitting.degradation.limits import Limit
+from fitting.degradation.model import Tracked
+from fitting.degradation.paths import Paths
 from fitting.forecast import Forecast, first_of
-from fitting.indicator import IndicatorModel, Tracked
-from fitting.limits import Limit
-from fitting.paths import Paths
-from fitting.weibull import Weibull
+from fitting.lifetime.experience import Experience
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import Array
+from fitting.storable import storable
 
 
 @dataclass(frozen=True)
@@ -22,13 +24,13 @@ class Condition:
     worn: Array  # the furthest that any last reading has gone, as a share of the way to its threshold
     leading: Array  # the indicator that is past its threshold, is in doubt, or will reach it first
     level: Array  # its last reading, or NaN
-    wild: Array  # a last reading is held back until the next confirms it
+    is_outlier: Array  # a last reading is held back until the next confirms it
     past_threshold: Array
     head_start: Array  # the age a part of unknown start is taken to have had
 
 
 @dataclass(frozen=True)
-class Fleet:
+class SimulatedFleet:
     """Simulated new parts: what each indicator would read at evenly spaced `ages`, and when they fail."""
 
     ages: Array
@@ -38,11 +40,12 @@ class Fleet:
 
     def read(self, life: Array, part: Array, step: Array, lives: int) -> dict[str, Paths]:
         return {
-            name: Paths(life, self.ages[step], each[part, step], lives)
-            for name, each in self.readings.items()
+            name: Paths(life, self.ages[step], levels[part, step], lives)
+            for name, levels in self.readings.items()
         }
 
 
+@storable
 @dataclass(frozen=True)
 class WearModel:
     indicators: dict[str, IndicatorModel]
@@ -58,7 +61,7 @@ class WearModel:
     ) -> Condition:
         """Assess each of these lives at an age that it has survived to."""
         forecasts, levels = [], []
-        wild, past = np.zeros((2, len(self.indicators), len(life)), bool)
+        is_outlier, past = np.zeros((2, len(self.indicators), len(life)), bool)
         head_start, worn = np.zeros((2, len(life)))
         for number, (name, model) in enumerate(self.indicators.items()):
             paths, followed = readings[name], tracked[name]
@@ -73,26 +76,26 @@ class WearModel:
                 (known if forecast is None else forecast.patched(read, known)).survived(age - read_at)
             )
             levels.append(level)
-            wild[number, read] = followed.wild[row[read]]
-            believed = np.where(followed.wild, followed.state.level, followed.paths.level)[row[read]]
+            is_outlier[number, read] = followed.is_outlier[row[read]]
+            believed = np.where(followed.is_outlier, followed.state.level, followed.paths.level)[row[read]]
             worn[read] = np.maximum(worn[read], believed / model.threshold.level)
             past[number, read] = model.past_threshold(followed, row[read])
             head_start[read] = np.maximum(
-                head_start[read], followed.head_start[life[read]] * model.gauge.life
+                head_start[read], followed.head_start[life[read]] * model.normalisation.life
             )
         medians = np.array([forecast.quantile(0.5) for forecast in forecasts])
-        leading = np.lexsort((medians, ~wild, ~past), axis=0)[0]
+        leading = np.lexsort((medians, ~is_outlier, ~past), axis=0)[0]
         wear = first_of(forecasts)
         level = np.array(levels)[leading, np.arange(len(life))]
         return Condition(
-            self.with_sudden(wear, age + head_start),
-            wear,
-            worn,
-            leading,
-            level,
-            wild.any(axis=0),
-            past.any(axis=0),
-            head_start,
+            forecast=self.with_sudden(wear, age + head_start),
+            wear=wear,
+            worn=worn,
+            leading=leading,
+            level=level,
+            is_outlier=np.any(is_outlier, axis=0),
+            past_threshold=np.any(past, axis=0),
+            head_start=head_start,
         )
 
     def new_part(self) -> Condition:
@@ -101,12 +104,11 @@ class WearModel:
         return self.condition(unread, self.track(unread, np.ones(1, bool)), one, np.zeros(1))
 
     def with_sudden(self, wear: Forecast, age: Array) -> Forecast:
-        return first_of([wear, Forecast.from_weibull(self.sudden, age)]) if self.sudden else wear
+        return first_of([wear, self.sudden.forecast(age)]) if self.sudden else wear
 
-    def draw(self, ages: Array, count: int, rng: np.random.Generator) -> Fleet:
-        drawn = {name: model.draw(ages, count, rng) for name, model in self.indicators.items()}
-        worn_out = np.min([life for life, _ in drawn.values()], axis=0)
-        struck = self.sudden.age_at_hazard(rng.exponential(size=count)) if self.sudden else np.inf
-        return Fleet(
-            ages, {name: each[1] for name, each in drawn.items()}, np.minimum(worn_out, struck), worn_out
-        )
+    def simulate(self, ages: Array, count: int, rng: np.random.Generator) -> SimulatedFleet:
+        drawn = {name: model.simulate(ages, count, rng) for name, model in self.indicators.items()}
+        worn_out = np.min([parts.life for parts in drawn.values()], axis=0)
+        struck = self.sudden.sample(count, rng) if self.sudden else np.inf
+        readings = {name: parts.readings for name, parts in drawn.items()}
+        return SimulatedFleet(ages, readings, np.minimum(worn_out, struck), worn_out)

@@ -3,52 +3,27 @@
 import numpy as np
 import pandas as pd
 
-from fitting.arrays import Array
-from fitting.indicator import IndicatorModel, Tracked
-from fitting.indicator_fit import IndicatorFit
-from fitting.paths import Paths
-from fitting.trends import TRENDS
-from fitting.wiener import State
+from fitting.degradation.indicator import IndicatorModel
+from fitting.degradation.kalman import State
+from fitting.degradation.model import Tracked
+from fitting.degradation.paths import Paths
 from pipelines.analysis.advice import Parts
 from pipelines.analysis.groups import Group
 from pipelines.analysis.wear import Monitored
 from pipelines.wording import counted
 
 
-def parameters(model: IndicatorModel, trend: str, state: State, at: Array) -> dict[str, object]:
-    """Z(t) = start + coefficient * g(t) + diffusion * W(t). The drift is the trend's slope at age `at`."""
-    gauge, threshold, bend = model.gauge, model.threshold, state.bend
-    size = state.rate * gauge.span
-    with np.errstate(over="ignore", divide="ignore"):
-        coefficient, exponent = {
-            "linear": (size / gauge.life, 1.0),
-            "power": (size / gauge.life**bend, bend),
-            "exponential": (size / np.expm1(bend), bend / gauge.life),
-        }[trend]
-    at = np.where(at > 0, at, 0.5)
-    drift = size * TRENDS[trend].speed(at, bend) / gauge.life
-    lever = {
-        "linear": 0,
-        "power": 1 + bend * np.log(at),
-        "exponential": 1 + bend * (at + 1 / np.expm1(-bend)),
-    }[trend]
-    relative = np.maximum(state.rate_rate + lever * (2 * state.rate_bend + lever * state.bend_bend), 0)
-    return {
-        "trend": trend,
-        "direction": "rising" if gauge.span > 0 else "falling",
-        "level": gauge.level(state.level),
-        "level_sd": np.sqrt(np.maximum(state.level_level, 0)) * abs(gauge.span),
-        "drift": drift,
-        "drift_sd": np.abs(drift) * np.sqrt(relative),
-        "coefficient": coefficient,
-        "exponent": exponent,
-        "exponent_sd": exponent * np.sqrt(np.maximum(state.bend_bend, 0)),
-        "diffusion": np.sqrt(state.diffusion * state.noise_factor / gauge.life) * abs(gauge.span),
-        "measurement_noise": np.sqrt(state.noise * state.noise_factor) * abs(gauge.span),
-        "threshold": gauge.level(threshold.level),
-        "threshold_sd": threshold.spread * abs(gauge.span),
-        "threshold_source": threshold.source,
-    }
+def indicator_columns(model: IndicatorModel, usable: bool) -> dict[str, object]:
+    """What all of an indicator's rows share. An unusable model's threshold is only a placeholder."""
+    normalisation, threshold = model.normalisation, model.threshold
+    columns: dict[str, object] = {"direction": "rising" if normalisation.span > 0 else "falling"}
+    if usable:
+        columns |= {
+            "threshold": normalisation.level(threshold.level),
+            "threshold_sd": threshold.sd * abs(normalisation.span),
+            "threshold_source": threshold.source,
+        }
+    return columns
 
 
 def class_rows(group: Group, monitored: Monitored) -> pd.DataFrame:
@@ -68,13 +43,11 @@ def class_rows(group: Group, monitored: Monitored) -> pd.DataFrame:
             "diffusion": plain.sigma,
         }
         rows.append(about | stationary | {"used": False, "threshold": group.given[name].threshold})
-        for trend, wiener in fit.model.wieners.items() if fit.model else ():
-            assert fit.model is not None
-            values = without_guess(parameters(fit.model, trend, wiener.new.take(slice(1)), np.zeros(1)), fit)
-            used = fit.usable and trend == fit.model.lead
-            rows.append(
-                about | {key: np.asarray(value).item() for key, value in values.items()} | {"used": used}
-            )
+        if model := fit.model:
+            about |= indicator_columns(model, fit.usable)
+            for trend, wiener in model.wieners.items():
+                used = fit.usable and trend == model.lead
+                rows.append(about | wiener.parameters(model.normalisation) | {"trend": trend, "used": used})
     return pd.DataFrame(rows)
 
 
@@ -96,26 +69,25 @@ def life_rows(
             continue
         tracked = followed.get(name) or fit.model.track(paths, parts.lives.start_known.to_numpy())
         last, read = np.flatnonzero(paths.is_last), paths.sizes > 0
-        states = np.array(fit.model.wieners[fit.model.lead].new.take(np.zeros(len(parts), int)))
+        states = np.array(fit.model.lead_model.new.take(np.zeros(len(parts), int)))
         states[:, read] = tracked.state.take(last)
         state = State(*states)
-        wild, past = np.zeros((2, len(parts)), bool)
-        wild[read], past[read] = tracked.wild[last], fit.model.past_threshold(tracked, last) & fit.usable
+        is_outlier, past = np.zeros((2, len(parts)), bool)
+        is_outlier[read], past[read] = (
+            tracked.is_outlier[last],
+            fit.model.past_threshold(tracked, last) & fit.usable,
+        )
         outcomes = {
             "no_readings": ~read,
             "step_back": ~np.isnan(fit.model.step_back(tracked)[0]),
             "past_threshold": past,
-            "wild_reading": wild,
+            "wild_reading": is_outlier,
         }
         status = np.select(list(outcomes.values()), list(outcomes), fit.status)
-        values = without_guess(parameters(fit.model, fit.model.lead, state, state.age), fit)
+        values = fit.model.lead_model.parameters_at(state, fit.model.normalisation)
+        values |= indicator_columns(fit.model, fit.usable) | {"trend": fit.model.lead}
         frames.append(pd.DataFrame(about | values | {"status": status, "used": fit.usable}))
     return frames
-
-
-def without_guess(values: dict[str, object], fit: IndicatorFit) -> dict[str, object]:
-    """With no threshold the model holds only a placeholder."""
-    return {key: value for key, value in values.items() if fit.usable or not key.startswith("threshold")}
 
 
 def model_rows(group: Group, monitored: Monitored) -> pd.DataFrame:
@@ -140,7 +112,10 @@ def findings(group: Group, monitored: Monitored) -> pd.DataFrame:
     rows = []
     for name, fit in monitored.fit.indicators.items():
         if fit.model and fit.model.threshold.contradicted:
-            seen, given = fit.model.gauge.level(fit.model.threshold.at_failure), group.given[name].threshold
+            seen, given = (
+                fit.model.normalisation.level(fit.model.threshold.at_failure),
+                group.given[name].threshold,
+            )
             kept = fit.model.threshold.source == "given"
             detail = f"Parts fail at a {name} of about {seen:.4g}, but the threshold is set to {given:.4g}."
             rows.append(

@@ -10,9 +10,10 @@ import numpy as np
 
 from decisions import age_replacement
 from decisions.terms import Terms
-from fitting.lives import Lives
-from fitting.weibull import Weibull
-from fitting.weibull_regression import probability_plot
+from fitting.degradation.catalogue import TRENDS
+from fitting.lifetime.lives import Lives
+from fitting.lifetime.weibull import Weibull
+from fitting.lifetime.weibull_regression import probability_plot
 from pipelines import queries
 from pipelines.queries import Database
 
@@ -20,6 +21,8 @@ Row = dict[str, Any]
 # Together these keep the page under 15 MB, however large the fleet.
 LIMITS = {"most_listed": 5000, "most_detailed": 1200, "most_readings": 60, "most_classes": 150}
 MOST_ROWS, MOST_POINTS, LONGEST_TEXT = 300, 200, 400
+QUANTILES = "rul_p05", "rul_p50", "rul_p95"
+APPROACH_STEPS = np.linspace(0, 1, 25)
 CLASS_TABLES = {
     "fits": "weibull_fits where scope = 'class'",
     "models": "wear_models",
@@ -51,7 +54,8 @@ def gather(database: Database, asset: str | None = None, limits: dict[str, int] 
     for row in ask("report/forecasts"):
         parts[row["life_id"]] |= row | {"detailed": True, "indicators": []}
     for row in ask("report/readings"):
-        parts[row["life_id"]]["indicators"].append(row)
+        part = parts[row["life_id"]]
+        part["indicators"].append(row | {"approach": _approach(part, row)})
     for row in ask("report/criteria"):
         parts[row["life_id"]]["criteria"] = row
     page = {
@@ -77,14 +81,30 @@ def shortened(value: Any) -> Any:
     if isinstance(value, float):
         return float(f"{value:.5g}") if math.isfinite(value) else None
     if isinstance(value, dict):
-        return {key: shortened(each) for key, each in value.items() if each is not None}
+        return {key: shortened(item) for key, item in value.items() if item is not None}
     if isinstance(value, (list, tuple, np.ndarray)):
-        return [shortened(each) for each in value]
+        return [shortened(item) for item in value]
     if isinstance(value, Decimal):
         return shortened(float(value))
     return (
         str(value) if isinstance(value, date) else value[:LONGEST_TEXT] if isinstance(value, str) else value
     )
+
+
+def _approach(part: Row, run: Row) -> Row | None:
+    """The part's own trend, timed to reach the threshold at each published quantile of its life.
+
+    Each is the thousandths of the way there, at evenly spaced ages from the last reading.
+    """
+    leads = run["indicator"] == part["indicator"] and run["status"] != "past_threshold"
+    if not leads or run["trend"] not in TRENDS or None in (run["threshold"], part["age"], part["rul_p95"]):
+        return None
+    read_at, reached_at = run["ages"][-1], part["age"] + np.array([[part[name]] for name in QUANTILES])
+    ages = read_at + (reached_at - read_at) * APPROACH_STEPS
+    shares = TRENDS[run["trend"]].share_of_rise(ages, run["exponent"])
+    # With no life left the ages coincide, and the line goes straight up.
+    shares = np.where(np.isfinite(shares), shares, APPROACH_STEPS)
+    return dict(zip(QUANTILES, np.rint(1000 * shares).astype(int).tolist(), strict=True))
 
 
 def _classes(database: Database) -> list[Row]:
@@ -127,10 +147,10 @@ def _cost_curve(shown: Row) -> Row | None:
         Terms(prices["preventive_cost"], prices["corrective_cost"]),
     )
     best, ages = age_replacement.optimise(law, terms), np.linspace(0.02, 1, 80) * law.quantile(0.99)
-    found = {
+    curve = {
         "points": np.c_[ages, age_replacement.cost_rate(law, ages, terms)].tolist(),
         "idle": float(best.run_to_failure_rate[0]),
     }
-    return found | {
+    return curve | {
         "best": [float(best.age[0]), float(best.cost_rate[0])] if np.isfinite(best.age[0]) else None
     }

@@ -7,12 +7,12 @@ import pytest
 from paper_fleet import history_of, one_path, paper_fleet, paper_model
 from pytest import approx
 
-from fitting.history import Indicator
-from fitting.lives import Lives
-from fitting.selection import central, pinball
-from fitting.wear import Fleet
-from fitting.wear_fit import fit_wear
-from fitting.weibull_mle import fit_mle
+from fitting.degradation.history import Indicator
+from fitting.degradation.selection import central, pinball
+from fitting.degradation.wear import SimulatedFleet
+from fitting.degradation.wear_fit import fit_wear
+from fitting.lifetime.lives import Lives
+from fitting.lifetime.weibull_mle import fit_mle
 
 GIVEN = {"wear": Indicator(100)}
 CURVES = {
@@ -27,7 +27,7 @@ def curved_fleet(count, seed, curve="knee", threshold=100.0, noise=1.5):
     wear = 100 * CURVES[curve](ages / (100 * rng.lognormal(0, 0.22, (count, 1))))
     wear += rng.normal(0, 3, (count, 1)) + 0.3 * rng.standard_normal(wear.shape).cumsum(axis=1)
     life = ages[(wear >= np.reshape(threshold, (-1, 1))).argmax(axis=1)] - rng.random(count)
-    return Fleet(ages, {"wear": wear + noise * rng.standard_normal(wear.shape)}, life, life)
+    return SimulatedFleet(ages, {"wear": wear + noise * rng.standard_normal(wear.shape)}, life, life)
 
 
 def forecasts(model, fleet, every, stops=(30, 60, 90)):
@@ -99,8 +99,8 @@ def test_a_missing_threshold_is_estimated_with_its_spread():
     model = fit_wear(
         history_of(curved_fleet(150, 0, "linear", threshold, 0.5), 5), {}, set()
     ).model.indicators["wear"]
-    assert model.gauge.level(model.threshold.level) == approx(100, abs=2.5)
-    assert model.threshold.spread * model.gauge.span == approx(8, rel=0.25)
+    assert model.normalisation.level(model.threshold.level) == approx(100, abs=2.5)
+    assert model.threshold.sd * model.normalisation.span == approx(8, rel=0.25)
 
 
 @pytest.mark.parametrize(("stated", "flagged", "used"), [(100, False, 100), (140, True, 100), (70, True, 70)])
@@ -109,24 +109,24 @@ def test_a_threshold_that_failures_contradict_is_flagged(stated, flagged, used):
         history_of(curved_fleet(30, 0, "linear"), 5), {"wear": Indicator(stated)}, set()
     ).indicators["wear"]
     assert (fit.status == "threshold_contradicted") == flagged
-    assert fit.model.gauge.level(fit.model.threshold.level) == approx(used, rel=0.03)
+    assert fit.model.normalisation.level(fit.model.threshold.level) == approx(used, rel=0.03)
 
 
-@pytest.mark.parametrize("wild", [2, 99, 900])
-def test_one_wild_reading_changes_little(wild):
+@pytest.mark.parametrize("outlier", [2, 99, 900])
+def test_one_outlier_changes_little(outlier):
     ages, calm = [15, 30, 45, 60], [14, 29, 43, 58]
     expected = assess(paper_model(), ages, calm).forecast.quantile(0.5)
     for at in 2, 3:
-        condition = assess(paper_model(), ages, [*calm[:at], wild, *calm[at + 1 :]])
+        condition = assess(paper_model(), ages, [*calm[:at], outlier, *calm[at + 1 :]])
         assert condition.forecast.quantile(0.5) == approx(expected, rel=0.12)
-        assert (condition.wild[0], condition.past_threshold[0]) == (at == 3, False)
+        assert (condition.is_outlier[0], condition.past_threshold[0]) == (at == 3, False)
 
 
 def test_a_second_high_reading_is_believed():
     assert assess(paper_model(), [15, 30, 45, 46], [14, 29, 103, 104]).past_threshold[0]
 
 
-def test_wild_readings_in_the_history_do_not_spoil_the_fit():
+def test_outliers_in_the_history_do_not_spoil_the_fit():
     history = history_of(curved_fleet(60, 0, "linear"), 8)
     paths, test = history.readings["wear"], curved_fleet(300, 1, "linear")
     clean = pinball(*forecasts(fit_wear(history, GIVEN, set()).model, test, 8)).mean()
@@ -139,7 +139,7 @@ def test_a_part_fails_by_whichever_indicator_comes_first(given):
     def fleet(count, seed):
         one, two = curved_fleet(count, seed, "linear"), curved_fleet(count, seed + 50, "linear")
         life = np.minimum(one.life, two.life)
-        return Fleet(one.ages, {"a": one.readings["wear"], "b": two.readings["wear"]}, life, life)
+        return SimulatedFleet(one.ages, {"a": one.readings["wear"], "b": two.readings["wear"]}, life, life)
 
     fit = fit_wear(history_of(fleet(120, 0), 8), {"a": given, "b": given}, set())
     assert fit.sudden_failures == 0
@@ -170,3 +170,13 @@ def test_replacing_worn_parts_does_not_make_the_life_law_optimistic():
     plain = fit_mle(Lives.of(history.age, history.failed)).law(0).mean()
     assert fit_wear(history, GIVEN, set()).adjusted.law(0).mean() == approx(fleet.life.mean(), rel=0.04)
     assert not plain < 1.5 * fleet.life.mean()
+
+
+def test_every_model_states_its_parameters_in_the_users_units():
+    fleet = curved_fleet(80, 0, "linear")
+    model = fit_wear(history_of(fleet, 6), GIVEN, set()).model.indicators["wear"]
+    stated = {name: member.parameters(model.normalisation) for name, member in model.members.items()}
+    assert stated["linear"]["drift"] == approx(1, rel=0.1)
+    assert stated["age_only"]["scale"] == approx(np.quantile(fleet.life, 0.632), rel=0.1)
+    assert stated["curve"]["level_at_mid_life"] == approx(50, abs=3)
+    assert stated["curve"]["mean_life"] == approx(fleet.life.mean(), rel=0.05)

@@ -5,20 +5,20 @@ from pytest import approx
 from scipy import stats
 from support import public
 
-from fitting.first_passage import first_passage
-from fitting.history import Indicator
-from fitting.paths import Paths
-from fitting.trends import TRENDS
-from fitting.wear import Fleet
-from fitting.wear_fit import fit_wear
-from fitting.wiener import State, advance
-from fitting.wiener_fit import fit_stationary
+from fitting.degradation.catalogue import TRENDS
+from fitting.degradation.first_passage import first_passage
+from fitting.degradation.history import Indicator
+from fitting.degradation.kalman import State, advance
+from fitting.degradation.models.wiener_fit import fit_stationary
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear import SimulatedFleet
+from fitting.degradation.wear_fit import fit_wear
 
 
-def state(age, level, rate, sigma, bend=1.0, rate_sd=0.0):
+def state(age, level, rate, sigma, exponent=1.0, rate_sd=0.0):
     return State(
-        age, level, np.log(rate), np.log(bend), 0, 0, 0, rate_sd**2, 0, 0, sigma**2, 0, 9, 9
-    ).spread_over(1)
+        age, level, np.log(rate), np.log(exponent), 0, 0, 0, rate_sd**2, 0, 0, sigma**2, 0, 9, 9
+    ).broadcast(1)
 
 
 def linear_fleet(count=60, start=0.0, drift=1.0, sigma=0.5, noise=0.0, spread=0.2, seed=0):
@@ -26,7 +26,7 @@ def linear_fleet(count=60, start=0.0, drift=1.0, sigma=0.5, noise=0.0, spread=0.
     wear = drift * np.exp(spread * rng.standard_normal((count, 1))) * ages
     wear = wear + sigma * (rng.standard_normal(wear.shape) * (ages > 0)).cumsum(axis=1)
     life = np.where((abs(wear) >= 100).any(axis=1), ages[(abs(wear) >= 100).argmax(axis=1)], 1e6)
-    return Fleet(ages, {"wear": start + wear + noise * rng.standard_normal(wear.shape)}, life, life)
+    return SimulatedFleet(ages, {"wear": start + wear + noise * rng.standard_normal(wear.shape)}, life, life)
 
 
 def assess(model, readings, age=None):
@@ -53,26 +53,28 @@ def test_linear_first_passage_is_inverse_gaussian(sigma):
 
 
 @pytest.mark.parametrize(
-    ("trend", "bend", "rate_sd"), [("power", 0.7, 0), ("power", 2, 0.3), ("exponential", 3, 0.2)]
+    ("trend", "exponent", "rate_sd"), [("power", 0.7, 0), ("power", 2, 0.3), ("exponential", 3, 0.2)]
 )
-def test_curved_first_passage_matches_simulated_paths(trend, bend, rate_sd):
+def test_curved_first_passage_matches_simulated_paths(trend, exponent, rate_sd):
     rng, ages = np.random.default_rng(0), np.linspace(0.3, 3, 1500)
-    wear = TRENDS[trend].wear(ages, bend)[0]
+    wear = TRENDS[trend].wear(ages, exponent)[0]
     paths = 0.2 + np.exp(rate_sd * rng.standard_normal((4000, 1))) * (wear - wear[0])
     paths += 0.12 * np.sqrt(ages[1] - ages[0]) * rng.standard_normal(paths.shape).cumsum(axis=1)
     life = ages[np.where((paths >= 1).any(axis=1), (paths >= 1).argmax(axis=1), -1)] - 0.3
-    forecast = first_passage(TRENDS[trend], state(0.3, 0.2, 1.0, 0.12, bend, rate_sd), 1.0)
+    forecast = first_passage(TRENDS[trend], state(0.3, 0.2, 1.0, 0.12, exponent, rate_sd), 1.0)
     for share in 0.05, 0.5, 0.95:
         assert np.mean(life <= forecast.quantile(share)[0]) == approx(share, abs=0.025)
 
 
 @pytest.mark.parametrize("name", TRENDS)
 def test_trend_derivatives_and_inverse(name):
-    trend, age, bend, h = TRENDS[name], np.array([0.3, 1.4]), 1.7, 1e-6
-    wear, slope = trend.wear(age, bend)
-    assert (trend.wear(age, bend * np.exp(h))[0] - wear) / h == approx(slope + 0 * age, abs=1e-4)
-    assert (trend.wear(age + h, bend)[0] - wear) / h == approx(trend.speed(age, bend) + 0 * age, rel=1e-4)
-    assert trend.age_at(wear, bend) == approx(age)
+    trend, age, exponent, h = TRENDS[name], np.array([0.3, 1.4]), 1.7, 1e-6
+    wear, slope = trend.wear(age, exponent)
+    assert (trend.wear(age, exponent * np.exp(h))[0] - wear) / h == approx(slope + 0 * age, abs=1e-4)
+    assert (trend.wear(age + h, exponent)[0] - wear) / h == approx(
+        trend.speed(age, exponent) + 0 * age, rel=1e-4
+    )
+    assert trend.age_at(wear, exponent) == approx(age)
 
 
 def test_one_reading_moves_the_rate_to_the_posterior_mode():
@@ -89,12 +91,12 @@ def test_falling_noisy_wear_with_a_start_and_uneven_intervals_is_recovered():
     paths = history.readings["wear"]
     history.readings["wear"] = paths.rows(np.random.default_rng(1).random(len(paths.age)) < 0.3)
     model = fit_wear(history, {"wear": Indicator(400, model="linear")}, set()).model.indicators["wear"]
-    new, gauge = model.wieners["linear"].new.take(0), model.gauge
-    assert gauge.level(new.level) == approx(500, abs=1)
-    assert new.rate * gauge.span / gauge.life == approx(-1, rel=0.06)
-    assert np.sqrt(new.rate_rate) == approx(0.2, rel=0.25)
-    assert np.sqrt(new.diffusion / gauge.life) * -gauge.span == approx(0.8, rel=0.15)
-    assert np.sqrt(new.noise) * -gauge.span == approx(2.0, rel=0.12)
+    new, normalisation = model.wieners["linear"].new.take(0), model.normalisation
+    assert normalisation.level(new.level) == approx(500, abs=1)
+    assert new.rate * normalisation.span / normalisation.life == approx(-1, rel=0.06)
+    assert np.sqrt(new.var_rate) == approx(0.2, rel=0.25)
+    assert np.sqrt(new.diffusion / normalisation.life) * -normalisation.span == approx(0.8, rel=0.15)
+    assert np.sqrt(new.noise) * -normalisation.span == approx(2.0, rel=0.12)
 
 
 def test_each_reading_moves_and_narrows_the_forecast():
@@ -136,7 +138,7 @@ def test_a_level_past_the_threshold_is_named():
 
 def test_units_change_no_forecast():
     fleet = paper_fleet(25, 3)
-    scaled = Fleet(
+    scaled = SimulatedFleet(
         fleet.ages * 1e6, {"wear": 7 - fleet.readings["wear"] * 1e-4}, fleet.life * 1e6, fleet.life * 1e6
     )
     plain = fit_wear(history_of(fleet, 30), {"wear": Indicator(100)}, set()).model
@@ -145,3 +147,13 @@ def test_units_change_no_forecast():
     assert assess(other, one_path([4e7], [7 - 5e-3])).forecast.quantile(0.05) == approx(
         expected * 1e6, rel=0.01
     )
+
+
+@pytest.mark.parametrize("name", TRENDS)
+def test_the_published_trend_is_the_fitted_one(name):
+    trend, ages, life, exponent, h = TRENDS[name], np.linspace(30, 140, 5), 80.0, 1.7, 1e-6
+    wear = trend.wear(ages / life, exponent)[0]
+    shares = trend.share_of_rise(ages, trend.published(1.0, exponent, life)[1])
+    assert shares == approx((wear - wear[0]) / (wear[-1] - wear[0]))
+    gain = np.log(trend.speed(0.6, exponent * np.exp(h)) / trend.speed(0.6, exponent)) / h
+    assert gain == approx(trend.speed_elasticity(0.6, exponent), abs=1e-4)

@@ -1,118 +1,140 @@
 """Wear that follows a curve learned from the class's lives, over the share of life used.
 
-Given a part's life L, its level at u = age / L is the class curve, tilted by how long L is, plus a
-smooth deviation that closes as the part nears its end, plus noise. A Kalman filter gives the
-likelihood of each L on a grid, and so the posterior of the part's life.
+A part whose life is L reads, at u = age / L,
+
+    y = mean(u) + l tilt(u) + D(u) + noise
+
+where l is log L less the class's mean of it, and D is the deviation of `curve_filter.py`. That filter
+gives the likelihood of the readings for each L on a grid of cells, with the part's own scale of scatter
+integrated out. Then
+
+    posterior(L) ~ prior(L) likelihood(L) ** tempering, for L above the part's age
+
+and the remaining life is L less the age. No threshold is needed. Units are normalised.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array, Real
+from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
+from fitting.degradation.models.curve_filter import DeviationFilter, Scatter
+from fitting.degradation.normalisation import Normalisation
+from fitting.degradation.paths import Paths
 from fitting.forecast import SCORES, Forecast
-from fitting.paths import Paths
+from fitting.numerics.arrays import Array, Real
+from fitting.storable import storable
 
+# All tuned.
 POINTS = 2048  # table entries from new to failed
 SHARES = np.linspace(0, 1, POINTS)
+TEMPERINGS = 1.0, 0.6, 0.35, 0.2, 0.1  # tried on held-out lives
 # Readings that come faster than this share their weight, or the curve's own small errors would pass for evidence.
 READINGS_A_LIFE = 300
+_LEAST_LOG_LIKELIHOOD = -60  # below the best cell's, so that single precision does not underflow
+_BEYOND_GRID = 0.1  # a part that has outlived the grid may last this share of its age longer
 _CELLS_AT_ONCE = 24_000  # keeps the filter's arrays in the processor's cache
 
 
-class Scatter(NamedTuple):
-    """How parts stray from the curve. The first five are variances."""
-
-    offset: Real
-    slope: Real
-    roughness: Real
-    bending: Real
-    noise: Real
-    noise_growth: Real
-    end_spread: Real
-    by_wear: Real  # how far deviations follow the wear done rather than the share of life
-    by_length: Real  # how they grow with the log of the life
-    weight: Real  # how many of a part's own readings the class's scatter is worth
-
-    def clock(self, share: Array, progress: Array) -> Array:
-        return (1 - self.end_spread) * (share + self.by_wear * (progress - share))
-
-
-class Deviation:
-    """The filter: a level and a slope, seen through a factor that shrinks to the end of life."""
-
-    def __init__(self, scatter: Scatter, size: Array) -> None:
-        self.roughness, self.bending = scatter.roughness * size, scatter.bending * size
-        self.level_level, self.slope_slope = scatter.offset + 0 * size, scatter.slope * size
-        self.level = self.slope = self.level_slope = self.clock = 0 * size
-
-    def keep(self, lives: int) -> None:
-        """Drop the lives whose readings have run out. They are the second axis from the end."""
-        for name, value in vars(self).items():
-            if value.shape[-2] > lives:
-                setattr(self, name, value[..., :lives, :])
-
-    def observe(self, clock: Array, residual: Array, noise: Array, trust: Real = 1) -> tuple[Array, Array]:
-        """Take in one residual; return its error and that error's variance."""
-        step, opening = clock - self.clock, 1 - clock
-        bent = self.bending * step
-        level = self.level + step * self.slope
-        level_slope = self.level_slope + step * (self.slope_slope + bent / 2)
-        rough = self.roughness / (opening * (1 - self.clock))
-        level_level = self.level_level + step * (self.level_slope + level_slope + rough - bent * step / 6)
-        seen, seen_slope = opening * level_level, opening * level_slope
-        variance, error = opening * seen + noise, residual - opening * level
-        gain = trust / variance
-        pull, kept = gain * error, 1 - opening * seen * gain
-        self.level, self.slope, self.clock = level + seen * pull, self.slope + seen_slope * pull, clock
-        self.level_level, self.level_slope = level_level * kept, level_slope * kept
-        self.slope_slope = np.maximum(self.slope_slope + bent - seen_slope * seen_slope * gain, 0)
-        return error, variance
-
-
+@storable
 @dataclass(frozen=True)
-class Curve:
-    """`mean`, `tilt` and `prior` have the class's own fit first, then one for each held-out fold."""
-
-    mean: Array
-    tilt: Array
-    progress: Array  # the share of all wear that is done, never falling
+class Curve(DegradationModel):
+    mean: Array  # (fits, POINTS)
+    tilt: Array  # (fits, POINTS)
+    progress: Array  # (POINTS,) the share of all wear that is done, never falling
     scatter: Scatter
-    edges: Array  # logs of life that bound the grid's cells
-    length: Array  # each cell's log life, centred and kept within what the class has shown
-    prior: Array
-    belief: float = 1.0  # the power on the likelihood; below 1 where the model is too sure of itself
+    edges: Array  # (cells + 1,) logs of life that bound the grid's cells
+    log_length: Array  # (cells,) l, kept within what the class has shown
+    prior: Array  # (fits, cells)
+    tempering: float = 1.0  # below 1 where the model is too sure of itself
+
+    learns_lives = True
 
     @property
     def middles(self) -> Array:
         return (self.edges[1:] + self.edges[:-1]) / 2
 
-    def log_likelihood(self, paths: Paths, fit: Array, trusted: Array, wanted: Array) -> Array:
-        """For each wanted row, the log-likelihood of every life given the readings up to that row."""
-        result = np.zeros((len(wanted), len(self.length)), "f4")
+    def forecast(self, tracked: Tracked, rows: Array, threshold: Threshold) -> Forecast:
+        log_likelihood = self.log_likelihood(
+            tracked.paths, rows, fold=tracked.fold, trusted=~tracked.is_outlier
+        )
+        return self._remaining(log_likelihood, tracked.paths.age[rows], tracked.fold_at(rows))
+
+    def calibrated(
+        self, tracked: Tracked, rows: Array, threshold: Threshold, loss: Callable[[Forecast], float]
+    ) -> tuple[Self, Forecast]:
+        log_likelihood = self.log_likelihood(
+            tracked.paths, rows, fold=tracked.fold, trusted=~tracked.is_outlier
+        )
+        curves = [replace(self, tempering=tempering) for tempering in TEMPERINGS]
+        age, fold = tracked.paths.age[rows], tracked.fold_at(rows)
+        forecasts = [curve._remaining(log_likelihood, age, fold) for curve in curves]
+        best = int(np.argmin([loss(forecast) for forecast in forecasts]))
+        return curves[best], forecasts[best]
+
+    def simulate(self, ages: Array, count: int, threshold: Threshold, rng: np.random.Generator) -> Simulated:
+        evenly = (np.arange(count) + rng.random(count)) / max(count, 1)
+        cell = np.minimum(np.searchsorted(np.cumsum(self.prior[0]), evenly), len(self.log_length) - 1)
+        life = np.exp(rng.uniform(self.edges[cell], self.edges[cell + 1]))
+        point = np.minimum(ages / life[:, None] * (POINTS - 1) + 0.5, POINTS - 1).astype(int)
+        scatter, log_length = self.scatter, self.log_length[cell, None]
+        size, clock = scatter.size(log_length), scatter.clock(SHARES, self.progress)[point]
+        step = np.diff(clock, prepend=0)
+
+        def normal(variance: Real, like: Array = point) -> Array:
+            return np.sqrt(variance) * rng.standard_normal(like.shape)
+
+        slope = normal(scatter.slope * size, size) + normal(scatter.bending * size * step).cumsum(axis=1)
+        rough = normal(scatter.roughness * size * np.diff(1 / (1 - clock), prepend=1))
+        deviation = (1 - clock) * (normal(scatter.offset, size) + (slope * step + rough).cumsum(axis=1))
+        noise = normal(scatter.noise_at(self.progress[point]))
+        return Simulated(life, self.mean[0, point] + log_length * self.tilt[0, point] + deviation + noise)
+
+    def parameters(self, normalisation: Normalisation) -> dict[str, Real]:
+        start, mid_life, end = normalisation.level(self.mean[0, [0, POINTS // 2, -1]])
+        return {
+            "level_when_new": start,
+            "level_at_mid_life": mid_life,
+            "level_at_failure": end,
+            "mean_life": self.prior[0] @ np.exp(self.middles) * normalisation.life,
+            "measurement_noise": np.sqrt(self.scatter.noise) * abs(normalisation.span),
+            "tempering": self.tempering,
+        }
+
+    def log_likelihood(self, paths: Paths, wanted: Array, *, fold: Array, trusted: Array) -> Array:
+        """(wanted, cells) The log-likelihood of each life, given the readings up to each wanted row.
+
+        With errors r of variance S over n readings, and the scatter's degrees of freedom d, it is
+        -(sum log S + (d + n) log(d + sum r^2 / S)) / 2. Single precision halves its time.
+        """
+        result = np.zeros((len(wanted), len(self.log_length)), "f4")
         slot = np.full(len(paths.age), -1)
         slot[wanted] = np.arange(len(wanted))
         scatter = Scatter(*np.array(self.scatter, "f4"))
         mean, tilt = self.mean.astype("f4").ravel(), self.tilt.astype("f4").ravel()
         clock = scatter.clock(SHARES, self.progress).astype("f4")
-        noise = (scatter.noise * np.exp(scatter.noise_growth * self.progress)).astype("f4")
-        # A cell stands for a range of lives, and so for a range of levels.
+        noise = scatter.noise_at(self.progress).astype("f4")
+        # A cell stands for a uniform range of lives, and so for a range of levels.
         blur = ((np.gradient(self.mean[0], SHARES) * SHARES) ** 2 / 12).astype("f4")
         width = (np.diff(self.edges) ** 2).astype("f4")
-        length, per_age = self.length.astype("f4"), ((POINTS - 1) * np.exp(-self.middles)).astype("f4")
-        size = np.exp(scatter.by_length * length)
+        log_length, per_age = (
+            self.log_length.astype("f4"),
+            ((POINTS - 1) * np.exp(-self.middles)).astype("f4"),
+        )
+        size = scatter.size(log_length)
         gap = np.where(paths.position > 0, np.diff(paths.age, prepend=0), 1)
         worth = trusted * np.minimum(gap * READINGS_A_LIFE, 1)
         age, level, trust = (column.astype("f4")[:, None] for column in (paths.age, paths.level, worth))
-        table = POINTS * fit[paths.life, None]
+        table = POINTS * fold[paths.life, None]
         steps = list(paths.steps())
-        batch = _CELLS_AT_ONCE // len(length)
+        batch = _CELLS_AT_ONCE // len(log_length)
         for first in range(0, len(paths.order), batch):
-            deviation = Deviation(scatter, np.tile(size, (len(paths.order[first : first + batch]), 1)))
-            spread, misfit = np.zeros((2, *deviation.level.shape), "f4")
-            seen = np.full((len(spread), 1), scatter.weight, "f4")
+            deviation = DeviationFilter(scatter, np.tile(size, (len(paths.order[first : first + batch]), 1)))
+            log_variances, squares = np.zeros((2, *deviation.level.shape), "f4")
+            degrees = np.full((len(squares), 1), scatter.degrees_of_freedom, "f4")
             for all_rows in steps:
                 rows = all_rows[first : first + batch]
                 if not (count := len(rows)):
@@ -120,16 +142,16 @@ class Curve:
                 deviation.keep(count)
                 point = np.minimum(age[rows] * per_age + 0.5, POINTS - 1).astype(np.intp)
                 entry = point + table[rows]
-                residual = level[rows] - mean.take(entry) - length * tilt.take(entry)
+                residual = level[rows] - mean.take(entry) - log_length * tilt.take(entry)
                 error, variance = deviation.observe(
                     clock.take(point), residual, noise.take(point) + width * blur.take(point), trust[rows]
                 )
-                spread = spread[:count] + trust[rows] * np.log(variance)
-                misfit = misfit[:count] + trust[rows] * error * error / variance
-                seen = seen[:count] + trust[rows]
+                log_variances = log_variances[:count] + trust[rows] * np.log(variance)
+                squares = squares[:count] + trust[rows] * error * error / variance
+                degrees = degrees[:count] + trust[rows]
                 if (asked := slot[rows] >= 0).any():
-                    tail = seen[asked] * np.log(scatter.weight + misfit[asked])
-                    result[slot[rows[asked]]] = -(spread[asked] + tail) / 2
+                    tail = degrees[asked] * np.log(scatter.degrees_of_freedom + squares[asked])
+                    result[slot[rows[asked]]] = -(log_variances[asked] + tail) / 2
         return result
 
     def outlived(self, log_likelihood: Array, age: Array) -> Array:
@@ -138,43 +160,26 @@ class Curve:
         alive = np.clip((lives[1:] - age[:, None].astype("f4")) / np.diff(lives), 0, 1)
         alive[:, -1] = 1
         possible = np.where(alive > 0, log_likelihood, -np.inf)
-        return alive * np.exp(np.maximum(self.belief * (possible - possible.max(axis=1, keepdims=True)), -60))
+        tempered = self.tempering * (possible - possible.max(axis=1, keepdims=True))
+        return alive * np.exp(np.maximum(tempered, _LEAST_LOG_LIKELIHOOD))
 
-    def forecast(self, log_likelihood: Array, age: Array, fit: Array) -> Forecast:
-        remaining, batch = np.empty((len(age), len(SCORES))), _CELLS_AT_ONCE // len(self.length) * 3
+    def _remaining(self, log_likelihood: Array, age: Array, fold: Array) -> Forecast:
+        remaining, batch = np.empty((len(age), len(SCORES))), _CELLS_AT_ONCE // len(self.log_length) * 3
         for first in range(0, len(age), batch):
             rows = slice(first, first + batch)
-            remaining[rows] = self._quantiles(log_likelihood[rows], age[rows, None], fit[rows])
+            remaining[rows] = self._quantiles(log_likelihood[rows], age[rows, None], fold[rows])
         return Forecast.of(np.maximum(remaining, 1e-12))
 
-    def _quantiles(self, log_likelihood: Array, age: Array, fit: Array) -> Array:
+    def _quantiles(self, log_likelihood: Array, age: Array, fold: Array) -> Array:
         """The posterior is flat within a cell, or within what is left of it."""
-        mass = self.outlived(log_likelihood, age[:, 0]) * self.prior[fit if fit.any() else 0]
+        mass = self.outlived(log_likelihood, age[:, 0]) * self.prior[fold if fold.any() else 0]
         # One running sum over all rows, each of which adds up to 1.
         total = np.cumsum(mass / mass.sum(axis=1, keepdims=True))
         wanted = np.arange(len(age))[:, None] + special.ndtr(SCORES)
         place = np.searchsorted(total, wanted)
         before = np.where(place > 0, total[place - 1], 0)
-        cell, lives = place % len(self.length), np.exp(self.edges)
+        cells, lives = len(self.log_length), np.exp(self.edges)
+        cell = place % cells
         low = np.maximum(lives[cell] - age, 0)
-        high = np.maximum(lives[cell + 1] - age, 0.1 * age * (cell == len(self.length) - 1))
+        high = np.maximum(lives[cell + 1] - age, _BEYOND_GRID * age * (cell == cells - 1))
         return low + (high - low) * (wanted - before) / (total[place] - before)
-
-    def draw(self, ages: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Lives of new parts, and their readings at `ages`."""
-        evenly = (np.arange(count) + rng.random(count)) / max(count, 1)
-        cell = np.minimum(np.searchsorted(np.cumsum(self.prior[0]), evenly), len(self.length) - 1)
-        life = np.exp(rng.uniform(self.edges[cell], self.edges[cell + 1]))
-        point = np.minimum(ages / life[:, None] * (POINTS - 1) + 0.5, POINTS - 1).astype(int)
-        scatter, length = self.scatter, self.length[cell, None]
-        size, clock = np.exp(scatter.by_length * length), scatter.clock(SHARES, self.progress)[point]
-        step = np.diff(clock, prepend=0)
-
-        def jitter(variance: Real, like: Array = point) -> Array:
-            return np.sqrt(variance) * rng.standard_normal(like.shape)
-
-        slope = jitter(scatter.slope * size, size) + jitter(scatter.bending * size * step).cumsum(axis=1)
-        rough = jitter(scatter.roughness * size * np.diff(1 / (1 - clock), prepend=1))
-        deviation = (1 - clock) * (jitter(scatter.offset, size) + (slope * step + rough).cumsum(axis=1))
-        noise = jitter(scatter.noise * np.exp(scatter.noise_growth * self.progress[point]))
-        return life, self.mean[0, point] + length * self.tilt[0, point] + deviation + noise

@@ -1,169 +1,205 @@
-"""Learn a class's wear curve, its scatter and the spread of its lives."""
+"""Learn a class's wear curve and its scatter from whole lives.
 
-from dataclasses import replace
+    y = B(u) c + l T(u) d + D(u) + noise
+
+B and T are cubic B-splines in the share of life u, and l is the life's centred log. Two steps alternate.
+Given the scatter of D and of the noise, the Kalman filter whitens the readings and the splines, and
+penalised least squares gives c and d. Given those, Fisher scoring on the residuals gives the scatter.
+Units are normalised.
+"""
+
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from scipy import special
 from scipy.interpolate import BSpline
 
-from fitting.arrays import Array
-from fitting.curve import SHARES, Curve, Deviation, Scatter
-from fitting.paths import Paths
-from fitting.scoring import Errors, maximise
+from fitting.degradation.model import Training
+from fitting.degradation.models.curve import SHARES, Curve
+from fitting.degradation.models.curve_filter import DeviationFilter, Scatter
+from fitting.degradation.models.curve_prior import grid, with_life_prior
+from fitting.degradation.paths import READINGS_TO_FIT, Paths
+from fitting.numerics.arrays import Array
+from fitting.numerics.fisher_scoring import Errors, maximise
 
+# Every constant here is tuned.
+# The prior's mean and standard deviation, on the scale on which each field is searched.
 _SCATTER_PRIOR = np.array(
-    [
-        (np.log(0.02), 1.5),
-        (np.log(0.1), 1.0),
-        (np.log(0.03), 1.5),
-        (np.log(0.2), 1.2),
-        (np.log(0.015), 1.5),
-        (0.0, 1.0),
-        (-3.0, 1.2),
-        (0.0, 1.5),
-        (0.0, 0.7),
-        (np.log(10), 0.8),
-    ]
+    Scatter(
+        offset=(np.log(0.02), 1.5),  # the log of a standard deviation, as are the next four
+        slope=(np.log(0.1), 1.0),
+        roughness=(np.log(0.03), 1.5),
+        bending=(np.log(0.2), 1.2),
+        noise=(np.log(0.015), 1.5),
+        noise_growth=(0.0, 1.0),
+        end_opening=(-3.0, 1.2),  # logit
+        by_wear=(0.0, 1.5),  # logit
+        by_length=(0.0, 0.7),
+        degrees_of_freedom=(np.log(10), 0.8),  # the log of those beyond the least
+    )
 )
+_LEAST_NOISE, _LEAST_OPENING, _LEAST_DEGREES_OF_FREEDOM = 2e-7, 1e-4, 3
+_LEAST_LOG_LIFE_SD = 0.01
+_LEAST_PROGRESS = 1e-3  # over a whole life, so that a flat curve has some
+_SCORING_ROUNDS = 5, 10  # in each alternation
+
+_FEWEST_PIECES, _MOST_PIECES, _MOST_TILT_PIECES = 3, 14, 4
+_KNOT_CROWDING = 1.3  # above 1 the knots close up towards failure, where wear bends most
+_CURVATURE_SD = 2.0  # of the mean curve, before any reading
+_RIDGE = 1e-6
+_TILT_SD = 0.08  # of the level of a life that is one standard deviation longer than usual
+_TILT_LEAST_LOG_LIFE_SD = 0.15
+_TILT_SMOOTHING = 4  # the penalty on a step between two of its coefficients, against that on their size
 
 
-def _splines(knots: Array, share: Array) -> Array:
-    return BSpline.design_matrix(np.clip(share, 0, 1), np.r_[0, 0, 0, knots, 1, 1, 1], 3).toarray()
+@dataclass(frozen=True)
+class _Regression:
+    """The readings of whole lives, and their splines."""
 
+    paths: Paths
+    share: Array  # (readings,) u
+    log_length: Array  # (lives,) l
+    fold: Array  # (lives,)
+    design: Array  # (readings, coefficients) B, then l T
+    penalty: Array  # (coefficients, coefficients)
 
-def _scatter(trials: Array) -> Scatter:
-    values = trials.T[..., None, None] if trials.ndim == 2 else trials
-    offset, slope, roughness, bending, noise = np.exp(2 * values[:5])
-    end_spread, by_wear = special.expit(values[6:8])
-    variances = offset, slope, roughness, bending, noise + 2e-7
-    return Scatter(*variances, values[5], end_spread + 1e-4, by_wear, values[8], 3 + np.exp(values[9]))
+    def coefficients(self, scatter: Scatter, progress: Array) -> Array:
+        """(fits, coefficients) By generalised least squares. No life is in fold 0, so fit 0 has them all."""
+        white = self._whitened(scatter, progress, np.column_stack([self.design, self.paths.level]))[0]
+        held_out = [white[self.fold[self.paths.life] == k] for k in range(self.fold.max() + 1)]
+        normal = white.T @ white - np.array([rows.T @ rows for rows in held_out])
+        return np.linalg.solve(normal[:, :-1, :-1] + self.penalty, normal[:, :-1, -1:])[..., 0]
 
+    def residuals(self, coefficients: Array) -> Array:
+        """From curves that never saw the life, so that the scatter holds the curve's own error."""
+        return self.paths.level - (self.design * coefficients[self.fold[self.paths.life]]).sum(axis=1)
 
-def fit_curve(paths: Paths, life: Array, length: Array, fold: Array, cells: int) -> Curve:
-    """Fit on lives of known `life`. Generalised least squares for the curve alternates with the scatter."""
-    share = np.minimum(paths.age / life[paths.life], 1)
-    centre, reach = np.mean(np.log(length)), np.log(length).std() + 0.01
-    lengths = np.log(life) - centre
-    pieces = int(np.clip(np.sqrt(len(share)) / 2, 3, 14))
-    knots = 1 - np.linspace(1, 0, pieces + 1) ** 1.3, np.linspace(0, 1, min(pieces, 4) + 1)
-    bases = [_splines(each, share) for each in knots]
-    design = np.column_stack([bases[0], bases[1] * lengths[paths.life, None]])
-    tables, split = [_splines(each, SHARES) for each in knots], bases[0].shape[1]
-    penalty = _penalty(knots[0], bases[1].shape[1], reach)
+    def errors(self, trials: Array, *, progress: Array, residuals: Array) -> Errors:
+        """Each residual's error, its variance scaled by how noisy that life's earlier ones were."""
+        scatter, paths = _scatter(trials), self.paths
+        white, variance = (column[..., 0] for column in self._whitened(scatter, progress, residuals[:, None]))
+        degrees_of_freedom = scatter.degrees_of_freedom[..., 0]
+        earlier = np.cumsum(white**2, axis=1) - white**2
+        squares = degrees_of_freedom + earlier - earlier[:, paths.starts[paths.life]]
+        factor = squares / (degrees_of_freedom + paths.position)
+        return Errors(white * np.sqrt(variance), variance * factor, degrees_of_freedom, paths.position)
 
-    def whiten(scatter: Scatter, progress: Array, columns: Array) -> tuple[Array, Array]:
-        done = np.interp(share, SHARES, progress)[:, None]
-        clock, noise = (
-            scatter.clock(share[:, None], done),
-            scatter.noise * np.exp(scatter.noise_growth * done),
-        )
-        deviation = Deviation(scatter, np.exp(scatter.by_length * lengths[paths.order, None]))
+    def _whitened(self, scatter: Scatter, progress: Array, columns: Array) -> tuple[Array, Array]:
+        """The filter's standardised errors for each column, and the variances that they were divided by."""
+        done = np.interp(self.share, SHARES, progress)[:, None]
+        clock, noise = scatter.clock(self.share[:, None], done), scatter.noise_at(done)
+        deviation = DeviationFilter(scatter, scatter.size(self.log_length[self.paths.order, None]))
         errors, variances = np.empty((*clock.shape[:-1], columns.shape[1])), np.empty(clock.shape)
-        for rows in paths.steps():
+        for rows in self.paths.steps():
             deviation.keep(len(rows))
             errors[..., rows, :], variances[..., rows, :] = deviation.observe(
                 clock[..., rows, :], columns[rows], noise[..., rows, :]
             )
         return errors / np.sqrt(variances), variances
 
-    def curves(scatter: Scatter, progress: Array) -> Array:
-        white = whiten(scatter, progress, np.column_stack([design, paths.level]))[0]
-        held = [white[fold[paths.life] == k] for k in range(fold.max() + 1)]
-        normal = white.T @ white - np.array([rows.T @ rows for rows in held])
-        return np.linalg.solve(normal[:, :-1, :-1] + penalty, normal[:, :-1, -1:])[..., 0]
 
-    def predict(progress: Array, residual: Array, trials: Array) -> Errors:
-        scatter = _scatter(trials)
-        white, variance = (each[..., 0] for each in whiten(scatter, progress, residual[:, None]))
-        earlier = np.cumsum(white**2, axis=1) - white**2
-        misfit = scatter.weight[..., 0] + earlier - earlier[:, paths.starts[paths.life]]
-        factor = misfit / (scatter.weight[..., 0] + paths.position)
-        return Errors(white * np.sqrt(variance), variance * factor, scatter.weight[..., 0], paths.position)
+def fit_curve(training: Training) -> Curve:
+    paths, is_whole = _whole_paths(training), training.whole_life > 0
+    life = np.where(is_whole, training.whole_life, 1)
+    log_lives = np.log(life[is_whole])
+    centre, sd = np.mean(log_lives), log_lives.std() + _LEAST_LOG_LIFE_SD
+    share, log_length = np.minimum(paths.age / life[paths.life], 1), np.log(life) - centre
 
-    point = _SCATTER_PRIOR[:, 0].copy()
-    coefficients = curves(_scatter(point), SHARES)
-    for rounds in 5, 10:
-        progress = _progress(tables[0] @ coefficients[0, :split])
-        # Residuals from curves that never saw the life, so that the scatter holds the curve's own error.
-        residual = paths.level - (design * coefficients[fold[paths.life]]).sum(axis=1)
-        errors = partial(predict, progress, residual)
-        point = maximise(errors, np.ones(len(share)), _SCATTER_PRIOR, point, rounds).parameters
-        coefficients = curves(_scatter(point), progress)
-    edges = centre + _grid(reach, cells)
-    seen = np.log(length) - centre
-    return Curve(
-        mean=coefficients[:, :split] @ tables[0].T,
-        tilt=coefficients[:, split:] @ tables[1].T,
+    mean_knots, tilt_knots = _knots(len(share))
+    mean_table, tilt_table = _splines(mean_knots, SHARES), _splines(tilt_knots, SHARES)
+    tilt_splines = _splines(tilt_knots, share) * log_length[paths.life, None]
+    regression = _Regression(
+        paths=paths,
+        share=share,
+        log_length=log_length,
+        fold=training.fold,
+        design=np.column_stack([_splines(mean_knots, share), tilt_splines]),
+        penalty=_penalty(mean_knots, tilt_table.shape[1], sd),
+    )
+    coefficients, scatter, progress = _alternate(regression, mean_table)
+
+    cells, split = training.given.cells, mean_table.shape[1]
+    edges, seen = centre + grid(sd, cells), log_lives - centre
+    curve = Curve(
+        mean=coefficients[:, :split] @ mean_table.T,
+        tilt=coefficients[:, split:] @ tilt_table.T,
         progress=progress,
-        scatter=_scatter(point),
+        scatter=scatter,
         edges=edges,
-        length=np.clip((edges[1:] + edges[:-1]) / 2 - centre, seen.min() - reach / 2, seen.max() + reach / 2),
+        log_length=np.clip((edges[1:] + edges[:-1]) / 2 - centre, seen.min() - sd / 2, seen.max() + sd / 2),
         prior=np.full((len(coefficients), cells), 1 / cells),
     )
+    return with_life_prior(curve, training)
 
 
-def with_life_prior(
-    curve: Curve, paths: Paths, age: Array, failed: Array, weight: Array, fold: Array
-) -> Curve:
-    """The spread of lives, by EM. A life cut short counts through its readings, not only its age."""
-    cells = len(curve.length)
-    rows = np.flatnonzero(paths.is_last & ~failed[paths.life])
-    log_likelihood = np.zeros((len(age), cells))
-    log_likelihood[paths.life[rows]] = curve.log_likelihood(paths, fold, np.ones(len(paths.age)), rows)
-    evidence = curve.outlived(log_likelihood, age)
-    cell = np.clip(np.searchsorted(curve.edges, np.log(np.maximum(age[failed], 1e-300))) - 1, 0, cells - 1)
-    evidence[failed] = np.eye(cells)[cell]
-    weights = weight * (fold != np.arange(len(curve.mean))[:, None])
-    middles, widths = curve.middles, np.diff(curve.edges)
-    count = max(failed.sum(), np.count_nonzero(evidence.max(axis=1) > evidence.sum(axis=1) / 8), 4)
-    prior = curve.prior
-    for _ in range(12):
-        mass = prior * ((weights / (prior @ evidence.T)) @ evidence)
-        prior = _smoothed(mass / mass.sum(axis=1, keepdims=True), middles, widths, int(count))
-    return replace(curve, prior=prior)
+def _whole_paths(training: Training) -> Paths:
+    """The readings of whole lives. Where the threshold is given, each life ends with a reading of it."""
+    life, threshold = training.whole_life, training.threshold
+    paths = training.paths.rows(training.paths.age <= life[training.paths.life]).thinned(READINGS_TO_FIT)
+    if threshold.source != "given":
+        return paths
+    ended = np.flatnonzero(life > 0)
+    paths = paths.rows(paths.age < life[paths.life])
+    return paths.with_readings(ended, life[ended], np.full(len(ended), threshold.level))
 
 
-def _smoothed(mass: Array, middles: Array, widths: Array, count: int) -> Array:
-    """Between a lognormal (few lives) and a kernel estimate (many), with a little room for surprise."""
-    mean = mass @ middles[:, None]
-    sd = np.sqrt((mass * (middles - mean) ** 2).sum(axis=1, keepdims=True)) + widths.min() / 2
-    band = np.maximum(0.8 * sd[0] * count**-0.2, widths / 2)[:, None]
-    kernel = np.exp(-(((middles - middles[:, None]) / band) ** 2) / 2) * widths
-    shapes = (
-        mass @ (kernel / kernel.sum(axis=1, keepdims=True)),
-        _student((middles - mean) / (sd * np.sqrt((count + 1) / (count - 1))), count - 1) * widths,
-        _student((middles - mean) / (2 * sd), 3) * widths,
+def _alternate(regression: _Regression, mean_table: Array) -> tuple[Array, Scatter, Array]:
+    """The coefficients, the scatter, and the progress of wear that the scatter was fitted with."""
+    point, weight = _SCATTER_PRIOR[:, 0].copy(), np.ones(len(regression.share))
+    coefficients = regression.coefficients(_scatter(point), SHARES)
+    for rounds in _SCORING_ROUNDS:
+        progress = _progress(mean_table @ coefficients[0, : mean_table.shape[1]])
+        errors = partial(regression.errors, progress=progress, residuals=regression.residuals(coefficients))
+        point = maximise(errors, weight, _SCATTER_PRIOR, start=point, rounds=rounds).parameters
+        coefficients = regression.coefficients(_scatter(point), progress)
+    return coefficients, _scatter(point), progress
+
+
+def _scatter(trials: Array) -> Scatter:
+    """From the searched scale: one row of parameters, or a row for each trial."""
+    searched = Scatter(*(trials.T[..., None, None] if trials.ndim == 2 else trials))
+    return Scatter(
+        offset=np.exp(2 * searched.offset),
+        slope=np.exp(2 * searched.slope),
+        roughness=np.exp(2 * searched.roughness),
+        bending=np.exp(2 * searched.bending),
+        noise=np.exp(2 * searched.noise) + _LEAST_NOISE,
+        noise_growth=searched.noise_growth,
+        end_opening=special.expit(searched.end_opening) + _LEAST_OPENING,
+        by_wear=special.expit(searched.by_wear),
+        by_length=searched.by_length,
+        degrees_of_freedom=_LEAST_DEGREES_OF_FREEDOM + np.exp(searched.degrees_of_freedom),
     )
-    by_kernel, surprise = count / (count + 30), 0.5 / count
-    shares = by_kernel * (1 - surprise), (1 - by_kernel) * (1 - surprise), surprise
-    return np.tensordot(shares, [shape / shape.sum(axis=1, keepdims=True) for shape in shapes], 1)
 
 
-def _student(score: Array, freedom: int) -> Array:
-    """Student's density, up to a factor. Importing it from scipy.stats would cost every process half a second."""
-    return (1 + score**2 / freedom) ** (-(freedom + 1) / 2)
+def _knots(readings: int) -> tuple[Array, Array]:
+    """Those of the mean and those of the tilt. More readings allow more pieces."""
+    pieces = int(np.clip(np.sqrt(readings) / 2, _FEWEST_PIECES, _MOST_PIECES))
+    of_mean = 1 - np.linspace(1, 0, pieces + 1) ** _KNOT_CROWDING
+    return of_mean, np.linspace(0, 1, min(pieces, _MOST_TILT_PIECES) + 1)
 
 
-def _grid(reach: float, cells: int) -> Array:
-    """Cell edges in log life: fine where lives are common, and far out both ways."""
-    side = np.linspace(-1, 1, cells + 1)
-    return 3.2 * reach * side + 2.8 * side**11
+def _splines(knots: Array, share: Array) -> Array:
+    return BSpline.design_matrix(np.clip(share, 0, 1), np.r_[0, 0, 0, knots, 1, 1, 1], 3).toarray()
 
 
 def _progress(mean: Array) -> Array:
-    done = np.maximum.accumulate(mean) - mean[0] + 1e-3 * SHARES
+    done = np.maximum.accumulate(mean) - mean[0] + _LEAST_PROGRESS * SHARES
     return done / done[-1]
 
 
-def _penalty(knots: Array, tilts: int, reach: float) -> Array:
+def _penalty(knots: Array, tilts: int, log_life_sd: float) -> Array:
     """Keep the curve smooth where readings are scarce, and the tilt small and smooth."""
     padded = np.r_[0, 0, knots, 1, 1]
-    places = (padded[:-2] + padded[1:-1] + padded[2:]) / 3
+    places = (
+        padded[:-2] + padded[1:-1] + padded[2:]
+    ) / 3  # where each coefficient acts: Greville's abscissae
     slopes = np.diff(np.eye(len(places)), axis=0) / np.diff(places)[:, None]
-    bends = np.diff(slopes, axis=0) / np.sqrt(places[2:] - places[:-2])[:, None]
+    curvature = np.diff(slopes, axis=0) / np.sqrt(places[2:] - places[:-2])[:, None]
     steps = np.diff(np.eye(tilts), axis=0)
+    tilt_precision = (max(log_life_sd, _TILT_LEAST_LOG_LIFE_SD) / _TILT_SD) ** 2
     penalty = np.zeros((len(places) + tilts,) * 2)
-    penalty[:-tilts, :-tilts] = bends.T @ bends / 2.0**2 + 1e-6 * np.eye(len(places))
-    penalty[-tilts:, -tilts:] = (np.eye(tilts) + 4 * steps.T @ steps) * (max(reach, 0.15) / 0.08) ** 2
+    penalty[:-tilts, :-tilts] = curvature.T @ curvature / _CURVATURE_SD**2 + _RIDGE * np.eye(len(places))
+    penalty[-tilts:, -tilts:] = (np.eye(tilts) + _TILT_SMOOTHING * steps.T @ steps) * tilt_precision
     return penalty

@@ -1,169 +1,134 @@
-"""Wiener wear with a trend whose rate and bend differ by part: Z(t) = z0 + a g(t; b) + sigma W(t).
+"""Wiener wear about a trend whose start, rate and exponent differ by part.
 
-Levels rise from about 0 to a threshold, and ages are in typical lives. An iterated Kalman filter
-moves each part's (level, log a, log b) from the class's values with every reading.
+    Z(t) = z0 + a g(t; b) + sigma W(t), read with normal noise
+
+    z0, log a, log b   jointly normal between parts
+    g                  a `Trend`
+    sigma W(t)         Brownian motion
+
+A part fails when Z first reaches the threshold. `kalman.py` moves each part's parameters from the
+class's with every reading, and `first_passage.py` turns them into a remaining life. Units are normalised.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Array, Real
-from fitting.paths import Paths
-from fitting.scoring import Errors
-from fitting.trends import TRENDS, Trend
+from fitting.degradation.first_passage import first_passage
+from fitting.degradation.kalman import OUTLIER_SCORE, State, advance, rise
+from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
+from fitting.degradation.normalisation import Normalisation
+from fitting.degradation.paths import Paths
+from fitting.degradation.trends import Trend
+from fitting.forecast import Forecast
+from fitting.numerics.arrays import Array, Real
+from fitting.numerics.fisher_scoring import Errors
+from fitting.storable import storable
 
-WILD_SCORE, WILD_STEP = 5.0, 0.1
-
-
-class State(NamedTuple):
-    """What is believed of a part at one age: means, their covariances, and its own noise factor."""
-
-    age: Real
-    level: Real
-    log_rate: Real
-    log_bend: Real
-    level_level: Real
-    level_rate: Real
-    level_bend: Real
-    rate_rate: Real
-    rate_bend: Real
-    bend_bend: Real
-    diffusion: Real  # variance per unit of age
-    noise: Real  # variance of a reading
-    surprise: Real  # squared standard errors so far, and their count. Both start at the number of
-    seen: Real  # readings that the class's noise is worth
-
-    def take(self, index: Array | slice) -> "State":
-        return State(*(value[..., index] for value in self))
-
-    def spread_over(self, size: int) -> "State":
-        """Give every field a last axis with one element a part."""
-        return State(*np.broadcast_arrays(*self, np.empty(size))[:-1])
-
-    @property
-    def bend(self) -> Array:
-        return np.exp(np.clip(self.log_bend, -4, 3.5))
-
-    @property
-    def rate(self) -> Array:
-        return np.exp(np.clip(self.log_rate, -30, 30))
-
-    @property
-    def noise_factor(self) -> Array:
-        return self.surprise / self.seen
+OUTLIER_STEP = 0.1  # tuned: an outlier also misses its prediction by this share of the way to failure
+_MID_LIFE = 0.5  # the age at which a new part's drift is stated
 
 
-def rise(trend: Trend, state: State, age: Real) -> tuple[Array, Array]:
-    """Mean wear from the state's age until `age`, and its derivative in the log of the bend."""
-    rate, bend = state.rate, state.bend
-    (before, before_slope), (after, after_slope) = trend.wear(state.age, bend), trend.wear(age, bend)
-    return rate * (after - before), rate * (after_slope - before_slope)
-
-
-def advance(
-    trend: Trend, state: State, age: Array, level: Array, trust: Real = 1.0
-) -> tuple[State, Array, Array]:
-    """Take in one reading (none where `trust` is 0). Also return its error and that error's variance."""
-    factor = state.noise_factor
-    wander = factor * state.diffusion * (age - state.age)
-    guess = state
-    for _ in range(3 if np.any(trust) else 1):
-        by_rate, by_bend = rise(trend, guess, age)
-        expected = state.level + by_rate * (1 + state.log_rate - guess.log_rate)
-        expected = expected + by_bend * (state.log_bend - guess.log_bend)
-        with_rate = state.level_rate + by_rate * state.rate_rate + by_bend * state.rate_bend
-        with_bend = state.level_bend + by_rate * state.rate_bend + by_bend * state.bend_bend
-        unsure = state.level_level + by_rate * (state.level_rate + with_rate) + wander
-        unsure = np.maximum(unsure + by_bend * (state.level_bend + with_bend), 0)
-        variance, error = unsure + factor * state.noise, level - expected
-        gain = trust / variance
-        # A full step on an exponential can overshoot by orders of magnitude.
-        to_rate = state.log_rate + with_rate * gain * error - guess.log_rate
-        to_bend = state.log_bend + with_bend * gain * error - guess.log_bend
-        stride = 1 / np.maximum(np.abs(to_rate) + 2 * np.abs(to_bend), 1)
-        guess = guess._replace(
-            log_rate=guess.log_rate + stride * to_rate, log_bend=guess.log_bend + stride * to_bend
-        )
-    kept = 1 - unsure * gain
-    moved = guess._replace(
-        age=age,
-        level=expected + unsure * gain * error,
-        level_level=unsure * kept,
-        level_rate=with_rate * kept,
-        level_bend=with_bend * kept,
-        rate_rate=state.rate_rate - with_rate**2 * gain,
-        rate_bend=state.rate_bend - with_rate * with_bend * gain,
-        bend_bend=state.bend_bend - with_bend**2 * gain,
-        surprise=state.surprise + factor * np.minimum(error**2 * gain, WILD_SCORE**2),
-        seen=state.seen + trust,
-    )
-    return moved, error, variance
-
-
+@storable
 @dataclass(frozen=True)
-class Wiener:
-    """A class's model. `new` has the class's own fit first, then one fit for each held-out fold."""
+class Wiener(DegradationModel):
+    trend: Trend
+    new: State  # (fits,) of a part with no readings
 
-    trend: str
-    new: State
+    def forecast(self, tracked: Tracked, rows: Array, threshold: Threshold) -> Forecast:
+        is_lead = tracked.lead == self.trend.name
+        state = tracked.state if is_lead else self.track(tracked.paths, tracked.fold, ~tracked.is_outlier)
+        return first_passage(self.trend, state.take(rows), threshold.level, threshold.sd)
+
+    def simulate(self, ages: Array, count: int, threshold: Threshold, rng: np.random.Generator) -> Simulated:
+        level, readings = self.simulate_levels(ages, count, rng)
+        gap = threshold.level + threshold.sd * rng.standard_normal((count, 1)) - level
+        # Between two ages the path is a Brownian bridge, which crosses with probability exp(-bridge).
+        bridge = 2 * gap[:, :-1] * gap[:, 1:] / (self.new.diffusion[0] * np.diff(ages))
+        crossed = (gap[:, 1:] <= 0) | (rng.exponential(size=bridge.shape) > bridge)
+        step, part = crossed.argmax(axis=1), np.arange(count)
+        before, after = np.abs(gap[part, step]), np.abs(gap[part, step + 1])
+        life = ages[step] + np.diff(ages)[step] * before / (before + after)
+        return Simulated(np.where(crossed.any(axis=1), life, ages[-1]), readings)
+
+    def parameters(self, normalisation: Normalisation) -> dict[str, Real]:
+        of_new_part = self.parameters_at(self.new.take(slice(1)), normalisation)
+        return {name: np.asarray(value).item() for name, value in of_new_part.items()}
+
+    def parameters_at(self, state: State, normalisation: Normalisation) -> dict[str, Real]:
+        """Each part's own parameters, in the user's units. The drift is the trend's slope at its age."""
+        span, life = normalisation.span, normalisation.life
+        size, age = state.rate * span, np.where(state.age > 0, state.age, _MID_LIFE)
+        with np.errstate(over="ignore", divide="ignore"):
+            coefficient, exponent = self.trend.published(size, state.exponent, life)
+        drift = size * self.trend.speed(age, state.exponent) / life
+        drift_variance = state.relative_variance(self.trend.speed_elasticity(age, state.exponent))
+        return {
+            "level": normalisation.level(state.level),
+            "level_sd": np.sqrt(np.maximum(state.var_level, 0)) * abs(span),
+            "drift": drift,
+            "drift_sd": np.abs(drift) * np.sqrt(drift_variance),
+            "coefficient": coefficient,
+            "exponent": exponent,
+            "exponent_sd": exponent * np.sqrt(np.maximum(state.var_exponent, 0)),
+            "diffusion": np.sqrt(state.diffusion * state.noise_factor / life) * abs(span),
+            "measurement_noise": np.sqrt(state.noise * state.noise_factor) * abs(span),
+        }
 
     def predict(self, paths: Paths) -> Errors:
-        """Each reading's error given the earlier ones, where `new` has one row a trial."""
+        """Each reading's error given the earlier ones, where `new` has the shape (trials, 1)."""
         state = self.new
         errors, variances = np.empty((2, len(state.level), len(paths.age)))
         for rows in paths.steps():
             state = state.take(slice(len(rows)))
             state, errors[:, rows], variances[:, rows] = advance(
-                TRENDS[self.trend], state, paths.age[rows], paths.level[rows]
+                self.trend, state, paths.age[rows], paths.level[rows]
             )
-        return Errors(errors, variances, self.new.seen, paths.position)
+        return Errors(errors, variances, self.new.degrees_of_freedom, paths.position)
 
-    def track(self, paths: Paths, fit: Array, trusted: Array) -> State:
-        """The state after each reading. `fit` picks each life's parameters from `new`."""
-        state = self.new.take(fit[paths.order])
+    def track(self, paths: Paths, fold: Array, trusted: Array) -> State:
+        """The state after each reading. `fold` picks each life's fit."""
+        state = self.new.take(fold[paths.order])
         states = np.empty((len(state), len(paths.age)))
         for rows in paths.steps():
             state = state.take(slice(len(rows)))
-            state = advance(TRENDS[self.trend], state, paths.age[rows], paths.level[rows], trusted[rows])[0]
+            state = advance(self.trend, state, paths.age[rows], paths.level[rows], trust=trusted[rows]).state
             states[:, rows] = state
         return State(*states)
 
-    def screen(self, paths: Paths, fit: Array) -> tuple[State, Array]:
-        """As `track`, but hold back a wild reading until the next one confirms it. Returns which."""
-        trend = TRENDS[self.trend]
-        state = self.new.take(fit[paths.order])
-        states, wild = np.empty((len(state), len(paths.age))), np.zeros(len(paths.age), bool)
-        doubt = np.zeros(len(paths.order))
+    def screen(self, paths: Paths, fold: Array) -> tuple[State, Array]:
+        """As `track`, but hold back an outlier until the next reading confirms it. Also returns which."""
+        state = self.new.take(fold[paths.order])
+        states, is_outlier = np.empty((len(state), len(paths.age))), np.zeros(len(paths.age), bool)
+        last_miss = np.zeros(len(paths.order))
         for rows in paths.steps():
-            before, doubt = state.take(slice(len(rows))), doubt[: len(rows)]
+            before, last_miss = state.take(slice(len(rows))), last_miss[: len(rows)]
             age, level = paths.age[rows], paths.level[rows]
-            state, error, variance = advance(trend, before, age, level)
-            far = (error**2 > WILD_SCORE**2 * variance) & (np.abs(error) > WILD_STEP)
+            state, error, variance = advance(self.trend, before, age, level)
+            far = (error**2 > OUTLIER_SCORE**2 * variance) & (np.abs(error) > OUTLIER_STEP)
             if far.any():
-                confirmed = far & (error * doubt > 0)
-                wild[rows] = far & ~confirmed
+                confirmed = far & (error * last_miss > 0)
+                is_outlier[rows] = far & ~confirmed
                 # A confirmed jump moves the level; it says little about the rate.
-                before = before._replace(level_level=before.level_level + confirmed * error**2)
-                state = advance(trend, before, age, level, ~wild[rows])[0]
-            doubt = np.where(far, error, 0)
+                before = before._replace(var_level=before.var_level + confirmed * error**2)
+                state = advance(self.trend, before, age, level, trust=~is_outlier[rows]).state
+            last_miss = np.where(far, error, 0)
             states[:, rows] = state
-        return State(*states), wild
+        return State(*states), is_outlier
 
-    def draw(self, ages: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """True levels of new parts at `ages`, and readings of them."""
+    def simulate_levels(self, ages: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """(count, ages) True levels of new parts, and readings of them."""
         new = self.new.take(np.array([0]))
         covariance = np.array(
             [
-                [new.level_level, new.level_rate, new.level_bend],
-                [new.level_rate, new.rate_rate, new.rate_bend],
-                [new.level_bend, new.rate_bend, new.bend_bend],
+                [new.var_level, new.cov_level_rate, new.cov_level_exponent],
+                [new.cov_level_rate, new.var_rate, new.cov_rate_exponent],
+                [new.cov_level_exponent, new.cov_rate_exponent, new.var_exponent],
             ]
         )[..., 0]
-        means = np.r_[new.level, new.log_rate, new.log_bend]
-        start, log_rate, log_bend = rng.multivariate_normal(means, covariance, count).T[..., None]
+        means = np.r_[new.level, new.log_rate, new.log_exponent]
+        start, log_rate, log_exponent = rng.multivariate_normal(means, covariance, count).T[..., None]
         steps = rng.standard_normal((count, len(ages))) * np.sqrt(np.diff(ages, prepend=0) * new.diffusion)
-        parts = new._replace(log_rate=log_rate, log_bend=log_bend)
-        level = start + rise(TRENDS[self.trend], parts, ages)[0] + steps.cumsum(axis=1)
+        parts = new._replace(log_rate=log_rate, log_exponent=log_exponent)
+        level = start + rise(self.trend, parts, ages)[0] + steps.cumsum(axis=1)
         return level, level + rng.standard_normal(level.shape) * np.sqrt(new.noise)

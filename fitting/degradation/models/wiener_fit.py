@@ -1,17 +1,45 @@
-"""A class's Wiener parameters, from all its readings, whether or not the lives have ended."""
+"""A class's Wiener parameters, from all its readings, whether or not the lives have ended.
+
+The likelihood is that of the Kalman filter's prediction errors, with a weak normal prior on each
+parameter. Units are normalised, except in `fit_stationary`, which keeps those of its readings.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.paths import Paths
-from fitting.scoring import maximise
-from fitting.wiener import State, Wiener
+from fitting.degradation.kalman import State
+from fitting.degradation.models.wiener import Wiener
+from fitting.degradation.paths import Paths
+from fitting.degradation.trends import Trend
+from fitting.numerics.arrays import Array, Real
+from fitting.numerics.fisher_scoring import maximise
+from fitting.storable import storable
 
-_QUIETEST = 1e-6  # a floor on variances, or exact readings would have unbounded likelihood
+# All tuned.
+_LEAST_VARIANCE = 1e-6  # or exact readings would have unbounded likelihood
+_LEAST_DEGREES_OF_FREEDOM = 3  # so that prediction errors have a variance
+_SLOWEST_RATE = 1e-3
+_LOG_DENSITY_OF_FAULT = -1e3  # of a reading at which the filter broke down
 
 
+class _Parameters(NamedTuple):
+    """What is searched, on scales without bounds. Only a curved trend has the last three."""
+
+    start: Real  # the mean of z0
+    log_start_sd: Real
+    log_rate: Real  # the mean of log a
+    log_rate_sd: Real
+    log_sigma: Real
+    log_noise_sd: Real
+    log_noise_worth: Real  # how many of a part's own readings the class's noise is worth, beyond the least
+    log_exponent: Real = None  # the mean of log b
+    log_exponent_sd: Real = None
+    atanh_correlation: Real = None  # of log a and log b
+
+
+@storable
 @dataclass(frozen=True)
 class Stationary:
     drift: float
@@ -32,57 +60,71 @@ def fit_stationary(paths: Paths, *, unbiased: bool = False) -> Stationary:
 
 
 def fit_wiener(
-    trend: str, paths: Paths, weight: Array, fold: Array, start_known: bool
+    trend: Trend, paths: Paths, *, weight: Array, fold: Array, start_is_given: bool
 ) -> tuple[Wiener, float]:
-    """Fit by the filter's likelihood, given a weight and a fold for each life.
+    """`weight` and `fold` have one element a life.
 
     Also returns the log-likelihood of the readings under the fits that left their fold out.
     """
-    curved = trend != "linear"
-    prior = np.array(
-        [
-            (0.0, 0.003 if start_known else 0.2),  # start level
-            (np.log(0.02), 1.5),  # its spread
-            (np.log(max(paths.level @ paths.age / (paths.age @ paths.age), 1e-3)), 1.5),  # log rate
-            (np.log(0.25), 0.6),  # its spread
-            (np.log(0.04), 1.5),  # diffusion
-            (np.log(0.015), 1.5),  # measurement noise
-            (np.log(10), 0.8),  # how alike the parts' noise is
-            (0.0, 0.7) if trend == "power" else (0.3, 1.0),  # log bend
-            (np.log(0.1), 0.8),  # its spread
-            (0.0, 1.0),  # its correlation with the rate
-        ][: 10 if curved else 7]
-    )
     weights = weight[paths.life] / weight[paths.life].mean()
-    optimum = maximise(lambda trials: Wiener(trend, _new(trials, None)).predict(paths), weights, prior)
-    fits = [optimum.parameters] + [optimum.without(fold[paths.life] == k) for k in range(1, fold.max() + 1)]
-    new = _new(np.array(fits), optimum.covariance())
+    optimum = maximise(
+        lambda trials: Wiener(trend, _new_part(trials)).predict(paths),
+        weights,
+        _prior(trend, paths, start_is_given),
+    )
+    held_out = [optimum.without(fold[paths.life] == k) for k in range(1, fold.max() + 1)]
+    new = _new_part(np.array([optimum.parameters, *held_out]), optimum.covariance())
     terms = Wiener(trend, new).predict(paths).log_density()[fold[paths.life], np.arange(len(paths.life))]
-    evidence = float(np.nan_to_num(terms, nan=-1e3)[paths.age > 0].sum())
+    evidence = float(np.nan_to_num(terms, nan=_LOG_DENSITY_OF_FAULT)[paths.age > 0].sum())
     return Wiener(trend, State(*(value[:, 0] for value in new))), evidence
 
 
-def _new(trials: Array, doubt: Array | None) -> State:
-    """A new part's state for each row of parameters, widened by the `doubt` in the class's means."""
-    start, start_sd, log_rate, rate_sd, sigma, noise, alike, *curve = trials.T[:, :, None]
-    zero = np.zeros_like(start)
-    log_bend, bend_sd, tie = (curve[0], np.exp(curve[1]), np.tanh(curve[2])) if curve else (zero, zero, zero)
-    extra = np.zeros((10, 10))
-    if doubt is not None:
-        extra[: len(doubt), : len(doubt)] = doubt
+def _prior(trend: Trend, paths: Paths, start_is_given: bool) -> Array:
+    """(parameters, 2) A mean and a standard deviation for each. All are tuned."""
+    slope = paths.level @ paths.age / (paths.age @ paths.age)
+    prior = _Parameters(
+        start=(0.0, 0.003 if start_is_given else 0.2),
+        log_start_sd=(np.log(0.02), 1.5),
+        log_rate=(np.log(max(slope, _SLOWEST_RATE)), 1.5),
+        log_rate_sd=(np.log(0.25), 0.6),
+        log_sigma=(np.log(0.04), 1.5),
+        log_noise_sd=(np.log(0.015), 1.5),
+        log_noise_worth=(np.log(10), 0.8),
+    )
+    if trend.log_exponent_prior:
+        prior = prior._replace(
+            log_exponent=trend.log_exponent_prior,
+            log_exponent_sd=(np.log(0.1), 0.8),
+            atanh_correlation=(0.0, 1.0),
+        )
+    return np.array([pair for pair in prior if pair is not None])
+
+
+def _new_part(trials: Array, covariance: Array | None = None) -> State:
+    """A new part's state for each row of parameters, widened by the `covariance` of their estimates."""
+    trial = _Parameters(*trials.T[:, :, None])
+    log_exponent = exponent_sd = correlation = zero = np.zeros_like(trial.start)
+    if trial.log_exponent is not None:
+        log_exponent, exponent_sd = trial.log_exponent, np.exp(trial.log_exponent_sd)
+        correlation = np.tanh(trial.atanh_correlation)
+    doubt = np.zeros((len(trial), len(trial)))
+    if covariance is not None:
+        doubt[: len(covariance), : len(covariance)] = covariance
+    start, rate, exponent = map(trial._fields.index, ("start", "log_rate", "log_exponent"))
+    noise_worth = _LEAST_DEGREES_OF_FREEDOM + np.exp(trial.log_noise_worth)
     return State(
         age=zero,
-        level=start,
-        log_rate=log_rate,
-        log_bend=log_bend,
-        level_level=np.exp(2 * start_sd) + extra[0, 0],
-        level_rate=zero + extra[0, 2],
-        level_bend=zero + extra[0, 7],
-        rate_rate=np.exp(2 * rate_sd) + extra[2, 2],
-        rate_bend=tie * np.exp(rate_sd) * bend_sd + extra[2, 7],
-        bend_bend=bend_sd**2 + extra[7, 7],
-        diffusion=np.exp(2 * sigma) + _QUIETEST / 100,
-        noise=np.exp(2 * noise) + _QUIETEST,
-        surprise=3 + np.exp(alike),
-        seen=3 + np.exp(alike),
-    ).spread_over(1)
+        level=trial.start,
+        log_rate=trial.log_rate,
+        log_exponent=log_exponent,
+        var_level=np.exp(2 * trial.log_start_sd) + doubt[start, start],
+        cov_level_rate=zero + doubt[start, rate],
+        cov_level_exponent=zero + doubt[start, exponent],
+        var_rate=np.exp(2 * trial.log_rate_sd) + doubt[rate, rate],
+        cov_rate_exponent=correlation * np.exp(trial.log_rate_sd) * exponent_sd + doubt[rate, exponent],
+        var_exponent=exponent_sd**2 + doubt[exponent, exponent],
+        diffusion=np.exp(2 * trial.log_sigma) + _LEAST_VARIANCE / 100,
+        noise=np.exp(2 * trial.log_noise_sd) + _LEAST_VARIANCE,
+        sum_of_squares=noise_worth,
+        degrees_of_freedom=noise_worth,
+    ).broadcast(1)

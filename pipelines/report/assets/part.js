@@ -4,16 +4,15 @@ const SURVIVAL = [0.99865, 0.9918, 0.96407, 0.88493, 0.72575, 0.5, 0.27425, 0.11
 function readingsChart(part, run) {
   const points = run.ages.map((age, at) => [age, run.values[at]]);
   const from = run.ages.at(-1);
-  const curve = { power: (age) => age ** run.exponent, exponential: (age) => Math.exp(Math.min(run.exponent * (age - from), 300)) }[run.trend] ?? ((age) => age);
-  // The part's own trend, timed to reach the threshold at a quantile of its life.
-  const towards = (left) => steps(from, part.age + left, 24).map((age) =>
-    [age, run.level + ((run.threshold - run.level) * (curve(age) - curve(from))) / (curve(part.age + left) - curve(from))]);
-  const forecast = run.threshold != null && part.rul_p95 != null && run.indicator === part.indicator && run.status !== "past_threshold";
+  // The part's own trend, in thousandths of the way to the threshold, which it reaches at a quantile of its life.
+  const forecast = run.approach;
+  const towards = (quantile) => steps(from, part.age + part[quantile], forecast[quantile].length - 1).map((age, at) =>
+    [age, run.level + ((run.threshold - run.level) * forecast[quantile][at]) / 1000]);
   const x = linear([0, from, part.age, part.due_age, forecast ? part.age + Math.min(part.rul_p95, 6 * (part.age + part.rul_p50)) : null], `Age, ${part.unit}`);
   const y = linear([...run.values, run.threshold, run.level], run.indicator);
   return card(`Readings of ${run.indicator}`, chart(x, y, [
-    forecast && { name: "90 % forecast band", kind: "area", colour: COLOURS.band, points: [...towards(part.rul_p05), ...towards(part.rul_p95).reverse()] },
-    forecast && { name: "Median", colour: COLOURS.blue, points: towards(part.rul_p50) },
+    forecast && { name: "90 % forecast band", kind: "area", colour: COLOURS.band, points: [...towards("rul_p05"), ...towards("rul_p95").reverse()] },
+    forecast && { name: "Median", colour: COLOURS.blue, points: towards("rul_p50") },
     run.threshold != null && { name: "Threshold", colour: COLOURS.red, dashed: true, points: [[x.low, run.threshold], [x.high, run.threshold]] },
     dueLine(part, y),
     { name: "Readings", kind: "dots", colour: COLOURS.ink, points },

@@ -1,0 +1,19 @@
+"""The degradation models in use. Their names are those of `wear_models` and of the `model` setting."""
+
+from fitting.degradation.model import Fit
+from fitting.degradation.models.age_only import fit_age_only
+from fitting.degradation.models.curve_fit import fit_curve
+from fitting.degradation.trends import Exponential, Linear, Power, Trend
+
+# Each trend makes one Wiener model. These need readings alone, so they also serve a young fleet.
+TRENDS: dict[str, Trend] = {trend.name: trend for trend in (Linear(), Power(), Exponential())}
+
+# These join them once the class has enough whole lives to score them on.
+MODELS: dict[str, Fit] = {
+    "age_only": fit_age_only,
+    "curve": fit_curve,
+}
+
+
+def model_names() -> list[str]:
+    return [*TRENDS, *MODELS]

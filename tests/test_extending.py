@@ -1,0 +1,98 @@
+"""A model added as docs/extending.md says needs no other edit."""
+
+import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+import pytest
+from fleet import COSTS, Fleet, wear_logs
+from paper_fleet import TERMS, history_of, paper_fleet
+from pytest import approx
+
+from decisions import lookahead
+from decisions.simulation import draw_fleet
+from fitting.degradation import catalogue
+from fitting.degradation.history import Indicator
+from fitting.degradation.trends import Power
+from fitting.degradation.wear_fit import fit_wear
+from fitting.storable import STORABLE, storable
+from pipelines.publish.results import open_results
+from pipelines.report.data import gather
+from pipelines.store import codec
+
+GUIDE = (Path(__file__).parents[1] / "docs/extending.md").read_text(encoding="utf-8")
+SETTINGS = 'default_class = "tool"\n' + COSTS + "indicators.wear.threshold = 100\n"
+
+
+@storable
+@dataclass(frozen=True)
+class NearlySquare(Power):
+    name = "nearly_square"
+    log_exponent_prior = np.log(2), 0.001
+
+
+@pytest.fixture
+def example(monkeypatch):
+    module = ModuleType("steady_wear")
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    exec(re.findall(r"```python\n(.*?)```", GUIDE, re.S)[0], vars(module))
+    monkeypatch.setitem(catalogue.MODELS, "steady", module.fit_steady_wear)
+    yield module
+    del STORABLE["SteadyWear"]
+
+
+def tools(root):
+    """Each has failed once, and is about half way through its second life."""
+    events, readings = wear_logs(20, 0, lives=2)
+    events = events.drop_duplicates("asset_id")
+    renewed_at = readings.asset_id.map(events.set_index("asset_id").meter)
+    return (
+        Fleet(root, SETTINGS).drop("e.csv", events).drop("r.csv", readings[readings.meter < renewed_at + 50])
+    )
+
+
+def report_of(fleet):
+    with open_results(fleet.root / "wearline.duckdb") as database:
+        return gather(database)
+
+
+def test_the_example_is_scored_stored_and_published_like_the_rest(example, tmp_path):
+    fleet = tools(tmp_path).run()
+    models = fleet.table("wear_models").set_index("model")
+    assert set(models.index) == {*catalogue.model_names(), "blend"}
+    steady = models.loc["steady"]
+    assert steady.lives == models.lives["curve"] == 20
+    assert steady.loss < models.loss["age_only"] and steady.coverage > 0.8
+    assert models.weight.sum() == approx(1)
+    assert "steady" in [row["model"] for row in report_of(fleet)["classes"][0]["models"]]
+
+    assert '"SteadyWear"' in fleet.one("select model from internal.models")
+    forecasts = fleet.rows("select rul_p50 from recommendations order by asset_id")
+    assert fleet.run().rows("select rul_p50 from recommendations order by asset_id") == forecasts
+
+
+def test_the_example_forecasts_and_is_simulated_when_it_has_the_weight(example):
+    past = paper_fleet(60, 0)
+    fit = fit_wear(history_of(past, 20), {"wear": Indicator(100, model="steady")}, set())
+    model = codec.decode(codec.encode(fit)).model
+    indicator = model.indicators["wear"]
+    assert indicator.weights == {"steady": 1.0}
+    median_life = indicator.members["steady"].parameters(indicator.normalisation)["median_life"]
+    assert median_life == approx(np.exp(np.log(past.life[past.life > 0]).mean()), rel=0.05)
+    assert np.median(draw_fleet(model, 500, 0).life) == approx(median_life, rel=0.15)
+    assert 0 < lookahead.learn(model, TERMS, 300).cost_rate < TERMS.corrective_cost / past.life.mean()
+
+
+def test_a_new_trend_is_scored_and_published(tmp_path, monkeypatch):
+    monkeypatch.setitem(catalogue.TRENDS, NearlySquare.name, NearlySquare())
+    fleet = tools(tmp_path).run()
+    assert fleet.one("select loss from wear_models where model = 'nearly_square'") > 0
+    assert fleet.one(
+        "select exponent from wiener_fits where scope = 'class' and trend = 'nearly_square'"
+    ) == approx(2, rel=0.01)
+    for part in report_of(fleet)["parts"]:
+        shares = part["indicators"][0]["approach"]["rul_p50"]
+        assert (shares[0], shares[-1]) == (0, 1000) and shares == sorted(shares)
