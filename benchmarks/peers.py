@@ -15,12 +15,12 @@ from scale import READINGS, THRESHOLD, Site
 from surpyval.degradation import DegradationAnalysis, WienerProcess
 
 from fitting import Lives, fit_mle
-from fitting.first_passage import first_passage
-from fitting.paths import Paths
-from fitting.selection import central, pinball
-from fitting.trends import TRENDS
-from fitting.wiener import State
-from fitting.wiener_fit import fit_stationary
+from fitting.degradation.catalogue import TRENDS
+from fitting.degradation.first_passage import first_passage
+from fitting.degradation.kalman import State
+from fitting.degradation.models.wiener_fit import fit_stationary
+from fitting.degradation.paths import Paths
+from fitting.degradation.selection import central, pinball
 from pipelines.publish.results import open_results
 
 GROUPS, LIVES, PEER_GROUPS = 50_000, 20, 100
@@ -80,10 +80,10 @@ def check_wiener(peer: Any, history: Paths, level: np.ndarray, theirs: np.ndarra
     """Given one and the same plain Wiener model, the fit and the first passage must agree."""
     plain = fit_stationary(history)
     assert np.allclose([plain.drift, plain.sigma], [peer.mu, peer.sigma], rtol=1e-3)
-    known = State(*np.zeros(len(State._fields)))._replace(surprise=1, seen=1)
+    known = State(*np.zeros(len(State._fields)))._replace(sum_of_squares=1, degrees_of_freedom=1)
     state = known._replace(level=level, log_rate=np.log(plain.drift), diffusion=plain.sigma**2)
     gap = np.abs(
-        central(first_passage(TRENDS["linear"], state.spread_over(len(level)), THRESHOLD)) / theirs - 1
+        central(first_passage(TRENDS["linear"], state.broadcast(len(level)), THRESHOLD)) / theirs - 1
     )
     print(f"  With the same Wiener model, quantiles differ by at most {gap.max():.1%}.")
     assert gap.max() < 0.02

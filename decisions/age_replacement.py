@@ -6,9 +6,10 @@ import numpy as np
 
 from decisions.safeguards import Decision, Evidence, safeguard
 from decisions.terms import Terms
-from fitting.arrays import Array, Real, solve
-from fitting.experience import TRUSTED_BEYOND, age_reached, replaced_on_sight
-from fitting.weibull import Weibull
+from fitting.lifetime.experience import TRUSTED_BEYOND, age_reached, replaced_on_sight
+from fitting.lifetime.model import LifeModel
+from fitting.numerics.arrays import Array, Real
+from fitting.numerics.solvers import solve
 
 LEAST_SAVING = 0.01
 # Tuned. A class has been seen out once no more than this share outlives the trusted age. Planned
@@ -24,12 +25,12 @@ class AgeReplacement:
     capped: Array  # the cap on failure probability set the age
 
 
-def cost_rate(law: Weibull, age: Real, terms: Terms) -> Array:
+def cost_rate(law: LifeModel, age: Real, terms: Terms) -> Array:
     return terms.renewal_cost(1 - law.reliability(age)) / law.uptime(age)
 
 
-def optimise(law: Weibull, terms: Terms) -> AgeReplacement:
-    law = Weibull(*np.broadcast_arrays(*np.atleast_1d(law.shape, law.scale, law.location)))
+def optimise(law: LifeModel, terms: Terms) -> AgeReplacement:
+    law = law.broadcast()
     extra = terms.corrective_cost - terms.preventive_cost
 
     def rising(log_hazard: Array) -> Array:
@@ -38,7 +39,7 @@ def optimise(law: Weibull, terms: Terms) -> AgeReplacement:
 
     idle = terms.corrective_cost / law.mean()
     age = law.age_at_hazard(np.exp(solve(rising, np.full(len(idle), -25.0), np.full(len(idle), 3.0))))
-    wears = law.shape > 1
+    wears = law.hazard_rises
     age = np.where(wears & (cost_rate(law, age, terms) < (1 - LEAST_SAVING) * idle), age, np.inf)
     # Without wear, a new part is no safer than the old one, so the cap cannot be met by replacing.
     limit = np.where(wears, law.quantile(terms.max_risk), np.inf) if terms.max_risk else np.inf
@@ -64,7 +65,7 @@ class LifeRecord:
             replaced_on_sight(age[planned], failures),
         )
 
-    def evidence(self, law: Weibull, age: Array, counted_from: Real = 0.0) -> Evidence:
+    def evidence(self, law: LifeModel, age: Array, counted_from: Real = 0.0) -> Evidence:
         """For the safeguards, of parts whose advice rests on `law`, which runs from the age `counted_from`."""
         enough = SEEN_OUT_DESPITE_PLANS if self.planned_share > SEEN_OUT_DESPITE_PLANS else SEEN_OUT
         return Evidence(
@@ -75,7 +76,7 @@ class LifeRecord:
         )
 
 
-def for_new_part(law: Weibull, wears_out: bool, record: LifeRecord, terms: Terms) -> Decision:
+def for_new_part(law: LifeModel, wears_out: bool, record: LifeRecord, terms: Terms) -> Decision:
     """What the nightly run would issue for a new part of a class without readings, as one element."""
     best = optimise(law, terms)
     age = float(best.age[0]) if wears_out or best.capped[0] else np.inf

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from decisions.terms import Terms
-from fitting.arrays import Array, Real
 from fitting.forecast import SCORES, STEP, SURVIVAL, Forecast
+from fitting.numerics.arrays import Array, Real
 
 _QUARTIC = np.linalg.inv(np.vander(np.arange(-2, 3), increasing=True))
 

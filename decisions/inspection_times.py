@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from fitting.arrays import Array
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import Array
 
 LEAST_GAIN = 1e-7  # of availability, for an inspection to pay
 _GRID = 360

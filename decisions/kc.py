@@ -7,9 +7,10 @@ import numpy as np
 from decisions.horizon import cheapest, safe_horizon
 from decisions.policy import Step
 from decisions.terms import Terms
-from fitting.arrays import Array, interpolate_rows
+from fitting.degradation.wear import Condition
 from fitting.forecast import SURVIVAL, Forecast
-from fitting.wear import Condition
+from fitting.numerics.arrays import Array, interpolate_rows
+from fitting.storable import storable
 
 NEARLY = 1.02
 
@@ -70,6 +71,7 @@ def _nearly_cheapest(forecast: Forecast, terms: Terms) -> Array:
     return interpolate_rows(-NEARLY * rate[:, -1:], -rate, forecast.life)[:, 0]
 
 
+@storable
 @dataclass(frozen=True)
 class Kc:
     def step(self, condition: Condition, age: Array, inspections: Array, terms: Terms) -> Step:

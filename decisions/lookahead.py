@@ -14,10 +14,11 @@ from decisions.horizon import cheapest, safe_horizon
 from decisions.kc import Kc
 from decisions.policy import Step
 from decisions.terms import Terms
-from fitting.arrays import Array, interpolate_rows
+from fitting.degradation.wear import Condition, SimulatedFleet, WearModel
 from fitting.forecast import Forecast
-from fitting.wear import Condition, Fleet, WearModel
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import Array, interpolate_rows
+from fitting.storable import storable
 
 AGES, STEPS = 60, 600
 _NEVER = Weibull(1.0, 1e100)
@@ -35,6 +36,7 @@ class Outlook:
     spared: Array  # the chance of no sudden failure before each
 
 
+@storable
 @dataclass(frozen=True)
 class Lookahead:
     ages: Array
@@ -116,19 +118,19 @@ def learn(model: WearModel, terms: Terms, parts: int = 3000, seed: int = 0) -> L
     return policy
 
 
-def _with_rare_lives(model: WearModel, ages: Array, parts: int, seed: int) -> tuple[Fleet, Array]:
+def _with_rare_lives(model: WearModel, ages: Array, parts: int, seed: int) -> tuple[SimulatedFleet, Array]:
     """Simulated parts with extra short and long lives, since the table needs every life. And their weights."""
-    fleet = model.draw(ages, 3 * parts, np.random.default_rng(seed))
+    fleet = model.simulate(ages, 3 * parts, np.random.default_rng(seed))
     score = special.ndtri((np.arange(3 * parts) + 0.5) / (3 * parts))
     chance = np.minimum(0.2 * np.exp(score**2 / 2), 1)
     taken = np.diff(np.floor(np.cumsum(chance)), prepend=0) > 0
     part = np.argsort(fleet.worn_out)[taken]
     readings = {name: each[part] for name, each in fleet.readings.items()}
-    return Fleet(ages, readings, fleet.life[part], fleet.worn_out[part]), 1 / chance[taken]
+    return SimulatedFleet(ages, readings, fleet.life[part], fleet.worn_out[part]), 1 / chance[taken]
 
 
 def _visit(
-    model: WearModel, policy: Lookahead, fleet: Fleet, step: int, first: float
+    model: WearModel, policy: Lookahead, fleet: SimulatedFleet, step: int, first: float
 ) -> tuple[Array, Outlook]:
     """The parts alive at one age, as seen after about as many readings as they would have had by then."""
     alive = np.flatnonzero(fleet.worn_out > fleet.ages[step])

@@ -6,10 +6,12 @@ import numpy as np
 
 from decisions.policy import Step
 from decisions.terms import Terms
-from fitting.arrays import Array
-from fitting.wear import Condition, Fleet, WearModel
+from fitting.degradation.wear import Condition, SimulatedFleet, WearModel
+from fitting.numerics.arrays import Array
+from fitting.storable import storable
 
 
+@storable
 @dataclass(frozen=True)
 class Periodic:
     interval: float
@@ -21,12 +23,16 @@ class Periodic:
 
 
 def optimise(
-    model: WearModel, fleet: Fleet, terms: Terms, interval: float | None = None, limit: float | None = None
+    model: WearModel,
+    fleet: SimulatedFleet,
+    terms: Terms,
+    interval: float | None = None,
+    limit: float | None = None,
 ) -> Periodic:
     """Search whichever of the interval and the limit is not given, on simulated parts."""
     worn = np.max(
         [
-            each.gauge.wear(fleet.readings[name]) / each.threshold.level
+            each.normalisation.wear(fleet.readings[name]) / each.threshold.level
             for name, each in model.indicators.items()
         ],
         axis=0,

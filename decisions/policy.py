@@ -7,10 +7,10 @@ import numpy as np
 
 from decisions.safeguards import Decision, Evidence, Watch, safeguard
 from decisions.terms import Terms
-from fitting.arrays import Array
-from fitting.limits import breaches
-from fitting.paths import Paths
-from fitting.wear import Condition, WearModel
+from fitting.degradation.limits import breaches
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear import Condition, WearModel
+from fitting.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def propose(policy: Policy, condition: Condition, watch: Watch, terms: Terms) ->
     """The policy's step, unless a wild reading needs repeating."""
     step = policy.step(condition, watch.read_at + condition.head_start, watch.inspections, terms)
     # The forecast leaves a wild reading out, so a replacement that is due anyway still stands.
-    recheck = condition.wild & ~(step.replace & (step.wait <= terms.lead_time))
+    recheck = condition.is_outlier & ~(step.replace & (step.wait <= terms.lead_time))
     action = np.where(step.replace & ~recheck, "replace", "inspect")
     return Decision.of(action, watch.read_at + np.where(recheck, 0, step.wait), len(action))
 

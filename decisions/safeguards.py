@@ -6,9 +6,9 @@ from enum import IntEnum
 import numpy as np
 
 from decisions.terms import Terms
-from fitting.arrays import Array, Real
+from fitting.degradation.limits import LimitState
 from fitting.forecast import Forecast
-from fitting.limits import LimitState
+from fitting.numerics.arrays import Array, Real
 
 # An inspection comes before the median life. The margin keeps rounding from taking it past.
 MOST_RISK = 0.495

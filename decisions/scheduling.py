@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize, sparse
 
-from fitting.arrays import Array
+from fitting.numerics.arrays import Array
 
 LEFT_OUT = -1
 EXACT_CHOICES = 3000  # up to this many job-days go to the solver whole

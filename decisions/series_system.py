@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array, Real, solve
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import Array, Real
+from fitting.numerics.solvers import solve
 
 
 @dataclass(frozen=True)

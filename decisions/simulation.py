@@ -8,8 +8,8 @@ from decisions import lookahead, periodic
 from decisions.kc import Kc
 from decisions.policy import Inspections, Policy, decide_at
 from decisions.terms import Terms
-from fitting.arrays import Array
-from fitting.wear import Fleet, WearModel
+from fitting.degradation.wear import SimulatedFleet, WearModel
+from fitting.numerics.arrays import Array
 
 STEPS = 800
 MOST_INSPECTIONS = 200
@@ -32,10 +32,10 @@ class Outcome:
         return float(rate), float((cost - rate * self.life).std() / self.life.mean() / np.sqrt(len(cost)))
 
 
-def draw_fleet(model: WearModel, parts: int, seed: int) -> Fleet:
+def draw_fleet(model: WearModel, parts: int, seed: int) -> SimulatedFleet:
     wear = model.new_part().wear
     horizon = min(wear.quantile(0.9995)[0], 10 * wear.quantile(0.5)[0])
-    return model.draw(np.linspace(0, horizon, STEPS + 1), parts, np.random.default_rng(seed))
+    return model.simulate(np.linspace(0, horizon, STEPS + 1), parts, np.random.default_rng(seed))
 
 
 def replace_at(life: Array, age: float) -> Outcome:
@@ -50,7 +50,7 @@ def best_fixed_age(life: Array, terms: Terms) -> float:
     return float(ages[np.where(risk <= (terms.max_risk or 1), rate, np.inf).argmin()])
 
 
-def follow(policy: Policy, model: WearModel, fleet: Fleet, terms: Terms) -> Outcome:
+def follow(policy: Policy, model: WearModel, fleet: SimulatedFleet, terms: Terms) -> Outcome:
     """Obey the policy until every part is replaced or has failed. It sees only the readings it asks for."""
     size, tick = len(fleet.life), fleet.ages[1]
     end, inspections = np.zeros(size), np.zeros(size)

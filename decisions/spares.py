@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array
 from fitting.forecast import Forecast
+from fitting.numerics.arrays import Array
 
 DRAWS = 400_000  # parts times trials
 MOST_RENEWALS = 400

@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.arrays import Array, Real
+from fitting.numerics.arrays import Array, Real
+from fitting.storable import storable
 
 
+@storable
 @dataclass(frozen=True)
 class Terms:
     """Times are in the class's clock. Those that can be set in days may have one element a part."""

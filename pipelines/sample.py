@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fitting.arrays import Array
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import Array
 
 SEED = 7
 START, DAYS = date(2021, 1, 4), 2003  # until 30 June 2026

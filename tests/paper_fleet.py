@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 
 from decisions.terms import Terms
-from fitting.history import History, Indicator
-from fitting.paths import Paths
-from fitting.wear import Fleet
-from fitting.wear_fit import fit_wear
+from fitting.degradation.history import History, Indicator
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear import SimulatedFleet
+from fitting.degradation.wear_fit import fit_wear
 
 TERMS = Terms(500, 2500, 50, shortest_interval=2.0)
 
@@ -20,7 +20,7 @@ def paper_fleet(count, seed, step=0.5):
     steps = rng.standard_normal((count, len(ages))) * (ages > 0)
     level = rate * ages**power + noise * step**0.5 * steps.cumsum(axis=1)
     life = ages[(level >= 100).argmax(axis=1)]
-    return Fleet(ages, {"wear": level}, life, life)
+    return SimulatedFleet(ages, {"wear": level}, life, life)
 
 
 def history_of(fleet, every, stop=np.inf, ended=True, modes=""):

@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from decisions.safeguards import Evidence
 from decisions.terms import Terms
-from fitting.arrays import Array, Real
 from fitting.forecast import SCORES, Forecast
+from fitting.numerics.arrays import Array, Real
 from pipelines.analysis.groups import Group
 from pipelines.wording import figure
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from decisions import age_replacement
 from decisions.safeguards import Evidence
-from fitting.forecast import Forecast
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
 from pipelines.analysis.advice import Advice, Parts
 from pipelines.analysis.weibulls import LifeLaw
 from pipelines.wording import counted, figure, percent
@@ -32,7 +31,7 @@ def advise_by_age(parts: Parts, known: LifeLaw, aside: str = "") -> Advice:
         return _without_law(parts, known, stated, aside)
     law, scale = known.fit.law(0), parts.lives.pooled_scale.to_numpy()
     law = replace(law, scale=np.where(np.isnan(scale) | (known.method == "wear_adjusted"), law.scale, scale))
-    forecast = Forecast.from_weibull(law, parts.age)
+    forecast = law.forecast(parts.age)
     terms = parts.terms(min(float(law.mean().mean()), known.record.trusted_age))
     if terms is None:
         if stated or settings.policy == "run_to_failure":

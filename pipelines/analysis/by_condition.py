@@ -9,10 +9,10 @@ import pandas as pd
 from decisions.kc import criterion
 from decisions.policy import propose, watch_of
 from decisions.safeguards import Watch
-from fitting.arrays import Array
-from fitting.indicator import Tracked
-from fitting.paths import Paths
-from fitting.wear import Condition, WearModel
+from fitting.degradation.model import Tracked
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear import Condition, WearModel
+from fitting.numerics.arrays import Array
 from pipelines.analysis.advice import Advice, Parts
 from pipelines.analysis.conditions import ConditionCache
 from pipelines.analysis.wear import Monitored
@@ -52,7 +52,7 @@ class Watched:
 
     def facts(self) -> dict[str, Any]:
         models = list(self.model.indicators.values())
-        thresholds = np.array([model.gauge.level(model.threshold.level) for model in models])
+        thresholds = np.array([model.normalisation.level(model.threshold.level) for model in models])
         names = np.array(list(self.model.indicators), object)[self.then.leading]
         return {
             "indicator": pd.array(names, "str"),
@@ -87,7 +87,7 @@ def advise_by_condition(parts: Parts, monitored: Monitored, watched: Watched) ->
     rows = zip(
         parts.whens(due), proposed.action == "replace", facts["indicator"], ago, then.level.tolist(), facts["threshold"].tolist(),
         parts.amounts(forecast.quantile(0.5)), today.risk(np.maximum(due - parts.age_today, 0)).tolist(), k_c.tolist(),
-        found.too_risky, then.wild, wait > terms.lead_time, strict=True,
+        found.too_risky, then.is_outlier, wait > terms.lead_time, strict=True,
     )  # fmt: skip
     advice = Advice.of(
         parts, policy, proposed.action, due, [_reason(policy, *row) for row in rows],
@@ -117,7 +117,7 @@ def advise_by_condition(parts: Parts, monitored: Monitored, watched: Watched) ->
 
 def _reason(
     policy: str, when: str, replace: bool, name: str, ago: str, level: float, threshold: float, left: str,
-    risk: float, k_c: float, too_risky: bool, wild: bool, dated: bool,
+    risk: float, k_c: float, too_risky: bool, is_outlier: bool, dated: bool,
 ) -> str:  # fmt: skip
     chance = "" if when == "now" else f", and the chance of failure before then is {percent(risk)}"
     if level != level:
@@ -125,9 +125,9 @@ def _reason(
     reading = (
         f"{name} {'read' if ago else 'reads'} {figure(level)} against a limit of {figure(threshold)}{ago}"
     )
-    if wild and not replace:
+    if is_outlier and not replace:
         return f"Inspect now: {reading}, far from what its earlier readings suggest, so measure again before acting on it."
-    state = f"{reading}{' (a doubtful reading, left out)' * bool(wild)} with about {left} left"
+    state = f"{reading}{' (a doubtful reading, left out)' * bool(is_outlier)} with about {left} left"
     if not replace:
         why = (
             f", so another look is cheaper than replacing (K_C {k_c:.2f})"

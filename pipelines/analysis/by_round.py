@@ -3,9 +3,8 @@
 import numpy as np
 
 from decisions.safeguards import Watch
-from fitting.forecast import Forecast
-from fitting.paths import Paths
-from fitting.wear_fit import WearFit
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear_fit import WearFit
 from pipelines.analysis.advice import Advice, Parts
 from pipelines.analysis.groups import SHORTEST_SHARE
 from pipelines.analysis.weibulls import LifeLaw
@@ -16,7 +15,7 @@ def watch_without_model(parts: Parts, fit: WearFit, known: LifeLaw, readings: di
     for paths in readings.values():
         np.maximum.at(read_at, paths.life, paths.age)
         inspections = np.maximum(inspections, paths.sizes)
-    forecast = Forecast.from_weibull(known.fit.law(0), read_at) if known.method else None
+    forecast = known.fit.law(0).forecast(read_at) if known.method else None
     return Watch(read_at, inspections, fit.experience.trusted_after(read_at, inspections > 0), forecast)
 
 

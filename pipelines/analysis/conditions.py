@@ -10,10 +10,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from fitting.arrays import Array
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear import Condition, WearModel
 from fitting.forecast import Forecast
-from fitting.paths import Paths
-from fitting.wear import Condition, WearModel
+from fitting.numerics.arrays import Array
 from pipelines.night import Night
 
 FOLDER = ".conditions"

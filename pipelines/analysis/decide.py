@@ -8,9 +8,9 @@ import pandas as pd
 import pyarrow.dataset as ds
 
 from decisions.safeguards import Watch
-from fitting.arrays import Array
-from fitting.limits import breaches, fit_limit
-from fitting.paths import Paths
+from fitting.degradation.limits import breaches, fit_limit
+from fitting.degradation.paths import Paths
+from fitting.numerics.arrays import Array
 from pipelines.analysis import by_condition
 from pipelines.analysis.advice import Advice, Parts
 from pipelines.analysis.by_age import advise_by_age

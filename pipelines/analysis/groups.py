@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from decisions.terms import Terms, intervention_cost
-from fitting.arrays import Real
-from fitting.history import Indicator
+from fitting.degradation.history import Indicator
+from fitting.numerics.arrays import Real
 from pipelines.night import Night
 from pipelines.settings.parts import AssetSettings
 

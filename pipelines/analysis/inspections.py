@@ -8,9 +8,9 @@ import pandas as pd
 from decisions.kc import criterion
 from decisions.policy import watch_of
 from decisions.safeguards import Decision, Evidence, safeguard
-from fitting.arrays import Array, running_total
-from fitting.limits import LimitState, breaches
-from fitting.wear import WearModel
+from fitting.degradation.limits import LimitState, breaches
+from fitting.degradation.wear import WearModel
+from fitting.numerics.arrays import Array, running_total
 from pipelines.analysis.groups import Group
 from pipelines.analysis.wear import Monitored, paths_of
 from pipelines.settings.fleet import fingerprint
@@ -107,7 +107,7 @@ def decide_inspections(
             "level": condition.level,
             "next_inspection_age": postponed.due_age,
             "replace": (found.replace & finite) | past,
-            "wild": condition.wild,
+            "wild": condition.is_outlier,
             "past_threshold": past,
         }
         | figures

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from decisions.safeguards import Decision, Evidence, Rule
-from fitting.arrays import Array, Real
-from fitting.limits import Breach, LimitState
+from fitting.degradation.limits import Breach, LimitState
+from fitting.numerics.arrays import Array, Real
 from pipelines.analysis.advice import Advice
 from pipelines.analysis.by_age import ON_SIGHT
 from pipelines.wording import figure

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from decisions.safeguards import Decision, Evidence, Rule, Watch, rates_today, safeguard
-from fitting.limits import Breach
+from fitting.degradation.limits import Breach
 from pipelines.analysis.advice import Advice
 from pipelines.analysis.overruled import Overruling, reasons_for
 

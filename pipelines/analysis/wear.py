@@ -10,15 +10,16 @@ from decisions.kc import Kc
 from decisions.policy import Policy
 from decisions.simulation import draw_fleet
 from decisions.terms import Terms
-from fitting.history import History
-from fitting.paths import Paths
-from fitting.wear import WearModel
-from fitting.wear_fit import WearFit, fit_wear
+from fitting.degradation.history import History
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear import WearModel
+from fitting.degradation.wear_fit import WearFit, fit_wear
+from fitting.storable import storable
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
 
 # Raise it whenever fitting changes, so that stored models are fitted again.
-MODEL_VERSION = 2
+MODEL_VERSION = 3
 # At most this many lives of each sort are fitted on; each then stands for several.
 SAMPLE = {"failed": 400, "other": 2000, "failed unread": 400, "other unread": 200}
 OTHER_READINGS = 3000  # fewer of the other lives are needed where each has many readings
@@ -35,6 +36,7 @@ COLUMNS = [
 COLUMNS += ["before_records", "age_upper", "usage_rate", "readings"]
 
 
+@storable
 @dataclass(frozen=True)
 class Monitored:
     fit: WearFit

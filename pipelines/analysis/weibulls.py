@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from decisions.age_replacement import LifeRecord
-from fitting.arrays import Array
-from fitting.lives import Lives
-from fitting.weibull import Weibull
-from fitting.weibull_choice import WeibullAnalysis, analyse, wears_out
-from fitting.weibull_fits import WeibullFits
-from fitting.weibull_pooled import fit_pooled
+from fitting.lifetime.choice import LifeAnalysis, analyse
+from fitting.lifetime.lives import Lives
+from fitting.lifetime.weibull import Weibull
+from fitting.lifetime.weibull_fits import WeibullFits
+from fitting.lifetime.weibull_pooled import fit_pooled
+from fitting.numerics.arrays import Array
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
 
@@ -35,7 +35,7 @@ class LifeLaw:
 
     @property
     def wears_out(self) -> bool:
-        return bool(wears_out(self.fit)[0])
+        return bool(self.fit.wears_out()[0])
 
 
 def fit_weibulls(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
@@ -98,7 +98,7 @@ def as_lives(rows: pd.DataFrame, group: pd.Series, groups: int) -> Lives:
     )
 
 
-def fit_rows(analysis: WeibullAnalysis, lives: Lives, labels: pd.DataFrame) -> pd.DataFrame:
+def fit_rows(analysis: LifeAnalysis, lives: Lives, labels: pd.DataFrame) -> pd.DataFrame:
     """A row for each group and method."""
     counts = labels.reset_index(drop=True).assign(
         failures=lives.failures, suspensions=lives.total(~lives.failed)
@@ -120,7 +120,7 @@ def fit_rows(analysis: WeibullAnalysis, lives: Lives, labels: pd.DataFrame) -> p
 
 
 def _fit_assets(
-    night: Night, rows: pd.DataFrame, names: pd.DataFrame, classes: WeibullAnalysis, first: Group
+    night: Night, rows: pd.DataFrame, names: pd.DataFrame, classes: LifeAnalysis, first: Group
 ) -> None:
     opens = (rows.asset_id != rows.asset_id.shift()) | (rows.group != rows.group.shift())
     assets = rows[opens]
@@ -135,9 +135,7 @@ def _fit_assets(
         chosen[batch] = True
         own, shrunk = lives.only(chosen), pooled.part(batch)
         analysis = analyse(own, None, first.settings.plotting_position, first.settings.regression)
-        analysis = WeibullAnalysis(
-            analysis.methods | {"pooled": shrunk}, np.where(shrunk.trusted, "pooled", "")
-        )
+        analysis = LifeAnalysis(analysis.methods | {"pooled": shrunk}, np.where(shrunk.trusted, "pooled", ""))
         labels = names.iloc[assets.group[batch]].assign(
             scope="asset", asset_id=assets.asset_id[batch].to_numpy()
         )

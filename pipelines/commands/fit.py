@@ -9,8 +9,8 @@ import pandas as pd
 from decisions import age_replacement
 from decisions.age_replacement import LifeRecord
 from decisions.terms import Terms
-from fitting.weibull import Weibull
-from fitting.weibull_choice import analyse, wears_out
+from fitting.lifetime.choice import analyse
+from fitting.lifetime.weibull import Weibull
 from pipelines.analysis.weibulls import as_lives, fit_rows, life_records, lives_by_mode
 from pipelines.errors import UsageError
 from pipelines.ingest.guess import guess_lives
@@ -69,7 +69,7 @@ def fit_file(
         if not analysis.used[at]:
             say(f"No fit can be trusted: {chosen.status[at].replace('_', ' ')}.")
             continue
-        law, wears = chosen.law(at), wears_out(chosen)[at]
+        law, wears = chosen.law(at), chosen.wears_out()[at]
         say(
             f"Use {analysis.used[at]}. Mean life {figure(law.mean())}, median {figure(law.quantile(0.5))}, B10 {figure(law.quantile(0.1))}. Bounds are 95 %."
         )

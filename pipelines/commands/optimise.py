@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from decisions import imperfect_pm, inspection_times, multi_state, series_system
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
 from pipelines.errors import UsageError
 from pipelines.settings.policies import (
     Cycles,

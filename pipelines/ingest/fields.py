@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fitting.arrays import Array
+from fitting.numerics.arrays import Array
 from pipelines.errors import RefusedError
 from pipelines.ingest import dates
 from pipelines.ingest.layout import Layout

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fitting.arrays import Array
+from fitting.numerics.arrays import Array
 from pipelines.ingest.fields import Fields
 from pipelines.ingest.sheet import flags
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from fitting.arrays import Array
+from fitting.numerics.arrays import Array
 from pipelines.errors import RefusedError, UnrecognisedError
 from pipelines.ingest.fields import DATES, NUMBERS, Fields
 from pipelines.ingest.kinds import READERS

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from fitting.arrays import Array
+from fitting.numerics.arrays import Array
 from pipelines.ingest import cells
 from pipelines.ingest.layout import Rows
 

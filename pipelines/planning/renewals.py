@@ -10,7 +10,7 @@ from decisions.inspection_times import InspectionTimes
 from decisions.multi_state import MultiState
 from decisions.simulation import draw_fleet, follow
 from decisions.spares import Renewals
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
 from pipelines.analysis.fit import GroupModel
 
 LIVES = 20_000

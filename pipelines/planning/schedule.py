@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from decisions.scheduling import LEFT_OUT, Jobs, schedule
-from fitting.arrays import Array
 from fitting.forecast import SCORES, Forecast
+from fitting.numerics.arrays import Array
 from pipelines.night import Night
 from pipelines.settings.planning import WEEKDAYS, SiteCalendar
 

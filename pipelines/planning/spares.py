@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from decisions.spares import InService, demand
-from fitting.arrays import Array
+from fitting.numerics.arrays import Array
 from pipelines.analysis.fit import GroupModel
 from pipelines.night import Night
 from pipelines.planning.renewals import renewals_of

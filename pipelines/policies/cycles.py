@@ -7,9 +7,9 @@ import pandas as pd
 
 from decisions.age_replacement import LifeRecord
 from decisions.safeguards import Evidence
-from fitting.arrays import Array
-from fitting.repair import Cycles
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import Array
+from fitting.repairable.repair import Cycles
 from pipelines.analysis.advice import Parts
 from pipelines.analysis.groups import Group
 from pipelines.night import Night

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 
 from decisions.imperfect_pm import MOST_CYCLES, ImperfectPm, optimise
-from fitting.forecast import Forecast
-from fitting.profile import Estimate
-from fitting.repair import fit_hybrid_hazard
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.profile_likelihood import Estimate
+from fitting.repairable.repair import fit_hybrid_hazard
 from pipelines.analysis.advice import Advice
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
@@ -95,7 +94,7 @@ def advise(base: Advice, found: Plan, work: pd.DataFrame, _readings: pd.DataFram
         )
     ]
     law = Weibull(model.law.shape, model.law.scale * factor ** (-1 / model.law.shape))
-    forecast = Forecast.from_weibull(law, virtual_age + cycles.length[now])
+    forecast = law.forecast(virtual_age + cycles.length[now])
     extra = base.extra | {"cycle": number, "interval": interval}
     return Advice.of(
         parts,

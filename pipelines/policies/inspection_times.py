@@ -5,9 +5,9 @@ import pandas as pd
 
 from decisions.inspection_times import InspectionTimes, optimise
 from decisions.safeguards import Evidence
-from fitting.delay_time import fit_delay_time
-from fitting.profile import Estimate, mean_of
-from fitting.weibull import Weibull
+from fitting.lifetime.delay_time import fit_delay_time
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.profile_likelihood import Estimate, mean_of
 from pipelines.analysis.advice import Advice
 from pipelines.analysis.groups import Group
 from pipelines.night import Night

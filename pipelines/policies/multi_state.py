@@ -5,11 +5,10 @@ import pandas as pd
 from scipy import special
 
 from decisions.multi_state import MOST_FAILURES, MultiState, optimise
-from fitting.arrays import Array
-from fitting.forecast import Forecast
-from fitting.profile import Estimate
-from fitting.repair import fit_life_ratios, fit_repair_ratios
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.arrays import Array
+from fitting.numerics.profile_likelihood import Estimate
+from fitting.repairable.repair import fit_life_ratios, fit_repair_ratios
 from pipelines.analysis.advice import Advice
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
@@ -123,7 +122,7 @@ def advise(base: Advice, found: Plan, work: pd.DataFrame, _readings: pd.DataFram
         reason(*row) for row in zip(parts.whens(due), parts.amounts(interval), failures, left, strict=True)
     ]
     action = np.where(left < 0, "replace", "service" if best.first_interval else "run_to_failure")
-    forecast = Forecast.from_weibull(Weibull(model.law.shape, model.law.scale / pace), cycles.length[now])
+    forecast = Weibull(model.law.shape, model.law.scale / pace).forecast(cycles.length[now])
     extra = base.extra | {
         "cycle": rows.number.to_numpy()[now],
         "interval": interval,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from decisions.age_replacement import LifeRecord
-from fitting.profile import Estimate, mean_of
+from fitting.numerics.profile_likelihood import Estimate, mean_of
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
 

@@ -7,10 +7,9 @@ import pandas as pd
 
 from decisions.age_replacement import LifeRecord
 from decisions.series_system import Components, longest_interval, optimise
-from fitting.forecast import Forecast
-from fitting.lives import Lives
-from fitting.profile import Estimate, Parameter, estimate, mean_of
-from fitting.weibull import Weibull
+from fitting.lifetime.lives import Lives
+from fitting.lifetime.weibull import Weibull
+from fitting.numerics.profile_likelihood import Estimate, Parameter, estimate, mean_of
 from pipelines.analysis.advice import Advice
 from pipelines.analysis.groups import Group
 from pipelines.night import Night
@@ -210,7 +209,7 @@ def advise(base: Advice, found: Plan, solved: pd.DataFrame, _readings: pd.DataFr
     )
     action = np.where(rows.status != "ok", "review", np.where(np.isnan(due), "run_to_failure", "replace"))
     law = Weibull(rows.law_shape.to_numpy(), rows.law_scale.to_numpy())
-    forecast = Forecast.from_weibull(law, parts.age)
+    forecast = law.forecast(parts.age)
     extra = base.extra | {
         "interval": due,
         "system": pd.array(rows.system, "str"),

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from decisions.policy import Inspections, decide_at
-from fitting.arrays import Array
-from fitting.paths import Paths
-from fitting.wear import WearModel
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear import WearModel
+from fitting.numerics.arrays import Array
 from pipelines.analysis.wear import Monitored
 from pipelines.report.data import Row
 from pipelines.wording import figure
@@ -25,9 +25,9 @@ def what_if(part: Row, monitored: Monitored) -> list[str]:
 
 
 def _sentences(part: Row, monitored: Monitored, model: WearModel, name: str) -> Iterator[str]:
-    gauge, threshold = model.indicators[name].gauge, model.indicators[name].threshold
-    levels = gauge.level(np.linspace(0, 1.05 * threshold.level + 2 * threshold.spread, TRIALS))
-    worse, better = ("more", "less") if gauge.span > 0 else ("less", "more")
+    normalisation, threshold = model.indicators[name].normalisation, model.indicators[name].threshold
+    levels = normalisation.level(np.linspace(0, 1.05 * threshold.level + 2 * threshold.sd, TRIALS))
+    worse, better = ("more", "less") if normalisation.span > 0 else ("less", "more")
     run = next((run for run in part["indicators"] if run["indicator"] == name), None)
     read_at, inspect = run["ages"][-1] if run else 0, part["action"] == "inspect"
 

@@ -13,8 +13,8 @@ import pandas as pd
 from decisions import age_replacement
 from decisions.policy import Inspections, decide_at
 from decisions.safeguards import Decision
+from fitting.degradation.selection import central
 from fitting.forecast import Forecast
-from fitting.selection import central
 from pipelines import queries
 from pipelines.analysis.fit import GroupModel, fit_all, report_fault
 from pipelines.analysis.groups import Group, groups_of
@@ -124,7 +124,7 @@ def _forecasts(
         "due_age": decision.due_age.repeat(len(lives)),
         "date": lives.started_on.to_numpy(),
     }
-    return _frame(model, lives.life_id.to_numpy(), age, Forecast.from_weibull(law, age), cut, said)
+    return _frame(model, lives.life_id.to_numpy(), age, law.forecast(age), cut, said)
 
 
 def _within(when: pd.Series, cut: date | float, until: date | float) -> np.ndarray:
@@ -145,6 +145,6 @@ def _frame(
     } | said
     columns |= dict(zip(("rul_p05", "rul_p50", "rul_p95"), central(forecast).T, strict=True))
     if model.baseline and model.baseline.method:
-        by_age = central(Forecast.from_weibull(model.baseline.fit.law(0), age))
+        by_age = central(model.baseline.fit.law(0).forecast(age))
         columns |= dict(zip(("baseline_p05", "baseline_p50", "baseline_p95"), by_age.T, strict=True))
     return pd.DataFrame(columns)

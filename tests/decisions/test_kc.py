@@ -8,18 +8,18 @@ from scipy import integrate, optimize, stats
 from decisions import age_replacement
 from decisions.kc import criterion
 from decisions.terms import Terms, intervention_cost
-from fitting.first_passage import first_passage
+from fitting.degradation.catalogue import TRENDS
+from fitting.degradation.first_passage import first_passage
+from fitting.degradation.kalman import State
 from fitting.forecast import Forecast
-from fitting.trends import TRENDS
-from fitting.weibull import Weibull
-from fitting.wiener import State
+from fitting.lifetime.weibull import Weibull
 
 TERMS = Terms(500, 2500, 50)
 
 
 def decide(age, level, inspections, terms=TERMS):
     """Drift 1, sigma 1, threshold 100, in units of 100."""
-    state = State(age / 100, level / 100, 0, 0, 0, 0, 0, 0, 0, 0, 0.01, 0, 9, 9).spread_over(1)
+    state = State(age / 100, level / 100, 0, 0, 0, 0, 0, 0, 0, 0, 0.01, 0, 9, 9).broadcast(1)
     forecast = Forecast(first_passage(TRENDS["linear"], state, 1.0).log_life + np.log(100))
     return criterion(forecast, np.array([age], float), np.array([inspections]), terms)
 

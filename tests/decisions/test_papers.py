@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import integrate
 
 from decisions import imperfect_pm, inspection_times, multi_state, series_system
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
 
 K = np.arange(1, 13)
 KHATAB = imperfect_pm.ImperfectPm(Weibull(2.8, 100), K / (3 * K + 7), (12 * K + 1) / (11 * K + 1), 40, 4, 100)

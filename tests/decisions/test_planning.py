@@ -9,8 +9,7 @@ from scipy import stats
 
 from decisions.scheduling import LEFT_OUT, Jobs, earliest_due_first, schedule
 from decisions.spares import InService, Renewals, demand
-from fitting.forecast import Forecast
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
 
 
 def random_jobs(seed, size, days, limited=True):
@@ -46,7 +45,7 @@ def spares(law, age, pace, interval, ends):
     life, size = law.quantile((np.arange(20_000) + 0.5) / 20_000), len(age)
     due = np.maximum(interval - age, 0)
     parts = InService(
-        Forecast.from_weibull(law, age),
+        law.forecast(age),
         age,
         pace,
         due,

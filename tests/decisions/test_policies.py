@@ -11,10 +11,10 @@ from decisions import lookahead, periodic
 from decisions.kc import Kc
 from decisions.periodic import Periodic
 from decisions.simulation import Outcome, best_fixed_age, draw_fleet, follow, replace_at
-from fitting.history import Indicator
-from fitting.paths import Paths
-from fitting.wear_fit import fit_wear
-from fitting.weibull import Weibull
+from fitting.degradation.history import Indicator
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear_fit import fit_wear
+from fitting.lifetime.weibull import Weibull
 
 
 @pytest.fixture(scope="module")

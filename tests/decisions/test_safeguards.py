@@ -15,13 +15,12 @@ from decisions.policy import Inspections, decide_at
 from decisions.safeguards import Decision, Evidence, Rule, Watch, safeguard
 from decisions.simulation import follow
 from decisions.terms import Terms
-from fitting.experience import age_reached
-from fitting.forecast import Forecast
-from fitting.history import Indicator
-from fitting.limits import LimitState, breaches, fit_limit
-from fitting.paths import Paths
-from fitting.wear_fit import fit_wear
-from fitting.weibull import Weibull
+from fitting.degradation.history import Indicator
+from fitting.degradation.limits import LimitState, breaches, fit_limit
+from fitting.degradation.paths import Paths
+from fitting.degradation.wear_fit import fit_wear
+from fitting.lifetime.experience import age_reached
+from fitting.lifetime.weibull import Weibull
 
 PARTS = 400
 
@@ -47,7 +46,7 @@ def test_whatever_is_proposed_the_rules_hold(seed):
     age = read_at + life * rng.uniform(0, 0.5, PARTS) * rng.integers(0, 2, PARTS)
     action = rng.choice(["inspect", "replace", "service", "run_to_failure"], PARTS)
     due = np.where(action == "run_to_failure", np.nan, read_at + life * 10 ** rng.uniform(-2, 5, PARTS))
-    forecast, terms = Forecast.from_weibull(law, read_at), random_terms(rng, life)
+    forecast, terms = law.forecast(read_at), random_terms(rng, life)
     watch = Watch(read_at, rng.integers(0, 5, PARTS), read_at + life, forecast, forecast)
     limit, unknown = rng.choice([0, 0, 0, *LimitState], PARTS), rng.random(PARTS) < 0.2
     evidence = Evidence(age, watch, limit, unit_changed=rng.random(PARTS) < 0.1, age_unknown=unknown)
@@ -91,7 +90,7 @@ def test_no_policy_waits_too_long_on_a_random_fleet(seed):
 
 
 def test_waiting_that_is_really_cheapest_is_called_running_to_failure():
-    forecast = Forecast.from_weibull(Weibull(3.0, 100.0), np.zeros(1))
+    forecast = Weibull(3.0, 100.0).forecast(np.zeros(1))
     evidence = Evidence(np.zeros(1), Watch(np.zeros(1), np.ones(1), np.inf, forecast, forecast))
     late = Decision.of("inspect", 500.0, 1)
     assert safeguard(late, evidence, Terms(500, 520, 50)).action[0] == "run_to_failure"

@@ -8,7 +8,7 @@ from pytest import approx
 
 from decisions import age_replacement
 from decisions.terms import Terms
-from fitting.weibull import Weibull
+from fitting.lifetime.weibull import Weibull
 from pipelines.analysis import reuse
 
 WEAR = COSTS + "indicators.wear.threshold = 100\n"

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from fleet import COSTS, Fleet, wear_logs
 
-from fitting.wear import WearModel
+from fitting.degradation.wear import WearModel
 from pipelines.analysis import conditions, reuse
 from pipelines.commands.forget import forget_load
 from pipelines.errors import WearlineError
