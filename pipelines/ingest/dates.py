@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from contextlib import suppress
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime, timedelta, timezone, tzinfo
 
 from pipelines.ingest.cells import TYPED
 
@@ -29,6 +29,16 @@ _TIME = re.compile(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS = 10_000, 80_000  # 1927 to 2119: smaller numbers are more likely years or ages
+_YEARS = range(1600, 2200)  # bridges and mains can be centuries old
+# What systems write for "no date": day zero of Windows, SQL Server, Dynamics NAV, MUMPS and spreadsheets.
+_PLACEHOLDERS = {
+    date(1600, 12, 31), date(1601, 1, 1), date(1752, 12, 31), date(1753, 1, 1), date(1754, 1, 1),
+    date(1840, 12, 31), date(1899, 12, 29), date(1899, 12, 30), date(1899, 12, 31),
+}  # fmt: skip
+
+
+def is_real(moment: datetime) -> bool:
+    return moment.year in _YEARS and moment.date() not in _PLACEHOLDERS
 
 
 def readings_of(text: str, zone: tzinfo | None = None) -> dict[str, datetime]:
@@ -45,7 +55,7 @@ def readings_of(text: str, zone: tzinfo | None = None) -> dict[str, datetime]:
     for order, day in _days(text[: clock.start()].removesuffix(" at") if clock else text).items():
         with suppress(ValueError, OverflowError):
             moment = _at(day, clock, zone) if clock else day
-            if 1900 <= moment.year < 2200:
+            if is_real(moment):
                 found[order] = moment
     return found
 

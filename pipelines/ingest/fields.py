@@ -1,4 +1,6 @@
-"""Turn a block of cells into typed fields, noting why a row cannot be used."""
+"""Turn a block of cells into typed fields, noting why a row or a cell cannot be used."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -6,7 +8,7 @@ import pyarrow.compute as pc
 
 from fitting.numerics.arrays import Array
 from pipelines.errors import RefusedError
-from pipelines.ingest import dates
+from pipelines.ingest import bounds, dates
 from pipelines.ingest.layout import Layout
 from pipelines.ingest.sheet import Block, each_distinct, flags
 from pipelines.ingest.spelling import Spelling
@@ -28,11 +30,22 @@ NUMBERS = (
 )
 
 
+@dataclass(frozen=True)
+class BadCells:
+    """The cells of one column that cannot be used."""
+
+    rows: Array
+    reason: Array
+
+
 class Fields:
+    """A bad cell reads as empty. It costs its row only where a reader calls `insist` or `require`."""
+
     def __init__(self, block: Block, layout: Layout, source: Source, spelling: Spelling) -> None:
         self.block, self.layout, self.source, self.spelling = block, layout, source, spelling
         self.reason = np.full(len(block), None, object)
         self.rejected = np.zeros(len(block), bool)
+        self.bad_cells: dict[str, BadCells] = {}  # by the column's title
 
     def has(self, name: str) -> bool:
         return name in self.layout.columns or name in self.source.values
@@ -45,13 +58,14 @@ class Fields:
         """A row keeps its first reason. `{}` in the reason stands for its cell."""
         rows = np.flatnonzero(rows & ~self.rejected)
         self.rejected[rows] = True
-        if cells is None:
-            self.reason[rows] = reason
-        else:
-            texts = cells.take(rows).to_pylist()
-            self.reason[rows] = [
-                reason.replace("{}", (text or "").replace("\x1f", "")[:60]) for text in texts
-            ]
+        self.reason[rows] = reason if cells is None else _quoting(reason, cells.take(rows))
+
+    def insist(self, title: str, rows: Array | bool = True) -> None:
+        """Reject those of these rows whose cell in this column is bad."""
+        if bad := self.bad_cells.get(title):
+            lost = bad.rows & rows & ~self.rejected
+            self.rejected |= lost
+            self.reason[lost] = bad.reason[lost]
 
     def cells(self, name: str) -> pa.Array:
         """A date or number field's cells, null where empty."""
@@ -92,25 +106,35 @@ class Fields:
         return pc.coalesce(column, self._implied(name))
 
     def number(self, name: str) -> pa.Array:
-        return self.number_in(self.title(name), self.cells(name))
+        cells = self.cells(name)
+        return self._numbers(self.title(name), cells, cells)
 
-    def number_in(self, title: str, cells: pa.Array) -> pa.Array:
-        if cells.null_count == len(cells):
-            return cells.cast(pa.float64())
-        values = self.spelling.numbers(title, cells)
-        self._unread(
-            cells, values, f"'{{}}' in column '{title}' is not a number. Correct it, without a unit."
-        )
-        return values
+    def amount(self, name: str) -> pa.Array:
+        """A number that cannot be negative."""
+        values, title = self.number(name), self.title(name)
+        if not (negative := flags(pc.less(values, 0))).any():
+            return values
+        self._spoil(title, negative, f"'{title}' is negative. Correct it.", self.cells(name))
+        return pc.if_else(negative, None, values)
+
+    def reading(self, title: str, cells: pa.Array) -> dict[str, pa.Array]:
+        """The value, and which end of the scale it lies beyond, if any."""
+        bare, ends = bounds.split(cells)
+        factor = self.source.value_factor
+        return {
+            "value": pc.multiply(self._numbers(title, bare, cells), factor),
+            "scale_end": pc.negate(ends) if factor < 0 else ends,
+        }
 
     def date(self, name: str) -> pa.Array:
         cells, title = self.cells(name), self.title(name)
         if cells.null_count == len(cells):
             return pa.nulls(len(cells), pa.timestamp("us"))
         values = self.spelling.dates(title, cells)
-        self._unread(
-            cells, values, f"'{{}}' in column '{title}' is not a date. Correct it, or set `date_format`."
-        )
+        if (unread := _unread(cells, values)).any():
+            form = self.source.date_format
+            remedy = f" in the form {form}. Correct it." if form else ". Correct it, or set `date_format`."
+            self._spoil(title, unread, f"'{{}}' in column '{title}' is not a date{remedy}", cells)
         return values
 
     def word(self, name: str) -> pa.Array:
@@ -127,18 +151,20 @@ class Fields:
         self.reject(
             flags(pc.equal(cells, "")) & flags(words.is_null()), f"'{self.title(name)}' is empty. Fill it in."
         )
-        self._unread(cells, words, f"unknown {name} word '{{}}'. Add it to `{name}_words` in fleet.toml.")
+        self.reject(
+            _unread(cells, words),
+            f"unknown {name} word '{{}}'. Add it to `{name}_words` in fleet.toml.",
+            cells,
+        )
         return words
 
     def require(self, **fields: pa.Array) -> None:
         """Reject rows that have none of these fields."""
         empty = np.logical_and.reduce([flags(values.is_null()) for values in fields.values()])
+        for name in fields:
+            self.insist(self.title(name), empty)
         titles = " or ".join(f"'{self.title(name)}'" for name in fields if self.has(name))
         self.reject(empty, f"{titles} is empty. Fill it in.")
-
-    def not_negative(self, **fields: pa.Array) -> None:
-        for name, values in fields.items():
-            self.reject(flags(pc.less(values, 0)), f"'{self.title(name)}' is negative. Correct it.")
 
     def check_twins(self) -> None:
         for name, (first, second) in self.layout.twins.items():
@@ -157,6 +183,24 @@ class Fields:
     def _implied(self, name: str) -> pa.Array:
         return pa.repeat(pa.scalar(self.source.values.get(name), pa.string()), len(self.block))
 
-    def _unread(self, cells: pa.Array, values: pa.Array, reason: str) -> None:
-        if values.null_count > cells.null_count:
-            self.reject(flags(pc.and_(cells.is_valid(), values.is_null())), reason, cells)
+    def _numbers(self, title: str, cells: pa.Array, written: pa.Array) -> pa.Array:
+        if cells.null_count == len(cells):
+            return cells.cast(pa.float64())
+        values = self.spelling.numbers(title, cells)
+        reason = f"'{{}}' in column '{title}' is not a number. Correct it, without a unit."
+        self._spoil(title, _unread(cells, values), reason, written)
+        return values
+
+    def _spoil(self, title: str, rows: Array, reason: str, cells: pa.Array) -> None:
+        if rows.any():
+            none = BadCells(np.zeros(len(rows), bool), np.full(len(rows), None, object))
+            bad = self.bad_cells.setdefault(title, none)
+            bad.rows[rows], bad.reason[rows] = True, _quoting(reason, cells.filter(rows))
+
+
+def _unread(cells: pa.Array, values: pa.Array) -> Array:
+    return flags(pc.and_(cells.is_valid(), values.is_null()))
+
+
+def _quoting(reason: str, cells: pa.Array) -> list[str]:
+    return [reason.replace("{}", (text or "").replace("\x1f", "")[:60]) for text in cells.to_pylist()]

@@ -1,10 +1,11 @@
 """Guesses about a table, for `wearline init` and `wearline fit`. The nightly run never guesses."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
 from pipelines.errors import RefusedError
-from pipelines.ingest import dates, numbers
+from pipelines.ingest import bounds, dates, numbers
 from pipelines.ingest.cells import TYPED
 from pipelines.ingest.layout import Header, find_header, recognise
 from pipelines.ingest.sheet import Sheet
@@ -25,7 +26,9 @@ class Column:
 
     @cached_property
     def is_number(self) -> bool:
-        return self._mostly([bool(numbers.readings_of(cell)) for cell in self.cells[:200]])
+        return self._mostly(
+            [bool(numbers.readings_of(re.sub(bounds.SIGN, r"\1", cell))) for cell in self.cells[:200]]
+        )
 
     @cached_property
     def is_date(self) -> bool:

@@ -20,9 +20,8 @@ def _texts(fields: Fields, *names: str) -> dict[str, pa.Array]:
 
 
 def _when(fields: Fields) -> dict[str, pa.Array]:
-    when = {"date": fields.date("date"), "meter": fields.number("meter")}
+    when = {"date": fields.date("date"), "meter": fields.amount("meter")}
     fields.require(**when)
-    fields.not_negative(meter=when["meter"])
     return when
 
 
@@ -33,9 +32,10 @@ def _who(fields: Fields) -> dict[str, pa.Array]:
 
 
 def _outcome(fields: Fields) -> dict[str, pa.Array]:
-    outcome = _texts(fields, "failure_mode") | {name: fields.number(name) for name in ("cost", "downtime")}
-    fields.not_negative(downtime=outcome["downtime"])
-    return outcome
+    return _texts(fields, "failure_mode") | {
+        "cost": fields.number("cost"),
+        "downtime": fields.amount("downtime"),
+    }
 
 
 def assets(fields: Fields) -> Records:
@@ -55,12 +55,10 @@ def events(fields: Fields) -> Records:
 
 
 def readings(fields: Fields) -> Records:
-    columns, factor = _who(fields) | _when(fields), fields.source.value_factor
+    columns = _who(fields) | _when(fields)
     if not fields.layout.indicators:
-        columns |= {
-            "indicator": fields.text("indicator"),
-            "value": pc.multiply(fields.number("value"), factor),
-        }
+        columns["indicator"] = fields.text("indicator")
+        columns |= fields.reading(fields.title("value"), fields.cells("value"))
         fields.require(indicator=columns["indicator"])
         fields.require(value=columns["value"])
         yield ~fields.rejected, {**columns, "kind": "readings"}
@@ -68,26 +66,28 @@ def readings(fields: Fields) -> Records:
     # One bad cell does not cost the row its other indicators.
     placed, measured = ~fields.rejected, np.zeros(len(fields.block), bool)
     for name, at in fields.layout.indicators.items():
-        value = pc.multiply(fields.number_in(fields.layout.header.names[at], fields.filled(at)), factor)
-        measured |= flags(value.is_valid())
-        yield (
-            placed & flags(value.is_valid()),
-            {**columns, "indicator": name, "value": value, "kind": "readings"},
-        )
+        reading = fields.reading(fields.layout.header.names[at], fields.filled(at))
+        measured |= (valid := flags(reading["value"].is_valid()))
+        yield placed & valid, {**columns, **reading, "indicator": name, "kind": "readings"}
+    for at in fields.layout.indicators.values():
+        fields.insist(fields.layout.header.names[at], ~measured)
     fields.reject(~measured, "no indicator has a value. Fill one in.")
 
 
 def lives(fields: Fields) -> Records:
     status = fields.word("status")
-    age, upper, entry, count = (fields.number(name) for name in ("age", "age_upper", "entry_age", "count"))
+    age, upper, entry, count = (fields.amount(name) for name in ("age", "age_upper", "entry_age", "count"))
     before, failed = pc.equal(status, "failed_before"), pc.starts_with(status, "fail")
+    # Without one of these the life would be another: one for many, watched from new, or failed at a known age.
+    for name in "age", "entry_age", "count":
+        fields.insist(fields.title(name))
+    fields.insist(fields.title("age_upper"), flags(failed))
     upper = pc.if_else(before, pc.coalesce(upper, age), pc.if_else(failed, upper, None))
     age = pc.if_else(pc.or_kleene(before, pc.and_(age.is_null(), upper.is_valid())), entry.fill_null(0), age)
     columns = _texts(fields, "asset_id", "asset_class", "component")
     if fields.has("asset_class"):
         fields.require(asset_class=columns["asset_class"])
     fields.require(age=age)
-    fields.not_negative(age=age, entry_age=entry, count=count)
     fields.reject(flags(pc.greater(entry, age)), "the entry age is above the age. Correct one of them.")
     fields.reject(flags(pc.less(upper, age)), "the upper age is below the age. Correct one of them.")
     fields.reject(flags(pc.not_equal(pc.floor(count), count)), "the count is not a whole number. Correct it.")
@@ -102,11 +102,13 @@ def lives(fields: Fields) -> Records:
 def spans(fields: Fields) -> Records:
     """A row with both ends of a life becomes the events at those ends."""
     who = {**_who(fields), "kind": "events"}
-    start = {"date": fields.date("start_date"), "meter": fields.number("start_meter")}
+    start = {"date": fields.date("start_date"), "meter": fields.amount("start_meter")}
     failed_on = fields.date("failure_date")
-    end = {"date": pc.coalesce(failed_on, fields.date("end_date")), "meter": fields.number("end_meter")}
+    end = {"date": pc.coalesce(failed_on, fields.date("end_date")), "meter": fields.amount("end_meter")}
     fields.require(start_date=start["date"], start_meter=start["meter"])
-    fields.not_negative(start_meter=start["meter"])
+    # A life whose only end cannot be read must not pass for one that still runs.
+    for name in "failure_date", "end_date", "end_meter":
+        fields.insist(fields.title(name), flags(pc.and_(end["date"].is_null(), end["meter"].is_null())))
     for clock in start:
         fields.reject(
             flags(pc.less(end[clock], start[clock])),
@@ -126,8 +128,12 @@ def spans(fields: Fields) -> Records:
         fields.reject(failed & ~ended, "a failure needs the end of its life. Fill it in.")
         ignored = flags(pc.equal(status, "ignore"))
         running = flags(pc.match_substring(fields.text("status"), "running", ignore_case=True))
-    outcome, good = _outcome(fields), ~fields.rejected & ~ignored
     limit = fields.source.unknown_start_until
+    # These dates also say whether the life failed, whether it still runs, and whether its start is known.
+    fields.insist(fields.title("failure_date"), ~failed)
+    fields.insist(fields.title("end_date"), ~failed & ~running)
+    fields.insist(fields.title("start_date"), limit is not None)
+    outcome, good = _outcome(fields), ~fields.rejected & ~ignored
     unknown = (
         flags(pc.less_equal(start["date"], datetime.combine(limit, time.max))) if limit else running & False
     )

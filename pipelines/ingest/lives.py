@@ -13,8 +13,9 @@ from pipelines.store.store import Store
 
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
 RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
-LIVES = "observations meters usage parts timeline renewals logged_lives lives readings unit_changes work_done"
-QUALITY = "records", "meters", "lives", "trends"
+LIVES = "observations meters usage parts timeline renewals logged_lives lives work_done"
+READINGS = "readings visits indicators stops new_parts surveys unit_changes"
+QUALITY = "records", "meters", "lives", "readings", "trends"
 # What later stages read. The other tables are large, and are never written unless memory runs short.
 LASTING = "lives", "groups", "slices", "tallies", "findings", "trends"
 
@@ -41,6 +42,8 @@ def build_lives(
         queries.use_scratch(database)
         _register_settings(database, night.settings)
         queries.run(database, *(f"lives/{name}" for name in LIVES.split()))
+        _register_indicators(database, night.settings)
+        queries.run(database, *(f"lives/{name}" for name in READINGS.split()))
         _export_for_tasks(database, night)
         queries.run(database, "lives/tallies", *(f"quality/{name}" for name in QUALITY))
         if night.study:
@@ -84,6 +87,8 @@ def records_of(store: Store, loads: list[Load]) -> str:
         selects.append(
             f"from {queries.parquet([store.folder / shared[0].records])} where load_id in ({numbers})"
         )
+    # Records that an earlier release stored lack this column.
+    selects.append("select null::tinyint as scale_end where false")
     return " union all by name ".join(selects)
 
 
@@ -107,3 +112,14 @@ def _register_settings(database: Database, settings: Settings) -> None:
     ]
     create(database, "declared_classes", "asset_class text", [(name,) for name in settings.classes])
     create(database, "declared_components", "asset_class text, component text, indicator text", declared)
+
+
+def _register_indicators(database: Database, settings: Settings) -> None:
+    groups = database.execute("select distinct group_id, asset_class, component from lives").fetchall()
+    stated = {
+        (group, name.lower()): (each.direction, each.threshold, each.start)
+        for group, asset_class, component in groups
+        for name, each in settings.part(asset_class, component).indicators.items()
+    }
+    columns = "group_id int, name text, direction text, threshold double, start double"
+    create(database, "indicator_settings", columns, [(*key, *given) for key, given in stated.items()])

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from fitting.numerics.arrays import Array
 from pipelines.errors import RefusedError, UnrecognisedError
+from pipelines.ingest import bounds
 from pipelines.ingest.fields import DATES, NUMBERS, Fields
 from pipelines.ingest.kinds import READERS
 from pipelines.ingest.layout import Layout, find_header, lay_out
@@ -40,6 +41,7 @@ SCHEMA = pa.schema(
         (name, pa.float64())
         for name in ("meter", "value", "cost", "downtime", "age", "age_upper", "entry_age", "count")
     ]
+    + [("scale_end", pa.int8())]
 )
 
 
@@ -121,9 +123,15 @@ def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) ->
         for name in layout.columns:
             if name in DATES or name in NUMBERS:
                 see = spelling.see_dates if name in DATES else spelling.see_numbers
-                see(fields.title(name), fields.cells(name).fill_null(""), fields.block.line)
+                cells = fields.cells(name).fill_null("")
+                see(
+                    fields.title(name),
+                    bounds.split(cells)[0] if name == "value" else cells,
+                    fields.block.line,
+                )
         for at in layout.indicators.values():
-            spelling.see_numbers(layout.header.names[at], fields.filled(at).fill_null(""), fields.block.line)
+            cells, _ = bounds.split(fields.filled(at).fill_null(""))
+            spelling.see_numbers(layout.header.names[at], cells, fields.block.line)
     return rows, last if short == [last] and rows > 3 else -1
 
 
@@ -169,6 +177,12 @@ def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[
     if (rejected := fields.rejected & ~furniture).any():
         text = block.joined(form if len(form) == 1 else ",")
         yield rejected, {"kind": "rejected", "reason": pa.array(fields.reason, pa.string()), "text": text}
+    for title, bad in fields.bad_cells.items():
+        effect = f"The row counts without its '{title}'."
+        yield (
+            bad.rows & ~fields.rejected & ~furniture,
+            {"kind": "bad_cell", "reason": pa.array(bad.reason, pa.string()), "text": effect},
+        )
 
 
 def _table(block: Block, pieces: Iterator[tuple[Array, dict[str, object]]], **ids: int) -> pa.Table:

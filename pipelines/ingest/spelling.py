@@ -134,6 +134,8 @@ class Spelling:
                 moment = datetime.strptime(text.replace(TYPED, ""), order)
             except (ValueError, re.error):
                 return dates.readings_of(text, self.zone).get("day_first") if re.match(_ISO, text) else None
+            if not dates.is_real(moment):
+                return None
             return (moment.astimezone(self.zone) if self.zone and moment.tzinfo else moment).replace(
                 tzinfo=None
             )

@@ -2,7 +2,7 @@
 create table series as
 select
     life_id, indicator, count(*) as readings, sum(value) as total, sum(value * value) as squares,
-    bit_xor(hash(age, value)) as content
+    bit_xor(hash(age, value, worst, scale_end)) as content
 from readings
 group by life_id, indicator;
 

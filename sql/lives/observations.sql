@@ -26,7 +26,7 @@ with later_meters as (
 
 select
     load_id, sheet_id, line, asset, coalesce(components.name, '') as component,
-    event, indicators.name as indicator, value, date, meter, failure_mode, cost, downtime
+    event, indicators.name as indicator, value, scale_end, date, meter, failure_mode, cost, downtime
 from current_records
 join assets using (asset_id)
 left join later_meters using (asset_id)

@@ -1,4 +1,5 @@
--- One row a reading, in its life. One made at a failure or replacement belongs to the life that ends.
+-- One row a reading, in its life. One made at a failure or replacement is put in the life that ends, until
+-- new_parts.sql has looked at its value.
 create table life_readings as
 with logged as (
     select
@@ -6,6 +7,7 @@ with logged as (
         lag(ended_by) over run in ('failure', 'replacement') and lag(number) over run = number - 1 as follows,
         lag(age) over run as earlier_age,
         lead(start_at) over run as next_start,
+        if(ended_by in ('failure', 'replacement') and lead(number) over run = number + 1, lead(started_on) over run, null) as renewed_on,
         clock = 'calendar' and started_on = started_on::date as starts_undated
     from lives
     join parts using (part)
@@ -17,27 +19,37 @@ with logged as (
 
 placed as (
     select
-        load_id, sheet_id, line, asset, indicator, value, date, logged.life_id, age, earlier_age,
+        load_id, sheet_id, line, asset, indicator, value, scale_end, date, logged.life_id, age, earlier_age,
         position - start_at as since,
         coalesce(follows, false) and coalesce(
             if(since = 0, date::date <= started_on::date, starts_undated and date::date = started_on::date), since = 0
         ) as ends_earlier,
+        -- With no time of day, it may have been made after a renewal that has one.
+        coalesce(date = renewed_on::date, false) as on_last_day,
         ended_by = 'retire' and position > ends_at as retired
     from (select * from timeline join parts using (asset, component) where indicator is not null and position is not null) as made
     asof left join logged on made.part = logged.part and position >= start_at
 )
 
 select
-    load_id, sheet_id, line, asset, indicator, value, date,
+    load_id, sheet_id, line, asset, indicator, value, scale_end, date,
+    ends_earlier or on_last_day as at_renewal,
     case when retired then null when ends_earlier then life_id - 1 else life_id end as life_id,
     if(ends_earlier, earlier_age, least(since, age)) as age
 from placed;
 
+-- What the models see of a reading. "Less than 5" lies between nothing and 5.
+create macro level_of(value, scale_end) as if(scale_end = -1 and value > 0, value / 2, value);
+
 -- One row a life, indicator and age. Two values for one reading meet in the middle.
-create table stated_readings as
+create view moments as
 select
-    life_id, indicator, age, (min(value) + max(value)) / 2 as value, max(date) as date,
-    max(value) - min(value) as disagreement, max(load_id) as load_id
+    life_id, indicator, age,
+    (min(level_of(value, scale_end)) + max(level_of(value, scale_end))) / 2 as value,
+    max(level_of(value, scale_end)) - min(level_of(value, scale_end)) as disagreement,
+    max(date) as date, max(load_id) as load_id, count(scale_end) > 0 as bounded, bool_or(at_renewal) as at_renewal
 from life_readings
 where life_id is not null
 group by life_id, indicator, age;
+
+create table stated_readings as from moments;

@@ -1,25 +1,44 @@
 -- One row a reading that the models see. A sensor's stream is thinned as it grows: after 256 readings
 -- in a life, each doubling is cut into 64 blocks, and a block gives its medians.
 with sound as not materialized (
-    select life_id, indicator, stated_readings.age, value, date
-    from stated_readings
+    select
+        life_id, indicator, stated.age, value, date,
+        coalesce(worst, value) as logged, coalesce(scale_end, 0)::tinyint as scale_end
+    from stated_readings as stated
+    left join worst_spots using (life_id, indicator, age)
     left join unit_changes using (life_id, indicator)
-    where coalesce(stated_readings.age < unit_changes.age, true)
+    where coalesce(stated.age < unit_changes.age, true)
 ),
 
 streams as (
-    select life_id, indicator from sound group by life_id, indicator having count(*) > 256
+    select life_id, indicator from stated_readings group by life_id, indicator having count(*) > 256
 ),
 
 numbered as (
     select *, row_number() over (partition by life_id, indicator order by age) - 1 as number
     from sound
     semi join streams using (life_id, indicator)
+),
+
+-- A limit passed at a block's very end must not be averaged away. Five readings outvote two spikes.
+blocks as (
+    select
+        life_id, indicator, median(age) as middle_age, median(value) as level, max(date) as last_date,
+        median(logged) as whole, list_median(max_by(logged, age, 5)) as ending,
+        median(scale_end) as whole_end, list_median(max_by(scale_end, age, 5)) as ending_end
+    from numbered
+    group by life_id, indicator, if(number < 256, number, number - number % (1::bigint << (floor(log2(number + 0.5))::integer - 6).greatest(0)))
 )
 
-select * from sound anti join streams using (life_id, indicator)
+select life_id, indicator, age, value, date, nullif(logged, value) as worst, scale_end
+from sound
+anti join streams using (life_id, indicator)
 union all
-select life_id, indicator, median(age), median(value), max(date)
-from numbered
-group by life_id, indicator, if(number < 256, number, number - number % (1::bigint << (floor(log2(number + 0.5))::integer - 6).greatest(0)))
+select
+    life_id, indicator, middle_age, level, last_date,
+    nullif(if(way * ending >= way * whole, ending, whole), level),
+    trunc(if(way * ending >= way * whole, ending_end, whole_end))::tinyint
+from blocks
+join lives using (life_id)
+left join indicators using (group_id, indicator)
 order by life_id, indicator, age

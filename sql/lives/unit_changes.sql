@@ -3,7 +3,8 @@ create table unit_changes as
 with steps as (
     select
         life_id, indicator, age, value,
-        value / nullif(lag(value) over run, 0) as leap,
+        -- The end of a scale says nothing of the size of a step.
+        if(bounded or lag(bounded) over run, null, value / nullif(lag(value) over run, 0)) as leap,
         lag(value) over run / nullif(lag(value, 2) over run, 0) as step_before,
         lead(value) over run / nullif(value, 0) as step_after
     from stated_readings
@@ -48,6 +49,7 @@ files as (
         ) as highest
     from stated_readings
     join lives using (life_id)
+    where not bounded
     group by group_id, indicator, load_id
 ),
 

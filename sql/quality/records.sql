@@ -42,6 +42,25 @@ where reason like 'unknown %'
 group by reason;
 
 insert into findings by name
+with standing as (
+    -- A column's first cells are listed one by one, and the rest together.
+    select *, least(row_number() over (partition by file, text order by load_id, sheet_id, line), 20) as place
+    from standing_records
+    semi join (
+        select load_id, sheet_id, line from current_records
+        union all
+        select load_id, sheet_id, line from records anti join exported_again using (load_id, sheet_id) where kind = 'assets'
+    ) using (load_id, sheet_id, line)
+    where kind = 'bad_cell'
+)
+
+select
+    'bad_cell' as problem, arg_min(reason, (load_id, sheet_id, line)) as detail, text as effect,
+    count(*) as records, min((load_id, sheet_id, line)) as origin
+from standing
+group by file, text, place;
+
+insert into findings by name
 select
     'two_classes' as problem, asset_id,
     format('The register gives it the classes {}.', string_agg(distinct asset_class, ' and ' order by asset_class)) as detail,

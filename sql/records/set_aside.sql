@@ -12,7 +12,7 @@ crowded as (
 ),
 
 contested as (
-    select *, hash(moment, value, failure_mode, cost, downtime, age_upper, entry_age, count) as content
+    select *, hash(moment, value, scale_end, failure_mode, cost, downtime, age_upper, entry_age, count) as content
     from (
         from keyed where record_id is not null
         union all
@@ -61,6 +61,23 @@ select
 from judged
 qualify corrected
     or row_number() over (partition by content, occurrence order by corrected, load_id desc, sheet_id, line, piece) > 1;
+
+-- A row that lost a cell is mended by a later file's row that agrees with what is left of its moment.
+insert into set_aside
+with spoiled as (
+    select * from standing_records
+    semi join (from records where kind = 'bad_cell') using (load_id, sheet_id, line)
+    anti join set_aside using (load_id, sheet_id, line, piece)
+    where kind in ('events', 'readings')
+)
+
+select distinct old.load_id, old.sheet_id, old.line, old.piece, 'superseded'
+from spoiled as old
+join standing_records as new
+    on old.asset_id = new.asset_id and old.load_id < new.load_id
+    and (old.component, old.indicator, old.event, old.value) is not distinct from (new.component, new.indicator, new.event, new.value)
+    and if(old.date is null, old.meter, epoch(old.date)) = if(old.date is null, new.meter, epoch(new.date))
+where coalesce(old.meter = new.meter, old.meter is null) and coalesce(old.record_id = new.record_id, true);
 
 create view current_records as
 select * from standing_records

@@ -1,0 +1,43 @@
+set variable brief_visit = 0.05;  -- tuned: the most that a visit takes of the time between visits
+
+-- One row a day on which a part's spots were read one after another. They are one moment, at the last one's age.
+create table visits as
+with crowded_days as (
+    select life_id, indicator, date::date as day, min(age) as first_age, max(age) as age
+    from stated_readings
+    where date is not null
+    group by life_id, indicator, day
+    having count(*) > 1
+),
+
+days as (
+    select
+        life_id, indicator, date::date as day, count(*) > 1 as crowded, max(age) - min(age) as span,
+        min(age) - lag(max(age)) over (partition by life_id, indicator order by day) as gap
+    from stated_readings
+    semi join crowded_days using (life_id, indicator)
+    where date is not null
+    group by life_id, indicator, day
+),
+
+-- A sensor also reads many times a day, but does not then fall silent.
+habits as (
+    select group_id, indicator, median(gap) * getvariable('brief_visit') as longest
+    from days
+    join lives using (life_id)
+    group by group_id, indicator
+    having avg(crowded::integer) > 0.5 and median(span) filter (crowded) <= longest
+)
+
+select life_id, indicator, day, crowded_days.age
+from crowded_days
+join lives using (life_id)
+join habits using (group_id, indicator)
+where crowded_days.age - first_age <= 4 * longest;  -- tuned: one visit may take longer than most
+
+update life_readings set age = visits.age
+from visits
+where life_readings.life_id = visits.life_id and life_readings.indicator = visits.indicator and date::date = day;
+
+delete from stated_readings where life_id in (select life_id from visits);
+insert into stated_readings from moments where life_id in (select life_id from visits);
