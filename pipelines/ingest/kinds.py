@@ -70,7 +70,7 @@ def readings(fields: Fields) -> Records:
         measured |= (valid := flags(reading["value"].is_valid()))
         yield placed & valid, {**columns, **reading, "indicator": name, "kind": "readings"}
     for at in fields.layout.indicators.values():
-        fields.insist(fields.layout.header.names[at], ~measured)
+        fields.insist(fields.layout.header.names[at])  # a lost reading is listed among the rejected rows
     fields.reject(~measured, "no indicator has a value. Fill one in.")
 
 

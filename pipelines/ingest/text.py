@@ -60,9 +60,12 @@ def line_blocks(path: Path, encoding: str | None) -> Iterator[list[str]]:
                 yield lines
         except UnicodeError:
             what = "UTF-8 or Western Windows" if found == "utf-8-sig" else found
-            raise RefusedError(
-                f'it is not {what} text. Save it as UTF-8, or set its own, as in `encoding = "cp1251"`.'
-            ) from None
+            remedy = (
+                "Correct the encoding that its [[sources]] entry gives, or export it again."
+                if encoding
+                else 'Save it as UTF-8, or set its own, as in `encoding = "cp1251"`.'
+            )
+            raise RefusedError(f"it is not {what} text. {remedy}") from None
         if rest:
             yield [rest]
 

@@ -15,14 +15,18 @@ with doubtful as materialized (
     where at_renewal and way is not null
 ),
 
+last_read as (
+    select life_id, indicator, max(age) as age
+    from stated_readings
+    semi join doubtful using (life_id, indicator)
+    where not at_renewal
+    group by life_id, indicator
+),
+
 previous as (
     select life_id, indicator, count(*) as spots, min(level_of(value, scale_end)) as low, max(level_of(value, scale_end)) as high
-    from (
-        from life_readings
-        semi join doubtful using (life_id, indicator)
-        where not at_renewal
-        qualify age = max(age) over (partition by life_id, indicator)
-    )
+    from life_readings
+    semi join last_read using (life_id, indicator, age)
     group by life_id, indicator
 ),
 
@@ -41,14 +45,12 @@ from compared
 qualify all_new
     -- Where new parts are read as a rule, it need not beat an old part that was last read while nearly new.
     or avg(all_new::integer) over (partition by group_id, indicator) > 0.5
-        and reads_as_new(worst, worn, new, margin) and worst < (new + greatest(was_worst, new)) / 2 + 2 * margin
+        and reads_as_new(worst, worn, new, margin) and worst < new + margin
     -- Both parts were read. A worn part's survey has sound spots too, so it takes more spots, and better ones.
     or if(
         spots > 1,
-        logged > spots and wear < worst and reads_as_new(wear, was_best, new, 0),
-        (spots = 1 or logged = 2) and reads_as_new(wear, worst, new, margin) and wear < coalesce(was_worst + 2 * margin, worst)
-            and not reads_as_new(worst, worn, new, margin)
-            or spots = 1 and reads_as_new(wear, was_worst, new, margin)
+        logged > spots and reads_as_new(wear, was_best, new, 0),
+        coalesce(spots = 1, logged = 2) and reads_as_new(wear, greatest(worst, was_worst), new, margin)
     );
 
 update life_readings set life_id = life_readings.life_id + 1, age = 0, at_renewal = false

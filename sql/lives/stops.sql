@@ -1,6 +1,6 @@
 set variable collapse = 1 / 8;  -- tuned: no running machine reads below this share of its steady baseline
 set variable steady_step = 1 / 4;  -- tuned: the usual step of a steady baseline is below this share of it
-set variable unit_factors = [9.81, 10, 14.5, 25.4, 100, 1000, 1e6];  -- derived: g, cm, psi, inch, per cent and prefixes
+set variable unit_factors = [10, 14.5, 25.4, 100, 1000, 1e6];  -- derived: g or cm, psi, inch, per cent and prefixes
 
 -- One row a reading of a machine that stood still. Where wear falls, a collapse may be the failure itself, and stays.
 create table stops as
@@ -72,17 +72,18 @@ spells as (
 ),
 
 judged as (
-    select
-        *, lasts and list_min([abs(ln(factor / known)) for known in getvariable('unit_factors')]) <= slack as rescaled
+    select *, if(lasts, [known for known in getvariable('unit_factors') if abs(ln(factor / known)) <= slack][-1], null) as unit
     from spells
 )
 
 select life_id, indicator, baseline, unnest(ages) as age
 from judged
--- As in unit_changes.sql, a new unit shows in a second reading, or in three parts at once.
-qualify not (rescaled and coalesce(
-    levels[2] / levels[1] between 0.7 and 1.3, count(*) filter (rescaled) over (partition by group_id, indicator) >= 3
-));
+window alike as (partition by group_id, indicator, unit)
+-- A new unit shows in a second reading, or in three parts at once. Of many stops, a few fit a factor by chance.
+qualify unit is null or not coalesce(
+    levels[2] / levels[1] between 0.7 and 1.3,
+    count(*) over alike >= 3 and 2 * count(*) over alike > count(*) filter (lasts) over (partition by group_id, indicator)
+);
 
 create table stopped_readings as
 select life_readings.*, baseline from life_readings join stops using (life_id, indicator, age);

@@ -3,28 +3,37 @@ set variable brief_visit = 0.05;  -- tuned: the most that a visit takes of the t
 -- One row a day on which a part's spots were read one after another. They are one moment, at the last one's age.
 create table visits as
 with crowded_days as (
-    select life_id, indicator, date::date as day, min(age) as first_age, max(age) as age
+    select life_id, indicator, date::date as day, min(age) as first_age, max(age) as age, count(*) as moments
     from stated_readings
     where date is not null
     group by life_id, indicator, day
     having count(*) > 1
 ),
 
+-- Only where such days hold many of the readings is the sorting below worth doing.
+likely as (
+    select group_id, indicator
+    from (select group_id, indicator, sum(moments) as crowded from crowded_days join lives using (life_id) group by all)
+    join (select group_id, indicator, count(date) as dated from stated_readings join lives using (life_id) group by all)
+        using (group_id, indicator)
+    where 2 * crowded > dated
+),
+
 days as (
     select
-        life_id, indicator, date::date as day, count(*) > 1 as crowded, max(age) - min(age) as span,
+        group_id, indicator, date::date as day, count(*) > 1 as crowded, max(age) - min(age) as span,
         min(age) - lag(max(age)) over (partition by life_id, indicator order by day) as gap
     from stated_readings
-    semi join crowded_days using (life_id, indicator)
+    join (select life_id, group_id from lives) using (life_id)
+    semi join likely using (group_id, indicator)
     where date is not null
-    group by life_id, indicator, day
+    group by group_id, life_id, indicator, day
 ),
 
 -- A sensor also reads many times a day, but does not then fall silent.
 habits as (
     select group_id, indicator, median(gap) * getvariable('brief_visit') as longest
     from days
-    join lives using (life_id)
     group by group_id, indicator
     having avg(crowded::integer) > 0.5 and median(span) filter (crowded) <= longest
 )

@@ -51,7 +51,7 @@ with standing as (
         union all
         select load_id, sheet_id, line from records anti join exported_again using (load_id, sheet_id) where kind = 'assets'
     ) using (load_id, sheet_id, line)
-    where kind = 'bad_cell'
+    where getvariable('bad_cells') and kind = 'bad_cell'
 )
 
 select

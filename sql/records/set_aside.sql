@@ -62,13 +62,16 @@ from judged
 qualify corrected
     or row_number() over (partition by content, occurrence order by corrected, load_id desc, sheet_id, line, piece) > 1;
 
+-- Most stores have none, and a constant lets the planner skip the work.
+set variable bad_cells = exists (from records where kind = 'bad_cell');
+
 -- A row that lost a cell is mended by a later file's row that agrees with what is left of its moment.
 insert into set_aside
 with spoiled as (
     select * from standing_records
     semi join (from records where kind = 'bad_cell') using (load_id, sheet_id, line)
     anti join set_aside using (load_id, sheet_id, line, piece)
-    where kind in ('events', 'readings')
+    where getvariable('bad_cells') and kind in ('events', 'readings')
 )
 
 select distinct old.load_id, old.sheet_id, old.line, old.piece, 'superseded'

@@ -46,7 +46,7 @@ def test_a_wide_row_keeps_its_bounds_and_a_negative_factor_turns_them(tmp_path):
     source = '[[sources]]\nfiles = "*"\nvalue_factor = -1\nindicators = { a = "a", b = "b" }'
     fleet = Fleet(tmp_path, HEAD + source).drop("lab.csv", "asset_id,meter,a,b\nA,1,>50,lost").run()
     assert seen(fleet, "value, scale_end") == [(-50, -1)]
-    assert problems(fleet) == {"bad_cell"}
+    assert "'lost'" in fleet.one("select reason from rejected_rows")
 
 
 @pytest.mark.parametrize("given", ["", "threshold = 5", 'direction = "falling"'])
@@ -125,6 +125,15 @@ def test_a_survey_at_a_renewal_is_not_split_by_its_sound_spots(tmp_path, on_the_
     fleet = run(tmp_path, log, "threshold = 5", "A,2025-01-01,install\nA,2025-01-29,replacement")
     last = dict(fleet.rows("select life_id, [arg_max(value, age)] from readings group by life_id"))
     assert [last.get(life, []) for life in (0, 1)] == lives
+
+
+@pytest.mark.parametrize(
+    ("factors", "found"), [([25.4] * 3, "unit_change"), ([25.4, 100, 1000, 40, 60, 300], "machine_stopped")]
+)
+def test_last_readings_change_unit_only_by_a_common_factor(tmp_path, factors, found):
+    log = pd.concat(weekly([2.0, 2.1, 2.0, 2.2, 2.2 / factor], f"A{n}") for n, factor in enumerate(factors))
+    fleet = run(tmp_path, log)
+    assert (problems(fleet), min(seen(fleet))) == ({found}, 2)
 
 
 def test_a_stop_on_the_day_of_a_failure_is_not_the_new_part(tmp_path):
