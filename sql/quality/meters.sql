@@ -6,6 +6,7 @@ select
     case
         when fault = 'meter_swapped' then 'It is taken as a new meter: the total runs on, at the usual pace across the swap.'
         when position is null then 'The meter is estimated from the date instead.'
+        when fault = 'meter_jump' then 'It stands, since a machine that has started could have run so far. Correct it if it is mistyped.'
         else 'The earlier, higher total stands.'
     end as effect,
     1 as records, origin
