@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from decisions.scheduling import LEFT_OUT, Jobs, schedule
+from decisions.use import Use
 from fitting.forecast import SCORES, Forecast
 from fitting.numerics.arrays import Array
+from pipelines.analysis.advice import FURTHEST_DAYS
+from pipelines.analysis.use import use_of
 from pipelines.night import Night
 from pipelines.settings.planning import WEEKDAYS, SiteCalendar
 
@@ -82,10 +85,11 @@ class Chances:
 def schedule_site(night: Night, site: str, label: int) -> None:
     settings = night.settings.schedule
     jobs = pd.read_parquet(night.work / "open_jobs.parquet", filters=[("site", "==", site)])
+    jobs["ready_on"] = _ready_on(jobs, night)
     count = settings.horizon_days + 1
     chances, pin = Chances.of(jobs, settings.site(site), night.as_of, count), _days(jobs.pin, night.as_of)
     due = chances.due.astype(int)
-    risk, moving = _moving_costs(jobs, due, count + 1)
+    risk, moving = _moving_costs(jobs, use_of(jobs, night.as_of), due, count + 1)
     problem = _problem(jobs, chances, moving, _days(jobs.was_scheduled, night.as_of), settings.least_gain)
     pinned = pin >= 0
     day = np.where(pinned & (pin < count), pin, LEFT_OUT).astype(int)
@@ -110,6 +114,18 @@ def schedule_site(night: Night, site: str, label: int) -> None:
 
 def _days(dates: pd.Series, as_of: date) -> Array:
     return (pd.to_datetime(dates) - pd.Timestamp(as_of)).dt.days.to_numpy(float)
+
+
+def _ready_on(jobs: pd.DataFrame, night: Night) -> pd.Series:
+    """The day that each job's part arrives. A lead time in days passes even while the machine stands still."""
+    ready = pd.to_datetime(jobs.ready_on)
+    changing = jobs[jobs.dating_rate.notna() & jobs.action.eq("replace")]
+    for group_id, rows in changing.groupby("group_id"):
+        part = night.kept(f"model{group_id}").group.settings
+        days = part.lead_time_days + use_of(rows, night.as_of).days_until(np.full(len(rows), part.lead_time))
+        wait = pd.to_timedelta(np.ceil(np.fmin(days, FURTHEST_DAYS) - 1e-9), "D")
+        ready[rows.index] = pd.to_datetime(rows.ordered_on) + wait
+    return ready
 
 
 def _problem(jobs: pd.DataFrame, chances: Chances, moving: Array, before: Array, least_gain: float) -> Jobs:
@@ -142,21 +158,22 @@ def _notes(jobs: pd.DataFrame, chances: Chances, day: Array, pin: Array, overboo
     return pd.Series(np.select(list(why.values()), list(why), "")).replace("", None).astype("str")
 
 
-def _moving_costs(jobs: pd.DataFrame, due: Array, count: int) -> tuple[Array, Array]:
+def _moving_costs(jobs: pd.DataFrame, use: Use, due: Array, count: int) -> tuple[Array, Array]:
     """For each job and day: the chance of failing by then, and the expected cost of that day over the due one."""
-    pace, days = jobs.usage_rate.fillna(0).to_numpy()[:, None], np.arange(count)
+    days = np.arange(count)
+    used, used_when_due = np.nan_to_num(use.spans_within(days)), np.nan_to_num(use.span_within(due))
     known, forecast = forecast_of(jobs)
     risk = np.zeros((len(jobs), count))
     for first in range(0, len(forecast), 5000):
         rows = np.flatnonzero(known)[first : first + 5000]
-        risk[rows] = forecast[first : first + 5000].outcome(pace[rows] * days)[0]
+        risk[rows] = forecast[first : first + 5000].outcome(used[rows])[0]
     extra = jobs.failure_cost.to_numpy()[:, None] * (
         risk - risk[np.arange(len(due)), np.minimum(due, count - 1), None]
     )
     early = due[:, None] - days
     # Early work gives up life, or brings the next visit forward. Only a replacement takes risk away.
     given_up = (
-        jobs.early_rate.to_numpy()[:, None] * pace * early
+        jobs.early_rate.to_numpy()[:, None] * (used_when_due[:, None] - used)
         + extra * jobs.action.eq("replace").to_numpy()[:, None]
     )
     nudge = _NUDGE * jobs.preventive_cost.to_numpy()[:, None] * np.where(early > 0, early, -10 * early)

@@ -1,11 +1,15 @@
 """One group's demand for spares, month by month."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
-from decisions.spares import InService, demand
+from decisions.spares import Demand, InService, Renewals, demand
+from decisions.use import YEAR_DAYS
 from fitting.numerics.arrays import Array
 from pipelines.analysis.fit import GroupModel
+from pipelines.analysis.use import expected_use_of
 from pipelines.night import Night
 from pipelines.planning.renewals import renewals_of
 from pipelines.planning.schedule import forecast_of
@@ -16,14 +20,15 @@ MOST_PARTS = 4000  # a larger group is sampled, and the result scaled up
 def forecast_spares(night: Night, group_id: int) -> None:
     model: GroupModel = night.kept(f"model{group_id}")
     rows = pd.read_parquet(night.work / "dated_parts.parquet", filters=[("group_id", "==", group_id)])
-    rng, usable = np.random.default_rng(0), rows[rows.log_life.notna() & (rows.usage_rate > 0)]
+    rng = np.random.default_rng(0)
+    usable = rows[rows.log_life.notna() & (expected_use_of(rows, night.as_of).rate > 0)]
     renewals = renewals_of(model, rng)
     if renewals is None or usable.empty:
         return
     sample = usable.nsmallest(MOST_PARTS, "life_key")
     months = pd.period_range(night.as_of, periods=night.settings.schedule.spares_months, freq="M")
     ends = ((months + 1).start_time - pd.Timestamp(night.as_of)).days.to_numpy()
-    found, scale = demand(_in_service(model, sample), renewals, ends, rng), len(usable) / len(sample)
+    found, scale = _demand(model, sample, renewals, night.as_of, ends, rng), len(usable) / len(sample)
     total = found.planned + found.unplanned
 
     def likely_most(counts: Array) -> Array:
@@ -54,7 +59,32 @@ def forecast_spares(night: Night, group_id: int) -> None:
     night.put("spares_forecast", group_id, [pd.DataFrame(model.group.names | columns)])
 
 
-def _in_service(model: GroupModel, rows: pd.DataFrame) -> InService:
+def _demand(
+    model: GroupModel,
+    rows: pd.DataFrame,
+    renewals: Renewals,
+    as_of: date,
+    ends: Array,
+    rng: np.random.Generator,
+) -> Demand:
+    """Parts that are busiest in the same quarter are simulated together, on a clock that runs with their season."""
+    use = expected_use_of(rows, as_of)
+    quarters = np.diff(use.spans_within(np.linspace(0, YEAR_DAYS, 5)))
+    season, found = np.where(use.seasonal, quarters.argmax(axis=1), -1), []
+    for each in np.unique(season):
+        alike, days = season == each, ends
+        if each >= 0:
+            # Never quite 0, so that work which is due now falls in the first month even if that is idle.
+            days = np.maximum((use.spans_within(ends)[alike] / use.rate[alike, None]).mean(axis=0), 1e-9)
+        found.append(demand(_in_service(model, rows[alike], use.rate[alike]), renewals, days, rng))
+    trials = min(len(each.planned) for each in found)
+    return Demand(
+        np.sum([each.planned[:trials] for each in found], axis=0),
+        np.sum([each.unplanned[:trials] for each in found], axis=0),
+    )
+
+
+def _in_service(model: GroupModel, rows: pd.DataFrame, pace: Array) -> InService:
     policy, best = model.group.settings.policy, model.plan and model.plan.best
     share_left = np.full(len(rows), np.nan)
     if best and policy == "imperfect_pm":
@@ -65,7 +95,7 @@ def _in_service(model: GroupModel, rows: pd.DataFrame) -> InService:
     return InService(
         forecast_of(rows)[1],
         rows.age_today.to_numpy(),
-        rows.usage_rate.to_numpy(),
+        pace,
         np.maximum(rows.due_age - rows.age_today, 0).fillna(np.inf).to_numpy(),
         (rows.action.eq("replace") | (by_age & rows.due_age.notna())).to_numpy(),
         rows.interval.where(by_age).fillna(np.inf).to_numpy(float),

@@ -3,17 +3,20 @@ create table lives as
 with every_life as (
     select
         logged_lives.* exclude (asset), asset_id, site, system_id,
-        now_date, usage_rate, unplaced, records_until, 1.0::double as count, 'events' as origin
+        now_date, usage_rate, unplaced, records_until, logs_stale, 1.0::double as count, 'events' as origin,
+        use_profile, dating_rate, expected_rate, coalesce(standby, false) as standby
     from logged_lives
     join assets using (asset)
     join reach using (asset)
+    left join changing_use on logged_lives.asset = changing_use.asset and ended_by is null
     union all by name
     select
         coalesce(asset_class, getvariable('default_class')) as asset_class,
         coalesce(component, '') as component, asset_id, age, age as watched_age, age_upper, failure_mode,
         if(event = 'failure', 'failure', 'suspension') as ended_by,
         coalesce(entry_age, 0) as entry_age, coalesce(count, 1) as count,
-        true as start_known, false as before_records, false as unplaced, 'lives' as origin,
+        true as start_known, false as before_records, false as unplaced, false as logs_stale, false as standby,
+        'lives' as origin,
         row_number() over (
             partition by asset_class, component order by age, event, entry_age, age_upper, count, failure_mode, asset_id
         ) as number

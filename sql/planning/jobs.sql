@@ -31,6 +31,7 @@ select
     job_id, coalesce(jobs.site, '') as site, jobs.action, jobs.due_date, was_scheduled, pin,
     coalesce('system ' || system_id, 'asset ' || jobs.asset_id) as stop,
     -- The part is taken to be ordered on the day that its replacement is first advised.
+    -- Where the pace changes, pipelines/planning/schedule.py works the day out again.
     first_seen + if(jobs.action = 'replace', coalesce(ceil(lead_time / nullif(usage_rate, 0) - 1e-9), 0).least(36500)::integer, 0) as ready_on,
     case jobs.action when 'replace' then replace_hours when 'inspect' then inspect_hours else service_hours end as hours,
     needs_shutdown and jobs.action <> 'inspect' as needs_shutdown,
@@ -42,7 +43,8 @@ select
         if(jobs.action = 'inspect', inspection_cost, preventive_cost) / nullif(coalesce(interval, jobs.due_age), 0),
         0
     ) as early_rate,
-    advice.age, age_today, usage_rate, log_life
+    advice.age, age_today, log_life, group_id, first_seen as ordered_on,
+    now_date, usage_rate, dating_rate, use_profile, standby
 from jobs
 join advice using (life_id)
 join lives using (life_id)
@@ -55,7 +57,8 @@ order by job_id;
 -- One row a part in service whose use can be put on a calendar.
 create view dated_parts as
 select
-    group_id, life_key, usage_rate, advice.age, age_today, due_age, action, policy, interval, cycle, failures, log_life
+    group_id, life_key, advice.age, age_today, due_age, action, policy, interval, cycle, failures, log_life,
+    now_date, usage_rate, expected_rate, use_profile, standby
 from advice
 join lives using (life_id)
 where now_date is not null

@@ -35,11 +35,15 @@ group by asset_class, asset_id, component, life_id, indicator, leap, unit_change
 insert into findings by name
 select
     'unknown_start' as problem, asset_class, component,
-    'Some lives began before their first record. Give `installed_on`, or `install` events.' as detail,
+    case start_doubt
+        when 'no_install_date' then 'Some assets have no install date, so their first lives began at an unknown time. Give `installed_on`, or `install` events.'
+        when 'first_seen' then 'Some parts were already in service when they were first seen. Give the true start of their spans, if it is known.'
+        else 'Some parts were in service before the logs begin for longer than any logged life, so they were probably renewed unseen. Add their last `replacement` before the logs, if it is known.'
+    end as detail,
     'They are left out of the Weibull fits.' as effect, count(*) as records
 from lives
 where not start_known
-group by asset_class, component;
+group by asset_class, component, start_doubt;
 
 insert into findings by name
 select
@@ -54,11 +58,18 @@ group by asset_class, component, records_from;
 insert into findings by name
 select
     'stale_logs' as problem, asset_class,
-    format('The logs end on {}, {} days before the as-of date. For old data, use `--as-of` or set `as_of = "latest"`.',
-        records_until::date, getvariable('as_of') - records_until::date) as detail,
+    case
+        when ends_early then format(
+            'The logs end on {} for the class {}, though others run to {}. Add its newer records, or `retire` events for assets out of service.',
+            records_until::date, asset_class, log_until::date)
+        else format('The logs end on {}, {} days before the as-of date. ', records_until::date, getvariable('as_of') - records_until::date)
+            -- An as-of date other than today has been set already.
+            || if(getvariable('as_of') = getvariable('today'), 'For old data, use `--as-of` or set `as_of = "latest"`.',
+                'Add the newer records, or move that date back to where they end.')
+    end as detail,
     'Parts are taken to have run on since, so much of the work shows as due now.' as effect
-from classes
-where getvariable('as_of') - records_until::date > 90;
+from log_ends
+where logs_stale and asset_class in (select asset_class from lives where ended_by is null);
 
 insert into findings by name
 select

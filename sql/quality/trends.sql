@@ -19,7 +19,8 @@ ranked as (
         row_number() over (partition by part order by number) as turn,
         rank() over (partition by part order by age) + (count(*) over (partition by part, age) - 1) / 2 as length
     from lives
-    where ended_by = 'failure' and origin = 'events' and start_known
+    -- A life that began before the logs may hide renewals, and so seem long.
+    where ended_by = 'failure' and origin = 'events' and start_known and entry_age = 0
 ),
 
 renewed as (
@@ -60,6 +61,6 @@ insert into findings by name
 select
     'not_renewals' as problem, asset_class, component, events as records,
     format('Each failure is taken as a renewal, but they come faster with time (score {:.1f}).', score) as detail,
-    'The life law is too optimistic for old assets. If the part stays in place, map the event to `repair` and set policy imperfect_pm or multi_state.' as effect
+    'The life law is too optimistic for old assets. If the part stays in place, map the event to `repair`, from which the policies imperfect_pm and multi_state learn.' as effect
 from trends
 where event = 'failure' and verdict = 'worsening';

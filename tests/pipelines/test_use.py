@@ -1,0 +1,141 @@
+"""Dates follow seasons and standby machines, checked against the use that really follows."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from fleet import COSTS, Fleet
+from pytest import approx
+
+from decisions.use import YEAR_DAYS, Seasons, Use
+from pipelines.analysis.use import use_of
+from pipelines.ingest.stage import load_files, make_lives
+from pipelines.night import in_turn
+from pipelines.workspace import opened
+
+DAYS = pd.date_range("2020-01-01", "2028-12-31")
+SUMMER = np.where((DAYS.month >= 4) & (DAYS.month <= 9), 20.0, 0.0)
+WINTER, STEADY = 20 - SUMMER, np.full(len(DAYS), 20.0)
+
+
+def logged(root, as_of, assets, every=7, settings=COSTS):
+    """`assets` gives each one's use on every day, and for how many days its meter has been read."""
+    today, logs = DAYS.get_loc(as_of), []
+    for name, (pace, days) in assets.items():
+        read = np.arange(today, today - days - 1, -every)
+        total = pace.cumsum() - pace
+        logs.append(
+            pd.DataFrame({"asset_id": name, "date": DAYS[read], "meter": total[read] - total[read[-1]]})
+        )
+    return Fleet(root, settings).drop("log.csv", pd.concat(logs).assign(asset_class="chiller", event="meter"))
+
+
+def use_on(fleet, as_of):
+    with opened(fleet.root, date.fromisoformat(as_of)) as night:
+        load_files(night, in_turn)
+        night = make_lives(night)
+        return use_of(pd.read_parquet(night.work / "lives.parquet"), night.as_of)
+
+
+def test_spans_and_days_are_inverses():
+    rng, size = np.random.default_rng(0), 500
+    pace = rng.exponential(size=(size, 24)) * (rng.random((size, 24)) < 0.5)
+    every = np.ones(size, bool)
+    use = Use(pace.mean(axis=1), ~every, every, Seasons(pace), 20_000.0, np.zeros(size))
+    span = rng.exponential(300, size)
+    assert use.span_within(use.days_until(span)) == approx(span)
+    assert use.span_within(2 * YEAR_DAYS) == approx(2 * YEAR_DAYS * use.rate)
+    assert use.days_until(np.resize([0, -1, np.inf, np.nan], size))[:4] == approx(
+        [0, 0, np.inf, np.nan], nan_ok=True
+    )
+
+
+def test_a_steady_asset_keeps_its_usage_rate(tmp_path):
+    use = use_on(logged(tmp_path, "2025-06-01", {"A": (STEADY, 900), "B": (STEADY / 4, 30)}), "2025-06-11")
+    assert use.since_reading.tolist() == [200, 50] and use.span_within(3).tolist() == [60, 15]
+    assert use.days_until(np.array([50.0, 50])).tolist() == [2.5, 10] and not use.standby.any()
+
+
+@pytest.mark.parametrize("as_of", ["2025-01-15", "2025-03-31", "2025-05-01", "2025-09-10", "2025-11-01"])
+@pytest.mark.parametrize("every", [7, 30])
+def test_each_asset_is_dated_by_its_own_season(tmp_path, as_of, every):
+    paces = {"A": SUMMER, "B": WINTER + 1, "C": STEADY}
+    use = use_on(logged(tmp_path, as_of, {name: (pace, 1100) for name, pace in paces.items()}, every), as_of)
+    assert not use.standby.any()
+    for span in 1000, 5600:
+        dated = zip(paces.values(), use.days_until(np.full(3, span)).round().astype(int), strict=True)
+        # To within ten days of running, since readings blur the season's edges.
+        assert [pace[as_of <= DAYS][:days].sum() for pace, days in dated] == approx([span] * 3, abs=200)
+
+
+def test_an_idle_season_adds_no_use_since_the_last_reading(tmp_path):
+    use = use_on(logged(tmp_path, "2024-09-01", {"A": (SUMMER, 1100)}), "2025-02-01")
+    assert use.since_reading == approx([600], rel=0.05)
+
+
+def test_a_later_record_with_no_meter_is_placed_by_the_season(tmp_path):
+    fleet = logged(tmp_path, "2025-03-01", {"A": (SUMMER, 1100)})
+    fleet.drop("failure.csv", "asset_id,date,event\nA,2025-07-01,failure").run("2025-07-01")
+    assert fleet.one("select max(age) from lives") == approx(3 * 3660 + 91 * 20, abs=50)
+
+
+def test_young_assets_take_the_season_of_their_class(tmp_path):
+    assets = {f"A{days:03}": (SUMMER + 1, days) for days in range(30, 560, 20)}
+    use = use_on(logged(tmp_path, "2025-03-31", assets, 30), "2025-03-31")
+    assert use.seasonal.all()
+    assert use.days_until(np.full(len(assets), 1000)) == approx(48, abs=10)
+
+
+def test_a_pace_that_does_not_repeat_is_no_season(tmp_path):
+    rng = np.random.default_rng(0)
+    assets = {
+        f"A{n}": (rng.lognormal(2, 0.5, len(DAYS) // 30 + 1).repeat(30)[: len(DAYS)], 500 + 5 * n)
+        for n in range(200)
+    }
+    assert use_on(logged(tmp_path / "noise", "2025-03-31", assets), "2025-03-31").seasonal.mean() <= 0.01
+    for name, pace in {
+        "step": np.where(DAYS < "2024-10-01", 20.0, 8.0),
+        "growth": np.linspace(0, 6, len(DAYS)) ** 2,
+    }.items():
+        assets = {f"A{n}": (pace, 500 + 100 * n) for n in range(6)}
+        assert not use_on(logged(tmp_path / name, "2025-03-31", assets), "2025-03-31").seasonal.any()
+
+
+def test_standby_machines_are_dated_at_the_running_pace(tmp_path):
+    assets = {
+        "duty": (STEADY, 700),
+        "never ran": (STEADY / 200, 700),
+        "started": (np.where(DAYS < "2025-05-05", 0.1, 20), 700),
+        "stopped": (np.where(DAYS < "2024-12-01", 20.0, 0), 700),
+    }
+    use = use_on(logged(tmp_path, "2025-06-01", assets), "2025-06-11")
+    assert use.standby.tolist() == [False, True, False, True]
+    assert use.since_reading == approx([200, 0, 200, 0])
+    assert use.days_until(np.full(4, 400)) == approx(20, rel=0.35)
+
+
+def test_a_seasonal_machine_that_sits_out_its_season_is_on_standby(tmp_path):
+    assets = {"A": (SUMMER * (DAYS < "2025-01-01"), 1500), **dict.fromkeys("BCD", (SUMMER, 1500))}
+    use = use_on(logged(tmp_path, "2025-08-01", assets), "2025-08-01")
+    assert use.standby.tolist() == [True, False, False, False] and use.rate[0] == approx(20, rel=0.05)
+
+
+RANDOM = COSTS + 'policy = "run_to_failure"\nprior_life = { shape = 1, scale = 5000 }\n'
+
+
+def test_spares_follow_the_season_and_standby_adds_little(tmp_path):
+    assets = {f"A{n}": (SUMMER, 1100) for n in range(6)} | {f"B{n}": (STEADY / 200, 1100) for n in range(8)}
+    lives = pd.DataFrame({"asset_class": "chiller", "age": np.random.default_rng(0).exponential(5000, 2000)})
+    fleet = logged(tmp_path, "2025-01-01", assets, settings=RANDOM).drop(
+        "lives.csv", lives.assign(status="F")
+    )
+    expected = fleet.run("2025-01-01").table("spares_forecast").sort_values("month").expected.to_numpy()
+    assert expected[[0, 1, 10, 11]] == approx(0, abs=0.02)
+    assert expected.sum() == approx((6 * 3660 + 8 * 36.5) / 5000, rel=0.1)
+
+
+def test_a_lead_time_in_days_passes_out_of_season(tmp_path):
+    settings = COSTS + 'policy = "fixed_age"\nfixed_age.age = 100\nlead_time_days = 14'
+    fleet = logged(tmp_path, "2025-01-01", {"A": (SUMMER, 1100)}, settings=settings).run("2025-01-01")
+    assert fleet.one("select scheduled_date from work_schedule") == date(2025, 1, 15)
