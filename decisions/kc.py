@@ -6,6 +6,7 @@ import numpy as np
 
 from decisions.horizon import cheapest, safe_horizon
 from decisions.policy import Step
+from decisions.safeguards import MOST_BLIND_RISK
 from decisions.terms import Terms
 from fitting.degradation.wear import Condition
 from fitting.forecast import SURVIVAL, Forecast
@@ -71,10 +72,19 @@ def _nearly_cheapest(forecast: Forecast, terms: Terms) -> Array:
     return interpolate_rows(-NEARLY * rate[:, -1:], -rate, forecast.life)[:, 0]
 
 
+def _worth_a_look(wear: Forecast, terms: Terms) -> Array:
+    """A long late tail can put `next` where many parts have worn out unseen. Look before that, if a look pays."""
+    at_stake = max(terms.corrective_cost - terms.preventive_cost, 1e-300)
+    return wear.quantile(min(max(terms.inspection_cost / at_stake, MOST_BLIND_RISK), 0.5))
+
+
 @storable
 @dataclass(frozen=True)
 class Kc:
     def step(self, condition: Condition, age: Array, inspections: Array, terms: Terms) -> Step:
         found = criterion(condition.forecast, age, inspections, terms)
         replace = found.replace & (inspections > 0)
-        return Step(replace, np.where(replace, terms.lead_time, found.wait))
+        wait = found.wait
+        if terms.inspection_round is None:
+            wait = np.minimum(wait, np.maximum(_worth_a_look(condition.wear, terms), terms.shortest_interval))
+        return Step(replace, np.where(replace, terms.lead_time, wait))

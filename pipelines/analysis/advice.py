@@ -11,14 +11,15 @@ import pyarrow as pa
 
 from decisions.safeguards import Evidence
 from decisions.terms import Terms
+from decisions.use import Use
 from fitting.forecast import SCORES, Forecast
 from fitting.numerics.arrays import Array, Real
 from pipelines.analysis.groups import Group
+from pipelines.analysis.use import use_of
 from pipelines.wording import figure
 
 DELAY_DAYS = 7
 FURTHEST_DAYS = 36_500
-STALE_DAYS = 90
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,17 @@ class Parts:
         return self.lives.age.fillna(0).to_numpy()
 
     @cached_property
+    def use(self) -> Use:
+        return use_of(self.lives, self.as_of)
+
+    @cached_property
     def usage_rate(self) -> Array:
-        return self.lives.usage_rate.to_numpy()
+        return self.use.rate
 
     @cached_property
     def age_today(self) -> Array:
-        """The age, carried forward from the last meter reading at the asset's usage rate."""
-        days = (pd.Timestamp(self.as_of) - self.lives.now_date).dt.total_seconds().to_numpy() / 86400
-        return self.age + np.nan_to_num(np.maximum(days, 0) * self.usage_rate)
+        """The age, carried forward from the last meter reading."""
+        return self.age + self.use.since_reading
 
     @cached_property
     def start_known(self) -> Array:
@@ -56,13 +60,11 @@ class Parts:
         return usual and self.own_terms(usual)
 
     def own_terms(self, of_class: Terms) -> Terms:
-        return self.group.at_pace(of_class, self.usage_rate)
+        return self.group.at_pace(of_class, self.use.span_within)
 
-    def days_until(self, age: Array) -> Array:
+    def days_until(self, age: Array, less_days: float = 0.0) -> Array:
         """Whole days from the as-of date, never negative. NaN where no date can be given."""
-        left = age - self.age_today
-        with np.errstate(divide="ignore", invalid="ignore"):
-            days = np.floor(np.where(left <= 0, 0, left / self.usage_rate) + 1e-9)
+        days = np.floor(np.maximum(self.use.days_until(age - self.age_today) - less_days, 0) + 1e-9)
         return np.where(self.lives.now_date.notna() & (days <= FURTHEST_DAYS), days, np.nan)
 
     def dates(self, days: Array) -> Array:
@@ -121,16 +123,21 @@ class Advice:
         self.reason[rows] = reason if isinstance(reason, str) else np.array(reason, object)[rows]
 
     def frame(self) -> pd.DataFrame:
-        parts, lives = self.parts, self.parts.lives
+        parts, lives, settings = self.parts, self.parts.lives, self.parts.group.settings
         days = parts.days_until(self.due_age)
         lead = np.broadcast_to(self.terms.lead_time if self.terms else 0.0, len(parts))
-        ordered = (self.action == "replace") & (lead > 0)
-        silence = (pd.Timestamp(parts.as_of) - lives.records_until).dt.days
-        stale = ((silence > STALE_DAYS) & lives.now_date.notna() & (days == 0)).to_numpy()
+        ordered = (self.action == "replace") & bool(
+            self.terms and (settings.lead_time or settings.lead_time_days)
+        )
+        stale = lives.logs_stale.to_numpy(bool) & lives.now_date.notna().to_numpy() & (days == 0)
         reason = self.reason.copy()
         reason[stale] = [
             f"{text[:-1]}; the logs end on {end:%Y-%m-%d}."
             for text, end in zip(reason[stale], lives.records_until[stale], strict=True)
+        ]
+        standby = parts.use.standby & (days > 0)
+        reason[standby] = [
+            f"{text[:-1]}; it is on standby, and is dated as if it started today." for text in reason[standby]
         ]
         columns = {
             "life_id": lives.life_id.to_numpy(),
@@ -141,7 +148,13 @@ class Advice:
             "due_age": self.due_age,
             "due_date": parts.dates(days),
             "due_now": (self.due_age <= parts.age) | (days == 0),
-            "order_by": parts.dates(np.where(ordered, parts.days_until(self.due_age - lead), np.nan)),
+            "order_by": parts.dates(
+                np.where(
+                    ordered,
+                    parts.days_until(self.due_age - settings.lead_time, settings.lead_time_days),
+                    np.nan,
+                )
+            ),
             "lead_time": lead,
             "longest_interval": self.terms.longest_interval if self.terms else np.inf,
             "inspection_round": np.nan

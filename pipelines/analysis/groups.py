@@ -1,5 +1,6 @@
 """A group is one component of one class: the parts that share a model and settings."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -85,24 +86,27 @@ class Group:
         )
         if part.shortest_interval and part.shortest_interval == part.longest_interval:
             costs = replace(costs, inspection_round=part.shortest_interval)
-        return self.at_pace(costs, usage_rate)
+        return self.at_pace(costs, lambda days: days * usage_rate)
 
-    def at_pace(self, terms: Terms, usage_rate: Real) -> Terms:
-        """A time that is set in days is a different age for each asset. One of unknown pace keeps that of `terms`."""
+    def at_pace(self, terms: Terms, use_in: Callable[[float], Real]) -> Terms:
+        """A time that is set in days is a different age for each asset: `use_in` gives it.
+
+        An asset whose pace is unknown keeps the time in `terms`, and so does an idle one its intervals.
+        """
         part = self.settings
-        with np.errstate(invalid="ignore"):
-            running = np.asarray(usage_rate) > 0
         if part.lead_time_days:
-            lead = part.lead_time + part.lead_time_days * usage_rate
+            lead = part.lead_time + use_in(part.lead_time_days)
             terms = replace(terms, lead_time=np.where(np.isnan(lead), terms.lead_time, lead)[()])
         if part.longest_interval_days:
-            longest = np.minimum(part.longest_interval_days * usage_rate, part.longest_interval or np.inf)
-            terms = replace(terms, longest_interval=np.where(running, longest, terms.longest_interval)[()])
-        if part.inspection_round_days and (running.all() or terms.inspection_round is not None):
-            each_round = np.where(
-                running, part.inspection_round_days * usage_rate, terms.inspection_round or 0
+            longest = np.minimum(use_in(part.longest_interval_days), part.longest_interval or np.inf)
+            terms = replace(
+                terms, longest_interval=np.where(longest > 0, longest, terms.longest_interval)[()]
             )
-            terms = replace(terms, inspection_round=each_round[()])
+        if part.inspection_round_days:
+            span = np.asarray(use_in(part.inspection_round_days))
+            usual = 0.0 if terms.inspection_round is None else terms.inspection_round
+            if (span > 0).all() or terms.inspection_round is not None:
+                terms = replace(terms, inspection_round=np.where(span > 0, span, usual)[()])
         return terms
 
 

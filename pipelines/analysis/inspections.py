@@ -80,7 +80,7 @@ def decide_inspections(
     life, age = np.searchsorted(lives.life_id.to_numpy(), due.life_id.to_numpy()), due.age.to_numpy()
     condition = model.condition(paths, model.track(paths, lives.start_known.to_numpy()), life, age)
     forecast = condition.forecast
-    terms = group.at_pace(monitored.terms, lives.usage_rate.to_numpy()[life])
+    terms = group.at_pace(monitored.terms, lambda days: days * lives.usage_rate.to_numpy()[life])
     found = criterion(forecast, age + condition.head_start, due.number.to_numpy(), terms)
     finite = np.isfinite(found.replace_rate)
     watch = watch_of(model, condition, age, due.number.to_numpy())

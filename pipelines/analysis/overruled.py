@@ -13,6 +13,12 @@ from pipelines.analysis.advice import Advice
 from pipelines.analysis.by_age import ON_SIGHT
 from pipelines.wording import figure
 
+WHY_START_UNKNOWN = {
+    "no_install_date": "add its `install` event or `installed_on`",
+    "first_seen": "give the true start of its span",
+    "hidden_renewals": "add its last `replacement` before the logs begin",
+}
+
 
 @dataclass(frozen=True)
 class Overruling:
@@ -94,7 +100,8 @@ def _replaced_on_sight(case: Overruling, part: int) -> str:
 
 
 def _unknown_age(case: Overruling, part: int) -> str:
-    return "Review: when this part was fitted is not on record, so it may be due already; add its `install` event or `installed_on`."
+    remedy = WHY_START_UNKNOWN[case.proposed.parts.lives.start_doubt.iloc[part]]
+    return f"Review: when this part was fitted is not on record, so it may be due already; {remedy}."
 
 
 def _overdue(case: Overruling, part: int) -> str:

@@ -101,10 +101,7 @@ def paths_of(lives: pd.DataFrame, readings: pd.DataFrame, group: Group) -> dict[
     readings = readings[readings.life_id.isin(lives.life_id)]
     life = np.searchsorted(lives.life_id.to_numpy(), readings.life_id.to_numpy())
     every = Paths(life, readings.age.to_numpy(), readings.value.to_numpy(), len(lives))
-    if "worst" in readings:
-        every = replace(
-            every, worst_spot=readings.worst.to_numpy(float), scale_end=readings.scale_end.to_numpy()
-        )
+    every = replace(every, worst_spot=readings.worst.to_numpy(float), scale_end=readings.scale_end.to_numpy())
     return {name: every.rows(readings.indicator.eq(name).to_numpy()) for name in group.indicators}
 
 

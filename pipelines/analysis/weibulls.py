@@ -20,7 +20,7 @@ MOST_MODES = 30
 ASSETS_AT_ONCE = 50_000
 DISTINCT_AGES = 20_000
 COLUMNS = ["life_id", "group_id", "asset_id", "watched_age", "ended_by", "count", "entry_age", "age_upper"]
-COLUMNS += ["failure_mode", "start_known", "before_records"]
+COLUMNS += ["failure_mode", "start_known", "start_doubt", "before_records"]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class LifeLaw:
     method: str  # "" where no fit can be trusted
     failures: int
     record: LifeRecord
-    undated_failures: int = 0  # left out, since the part's start is not on record
+    undated_failures: int = 0  # left out, for want of an install date
 
     @property
     def wears_out(self) -> bool:
@@ -41,7 +41,9 @@ class LifeLaw:
 def fit_weibulls(night: Night, groups: list[Group]) -> dict[int, LifeLaw]:
     """The groups are adjacent, and share their settings for regression."""
     rows = night.rows("lives", groups[0].first_life, groups[-1].end_life, columns=COLUMNS)
-    undated = rows.group_id[~rows.start_known & rows.ended_by.eq("failure")].value_counts()
+    undated = rows.group_id[
+        rows.start_doubt.eq("no_install_date") & rows.ended_by.eq("failure")
+    ].value_counts()
     rows = rows[rows.start_known & ~rows.before_records & rows.watched_age.notna()]
     rows = rows.assign(failed=rows.ended_by.eq("failure"), group=rows.group_id - groups[0].id)
     names = pd.DataFrame([group.names for group in groups], dtype="str")

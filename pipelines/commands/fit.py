@@ -102,6 +102,8 @@ def _read(file: Path, columns: dict[str, str], decimal: str | None) -> pd.DataFr
         )
     for row in found[found.kind == "rejected"].head(10).itertuples():
         say(f"{file}, line {row.line}: {row.reason}", "yellow", error=True)
+    for row in found[found.kind == "bad_cell"].head(10).itertuples():
+        say(f"{file}, line {row.line}: {row.reason}", "yellow", error=True)
     if rejected := (found.kind == "rejected").sum():
         say(f"{counted(rejected, 'row')} left out.", "yellow", error=True)
     rows = found[(found.kind == "lives") & (found.event != "ignore")]

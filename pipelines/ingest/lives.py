@@ -35,6 +35,7 @@ def build_lives(
         queries.set_variables(
             database,
             as_of=night.as_of,
+            as_of_given=night.settings.as_of is not None or night.as_of != night.today,
             meter_until=meter_until,
             replay=classes is not None,
             slice_weight=SLICE_WEIGHT,

@@ -92,12 +92,13 @@ def _in_service(model: GroupModel, rows: pd.DataFrame, pace: Array) -> InService
     elif best and policy == "multi_state":
         share_left = np.clip(1 - rows.failures.to_numpy(float) / best.failures, 0, 1)
     by_age = rows.policy.isin(["age_replacement", "fixed_age", "series_system"])
+    planned = ~rows.action.eq("review")  # a review's date is no plan to replace
     return InService(
         forecast_of(rows)[1],
         rows.age_today.to_numpy(),
         pace,
-        np.maximum(rows.due_age - rows.age_today, 0).fillna(np.inf).to_numpy(),
-        (rows.action.eq("replace") | (by_age & rows.due_age.notna())).to_numpy(),
-        rows.interval.where(by_age).fillna(np.inf).to_numpy(float),
+        np.maximum(rows.due_age - rows.age_today, 0).where(planned).fillna(np.inf).to_numpy(),
+        rows.action.eq("replace").to_numpy(),
+        rows.interval.where(by_age & rows.action.eq("replace")).fillna(np.inf).to_numpy(float),
         share_left,
     )

@@ -99,7 +99,7 @@ def _forecasts(
         if made.empty:
             return pd.DataFrame()
         paths, age = paths_of(lives, readings, group), made.age.to_numpy()
-        terms = group.at_pace(monitored.terms, lives.usage_rate.to_numpy()[life])
+        terms = group.at_pace(monitored.terms, lambda days: days * lives.usage_rate.to_numpy()[life])
         inspections = Inspections(paths, np.ones(len(lives), bool), life, age, made.number.to_numpy())
         decision, condition = decide_at(monitored.policy, wear, inspections, terms)
         said = {

@@ -49,8 +49,7 @@ with seen as (
     select
         asset_class,
         bool_or(meter is not null) as metered,
-        min(date) filter (event is distinct from 'install') as first_date,
-        max(date) as last_date
+        min(date) filter (event is distinct from 'install') as first_date
     from assets
     left join observations using (asset)
     group by asset_class
@@ -61,11 +60,6 @@ select
     coalesce(class_settings.clock, if(metered, 'meter', 'calendar')) as clock,
     coalesce(records_from, first_date) as records_from,
     records_from is not null as records_from_given,
-    -- A quiet class was still watched, unless it has been silent for a year and so came from another export.
-    coalesce(
-        if(last_date < max(last_date) over () - interval 365 day, last_date, max(last_date) over ()),
-        getvariable('as_of')
-    ) as records_until,
     mend_within_days
 from seen
 join class_settings using (asset_class);

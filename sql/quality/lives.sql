@@ -63,8 +63,7 @@ select
             'The logs end on {} for the class {}, though others run to {}. Add its newer records, or `retire` events for assets out of service.',
             records_until::date, asset_class, log_until::date)
         else format('The logs end on {}, {} days before the as-of date. ', records_until::date, getvariable('as_of') - records_until::date)
-            -- An as-of date other than today has been set already.
-            || if(getvariable('as_of') = getvariable('today'), 'For old data, use `--as-of` or set `as_of = "latest"`.',
+            || if(not getvariable('as_of_given'), 'For old data, use `--as-of` or set `as_of = "latest"`.',
                 'Add the newer records, or move that date back to where they end.')
     end as detail,
     'Parts are taken to have run on since, so much of the work shows as due now.' as effect

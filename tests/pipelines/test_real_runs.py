@@ -56,7 +56,7 @@ def assert_same_results(fleet, expected):
     [
         ("SIGKILL", "pipelines.ingest.inbox", "read_records", 2),
         ("SIGKILL", "pipelines.analysis.reuse", "fit_monitored", 1),
-        ("SIGKILL", "pipelines.analysis.decide", "advise", 1),
+        ("SIGKILL", "pipelines.analysis.decide", "propose", 1),
         ("SIGKILL", "pipelines.store.atomic", "swap_in", 1),  # everything is built, and nothing committed
         ("SIGKILL", "pipelines.store.atomic", "swap_in", 2),  # the store is committed, and nothing published
         ("FULL", "pipelines.publish.stage", "build_database", 1),
@@ -90,7 +90,7 @@ def test_a_run_needs_no_server_and_exits_3_for_a_refused_file(fleet, tmp_path):
 
 @SHARES_SERVER
 def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, fleet, tmp_path):
-    fault = "BLIP", "pipelines.analysis.decide", "advise", 1
+    fault = "BLIP", "pipelines.analysis.decide", "propose", 1
     code, output = finish(start(environment(tmp_path, server), "run", fleet.root, fault=fault))
     assert code == 0, output
     assert_same_results(fleet, nights[1])
