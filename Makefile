@@ -16,9 +16,10 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 tables: .venv/installed
-	$(BIN)/python -c "from pipelines.publish.tables import reference; print(reference())" > docs/tables.md
+	$(BIN)/python -c "from pipelines.schema import reference; print(reference())" > docs/tables.md
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

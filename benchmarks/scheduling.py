@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from decisions.scheduling import LEFT_OUT, Jobs, earliest_due_first, schedule
+from decisions.planning.scheduling import LEFT_OUT, Jobs, earliest_due_first, schedule
 
 JOBS, DAYS = 5000, 91
 

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from decisions.terms import Terms
+from decisions.costs import Costs
 from fitting.degradation.limits import LimitState
 from fitting.forecast import Forecast
 from fitting.numerics.arrays import Array, Real
@@ -61,6 +61,11 @@ class Decision:
             np.where(rows, self.applied | 1 << rule, self.applied),
         )
 
+    def amended(self, rows: Array, action: Real, due_age: Real) -> "Decision":
+        """For a policy to build its proposal with."""
+        action = np.where(rows, np.array(action, object), self.action)
+        return Decision(action, np.where(rows, due_age, self.due_age), self.rule, self.applied)
+
     def met(self, rule: Rule) -> Array:
         return self.applied & 1 << rule > 0
 
@@ -95,14 +100,14 @@ class Evidence:
     unit_changed: Real = False
 
 
-def safeguard(proposed: Decision, evidence: Evidence, terms: Terms | None) -> Decision:
+def safeguard(proposed: Decision, evidence: Evidence, costs: Costs | None) -> Decision:
     """Later rules outrank earlier ones."""
     decision = _within_experience(proposed, evidence)
     decision = _without_unknown_ages(decision, evidence)
     if watch := evidence.watch:
-        decision = _before_failure(decision, watch, terms)
-        decision = _often_enough(decision, watch, terms)
-        decision = _decided_today(decision, watch, evidence.age, terms)
+        decision = _before_failure(decision, watch, costs)
+        decision = _often_enough(decision, watch, costs)
+        decision = _decided_today(decision, watch, evidence.age, costs)
     return _within_limits(decision, evidence)
 
 
@@ -125,28 +130,28 @@ def _without_unknown_ages(decision: Decision, evidence: Evidence) -> Decision:
     return decision.overruled(waits, "review", np.nan, Rule.UNKNOWN_AGE)
 
 
-def _before_failure(decision: Decision, watch: Watch, terms: Terms | None) -> Decision:
+def _before_failure(decision: Decision, watch: Watch, costs: Costs | None) -> Decision:
     """No inspection, and no replacement timed by readings, waits until failure is more likely than not."""
     if watch.forecast is None:
         return decision
     timed = (decision.action == "inspect") | ((decision.action == "replace") & (watch.wear is not None))
     latest = watch.forecast.quantile(MOST_RISK)
-    lead = np.where(decision.action == "replace", terms.lead_time if terms else 0.0, 0.0)
+    lead = np.where(decision.action == "replace", costs.lead_time if costs else 0.0, 0.0)
     late = timed & (decision.due_age - watch.read_at > np.maximum(latest, lead * (1 + 1e-9)))
     if not late.any():
         return decision
-    if terms is None or watch.wear is None:
+    if costs is None or watch.wear is None:
         return decision.overruled(late, "inspect", watch.read_at + latest, Rule.FAR_TAIL)
     # Look again when the failures that looking could prevent have come to cost as much as the look.
-    at_stake = terms.corrective_cost - terms.preventive_cost
-    break_even = np.clip(terms.avoidable_inspection_cost / max(at_stake, 1e-300), 1e-6, MOST_BLIND_RISK)
-    wait = np.minimum(np.maximum(watch.wear.quantile(break_even), terms.soonest_inspection), latest)
+    at_stake = costs.corrective_cost - costs.preventive_cost
+    break_even = np.clip(costs.avoidable_inspection_cost / max(at_stake, 1e-300), 1e-6, MOST_BLIND_RISK)
+    wait = np.minimum(np.maximum(watch.wear.quantile(break_even), costs.soonest_inspection), latest)
     decision = decision.overruled(late, "inspect", watch.read_at + wait, Rule.FAR_TAIL)
     # Waiting is really cheapest only where even a perfect warning would not pay for one inspection.
     pointless = (
-        at_stake * _chance_of_wearing_out(watch.forecast, watch.wear) <= terms.avoidable_inspection_cost
+        at_stake * _chance_of_wearing_out(watch.forecast, watch.wear) <= costs.avoidable_inspection_cost
     )
-    known = (watch.read_at + latest <= watch.trusted_until) | (at_stake <= terms.avoidable_inspection_cost)
+    known = (watch.read_at + latest <= watch.trusted_until) | (at_stake <= costs.avoidable_inspection_cost)
     return decision.overruled(late & pointless & known, "run_to_failure", np.nan, Rule.NOT_WORTH_WATCHING)
 
 
@@ -159,20 +164,20 @@ def _chance_of_wearing_out(forecast: Forecast, wear: Forecast) -> Array:
     return np.minimum(spared, 1).mean(axis=0)
 
 
-def _often_enough(decision: Decision, watch: Watch, terms: Terms | None) -> Decision:
+def _often_enough(decision: Decision, watch: Watch, costs: Costs | None) -> Decision:
     """A monitored part is read again before its forecast leaves experience, and within the longest interval."""
-    soonest = terms.soonest_inspection if terms else 0.0
+    soonest = costs.soonest_inspection if costs else 0.0
     trusted = np.maximum(watch.trusted_until, watch.read_at + soonest)
     by_readings = (decision.action == "inspect") | ((decision.action == "replace") & (watch.wear is not None))
-    lead = np.where(decision.action == "replace", terms.lead_time if terms else 0.0, 0.0)
+    lead = np.where(decision.action == "replace", costs.lead_time if costs else 0.0, 0.0)
     beyond = (by_readings & (decision.due_age - lead > trusted)) | (decision.rule == Rule.BEYOND_EXPERIENCE)
     # A review by the life model's limit may move out unseen; a part that can be read is read instead.
     ahead = (decision.rule == Rule.BEYOND_EXPERIENCE) & (decision.due_age > watch.read_at + soonest)
     due = np.where(ahead, np.minimum(trusted, decision.due_age), trusted)
     decision = decision.overruled(beyond, "inspect", due, Rule.BEYOND_EXPERIENCE)
-    if terms is None:
+    if costs is None:
         return decision
-    latest = watch.read_at + terms.longest_interval
+    latest = watch.read_at + costs.longest_interval
     if watch.forecast is not None and np.isfinite(latest).any():
         latest = np.where(
             np.isfinite(latest),
@@ -184,22 +189,22 @@ def _often_enough(decision: Decision, watch: Watch, terms: Terms | None) -> Deci
     return decision.overruled(unread, "inspect", latest, Rule.LONGEST_INTERVAL)
 
 
-def _decided_today(decision: Decision, watch: Watch, age: Array, terms: Terms | None) -> Decision:
+def _decided_today(decision: Decision, watch: Watch, age: Array, costs: Costs | None) -> Decision:
     """An inspection that was missed is weighed again: look now, or is too little life left to pay for that?"""
     overdue = (decision.action == "inspect") & (decision.due_age < age) & (decision.due_age > watch.read_at)
     if not overdue.any():
         return decision
     spent = np.zeros(len(age), bool)
-    if terms and watch.forecast is not None and watch.wear is not None:
-        replace_rate, postpone_rate = rates_today(watch, age, decision.due_age - watch.read_at, terms)
+    if costs and watch.forecast is not None and watch.wear is not None:
+        replace_rate, postpone_rate = rates_today(watch, age, decision.due_age - watch.read_at, costs)
         # Only a forecast within experience, and not yet outlived, can condemn a part unseen.
         believed = (age <= watch.trusted_until) & (age - watch.read_at <= watch.forecast.quantile(FAR_TAIL))
         spent = (replace_rate <= postpone_rate) & (watch.inspections > 0) & believed
-    due = np.where(spent, age + (terms.lead_time if terms else 0.0), decision.due_age)
+    due = np.where(spent, age + (costs.lead_time if costs else 0.0), decision.due_age)
     return decision.overruled(overdue, np.where(spent, "replace", "inspect"), due, Rule.OVERDUE)
 
 
-def rates_today(watch: Watch, age: Array, planned_wait: Array, terms: Terms) -> tuple[Array, Array]:
+def rates_today(watch: Watch, age: Array, planned_wait: Array, costs: Costs) -> tuple[Array, Array]:
     """The two cost rates of K_C at `age`: replacing unseen, and inspecting now.
 
     A fresh reading is taken to free the same share of the remaining life, at the same risk, as the last
@@ -212,11 +217,11 @@ def rates_today(watch: Watch, age: Array, planned_wait: Array, terms: Terms) -> 
     risk = np.minimum(then.risk(wait), MOST_BLIND_RISK)
     gained = share * today.outcome(today.quantile(FAR_TAIL)[:, None])[1][:, 0]
     paid, run = (
-        watch.inspections * terms.avoidable_inspection_cost,
+        watch.inspections * costs.avoidable_inspection_cost,
         np.maximum(age + watch.head_start, 1e-300),
     )
-    postponed = terms.renewal_cost(risk) + paid + terms.avoidable_inspection_cost
-    return (terms.preventive_cost + paid) / run, postponed / (run + gained)
+    postponed = costs.renewal_cost(risk) + paid + costs.avoidable_inspection_cost
+    return (costs.preventive_cost + paid) / run, postponed / (run + gained)
 
 
 def _within_limits(decision: Decision, evidence: Evidence) -> Decision:

@@ -1,18 +1,20 @@
 """What each policy costs on simulated parts, decided by the same code as the nightly run."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from decisions import lookahead, periodic
-from decisions.kc import Kc
-from decisions.policy import Inspections, Policy, decide_at
-from decisions.terms import Terms
+from decisions.costs import Costs
+from decisions.monitoring import Inspections
 from fitting.degradation.wear import SimulatedFleet, WearModel
 from fitting.numerics.arrays import Array
 
-STEPS = 800
-MOST_INSPECTIONS = 200
+if TYPE_CHECKING:
+    from decisions.policies.condition import ConditionPolicy
+
+STEPS = 800  # tuned: of age, at which a simulated part can be read
+MOST_INSPECTIONS = 200  # tuned: of one part
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,9 @@ class Outcome:
     settings: dict[str, float] = field(default_factory=dict)
     visits: tuple[Array, ...] = ()  # every inspection made: its part, and its step of age
 
-    def cost_rate(self, terms: Terms) -> tuple[float, float]:
+    def cost_rate(self, costs: Costs) -> tuple[float, float]:
         """The long-run cost rate and its standard error."""
-        cost = terms.renewal_cost(self.failed) + terms.inspection_cost * self.inspections
+        cost = costs.renewal_cost(self.failed) + costs.inspection_cost * self.inspections
         rate = cost.sum() / self.life.sum()
         return float(rate), float((cost - rate * self.life).std() / self.life.mean() / np.sqrt(len(cost)))
 
@@ -43,14 +45,14 @@ def replace_at(life: Array, age: float) -> Outcome:
     return Outcome(np.minimum(life, age), life <= age, np.zeros(len(life)), settings)
 
 
-def best_fixed_age(life: Array, terms: Terms) -> float:
+def best_fixed_age(life: Array, costs: Costs) -> float:
     ages = np.sort(life)
     risk = np.arange(len(ages)) / len(ages)
-    rate = terms.renewal_cost(risk) / (np.cumsum(ages) / len(ages) + ages * (1 - risk - 1 / len(ages)))
-    return float(ages[np.where(risk <= (terms.max_risk or 1), rate, np.inf).argmin()])
+    rate = costs.renewal_cost(risk) / (np.cumsum(ages) / len(ages) + ages * (1 - risk - 1 / len(ages)))
+    return float(ages[np.where(risk <= (costs.max_risk or 1), rate, np.inf).argmin()])
 
 
-def follow(policy: Policy, model: WearModel, fleet: SimulatedFleet, terms: Terms) -> Outcome:
+def follow(policy: "ConditionPolicy", model: WearModel, fleet: SimulatedFleet, costs: Costs) -> Outcome:
     """Obey the policy until every part is replaced or has failed. It sees only the readings it asks for."""
     size, tick = len(fleet.life), fleet.ages[1]
     end, inspections = np.zeros(size), np.zeros(size)
@@ -62,14 +64,14 @@ def follow(policy: Policy, model: WearModel, fleet: SimulatedFleet, terms: Terms
         now = steps[:, -1] if turn else np.zeros(size, int)
         age = fleet.ages[now]
         made = Inspections(readings, np.ones(len(life), bool), life, age, inspections[running])
-        decision = decide_at(policy, model, made, terms)[0]
+        decision = policy.decide_at(model, made, costs)[0]
         inspects, wait = (
             decision.action == "inspect",
             np.nan_to_num(decision.due_age - age, nan=np.inf, posinf=np.inf),
         )
         then = now + np.maximum(np.round(wait / tick), 1).clip(max=len(fleet.ages)).astype(int)
         # However urgent, a replacement waits for its part.
-        end[running] = np.where(inspects, then * tick, age + np.maximum(wait, terms.lead_time))
+        end[running] = np.where(inspects, then * tick, age + np.maximum(wait, costs.lead_time))
         goes_on = inspects & (fleet.life[running] > end[running]) & (then < len(fleet.ages))
         running, steps = running[goes_on], np.column_stack([steps, then])[goes_on]
         inspections[running] += 1
@@ -77,20 +79,3 @@ def follow(policy: Policy, model: WearModel, fleet: SimulatedFleet, terms: Terms
         if not len(running):
             break
     return Outcome(np.minimum(end, fleet.life), fleet.life <= end, inspections, visits=np.nonzero(visited))
-
-
-def compare(model: WearModel, terms: Terms, parts: int, seed: int) -> dict[str, Outcome]:
-    """Tune each policy on one simulated fleet, and cost them all on another."""
-    trial, fleet = draw_fleet(model, parts, seed + 1), draw_fleet(model, parts, seed + 2)
-    routine = periodic.optimise(model, trial, terms)
-    outcomes = {
-        "run_to_failure": replace_at(fleet.life, np.inf),
-        "fixed_age": replace_at(
-            fleet.life, min(best_fixed_age(trial.life, terms), model.experience.trusted_age)
-        ),
-        "periodic": follow(routine, model, fleet, terms),
-        "kc": follow(Kc(), model, fleet, terms),
-        "lookahead": follow(lookahead.learn(model, terms), model, fleet, terms),
-    }
-    outcomes["periodic"].settings.update(inspection_interval=routine.interval, preventive_share=routine.limit)
-    return outcomes

@@ -7,6 +7,7 @@ from typing import Any
 import duckdb
 
 Database = duckdb.DuckDBPyConnection
+Row = dict[str, Any]
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
 
@@ -69,3 +70,9 @@ def export(database: Database, query: str, path: Path) -> int:
     return database.execute(
         f"copy ({query}) to {literal(path)} (format parquet, row_group_size 65536)"
     ).fetchall()[0][0]
+
+
+def fetch(cursor: Database) -> list[Row]:
+    """The last query's rows, by column name."""
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]

@@ -10,13 +10,13 @@ from zoneinfo import ZoneInfo
 
 from filelock import FileLock, Timeout
 
+from pipelines.context import RunContext
 from pipelines.errors import WearlineError
 from pipelines.faults import describe_fault
-from pipelines.night import Night
 from pipelines.publish import ledger
 from pipelines.settings.fleet import Settings, load_settings
+from pipelines.settings.study import Study
 from pipelines.store.store import Store
-from pipelines.studies.request import Study
 
 
 @contextmanager
@@ -35,35 +35,36 @@ def locked(root: Path) -> Iterator[Store]:
         lock.release()
 
 
-def new_night(
-    root: Path, store: Store, work: Path, settings: Settings, run_id: int, as_of: date | None
-) -> Night:
+def new_context(
+    root: Path, store: Store, scratch: Path, settings: Settings, run_id: int, as_of: date | None
+) -> RunContext:
     started = datetime.now(UTC)
     today = started.astimezone(ZoneInfo(settings.timezone) if settings.timezone else None).date()
     stated = as_of or settings.as_of
     day = stated if isinstance(stated, date) else today
-    return Night(root, store, work, settings, run_id, started, today, day, stated == "latest")
+    return RunContext(root, store, scratch, settings, run_id, started, today, day, stated == "latest")
 
 
 @contextmanager
-def opened(root: Path, as_of: date | None = None, study: Study | None = None) -> Iterator[Night]:
+def opened(
+    root: Path, as_of: date | None = None, study: Study | None = None, settings: Settings | None = None
+) -> Iterator[RunContext]:
     """Begin a run. However it ends, the store is left as last committed."""
     root = root.resolve()
-    settings = load_settings(root)
+    settings = settings or load_settings(root)
     with locked(root) as store:
-        work = store.folder / ".work"
-        shutil.rmtree(work, ignore_errors=True)
+        scratch = store.folder / ".work"
+        shutil.rmtree(scratch, ignore_errors=True)
         manifest = store.open()
-        night = new_night(root, store, work, settings, manifest.run_id + 1, as_of)
-        looks_back = bool(as_of and str(as_of) < manifest.jobs_as_of and as_of < night.today)
-        night = replace(night, study=study, looks_back=looks_back)
+        context = new_context(root, store, scratch, settings, manifest.run_id + 1, as_of)
+        looks_back = bool(as_of and str(as_of) < manifest.jobs_as_of and as_of < context.today)
+        context = replace(context, study=study, looks_back=looks_back)
         try:
-            work.mkdir(exist_ok=True)
-            night.keep("night", night)
-            yield night
+            scratch.mkdir(exist_ok=True)
+            yield context
         except BaseException as error:
-            shutil.rmtree(work, ignore_errors=True)
+            shutil.rmtree(scratch, ignore_errors=True)
             store.tidy(store.read())
-            ledger.record_failure(night, describe_fault(error))
+            ledger.record_failure(context, describe_fault(error))
             raise
-        shutil.rmtree(work, ignore_errors=True)
+        shutil.rmtree(scratch, ignore_errors=True)

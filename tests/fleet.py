@@ -7,15 +7,9 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from pipelines.analysis.decide import decide_all
-from pipelines.analysis.fit import fit_all
-from pipelines.ingest.stage import load_files, make_lives
-from pipelines.night import in_turn
-from pipelines.planning.stage import plan_work
+from pipelines.flows import run_night
 from pipelines.publish.results import open_results
-from pipelines.publish.stage import build_results, commit
-from pipelines.studies.study import run_study
-from pipelines.summary import summarise
+from pipelines.runner import IN_PROCESS
 from pipelines.workspace import opened
 
 COSTS = "[defaults]\npreventive_cost = 500\ncorrective_cost = 2500\ninspection_cost = 50\n"
@@ -45,15 +39,8 @@ class Fleet:
         return self
 
     def run(self, as_of=None, study=None, faults=False):
-        with opened(self.root, as_of and date.fromisoformat(as_of), study) as night:
-            load_files(night, in_turn)
-            night = make_lives(night)
-            fit_all(night, in_turn)
-            decide_all(night, in_turn)
-            plan_work(night, in_turn)
-            run_study(night, in_turn)
-            build_results(night)
-            self.summary = summarise(night, commit(night))
+        with opened(self.root, as_of and date.fromisoformat(as_of), study) as context:
+            self.summary = run_night(context, IN_PROCESS)
         assert bool(self.summary.faults) == faults, self.summary.faults
         return self
 

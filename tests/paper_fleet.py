@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from decisions.terms import Terms
+from decisions.costs import Costs
 from fitting.degradation.history import History, Indicator
 from fitting.degradation.paths import Paths
 from fitting.degradation.wear import SimulatedFleet
 from fitting.degradation.wear_fit import fit_wear
 
-TERMS = Terms(500, 2500, 50, shortest_interval=2.0)
+COSTS = Costs(500, 2500, 50, shortest_interval=2.0)
 
 
 def paper_fleet(count, seed, step=0.5):

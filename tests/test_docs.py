@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from pipelines.commands.optimise import solve_file
-from pipelines.publish.tables import reference
+from pipelines.cli.optimise import solve_file
+from pipelines.schema import reference
 from pipelines.settings import fleet, operation, parts, planning, policies, sources
 from pipelines.settings.section import Section
 

@@ -12,15 +12,15 @@ from fleet import COSTS, Fleet, wear_logs
 from paper_fleet import TERMS, history_of, paper_fleet
 from pytest import approx
 
-from decisions import lookahead
+from decisions.policies import lookahead
 from decisions.simulation import draw_fleet
 from fitting.degradation import catalogue
 from fitting.degradation.history import Indicator
 from fitting.degradation.trends import Power
 from fitting.degradation.wear_fit import fit_wear
 from fitting.storable import STORABLE, storable
+from pipelines.publish.report.data import gather
 from pipelines.publish.results import open_results
-from pipelines.report.data import gather
 from pipelines.store import codec
 
 GUIDE = (Path(__file__).parents[1] / "docs/extending.md").read_text(encoding="utf-8")

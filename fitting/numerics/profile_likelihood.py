@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from fitting.numerics.arrays import Array
 
@@ -134,3 +134,13 @@ def mean_of(values: Array, given: float | None = None) -> Estimate:
     return Estimate(
         float(values.mean()), float(np.maximum(values.mean() - error, 0)), float(values.mean() + error)
     )
+
+
+def share_of(seen: int, total: int, given: float | None = None) -> Estimate:
+    """A probability, with Jeffreys's 95 % bounds."""
+    if given is not None:
+        return Estimate(given, source="given")
+    if not total:
+        return Estimate(np.nan, identified=False)
+    lower, upper = special.betaincinv(seen + 0.5, total - seen + 0.5, [0.025, 0.975])
+    return Estimate(seen / total, min(lower, seen / total), max(upper, seen / total))

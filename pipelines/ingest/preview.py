@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from pipelines.errors import RefusedError, UsageError
-from pipelines.ingest.files import split_file
-from pipelines.ingest.records import read_records
-from pipelines.ingest.sheet import Sheet, sheets_in
+from pipelines.ingest.mapping.records import read_records
+from pipelines.ingest.mapping.sheet import Sheet, sheets_in
+from pipelines.ingest.parsing.files import split_file
 from pipelines.settings.fleet import Settings
 from pipelines.settings.sources import UNMAPPED, Source
 from pipelines.store.manifest import Load

@@ -6,14 +6,13 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from pipelines.errors import WearlineError
-from pipelines.orchestration.server import QUIET, Server, local_server
+from pipelines.orchestration.server import Server, local_server, quiet_prefect
 
 
 @contextmanager
 def prefect_connection(home: str | None = None, port: int = 0) -> Iterator[Callable[[], str]]:
     """Yields a function that finishes connecting and returns the API's address. Until then, other work can go on."""
-    for name, value in QUIET.items():
-        os.environ.setdefault(name, value)
+    quiet_prefect()
     with ExitStack() as stack:
         # A profile may yet name a server, but finding out takes as long as starting our own.
         server = None if os.environ.get("PREFECT_API_URL") else stack.enter_context(local_server(home, port))

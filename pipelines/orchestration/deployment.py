@@ -14,11 +14,10 @@ from prefect.schedules import Cron
 from prefect.states import Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
-from pipelines.flows import nightly
+from pipelines.orchestration.flow import nightly
 from pipelines.publish.results import open_results
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.terminal import say
-from pipelines.workspace import opened
 
 
 @flow(name="wearline schedule", persist_result=False)
@@ -26,8 +25,7 @@ def scheduled_night(folder: str) -> Any:
     """Prefect runs every missed night in turn. The first catches up, and the rest find nothing to do."""
     if published_since(Path(folder), flow_run.scheduled_start_time):
         return Completed(name="Skipped", message="A later run has already published.")
-    with opened(Path(folder)) as night:
-        summary = nightly(night.work)
+    summary = nightly(folder)
     say("\n".join(summary.lines))
     if summary.faults:
         return Failed(name="PublishedWithFaults", message=summary.faults[0])

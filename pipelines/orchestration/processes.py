@@ -5,7 +5,9 @@ import importlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
+import types
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
@@ -28,8 +30,9 @@ def worker_pool(size: int) -> Iterator[ProcessPoolExecutor]:
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start_worker)
     try:
-        for _ in range(size):
-            pool.submit(int)  # so that they import while the coordinator waits for Prefect
+        with _main_hidden():
+            for _ in range(size):
+                pool.submit(int)  # so that they import while the coordinator waits for Prefect
         yield pool
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
@@ -39,10 +42,20 @@ def worker_pool(size: int) -> Iterator[ProcessPoolExecutor]:
         pool.shutdown(cancel_futures=True)
 
 
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """A spawned process runs its parent's script again, which may be a user's that starts the run."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
 def _start_worker() -> None:
     _follow_parent()
     gc.disable()  # collecting during the imports, and walking them ever after, is wasted
-    importlib.import_module("pipelines.planning.stage")
+    importlib.import_module("pipelines.plan.stage")
     gc.freeze()
     gc.enable()
 

@@ -38,6 +38,12 @@ _FORGETFUL = {
 START_SECONDS = 180
 
 
+def quiet_prefect() -> None:
+    """To be called before Prefect is imported. The user's own settings win."""
+    for name, value in QUIET.items():
+        os.environ.setdefault(name, value)
+
+
 @dataclass(frozen=True)
 class Server:
     process: subprocess.Popen

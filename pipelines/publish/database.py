@@ -2,57 +2,79 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pipelines import queries
-from pipelines.ingest.inbox import Intake
-from pipelines.night import Night
-from pipelines.publish import ledger, tables
-from pipelines.publish.results_views import declare_results, view
+from pipelines import queries, schema
+from pipelines.context import RunContext
+from pipelines.decide.stage import Decided
+from pipelines.fit.results import FitTables
+from pipelines.handles import ResultTables
+from pipelines.ingest.sources.inbox import Intake
+from pipelines.lives.fleet import FleetLives
+from pipelines.plan.stage import Planned, last_jobs
+from pipelines.publish import ledger
 from pipelines.queries import Database
+from pipelines.result_views import declare_results, view
 from pipelines.store.compaction import compact
+from pipelines.store.manifest import Manifest
+from pipelines.studies.stage import Studied
 
 NAME = "wearline.duckdb"
 STUDIES = "backtest", "backtest_forecasts", "policy_comparison"
 
 
-def build_database(night: Night, intake: Intake) -> Path:
-    target = night.work / NAME
+@dataclass(frozen=True)
+class Tonight:
+    """What the stages have made."""
+
+    intake: Intake
+    lives: FleetLives
+    fitted: FitTables = field(default_factory=FitTables)
+    decided: Decided = field(default_factory=Decided)
+    planned: Planned = field(default_factory=Planned)
+    studied: Studied | None = None
+
+
+def build_database(context: RunContext, tonight: Tonight) -> tuple[Path, Manifest]:
+    """Returns the file, and the manifest that names all that the store has gained."""
+    target, manifest = context.scratch / NAME, tonight.intake.manifest.model_copy(deep=True)
     target.unlink(missing_ok=True)
-    with publishing(night, intake, target) as database:
-        decided = _store_decisions(database, night, intake)
-        _store_studies(database, night, intake)
-        _store_history(database, night, intake)
-        _store_jobs(database, night, intake)
-        _store_models(database, night, intake)
+    with publishing(context, tonight, target) as database:
+        decided = _store_decisions(database, context, manifest)
+        _store_studies(database, context, manifest, tonight.studied)
+        _store_history(database, context, manifest)
+        _store_jobs(database, context, manifest)
+        # The store keeps the models for the next night, and the database for `wearline explain`.
+        context.store.replace_table(database, manifest, "models", "from models")
+        queries.run(database, "published/_internal")
         # One at a time: two large sorts at once do not keep within the memory limit.
-        for name in tables.TABLES[:-1]:
-            tables.create(database, name)
-        ledger.record(database, night, intake, decided)
-        tables.create(database, "runs")
-        tables.create_views(database)
-        compact(database, night, intake.manifest)
-    return target
+        for name in schema.TABLES[:-1]:
+            schema.create(database, name)
+        ledger.record(database, context, replace(tonight.intake, manifest=manifest), decided)
+        schema.create(database, "runs")
+        schema.create_views(database)
+        compact(database, context.store, manifest, context.settings)
+    return target, manifest
 
 
 @contextmanager
-def publishing(night: Night, intake: Intake, target: Path | str) -> Iterator[Database]:
+def publishing(context: RunContext, tonight: Tonight, target: Path | str) -> Iterator[Database]:
     """The working tables and tonight's results, with `target` attached as `published`."""
-    with night.database() as database:
+    with tonight.lives.database(context) as database:
         # It needs no log, and is written once at the end: a half-built file is thrown away.
         database.execute(
             f"attach {queries.literal(target)} as published (storage_version 'v1.0.0', recovery_mode 'no_wal_writes')"
         )
-        declare_results(database, night)
-        _register(database, night, intake)
+        results = tonight.fitted, tonight.decided, tonight.planned, tonight.studied or ResultTables()
+        declare_results(database, *results)
+        _register(database, tonight.lives, tonight.intake)
         yield database
         database.execute("checkpoint published; detach published")
 
 
-def _register(database: Database, night: Night, intake: Intake) -> None:
-    database.execute(
-        f"create view sorted_readings as from {queries.parquet([night.work / 'readings.parquet'])}"
-    )
+def _register(database: Database, lives: FleetLives, intake: Intake) -> None:
+    database.execute(f"create view sorted_readings as from {queries.parquet([lives.tables.readings.path])}")
     queries.create(database, "refusals", "file text, reason text", list(intake.refused.items()))
     live, sheets = {load.id for load in intake.manifest.live_loads}, []
     for load in intake.manifest.loads:
@@ -77,60 +99,44 @@ def _register(database: Database, night: Night, intake: Intake) -> None:
     queries.create(database, "every_sheet", columns, sheets)
 
 
-def _store_decisions(database: Database, night: Night, intake: Intake) -> int:
-    view(database, "decisions", night.results("decisions"))
+def _store_decisions(database: Database, context: RunContext, manifest: Manifest) -> int:
     stamped = "select * replace (getvariable('run_id')::int as run_id, getvariable('as_of')::date as as_of) from decisions"
-    count = night.store.append(database, intake.manifest, "decisions", stamped)
-    view(database, "decisions", night.store.paths(intake.manifest, "decisions"))
+    count = context.store.append(database, manifest, "decisions", stamped)
+    view(database, "decisions", context.store.paths(manifest, "decisions"))
     queries.run(database, "records/standing_decisions")
     return count
 
 
-def _store_history(database: Database, night: Night, intake: Intake) -> None:
-    tables.declare_shape(database, "history", "recommendation_history")
-    view(database, "history", night.store.paths(intake.manifest, "history"))
-    if not night.looks_back:
+def _store_history(database: Database, context: RunContext, manifest: Manifest) -> None:
+    schema.declare_shape(database, "history", "recommendation_history")
+    view(database, "history", context.store.paths(manifest, "history"))
+    if not context.looks_back:
         queries.run(database, "records/issued")
-        night.store.append(database, intake.manifest, "history", "from issued")
-        view(database, "history", night.store.paths(intake.manifest, "history"))
+        context.store.append(database, manifest, "history", "from issued")
+        view(database, "history", context.store.paths(manifest, "history"))
 
 
-def _store_studies(database: Database, night: Night, intake: Intake) -> None:
+def _store_studies(
+    database: Database, context: RunContext, manifest: Manifest, studied: Studied | None
+) -> None:
     """A study's tables stay until the same study is run again."""
     for name in STUDIES:
-        tables.declare_shape(database, name, name)
-        if night.study and name.startswith("backtest") == (night.study.name == "backtest"):
-            view(database, name, night.results(name))
-            night.store.replace_table(database, intake.manifest, name, f"from {name}")
-        view(database, name, night.store.paths(intake.manifest, name))
+        if studied and name in studied.names():
+            context.store.replace_table(database, manifest, name, f"from {name}")
+        else:
+            schema.declare_shape(database, name, name)
+        view(database, name, context.store.paths(manifest, name))
 
 
-def _store_jobs(database: Database, night: Night, intake: Intake) -> None:
-    for name in "jobs", "open_jobs":
-        database.execute(f"create view {name} as from {queries.parquet([night.work / f'{name}.parquet'])}")
-    view(database, "last_jobs", night.last_jobs(intake.manifest))
-    changed = queries.run(database, "planning/changes").fetchall()[0][0]
-    tables.declare_shape(database, "changes", "changes")
-    if night.looks_back:
+def _store_jobs(database: Database, context: RunContext, manifest: Manifest) -> None:
+    view(database, "last_jobs", last_jobs(context, manifest))
+    queries.run(database, "planning/tonight_jobs")
+    schema.declare_shape(database, "changes", "changes")
+    if context.looks_back:
         view(database, "changes", [])
         return
-    if changed:
-        night.store.replace_table(database, intake.manifest, "changes", "from tonight_changes")
-    night.store.replace_table(
-        database, intake.manifest, "jobs", "select * exclude (life_id) from tonight_jobs"
-    )
-    intake.manifest.jobs_as_of = str(night.as_of)
-    view(database, "changes", night.store.paths(intake.manifest, "changes"))
-
-
-def _store_models(database: Database, night: Night, intake: Intake) -> None:
-    """The store keeps them for the next night, and the database for `wearline explain`."""
-    view(database, "models", night.results("models"))
-    night.store.replace_table(database, intake.manifest, "models", "from models")
-    database.execute("create schema published.internal")
-    database.execute(
-        "create table published.internal.models as select asset_class, component, version, model from models"
-    )
-    database.execute(
-        "create table published.internal.part_terms as select life_id, lead_time, longest_interval, inspection_round from advice where k_c is not null or action = 'inspect'"
-    )
+    if queries.run(database, "planning/changes").fetchall()[0][0]:
+        context.store.replace_table(database, manifest, "changes", "from tonight_changes")
+    context.store.replace_table(database, manifest, "jobs", "select * exclude (life_id) from tonight_jobs")
+    manifest.jobs_as_of = str(context.as_of)
+    view(database, "changes", context.store.paths(manifest, "changes"))

@@ -8,10 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from pipelines import queries
-from pipelines.ingest.inbox import Intake
-from pipelines.night import Night
-from pipelines.publish import tables
+from pipelines import queries, schema
+from pipelines.context import RunContext
+from pipelines.ingest.sources.inbox import Intake
 from pipelines.queries import Database
 from pipelines.settings.fleet import fingerprint
 from pipelines.store.store import Store
@@ -19,30 +18,30 @@ from pipelines.store.store import Store
 FAILURES = "failed_runs.jsonl"
 
 
-def record(database: Database, night: Night, intake: Intake, decided: int) -> None:
+def record(database: Database, context: RunContext, intake: Intake, decided: int) -> None:
     """Add tonight to the stored runs, and show them with the failed ones as the view `runs`."""
     read = [load for load in intake.manifest.loads if load.id in intake.read]
     counts: dict[Any, Any] = queries.run(database, "records/counts").df().iloc[0].to_dict()
-    tonight = _entry(night, "file_refused" if intake.refused else "published") | counts
+    tonight = _entry(context, "file_refused" if intake.refused else "published") | counts
     tonight |= {
-        "run_id": night.run_id,
+        "run_id": context.run_id,
         "inputs": [load.name for load in read],
         "inspections_decided": decided,
     }
     tonight["rows_read"] = sum(table.rows for load in read for table in load.tables)
-    tables.declare_shape(database, "runs", "runs")
-    for path in night.store.paths(intake.manifest, "runs"):
+    schema.declare_shape(database, "runs", "runs")
+    for path in context.store.paths(intake.manifest, "runs"):
         database.execute(f"insert into shape_of_runs by name from {queries.parquet([path])}")
     _insert(database, [tonight])
-    night.store.replace_table(database, intake.manifest, "runs", "from shape_of_runs")
-    _insert(database, failures(night.store))
+    context.store.replace_table(database, intake.manifest, "runs", "from shape_of_runs")
+    _insert(database, failures(context.store))
     database.execute("create view runs as from shape_of_runs")
 
 
-def record_failure(night: Night, message: str) -> None:
+def record_failure(context: RunContext, message: str) -> None:
     # The disk may be what failed.
-    with suppress(OSError), (night.store.folder / FAILURES).open("a", encoding="utf-8") as file:
-        file.write("\n" + json.dumps(_entry(night, "failed") | {"message": message}))
+    with suppress(OSError), (context.store.folder / FAILURES).open("a", encoding="utf-8") as file:
+        file.write("\n" + json.dumps(_entry(context, "failed") | {"message": message}))
 
 
 def failures(store: Store) -> list[dict[str, Any]]:
@@ -54,13 +53,13 @@ def failures(store: Store) -> list[dict[str, Any]]:
     return entries
 
 
-def _entry(night: Night, outcome: str) -> dict[str, Any]:
+def _entry(context: RunContext, outcome: str) -> dict[str, Any]:
     return {
-        "started_at": night.started.astimezone(UTC).replace(tzinfo=None).isoformat(),
-        "seconds": round((datetime.now(UTC) - night.started).total_seconds(), 1),
-        "as_of": night.as_of.isoformat(),
+        "started_at": context.started.astimezone(UTC).replace(tzinfo=None).isoformat(),
+        "seconds": round((datetime.now(UTC) - context.started).total_seconds(), 1),
+        "as_of": context.as_of.isoformat(),
         "outcome": outcome,
-        "settings_hash": fingerprint(night.settings),
+        "settings_hash": fingerprint(context.settings),
         "version": version("wearline"),
     }
 

@@ -3,25 +3,16 @@
 from datetime import date
 from typing import Literal
 
+from pydantic import field_validator
+
+from decisions.policies import POLICIES
 from pipelines.settings.policies import (
     ImperfectPmSettings,
     InspectionTimesSettings,
     MultiStateSettings,
     SeriesSystemSettings,
 )
-from pipelines.settings.section import Amount, Number, Positive, Section, Share, Texts
-
-PolicyName = Literal[
-    "kc",
-    "lookahead",
-    "periodic",
-    "fixed_age",
-    "run_to_failure",
-    "imperfect_pm",
-    "multi_state",
-    "inspection_times",
-    "series_system",
-]
+from pipelines.settings.section import Amount, Number, Positive, Section, Share, Texts, one_of
 
 
 class IndicatorSettings(Section):
@@ -29,8 +20,15 @@ class IndicatorSettings(Section):
     alarm: Number | None = None
     direction: Literal["rising", "falling"] | None = None
     start: Number | None = None
-    model: Literal["auto", "linear", "power", "exponential", "curve", "age_only"] = "auto"
+    model: str = "auto"
     modes: Texts = ()
+
+    @field_validator("model")
+    @classmethod
+    def _known_model(cls, given: str) -> str:
+        from fitting.degradation.catalogue import model_names  # slow, and so only where one is named
+
+        return one_of(given, ["auto", *model_names()])
 
 
 class PriorLife(Section):
@@ -48,7 +46,7 @@ class FixedAgeSettings(Section):
 
 
 class PartSettings(Section):
-    policy: PolicyName = "kc"
+    policy: str = "kc"
     preventive_cost: Positive | None = None
     corrective_cost: Positive | None = None
     inspection_cost: Amount = 0.0
@@ -80,6 +78,11 @@ class PartSettings(Section):
     multi_state: MultiStateSettings = MultiStateSettings()
     inspection_times: InspectionTimesSettings = InspectionTimesSettings()
     series_system: SeriesSystemSettings = SeriesSystemSettings()
+
+    @field_validator("policy")
+    @classmethod
+    def _known_policy(cls, given: str) -> str:
+        return one_of(given, list(POLICIES))
 
 
 class AssetSettings(PartSettings):

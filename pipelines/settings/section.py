@@ -35,6 +35,12 @@ def nearest(word: str, known: Iterable[str]) -> str:
     return f" Did you mean '{close[0]}'?" if close else ""
 
 
+def one_of(given: str, known: list[str]) -> str:
+    if given not in known:
+        raise ValueError(f"should be {', '.join(map(repr, known[:-1]))} or {known[-1]!r}")
+    return given
+
+
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 

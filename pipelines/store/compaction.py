@@ -3,32 +3,32 @@
 from pathlib import Path
 
 from pipelines import queries
-from pipelines.ingest.lives import records_of
-from pipelines.night import Night
 from pipelines.queries import Database, create
-from pipelines.settings.fleet import fingerprint
+from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.store.manifest import Load, Manifest
+from pipelines.store.records import records_of
+from pipelines.store.store import Store
 
 MOST_FILES = 12  # of a table that runs append to
 # A load stays whole, and can be forgotten, for this many runs. Then it is packed, once enough others are too.
 WHOLE_FOR_RUNS, LOADS_TO_PACK = 30, 10
 
 
-def compact(database: Database, night: Night, manifest: Manifest) -> None:
+def compact(database: Database, store: Store, manifest: Manifest, settings: Settings) -> None:
     """The manifest then names the new files. The old ones go once it is committed."""
     for table in "decisions", "history":
-        _merge(database, night, manifest, table)
+        _merge(database, store, manifest, table)
     old = [
         load
         for load in manifest.loads
-        if load.run_id <= night.run_id - WHOLE_FOR_RUNS and (load.packed or not load.forgotten)
+        if load.run_id <= manifest.run_id - WHOLE_FOR_RUNS and (load.packed or not load.forgotten)
     ]
     if sum(not (load.packed and load.shares_records) for load in old) >= LOADS_TO_PACK:
-        _pack(database, night, old)
+        _pack(database, store, old, settings, manifest.run_id)
 
 
-def _merge(database: Database, night: Night, manifest: Manifest, table: str) -> None:
-    paths = sorted(night.store.paths(manifest, table), key=lambda path: path.stat().st_size)
+def _merge(database: Database, store: Store, manifest: Manifest, table: str) -> None:
+    paths = sorted(store.paths(manifest, table), key=lambda path: path.stat().st_size)
     if len(paths) <= MOST_FILES:
         return
     # The largest file is left alone until the rest are worth rewriting it for.
@@ -40,17 +40,17 @@ def _merge(database: Database, night: Night, manifest: Manifest, table: str) -> 
         and not database.execute("select max(as_of) > getvariable('as_of') from decisions").fetchall()[0][0]
     ):
         query += " semi join inspections using (key)"  # the others' inputs have changed
-    night.store.replace_table(database, manifest, table, query)
-    manifest.tables[table] += [path.relative_to(night.store.folder).as_posix() for path in kept]
+    store.replace_table(database, manifest, table, query)
+    manifest.tables[table] += [path.relative_to(store.folder).as_posix() for path in kept]
 
 
-def _pack(database: Database, night: Night, loads: list[Load]) -> None:
-    store, sheets = night.store, []
+def _pack(database: Database, store: Store, loads: list[Load], settings: Settings, run_id: int) -> None:
+    sheets = []
     for load in loads:
         for number, table in enumerate(load.tables):
             # Lives and spans are judged by the table as a whole, so they keep every row.
             trims = table.kind in ("assets", "events", "readings") and not load.forgotten
-            family = fingerprint(night.settings.source(load.name, table.sheet), table.header, table.spelling)
+            family = fingerprint(settings.source(load.name, table.sheet), table.header, table.spelling)
             sheets.append((load.id, number, table.sheet, table.header_line, trims, family))
     create(
         database,
@@ -67,7 +67,7 @@ def _pack(database: Database, night: Night, loads: list[Load]) -> None:
         (load_id, sheet_id): rows
         for load_id, sheet_id, rows in queries.run(database, "store/pack_cells").fetchall()
     }
-    cells, records = (store.new_file(table, night.run_id, "packed") for table in ("cells", "records"))
+    cells, records = (store.new_file(table, run_id, "packed") for table in ("cells", "records"))
     queries.export(
         database,
         "select * exclude (sheet_id) from packed_cells order by load_id, sheet_id, line",

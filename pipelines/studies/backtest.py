@@ -4,147 +4,183 @@ The cut-offs do not depend on how far the logs go, so later data change no earli
 """
 
 import shutil
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
-from decisions import age_replacement
-from decisions.policy import Inspections, decide_at
+from decisions.monitoring import Inspections
 from decisions.safeguards import Decision
 from fitting.degradation.selection import central
 from fitting.forecast import Forecast
 from pipelines import queries
-from pipelines.analysis.fit import GroupModel, fit_all, report_fault
-from pipelines.analysis.groups import Group, groups_of
-from pipelines.analysis.inspections import list_inspections
-from pipelines.analysis.wear import paths_of
+from pipelines.context import RunContext
+from pipelines.decide.inspections import list_inspections
 from pipelines.faults import INTERNAL_ERROR, Fault
-from pipelines.ingest.inbox import Intake
-from pipelines.ingest.lives import build_lives
-from pipelines.night import Night, Spread, in_turn
+from pipelines.fit.results import GroupModel, fault_row
+from pipelines.fit.stage import fit_models
+from pipelines.handles import NO_ROWS, ResultTables, Rows
+from pipelines.lives.fleet import FleetLives, LifeTables, paths_of
+from pipelines.lives.groups import Group
+from pipelines.lives.stage import lives_of
+from pipelines.runner import IN_PROCESS, Runner
 from pipelines.store.manifest import Manifest
 
-METER_STEP = 2**0.5  # logs without dates are cut at meters that grow by this factor
-MOST_LIVES = 5000  # of one group, so that a huge fleet replays in bounded memory
+METER_STEP = 2**0.5  # tuned: logs without dates are cut at meters that grow by this factor
+MOST_LIVES = 5000  # tuned: of one group, so that a huge fleet replays in bounded memory
 
 
-def backtest_all(night: Night, spread: Spread, every: int) -> None:
-    first, last, least, most, undated = night.kept("span")
-    groups, jobs = groups_of(night), list[tuple]()
-    if dated := [group for group in groups if group.asset_class not in undated] if first else []:
-        days = [first + timedelta(every * step) for step in range(1, (last - first).days // every + 1)]
-        jobs += [(night, dated, day, day + timedelta(every)) for day in days]
-    if metered := [group for group in groups if group.asset_class in undated] if least else []:
-        steps = range(
-            int(np.ceil(np.log(least) / np.log(METER_STEP))),
-            int(np.floor(np.log(most) / np.log(METER_STEP))) + 1,
-        )
-        jobs += [(night, metered, METER_STEP**step, METER_STEP ** (step + 1)) for step in steps]
-    spread(replay, jobs)
-    with night.database() as database:
+@dataclass(frozen=True)
+class Backtested(ResultTables):
+    backtest: Rows = NO_ROWS
+    backtest_forecasts: Rows = NO_ROWS
+    data_quality: Rows = NO_ROWS
+
+
+@dataclass(frozen=True)
+class Period:
+    """Models are fitted at `cut`, and forecast until `until`. Both are dates, or both meters."""
+
+    cut: date | float
+    until: date | float
+
+    @property
+    def is_dated(self) -> bool:
+        return isinstance(self.cut, date)
+
+    @property
+    def label(self) -> str:
+        return str(self.cut) if self.is_dated else f"meter {self.cut:.6g}"
+
+    def holds(self, when: pd.Series) -> np.ndarray:
+        if self.is_dated:
+            return (
+                when.dt.normalize()
+                .between(pd.Timestamp(self.cut), pd.Timestamp(self.until), "right")
+                .to_numpy()
+            )
+        return when.between(self.cut, self.until, "right").to_numpy()
+
+
+def backtest(
+    context: RunContext, runner: Runner, stored: Manifest, lives: FleetLives, every: int
+) -> Backtested:
+    jobs = [(context, stored, lives.tables, groups, period) for groups, period in _periods(lives, every)]
+    replays = runner.parallel_map(replay, jobs)
+    replayed, faults = (Rows.joined(pair[at] for pair in replays) for at in (0, 1))
+    with lives.database(context) as database:
         database.execute("set threads = 1")  # so that means add up in one order
-        paths = night.results("replayed")
         queries.run(database, "studies/replayed")
-        if paths:
-            database.execute(f"insert into replayed by name from {queries.parquet(paths)}")
-        for table in "backtest_forecasts", "backtest":
-            night.put(table, 0, [queries.run(database, f"studies/{table}").df()])
+        if replayed.paths:
+            database.execute(f"insert into replayed by name from {queries.parquet(replayed.paths)}")
+        forecasts = context.write(
+            "backtest-forecasts", queries.run(database, "studies/backtest_forecasts").df()
+        )
+        scores = context.write("backtest", queries.run(database, "studies/backtest").df())
+    return Backtested(scores, forecasts, faults)
 
 
-def replay(night: Night, groups: list[Group], cut: date | float, until: date | float) -> None:
-    past = replace(night, work=night.work / f"replay-{cut}", study=None)
-    past = replace(past, as_of=cut) if isinstance(cut, date) else past
-    shutil.rmtree(past.work, ignore_errors=True)
-    past.work.mkdir()
-    names = sorted({group.asset_class for group in groups})
-    build_lives(past, night.kept("intake").manifest, names, None if isinstance(cut, date) else cut)
-    past.keep("intake", Intake(Manifest()))  # no stored model, which has seen later data
-    fit_all(past, in_turn)
-    models = {(each.asset_class, each.component): past.kept(f"model{each.id}") for each in groups_of(past)}
-    shutil.rmtree(past.work)
-    frames = []
+def _periods(lives: FleetLives, every: int) -> list[tuple[list[Group], Period]]:
+    span, periods = lives.span, []
+    assert span
+    dated = [group for group in lives.groups if group.asset_class not in span.undated_classes]
+    metered = [group for group in lives.groups if group.asset_class in span.undated_classes]
+    if dated and span.first_date and span.last_date:
+        for step in range(1, (span.last_date - span.first_date).days // every + 1):
+            cut = span.first_date + timedelta(every * step)
+            periods.append((dated, Period(cut, cut + timedelta(every))))
+    if metered and span.least_meter and span.most_meter:
+        first, last = np.log([span.least_meter, span.most_meter]) / np.log(METER_STEP)
+        steps = range(int(np.ceil(first)), int(np.floor(last)) + 1)
+        periods += [(metered, Period(METER_STEP**step, METER_STEP ** (step + 1))) for step in steps]
+    return periods
+
+
+def replay(
+    context: RunContext, stored: Manifest, tables: LifeTables, groups: list[Group], period: Period
+) -> tuple[Rows, Rows]:
+    """One period's forecasts, and its faults."""
+    models = _models_at(context, stored, sorted({group.asset_class for group in groups}), period.cut)
+    frames, faults, gap = [], [], f"The backtest has a gap from {period.label}."
     for group in groups:
+        if (model := models.get((group.asset_class, group.component))) is None:
+            continue
+        fault = model.fault
         try:
-            if model := models.get((group.asset_class, group.component)):
-                frames.append(_forecasts(night, group, model, cut, until))
-                if model.fault:
-                    report_fault(
-                        night, group, model.fault, f"backtest{cut}-", f"The backtest has a gap from {cut}."
-                    )
+            frames.append(_forecasts(tables, group, model, period))
         except Exception as error:
             fault = Fault.contain(error, INTERNAL_ERROR, group.label, "it could not be replayed")
-            report_fault(night, group, fault, f"backtest{cut}-", f"The backtest has a gap from {cut}.")
-    night.put("replayed", cut, frames)
+        faults += [fault_row(group, fault, gap)] if fault else []
+    return context.write(f"replayed-{period.cut}", *frames), context.write(
+        f"replay-faults-{period.cut}", *faults
+    )
 
 
-def _forecasts(
-    night: Night, group: Group, model: GroupModel, cut: date | float, until: date | float
-) -> pd.DataFrame:
-    lives = night.rows("lives", group.first_life, group.end_life)
+def _models_at(
+    context: RunContext, stored: Manifest, classes: list[str], cut: date | float
+) -> dict[tuple[str, str], GroupModel]:
+    past = replace(context, scratch=context.scratch / f"replay-{cut}", study=None)
+    past = past.on(cut) if isinstance(cut, date) else past
+    shutil.rmtree(past.scratch, ignore_errors=True)
+    past.scratch.mkdir()
+    lives = lives_of(past, stored, classes, None if isinstance(cut, date) else cut)
+    fitted = fit_models(past, IN_PROCESS, Manifest(), lives)  # no stored model, which has seen later data
+    shutil.rmtree(past.scratch)
+    return {(model.group.asset_class, model.group.component): model for model in fitted.models.values()}
+
+
+def _forecasts(tables: LifeTables, group: Group, model: GroupModel, period: Period) -> pd.DataFrame:
+    """`group` is tonight's, and `model` that of the period's start."""
+    lives = tables.lives.read(group.lives)
     lives = lives[(lives.origin == "events") & lives.start_known]
     lives = lives[lives.life_key.rank() <= MOST_LIVES]
-    monitored = model.monitored
-    if monitored and monitored.policy and monitored.terms and (wear := monitored.fit.model):
-        readings = night.rows("readings", group.first_life, group.end_life, among=lives.life_id.to_numpy())
-        made = list_inspections(group, lives, readings, "")
-        life = np.searchsorted(lives.life_id.to_numpy(), made.life_id.to_numpy())
-        when = made.date if isinstance(cut, date) else made.age + lives.start_at.to_numpy()[life]
-        chosen = _within(when, cut, until) & (
-            made.age.to_numpy()
-            < lives.age.fillna(0).to_numpy()[life] + lives.ended_by.isna().to_numpy()[life]
-        )
-        made, life = made[chosen], life[chosen]
-        if made.empty:
-            return pd.DataFrame()
-        paths, age = paths_of(lives, readings, group), made.age.to_numpy()
-        terms = group.at_pace(monitored.terms, lambda days: days * lives.usage_rate.to_numpy()[life])
-        inspections = Inspections(paths, np.ones(len(lives), bool), life, age, made.number.to_numpy())
-        decision, condition = decide_at(monitored.policy, wear, inspections, terms)
-        said = {
-            "action": decision.action,
-            # However urgent, a replacement waits for its part.
-            "due_age": np.maximum(decision.due_age, age + terms.lead_time * (decision.action == "replace")),
-            "date": made.date.to_numpy(),
-        }
-        return _frame(model, made.life_id.to_numpy(), age, condition.forecast, cut, said)
+    if model.models.wear and model.costs:
+        readings = tables.readings.read(group.lives, among=lives.life_id.to_numpy())
+        return _at_inspections(group, model, lives, readings, period)
     # Without readings there is one forecast a life, made when it starts.
-    lives = lives[_within(lives.started_on if isinstance(cut, date) else lives.start_at, cut, until)]
-    if lives.empty or not model.law or not model.law.method:
+    lives, life = (
+        lives[period.holds(lives.started_on if period.is_dated else lives.start_at)],
+        model.models.life,
+    )
+    if lives.empty or life is None:
         return pd.DataFrame()
-    law, age = model.law.fit.law(0), np.zeros(len(lives))
-    prices = group.terms(float(law.mean()))
-    if prices:
-        decision = age_replacement.for_new_part(law, model.law.wears_out, model.law.record, prices)
-    else:
-        decision = Decision.of("review", np.nan, 1)
-    said = {
-        "action": decision.action.repeat(len(lives)),
-        "due_age": decision.due_age.repeat(len(lives)),
-        "date": lives.started_on.to_numpy(),
-    }
-    return _frame(model, lives.life_id.to_numpy(), age, law.forecast(age), cut, said)
+    issued = life.for_new_part(model.costs) if model.costs else Decision.of("review", np.nan, 1)
+    made = pd.DataFrame({"life_id": lives.life_id, "age": 0.0, "date": lives.started_on})
+    made = made.assign(action=issued.action[0], due_age=issued.due_age[0])
+    return _with_quantiles(made, life.law.forecast(np.zeros(len(made))), model, period)
 
 
-def _within(when: pd.Series, cut: date | float, until: date | float) -> np.ndarray:
-    if isinstance(cut, date):
-        return (
-            (when.dt.normalize() > pd.Timestamp(cut)) & (when.dt.normalize() <= pd.Timestamp(until))
-        ).to_numpy()
-    return ((when > cut) & (when <= until)).to_numpy()
-
-
-def _frame(
-    model: GroupModel, life_id: np.ndarray, age: np.ndarray, forecast: Forecast, cut: date | float, said: dict
+def _at_inspections(
+    group: Group, model: GroupModel, lives: pd.DataFrame, readings: pd.DataFrame, period: Period
 ) -> pd.DataFrame:
-    columns = {
-        "life_id": life_id,
-        "age": age,
-        "cut_off": str(cut) if isinstance(cut, date) else f"meter {cut:.6g}",
-    } | said
-    columns |= dict(zip(("rul_p05", "rul_p50", "rul_p95"), central(forecast).T, strict=True))
-    if model.baseline and model.baseline.method:
-        by_age = central(model.baseline.fit.law(0).forecast(age))
-        columns |= dict(zip(("baseline_p05", "baseline_p50", "baseline_p95"), by_age.T, strict=True))
-    return pd.DataFrame(columns)
+    wear, policy = model.models.wear, model.monitoring and model.monitoring.policy
+    assert wear and policy and model.costs
+    made = list_inspections(group, lives, readings, "")
+    life = np.searchsorted(lives.life_id.to_numpy(), made.life_id.to_numpy())
+    when = made.date if period.is_dated else made.age + lives.start_at.to_numpy()[life]
+    before_its_end = made.age.to_numpy() < (lives.age.fillna(0) + lives.ended_by.isna()).to_numpy()[life]
+    chosen = period.holds(when) & before_its_end
+    made, life = made[chosen], life[chosen]
+    if made.empty:
+        return pd.DataFrame()
+    age, pace = made.age.to_numpy(), lives.usage_rate.to_numpy()[life]
+    costs = group.at_pace(model.costs, lambda days: days * pace)
+    inspections = Inspections(
+        paths_of(lives, readings, group), np.ones(len(lives), bool), life, age, made.number.to_numpy()
+    )
+    issued, condition = policy.decide_at(wear, inspections, costs)
+    # However urgent, a replacement waits for its part.
+    due_age = np.maximum(issued.due_age, age + costs.lead_time * (issued.action == "replace"))
+    made = made[["life_id", "age", "date"]].assign(action=issued.action, due_age=due_age)
+    return _with_quantiles(made, condition.forecast, model, period)
+
+
+def _with_quantiles(
+    made: pd.DataFrame, forecast: Forecast, model: GroupModel, period: Period
+) -> pd.DataFrame:
+    columns = dict(zip(("rul_p05", "rul_p50", "rul_p95"), central(forecast).T, strict=True))
+    if model.baseline and (by_age := model.baseline.in_use):
+        quantiles = central(by_age.law.forecast(made.age.to_numpy())).T
+        columns |= dict(zip(("baseline_p05", "baseline_p50", "baseline_p95"), quantiles, strict=True))
+    return made.assign(cut_off=period.label, **columns)

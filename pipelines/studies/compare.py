@@ -1,55 +1,82 @@
-"""Cost each policy on parts simulated from each group's fitted model."""
+"""Cost each policy on parts simulated from one group's fitted model."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from decisions import age_replacement, simulation
-from decisions.terms import Terms
-from pipelines.analysis.fit import GroupModel, report_fault
-from pipelines.analysis.groups import groups_of
+from decisions import comparison
+from pipelines.context import RunContext
 from pipelines.faults import INTERNAL_ERROR, Fault
-from pipelines.night import Night, Spread
+from pipelines.fit.results import GroupModel, fault_row
+from pipelines.handles import NO_ROWS, ResultTables, Rows
 from pipelines.wording import figure
 
 UNPROVEN = "No saving is claimed: by the model, most parts outlive the ages that any have been followed to."
 
 
-def compare_all(night: Night, spread: Spread, parts: int, seed: int) -> None:
-    spread(compare_policies, [(night, group.id, parts, seed) for group in groups_of(night)])
+@dataclass(frozen=True)
+class Compared(ResultTables):
+    policy_comparison: Rows = NO_ROWS
+    data_quality: Rows = NO_ROWS
 
 
-def compare_policies(night: Night, group_id: int, parts: int, seed: int) -> None:
-    model: GroupModel = night.kept(f"model{group_id}")
-    about = model.group.names | {"as_of": night.as_of, "unit": model.group.unit}
+def compare_policies(context: RunContext, model: GroupModel, parts: int, seed: int) -> Compared:
+    group, faults = model.group, []
     try:
-        found = _outcomes(model, parts, seed)
+        why_not = _why_not(model)
+        rows = [{"note": f"Not compared: {why_not}."}] if why_not else _rows(model, parts, seed)
     except Exception as error:
-        fault = Fault.contain(error, INTERNAL_ERROR, model.group.label, "the simulation failed")
-        report_fault(night, model.group, fault, "simulate", "Its policies are not compared.")
-        found = fault.text
-    if isinstance(found, str):
-        night.put(
-            "policy_comparison", group_id, [pd.DataFrame([about | {"note": f"Not compared: {found}."}])]
+        fault = Fault.contain(error, INTERNAL_ERROR, group.label, "the simulation failed")
+        rows, faults = (
+            [{"note": f"Not compared: {fault.text}."}],
+            [fault_row(group, fault, "Its policies are not compared.")],
         )
-        return
-    outcomes, terms = found
-    rates = {name: outcome.cost_rate(terms) for name, outcome in outcomes.items()}
-    current = model.group.settings.policy
-    if current not in rates:
-        current = "fixed_age" if outcomes["fixed_age"].settings else "run_to_failure"
-    best = min(rates, key=lambda name: rates[name][0])
-    # A gain within the simulation's error is no reason to change.
-    best = best if rates[current][0] - rates[best][0] > 1.5 * rates[best][1] else current
-    unproven = bool(model.monitored and model.monitored.beyond_experience)
-    best = current if unproven else best
-    rows = [
-        about
-        | outcome.settings
-        | {
+    about = group.names | {"as_of": context.as_of, "unit": group.unit}
+    return Compared(
+        context.write(f"comparison{group.id}", pd.DataFrame([about | row for row in rows])),
+        context.write(f"comparison-fault{group.id}", *faults),
+    )
+
+
+def _why_not(model: GroupModel) -> str | None:
+    life, costs = model.models.life, model.costs
+    if model.fault:
+        return model.fault.text
+    if model.has_plan:
+        return f"its policy, {model.group.settings.policy}, has its own optimum in policy_optima"
+    if costs is None:
+        return "its costs are not set"
+    if model.models.wear:
+        return None
+    if life is None:
+        return "it has no life law that can be trusted"
+    if life.record.replaced_on_sight:
+        return "its parts seem to be replaced on signs that nobody logs, so their lives are unknown"
+    if (issued := life.for_new_part(costs)).action[0] == "review":
+        return f"the logs cannot tell what happens beyond an age of {figure(issued.due_age[0])} {model.group.unit}"
+    return None
+
+
+def _rows(model: GroupModel, parts: int, seed: int) -> list[dict]:
+    wear, life, costs = model.models.wear, model.models.life, model.costs
+    assert costs
+    if wear:
+        outcomes = comparison.compare_by_wear(wear, costs, parts, seed)
+    else:
+        assert life
+        outcomes = comparison.compare_by_age(life, costs, parts, seed)
+    unproven = bool(model.monitoring and model.monitoring.beyond_experience)
+    current = comparison.in_force(outcomes, model.group.settings.policy)
+    best = current if unproven else comparison.recommended(outcomes, costs, current)
+    current_rate, rows = outcomes[current].cost_rate(costs)[0], []
+    for name, outcome in outcomes.items():
+        rate, error = outcome.cost_rate(costs)
+        figures = {
             "policy": name,
-            "cost_rate": rates[name][0],
-            "cost_rate_error": rates[name][1],
-            "saving": np.nan if unproven else 1 - rates[name][0] / rates[current][0],
+            "cost_rate": rate,
+            "cost_rate_error": error,
+            "saving": np.nan if unproven else 1 - rate / current_rate,
             "note": UNPROVEN if unproven else None,
             "failure_share": outcome.failed.mean(),
             "inspections": outcome.inspections.mean(),
@@ -58,30 +85,5 @@ def compare_policies(night: Night, group_id: int, parts: int, seed: int) -> None
             "recommended": name == best,
             "simulated_lives": parts,
         }
-        for name, outcome in outcomes.items()
-    ]
-    night.put("policy_comparison", group_id, [pd.DataFrame(rows)])
-
-
-def _outcomes(model: GroupModel, parts: int, seed: int) -> tuple[dict[str, simulation.Outcome], Terms] | str:
-    monitored, known = model.monitored, model.law
-    if model.plan:
-        return f"its policy, {model.group.settings.policy}, has its own optimum in policy_optima"
-    if model.group.terms(1.0) is None:
-        return "its costs are not set"
-    if monitored and monitored.terms and (wear := monitored.fit.model):
-        return simulation.compare(wear, monitored.terms, parts, seed), monitored.terms
-    if not known or not known.method:
-        return "it has no life law that can be trusted"
-    law = known.fit.law(0)
-    terms = model.group.terms(float(law.mean()))
-    assert terms is not None
-    life = law.age_at_hazard(np.random.default_rng(seed).exponential(size=parts))
-    decision = age_replacement.for_new_part(law, known.wears_out, known.record, terms)
-    if known.record.replaced_on_sight:
-        return "its parts seem to be replaced on signs that nobody logs, so their lives are unknown"
-    if decision.action[0] == "review":
-        return f"the logs cannot tell what happens beyond an age of {figure(decision.due_age[0])} {model.group.unit}"
-    age = float(np.nan_to_num(decision.due_age[0], nan=np.inf, posinf=np.inf))
-    ages = {"run_to_failure": np.inf, "fixed_age": age}
-    return {name: simulation.replace_at(life, each) for name, each in ages.items()}, terms
+        rows.append(outcome.settings | figures)
+    return rows

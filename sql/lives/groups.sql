@@ -25,7 +25,8 @@ select
     group_id, asset_class, component, coalesce(any_value(clock), 'meter') as clock,
     min(life_id) as first_life, max(life_id) + 1 as end_life,
     coalesce(any_value(readings), 0) as readings, coalesce(any_value(indicators), []) as indicators,
-    bool_or(life_id in (select life_id from work_done where event = 'repair')) as repairs
+    bool_or(life_id in (select life_id from work_done where event = 'repair')) as repairs,
+    coalesce(median(usage_rate), 0) as usage_rate
 from lives
 left join classes using (asset_class)
 left join counts using (group_id)

@@ -1,14 +1,3 @@
--- Every part's job as tonight leaves it.
-create table tonight_jobs as
-select
-    job_id, jobs.asset_id, jobs.component, jobs.asset_class, jobs.site, jobs.action, jobs.start_at, jobs.number, jobs.turn,
-    jobs.due_date, jobs.due_age, jobs.due_now, jobs.first_seen, placed.scheduled_date::date as scheduled_date, placed.status,
-    coalesce(revision + (placed.scheduled_date::date is distinct from last_jobs.scheduled_date)::integer, 0) as revision,
-    getvariable('as_of')::date as as_of, life_id
-from jobs
-left join placed using (job_id)
-left join last_jobs using (job_id);
-
 -- One row a job that a planner would see differently than after the last run.
 create table tonight_changes as
 with escalated as (
@@ -42,7 +31,7 @@ closed as (
             when lives.life_id is null then 'Closed: the part is out of service.'
             when renewed(lives.start_at, lives.number, old.start_at, old.number) then 'Done: the logs show a renewal.'
             when old.action = 'inspect' and printf('%.9g', coalesce(inspected_at, 0)) <> old.turn then 'Done: the logs show a reading.'
-            when old.action = 'service' and cycle::text <> old.turn then 'Done: the logs show a service or repair.'
+            when old.action = 'service' and not same_turn(cycle::text, old.turn) then 'Done: the logs show a service or repair.'
             else 'Withdrawn: the advice is now to ' || replace(advice.action, '_', ' ') || '.'
         end as detail
     from last_jobs as old

@@ -22,7 +22,7 @@ select
     last_jobs.scheduled_date as was_scheduled
 from stated
 left join last_jobs on stated.asset_id = last_jobs.asset_id and stated.component is not distinct from last_jobs.component
-    and stated.action = last_jobs.action and stated.turn = last_jobs.turn
+    and stated.action = last_jobs.action and same_turn(stated.turn, last_jobs.turn)
     and not renewed(stated.start_at, stated.number, last_jobs.start_at, last_jobs.number);
 
 -- One row a job for the crew within the horizon, with what moving it costs.
@@ -31,7 +31,7 @@ select
     job_id, coalesce(jobs.site, '') as site, jobs.action, jobs.due_date, was_scheduled, pin,
     coalesce('system ' || system_id, 'asset ' || jobs.asset_id) as stop,
     -- The part is taken to be ordered on the day that its replacement is first advised.
-    -- Where the pace changes, pipelines/planning/schedule.py works the day out again.
+    -- Where the pace changes, pipelines/plan/schedule.py works the day out again.
     first_seen + if(jobs.action = 'replace', coalesce(ceil(lead_time / nullif(usage_rate, 0) - 1e-9), 0).least(36500)::integer, 0) as ready_on,
     case jobs.action when 'replace' then replace_hours when 'inspect' then inspect_hours else service_hours end as hours,
     needs_shutdown and jobs.action <> 'inspect' as needs_shutdown,
@@ -57,7 +57,7 @@ order by job_id;
 -- One row a part in service whose use can be put on a calendar.
 create view dated_parts as
 select
-    group_id, life_key, advice.age, age_today, due_age, action, policy, interval, cycle, failures, log_life,
+    group_id, life_key, advice.age, age_today, due_age, action, renewal_age, share_left, log_life,
     now_date, usage_rate, expected_rate, use_profile, standby
 from advice
 join lives using (life_id)

@@ -4,9 +4,9 @@ create table shape_of_advice (
     due_now boolean, order_by date, lead_time double, policy text, reason text, cost_rate double,
     rul_p05 double, rul_p50 double, rul_p95 double, rul_mean double, risk_before_due double, delay double,
     cost_of_delay double, log_life float[], indicator text, level double, threshold double, k_c double,
-    inspections double, interval double, inspected_at double, system text, cycle bigint, failures bigint,
+    has_plan boolean, interval double, inspected_at double, system text, cycle double, failures double,
     repairs_left double, one_part_interval double, replace_cost_rate double, postpone_cost_rate double,
-    beyond_experience boolean, longest_interval double, inspection_round double
+    beyond_experience boolean, longest_interval double, inspection_round double, renewal_age double, share_left double
 );
 
 create table shape_of_inspections (
@@ -29,7 +29,7 @@ create table shape_of_data_quality (problem text);
 create table shape_of_class_terms (
     group_id integer, asset_class text, component text, clock text, unit text, policy text, preventive_cost double,
     corrective_cost double, inspection_cost double, replace_hours double, inspect_hours double, service_hours double,
-    setup_cost double, needs_shutdown boolean, max_failure_probability double
+    setup_cost double, needs_shutdown boolean, max_failure_probability double, replacement_age double
 );
 
 create table shape_of_placed (
@@ -48,3 +48,6 @@ create table shape_of_models (asset_class text, component text, version bigint, 
 -- A corrected date moves a life's start, and an old event logged late its number. Only a renewal raises both.
 create macro renewed(start_at, number, earlier_start, earlier_number) as
     coalesce(start_at > earlier_start and number > earlier_number, false);
+
+-- A stored job may spell its cycle as 3 or as 3.0.
+create macro same_turn(turn, earlier) as try_cast(turn as double) is not distinct from try_cast(earlier as double);

@@ -16,5 +16,5 @@ insert into published.policy_parts
 select asset_id, nullif(component, ''), asset_class, policy, system, cycle, interval, failures, repairs_left, one_part_interval
 from advice
 join lives using (life_id)
-where policy in ('imperfect_pm', 'multi_state', 'inspection_times', 'series_system')
+where has_plan
 order by life_id;

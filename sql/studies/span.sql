@@ -8,6 +8,6 @@ with undated as (
 )
 
 select
-    (select min(date)::date from timeline), (select max(date)::date from timeline),
-    min(least), max(most), coalesce(list(asset_class), [])
+    (select min(date)::date from timeline) as first_date, (select max(date)::date from timeline) as last_date,
+    min(least) as least_meter, max(most) as most_meter, coalesce(list(asset_class), []) as undated_classes
 from undated;

@@ -1,4 +1,4 @@
 -- What tonight's files held.
-select count(distinct load_id), coalesce(sum(loaded), 0), coalesce(sum(duplicate), 0)
+select count(distinct load_id) as files, coalesce(sum(loaded), 0) as rows, coalesce(sum(duplicate), 0) as duplicates
 from loads
 where list_contains(getvariable('read'), load_id) and status in ('loaded', 'replaced');

@@ -1,1 +1,2 @@
-select problem, count(*), min(detail) from data_quality group by problem order by problem;
+-- One row a kind of problem.
+select problem, count(*) as findings, min(detail) as example from data_quality group by problem order by problem;

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy import integrate
 
-from decisions import imperfect_pm, inspection_times, multi_state, series_system
+from decisions.policies import imperfect_pm, inspection_times, multi_state, series_system
 from fitting.lifetime.weibull import Weibull
 
 K = np.arange(1, 13)

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from decisions.scheduling import LEFT_OUT, Jobs, earliest_due_first, schedule
-from decisions.spares import InService, Renewals, demand
+from decisions.planning.scheduling import LEFT_OUT, Jobs, earliest_due_first, schedule
+from decisions.planning.spares import InService, Renewals, demand
 from fitting.lifetime.weibull import Weibull
 
 

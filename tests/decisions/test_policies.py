@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from paper_fleet import TERMS, history_of, paper_fleet, paper_model
+from paper_fleet import COSTS, history_of, paper_fleet, paper_model
 from pytest import approx
 
-from decisions import lookahead, periodic
-from decisions.kc import Kc
-from decisions.periodic import Periodic
+from decisions.policies import lookahead, periodic
+from decisions.policies.kc import Kc
+from decisions.policies.periodic import Periodic
 from decisions.simulation import Outcome, best_fixed_age, draw_fleet, follow, replace_at
 from fitting.degradation.history import Indicator
 from fitting.degradation.paths import Paths
@@ -22,8 +22,8 @@ def fleet():
     return paper_fleet(8000, 1, step=0.25)
 
 
-def rate(outcome, terms=TERMS):
-    return outcome.cost_rate(terms)[0]
+def rate(outcome, costs=COSTS):
+    return outcome.cost_rate(costs)[0]
 
 
 def test_the_papers_first_three_policies(fleet):
@@ -39,24 +39,24 @@ def test_the_papers_first_three_policies(fleet):
         as_printed,
     )
     for outcome, expected in zip(outcomes, (19.8, 12.3, 8.57), strict=True):
-        found, error = outcome.cost_rate(TERMS)
+        found, error = outcome.cost_rate(COSTS)
         assert found == approx(expected, abs=3 * error + 0.05)
     # The safeguards bring forward the few inspections that would most likely come too late.
-    assert 0.95 < rate(follow(Periodic(22, 0.64), paper_model(), fleet, TERMS)) / rate(as_printed) <= 1
+    assert 0.95 < rate(follow(Periodic(22, 0.64), paper_model(), fleet, COSTS)) / rate(as_printed) <= 1
 
 
 def test_the_searches_do_as_well_as_the_papers_optima(fleet):
-    assert rate(replace_at(fleet.life, best_fixed_age(fleet.life, TERMS))) <= rate(
+    assert rate(replace_at(fleet.life, best_fixed_age(fleet.life, COSTS))) <= rate(
         replace_at(fleet.life, 41.79)
     )
-    found = periodic.optimise(paper_model(), fleet, TERMS)
-    assert rate(follow(found, paper_model(), fleet, TERMS)) < 8.7
+    found = periodic.optimise(paper_model(), fleet, COSTS)
+    assert rate(follow(found, paper_model(), fleet, COSTS)) < 8.7
 
 
 def test_lookahead_is_cheaper_than_k_c(fleet):
     model = paper_model()
     by_kc, by_lookahead = (
-        rate(follow(each, model, fleet, TERMS)) for each in (Kc(), lookahead.learn(model, TERMS))
+        rate(follow(each, model, fleet, COSTS)) for each in (Kc(), lookahead.learn(model, COSTS))
     )
     assert by_kc < 6.6 and by_lookahead < min(6.0, by_kc - 0.2)
 
@@ -66,21 +66,21 @@ def test_lookahead_works_with_every_wear_model(name):
     model = paper_model()
     model = replace(model, indicators={"wear": replace(model.indicators["wear"], weights={name: 1.0})})
     own = draw_fleet(model, 1500, 0)
-    by_lookahead = rate(follow(lookahead.learn(model, TERMS, 800), model, own, TERMS))
-    assert by_lookahead < 1.03 * rate(follow(Kc(), model, own, TERMS))
+    by_lookahead = rate(follow(lookahead.learn(model, COSTS, 800), model, own, COSTS))
+    assert by_lookahead < 1.03 * rate(follow(Kc(), model, own, COSTS))
 
 
 def test_lookahead_keeps_lead_time_and_cap_under_sudden_risk():
-    model, terms = (
+    model, costs = (
         replace(paper_model(), sudden=Weibull(1.0, 900.0)),
-        replace(TERMS, lead_time=4.0, max_risk=0.06),
+        replace(COSTS, lead_time=4.0, max_risk=0.06),
     )
-    policy, history = lookahead.learn(model, terms, 800), history_of(paper_fleet(300, 2), 40, 60, False)
+    policy, history = lookahead.learn(model, costs, 800), history_of(paper_fleet(300, 2), 40, 60, False)
     running = np.flatnonzero(~history.failed)
     condition = model.condition(
         history.readings, model.track(history.readings, history.start_known), running, history.age[running]
     )
-    step = policy.step(condition, history.age[running], np.full(len(running), 3), terms)
+    step = policy.step(condition, history.age[running], np.full(len(running), 3), costs)
     assert step.replace.any() and (step.wait[step.replace] >= 4).all()
     assert (condition.forecast.risk(step.wait)[step.wait > 4] < 0.0601).all()
 
@@ -90,7 +90,7 @@ def test_following_the_advice_does_not_spoil_the_next_generation(fleet):
     model, rates = paper_model(), []
     for generation in range(4):
         parts = paper_fleet(250, 10 + generation)
-        outcome = follow(Kc(), model, parts, TERMS)
+        outcome = follow(Kc(), model, parts, COSTS)
         history = history_of(parts, 1, outcome.life)
         part, step = outcome.visits
         readings = {"wear": Paths(part, parts.ages[step], parts.readings["wear"][part, step], 250)}
@@ -98,5 +98,5 @@ def test_following_the_advice_does_not_spoil_the_next_generation(fleet):
         model = fit.model
         assert history.failed.mean() < 0.08
         assert fit.adjusted.law(0).mean() == approx(parts.life.mean(), rel=0.08)
-        rates.append(rate(follow(Kc(), model, fleet, TERMS)))
+        rates.append(rate(follow(Kc(), model, fleet, COSTS)))
     assert max(rates) < 6.7

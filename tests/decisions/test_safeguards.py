@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from paper_fleet import TERMS, history_of, paper_fleet, paper_model
+from paper_fleet import COSTS, history_of, paper_fleet, paper_model
 from pytest import approx
 
-from decisions import lookahead
 from decisions.age_replacement import LifeRecord, for_new_part
-from decisions.kc import Kc
-from decisions.periodic import Periodic
-from decisions.policy import Inspections, decide_at
+from decisions.costs import Costs
+from decisions.policies import lookahead
+from decisions.policies.condition import Inspections, decide_at
+from decisions.policies.kc import Kc
+from decisions.policies.periodic import Periodic
 from decisions.safeguards import Decision, Evidence, Rule, Watch, safeguard
 from decisions.simulation import follow
-from decisions.terms import Terms
 from fitting.degradation.history import Indicator
 from fitting.degradation.limits import LimitState, breaches, fit_limit
 from fitting.degradation.paths import Paths
@@ -27,7 +27,7 @@ PARTS = 400
 
 def random_terms(rng, life):
     planned = 10 ** rng.uniform(1, 4)
-    return Terms(
+    return Costs(
         planned,
         planned * 10 ** rng.uniform(-0.1, 2),
         planned * 10 ** rng.uniform(-3, 0.5),
@@ -46,12 +46,12 @@ def test_whatever_is_proposed_the_rules_hold(seed):
     age = read_at + life * rng.uniform(0, 0.5, PARTS) * rng.integers(0, 2, PARTS)
     action = rng.choice(["inspect", "replace", "service", "run_to_failure"], PARTS)
     due = np.where(action == "run_to_failure", np.nan, read_at + life * 10 ** rng.uniform(-2, 5, PARTS))
-    forecast, terms = law.forecast(read_at), random_terms(rng, life)
+    forecast, costs = law.forecast(read_at), random_terms(rng, life)
     watch = Watch(read_at, rng.integers(0, 5, PARTS), read_at + life, forecast, forecast)
     limit, unknown = rng.choice([0, 0, 0, *LimitState], PARTS), rng.random(PARTS) < 0.2
     evidence = Evidence(age, watch, limit, unit_changed=rng.random(PARTS) < 0.1, age_unknown=unknown)
 
-    issued = safeguard(Decision.of(action, due, PARTS), evidence, terms)
+    issued = safeguard(Decision.of(action, due, PARTS), evidence, costs)
 
     inspects, passed = issued.action == "inspect", limit == LimitState.PASSED
     waits = issued.due_age > age
@@ -59,7 +59,7 @@ def test_whatever_is_proposed_the_rules_hold(seed):
         law.cumulative_hazard(read_at) - law.cumulative_hazard(np.fmax(issued.due_age, read_at))
     )
     assert inspects.any() and true_risk[inspects].max() <= 0.5
-    assert (issued.due_age <= read_at + np.minimum(life, terms.longest_interval) * (1 + 1e-9))[inspects].all()
+    assert (issued.due_age <= read_at + np.minimum(life, costs.longest_interval) * (1 + 1e-9))[inspects].all()
     assert (issued.action[passed] == "replace").all() and not waits[limit > 0].any()
     assert not (unknown & waits & (issued.rule == Rule.NONE)).any()
     unchanged = issued.rule == Rule.NONE
@@ -70,21 +70,21 @@ def test_whatever_is_proposed_the_rules_hold(seed):
 def test_no_policy_waits_too_long_on_a_random_fleet(seed):
     rng = np.random.default_rng(seed)
     past = history_of(paper_fleet(rng.integers(8, 40), seed), 20, stop=rng.choice([45, np.inf]), ended=False)
-    model, terms = fit_wear(past, {"wear": Indicator(100)}, set()).model, random_terms(rng, 100)
+    model, costs = fit_wear(past, {"wear": Indicator(100)}, set()).model, random_terms(rng, 100)
     paths = history_of(paper_fleet(30, 100 + seed), 30).readings["wear"]
     worn = paths.is_last & (paths.life % 3 == 0) & (paths.level > 85)
     paths = replace(paths, level=np.where(worn, 101, paths.level))
     made = Inspections({"wear": paths}, np.ones(paths.lives, bool), paths.life, paths.age, paths.position)
     policy = [Kc(), Periodic(10 ** rng.uniform(1, 3), 0.9), None][seed % 3] or lookahead.learn(
-        model, terms, 400
+        model, costs, 400
     )
 
-    issued, condition = decide_at(policy, model, made, terms)
+    issued, condition = decide_at(policy, model, made, costs)
 
     inspects = issued.action == "inspect"
     wait = np.where(inspects, np.maximum(issued.due_age - paths.age, 0), 0)
     assert condition.forecast.risk(wait).max() <= 0.5
-    trusted = 1.25 * np.maximum(past.age.max(), paths.age) + terms.shortest_interval
+    trusted = 1.25 * np.maximum(past.age.max(), paths.age) + costs.shortest_interval
     assert (issued.due_age <= trusted)[inspects].all()
     assert (issued.action[worn] == "replace").all() and (issued.due_age <= paths.age)[worn].all()
 
@@ -93,9 +93,9 @@ def test_waiting_that_is_really_cheapest_is_called_running_to_failure():
     forecast = Weibull(3.0, 100.0).forecast(np.zeros(1))
     evidence = Evidence(np.zeros(1), Watch(np.zeros(1), np.ones(1), np.inf, forecast, forecast))
     late = Decision.of("inspect", 500.0, 1)
-    assert safeguard(late, evidence, Terms(500, 520, 50)).action[0] == "run_to_failure"
+    assert safeguard(late, evidence, Costs(500, 520, 50)).action[0] == "run_to_failure"
     # Failures worth one inspection: 50 / 2000 of them, by the Weibull quantile.
-    assert safeguard(late, evidence, Terms(500, 2500, 50)).due_age[0] == approx(
+    assert safeguard(late, evidence, Costs(500, 2500, 50)).due_age[0] == approx(
         100 * (-np.log(0.975)) ** (1 / 3), rel=0.01
     )
 
@@ -104,10 +104,10 @@ def test_waiting_that_is_really_cheapest_is_called_running_to_failure():
 def test_a_fixed_interval_that_hides_wear_out_is_not_called_random_failure(lives):
     life = 3000 * np.random.default_rng(0).exponential(size=lives)
     record = LifeRecord.of(np.minimum(life, 600), life < 600, life >= 600)
-    issued = for_new_part(Weibull(1.0, 3000.0), False, record, TERMS)
+    issued = for_new_part(Weibull(1.0, 3000.0), False, record, COSTS)
     assert (issued.action[0], issued.due_age[0], record.replaced_on_sight) == ("review", 750, False)
     watched = LifeRecord.of(life, np.ones(lives, bool), np.zeros(lives, bool))
-    assert for_new_part(Weibull(1.0, 3000.0), False, watched, TERMS).action[0] == "run_to_failure"
+    assert for_new_part(Weibull(1.0, 3000.0), False, watched, COSTS).action[0] == "run_to_failure"
 
 
 def test_experience_is_not_set_by_one_old_part_and_grows_with_the_fleet():
@@ -118,11 +118,11 @@ def test_experience_is_not_set_by_one_old_part_and_grows_with_the_fleet():
 
 @pytest.mark.parametrize("policy", ["kc", "lookahead"])
 def test_on_a_round_parts_are_read_only_then_and_it_beats_a_fixed_preventive_level(policy):
-    model, fleet, terms = paper_model(), paper_fleet(1500, 3), replace(TERMS, inspection_round=10.0)
-    outcome = follow(Kc() if policy == "kc" else lookahead.learn(model, terms, 1000), model, fleet, terms)
+    model, fleet, costs = paper_model(), paper_fleet(1500, 3), replace(COSTS, inspection_round=10.0)
+    outcome = follow(Kc() if policy == "kc" else lookahead.learn(model, costs, 1000), model, fleet, costs)
     assert np.mean(fleet.ages[outcome.visits[1]] % 10 == 0) > 0.99
-    fixed_level = follow(Periodic(10, 0.64), model, fleet, terms)
-    assert outcome.cost_rate(terms)[0] < fixed_level.cost_rate(terms)[0]
+    fixed_level = follow(Periodic(10, 0.64), model, fleet, costs)
+    assert outcome.cost_rate(costs)[0] < fixed_level.cost_rate(costs)[0]
 
 
 @pytest.mark.parametrize("sign", [1, -1])

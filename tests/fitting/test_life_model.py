@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import special
 
 from decisions import age_replacement
-from decisions.terms import Terms
+from decisions.costs import Costs
 from fitting import Lives, Weibull
 from fitting.lifetime import choice
 from fitting.lifetime.model import LifeFits, LifeModel
@@ -66,7 +66,7 @@ def test_the_interface_gives_the_rest_of_a_law():
 
 def test_the_replacement_age_needs_only_the_interface():
     best, expected = (
-        age_replacement.optimise(law, Terms(500, 2500)) for law in (Rayleigh(80), Weibull(2, 80))
+        age_replacement.optimise(law, Costs(500, 2500)) for law in (Rayleigh(80), Weibull(2, 80))
     )
     assert best.age == approx(expected.age) and best.cost_rate == approx(expected.cost_rate)
 

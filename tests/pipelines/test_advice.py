@@ -7,9 +7,9 @@ from fleet import COSTS, Fleet, wear_logs
 from pytest import approx
 
 from decisions import age_replacement
-from decisions.terms import Terms
+from decisions.costs import Costs
 from fitting.lifetime.weibull import Weibull
-from pipelines.analysis import reuse
+from pipelines.fit import reuse
 
 WEAR = COSTS + "indicators.wear.threshold = 100\n"
 CASES = {
@@ -115,7 +115,7 @@ def test_a_class_without_readings_gets_age_replacement(tmp_path):
     law = Weibull(
         *fleet.one("select shape, scale, location from weibull_fits where used and scope = 'class'")
     )
-    best = age_replacement.optimise(law, Terms(500, 2500)).age[0]
+    best = age_replacement.optimise(law, Costs(500, 2500)).age[0]
     assert fleet.rows("select action, due_age from recommendations") == [
         ("replace", 150),
         ("replace", approx(best)),

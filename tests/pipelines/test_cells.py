@@ -6,7 +6,8 @@ import pyarrow.parquet as pq
 import pytest
 from fleet import COSTS, Fleet
 
-from pipelines.ingest import dates, inbox, records
+from pipelines.ingest.mapping import dates, records
+from pipelines.ingest.sources import inbox
 
 PUMPS = 'as_of = 2026-06-01\ndefault_class = "pump"\n' + COSTS
 BAD = "select file, line, detail from data_quality where problem = 'bad_cell' order by all"

@@ -12,7 +12,7 @@ from pytest import approx
 from support import shared
 
 from pipelines import cli
-from pipelines.commands.status import show_status
+from pipelines.cli.status import show_status
 from pipelines.workspace import opened
 
 

@@ -9,7 +9,7 @@ import pytest
 from fleet import COSTS, Fleet
 
 from pipelines.errors import UsageError
-from pipelines.ingest import limits
+from pipelines.ingest.parsing import limits
 from pipelines.ingest.preview import preview
 from pipelines.queries import packaged
 from pipelines.settings.sources import Source

@@ -6,8 +6,8 @@ import pytest
 from fleet import COSTS, Fleet
 from pytest import approx
 
+from pipelines.context import in_turn
 from pipelines.ingest.stage import load_files, make_lives
-from pipelines.night import in_turn
 from pipelines.workspace import opened
 
 END = pd.Timestamp("2025-12-31")

@@ -8,9 +8,10 @@ import pytest
 from fleet import COSTS, Fleet, wear_logs
 
 from fitting.degradation.wear import WearModel
-from pipelines.analysis import conditions, reuse
-from pipelines.commands.forget import forget_load
+from pipelines.cli.forget import forget_load
+from pipelines.decide import conditions
 from pipelines.errors import WearlineError
+from pipelines.fit import reuse
 from pipelines.store import compaction
 
 TOOLS = 'default_class = "tool"\n' + COSTS

@@ -9,7 +9,7 @@ from fleet import COSTS, Fleet, wear_logs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipelines.commands.forget import forget_load
+from pipelines.cli.forget import forget_load
 from pipelines.errors import WearlineError
 from pipelines.publish.results import open_results
 from pipelines.workspace import opened

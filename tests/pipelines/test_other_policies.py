@@ -7,7 +7,7 @@ from fleet import Fleet
 from pytest import approx
 from support import shared
 
-from pipelines.commands.optimise import solve_file
+from pipelines.cli.optimise import solve_file
 from pipelines.errors import UsageError
 
 COLUMNS = ["asset_id", "meter", "event", "failure_mode", "cost", "downtime"]

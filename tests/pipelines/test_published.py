@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from pipelines import sample as simulator
-from pipelines.publish.tables import TABLES
 from pipelines.queries import OFFLINE, packaged
+from pipelines.schema import TABLES
 
 
 def test_every_table_and_column_has_a_comment(sample):

@@ -12,7 +12,7 @@ from fleet import COSTS, Fleet, wear_logs
 from prefect_server import environment, finish, listed, post, start, until
 
 from pipelines.orchestration.server import local_server
-from pipelines.publish.tables import TABLES
+from pipelines.schema import TABLES
 
 SHARES_SERVER = pytest.mark.xdist_group("server")
 
@@ -54,9 +54,9 @@ def assert_same_results(fleet, expected):
 @pytest.mark.parametrize(
     ("fault", "module", "function", "call"),
     [
-        ("SIGKILL", "pipelines.ingest.inbox", "read_records", 2),
-        ("SIGKILL", "pipelines.analysis.reuse", "fit_monitored", 1),
-        ("SIGKILL", "pipelines.analysis.decide", "propose", 1),
+        ("SIGKILL", "pipelines.ingest.sources.inbox", "read_records", 2),
+        ("SIGKILL", "pipelines.fit.reuse", "fit_monitored", 1),
+        ("SIGKILL", "pipelines.decide.stage", "propose", 1),
         ("SIGKILL", "pipelines.store.atomic", "swap_in", 1),  # everything is built, and nothing committed
         ("SIGKILL", "pipelines.store.atomic", "swap_in", 2),  # the store is committed, and nothing published
         ("FULL", "pipelines.publish.stage", "build_database", 1),
@@ -73,7 +73,7 @@ def test_a_struck_run_loses_nothing(server, nights, fleet, tmp_path, fault, modu
 
 
 def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
-    fault = "SIGTERM", "pipelines.analysis.reuse", "fit_monitored", 1
+    fault = "SIGTERM", "pipelines.fit.reuse", "fit_monitored", 1
     code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
     assert code == 143 and "Traceback" not in output, output
     assert_same_results(fleet.run(), nights[1])
@@ -90,7 +90,7 @@ def test_a_run_needs_no_server_and_exits_3_for_a_refused_file(fleet, tmp_path):
 
 @SHARES_SERVER
 def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, fleet, tmp_path):
-    fault = "BLIP", "pipelines.analysis.decide", "propose", 1
+    fault = "BLIP", "pipelines.decide.stage", "propose", 1
     code, output = finish(start(environment(tmp_path, server), "run", fleet.root, fault=fault))
     assert code == 0, output
     assert_same_results(fleet, nights[1])

@@ -7,9 +7,9 @@ import pytest
 from fleet import Fleet
 from playwright.sync_api import expect, sync_playwright
 
-from pipelines.commands.explain import explain_asset
+from pipelines.cli.explain import explain_asset
+from pipelines.publish.report import page as report
 from pipelines.publish.results import open_results
-from pipelines.report import page as report
 
 pytestmark = pytest.mark.xdist_group("browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

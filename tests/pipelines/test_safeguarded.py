@@ -7,12 +7,13 @@ from fleet import COSTS, Fleet, dated, wear_logs
 from pytest import approx
 
 from fitting import Lives
-from pipelines.analysis import decide, fit
-from pipelines.commands.explain import explain_asset
-from pipelines.commands.fit import fit_file
-from pipelines.commands.status import show_status
-from pipelines.planning import stage
-from pipelines.studies.request import Study
+from pipelines.cli.explain import explain_asset
+from pipelines.cli.fit import fit_file
+from pipelines.cli.status import show_status
+from pipelines.decide import stage as decide
+from pipelines.fit import stage as fit
+from pipelines.plan import stage
+from pipelines.settings.study import Study
 
 WEAR = 'default_class = "tool"\n' + COSTS + "indicators.wear.threshold = 100\n"
 POLICIES = [

@@ -10,8 +10,8 @@ import vobject
 from fleet import COSTS, Fleet, dated, wear_logs
 from pytest import approx
 
-from pipelines.commands.explain import explain_asset
-from pipelines.commands.status import show_status
+from pipelines.cli.explain import explain_asset
+from pipelines.cli.status import show_status
 from pipelines.errors import UsageError
 
 FIXED = COSTS + 'policy = "fixed_age"\nfixed_age.age = 100\nprior_life = { shape = 3, scale = 200 }\n'

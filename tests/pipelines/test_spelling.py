@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipelines.ingest import dates, numbers
+from pipelines.ingest.mapping import dates, numbers
 
 MOMENTS = st.datetimes(datetime(1961, 1, 1), datetime(2059, 1, 1)).map(
     lambda each: each.replace(microsecond=0)

@@ -3,8 +3,8 @@ import pytest
 from fleet import COSTS, Fleet, dated, wear_logs
 from pytest import approx
 
-from pipelines.commands.studies import show_backtest, show_comparison
-from pipelines.studies.request import Study
+from pipelines.cli.studies import show_backtest, show_comparison
+from pipelines.settings.study import Study
 
 SETTINGS = 'as_of = "latest"\ndefault_class = "tool"\n' + COSTS + "indicators.wear.threshold = 100\n"
 FORECASTS = "select asset_id, life_number, age, rul_p05, rul_p50, rul_p95, baseline_p50, action, due_age from backtest_forecasts"

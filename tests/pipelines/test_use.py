@@ -9,9 +9,9 @@ from fleet import COSTS, Fleet
 from pytest import approx
 
 from decisions.use import YEAR_DAYS, Seasons, Use
-from pipelines.analysis.use import use_of
+from pipelines.context import in_turn
 from pipelines.ingest.stage import load_files, make_lives
-from pipelines.night import in_turn
+from pipelines.lives.use import use_of
 from pipelines.workspace import opened
 
 DAYS = pd.date_range("2020-01-01", "2028-12-31")

@@ -1,0 +1,48 @@
+"""Cost the policies against each other, on parts simulated from a class's model."""
+
+import numpy as np
+
+from decisions.age_replacement import ClassLife
+from decisions.costs import Costs
+from decisions.policies import every_policy
+from decisions.policies.condition import ConditionPolicy
+from decisions.policies.fixed_age import FixedAge
+from decisions.policies.run_to_failure import RunToFailure
+from decisions.simulation import Outcome, best_fixed_age, draw_fleet, follow, replace_at
+from fitting.degradation.wear import WearModel
+
+CLEAR_GAIN = 1.5  # tuned: standard errors of the simulation, below which a gain is no reason to change
+
+
+def compare_by_wear(wear: WearModel, costs: Costs, parts: int, seed: int) -> dict[str, Outcome]:
+    """Tune each policy on one simulated fleet, and cost them all on another."""
+    trial, fleet = draw_fleet(wear, parts, seed + 1), draw_fleet(wear, parts, seed + 2)
+    outcomes = _by_age(fleet.life, min(best_fixed_age(trial.life, costs), wear.experience.trusted_age))
+    for kind in every_policy():
+        if issubclass(kind, ConditionPolicy):
+            policy = kind.tune(wear, costs, {}, trial)
+            outcomes[kind.name] = follow(policy, wear, fleet, costs)
+            outcomes[kind.name].settings.update(policy.tuning())
+    return outcomes
+
+
+def compare_by_age(life: ClassLife, costs: Costs, parts: int, seed: int) -> dict[str, Outcome]:
+    return _by_age(life.law.sample(parts, np.random.default_rng(seed)), life.replacement_age(costs))
+
+
+def _by_age(life: np.ndarray, age: float) -> dict[str, Outcome]:
+    return {RunToFailure.name: replace_at(life, np.inf), FixedAge.name: replace_at(life, age)}
+
+
+def in_force(outcomes: dict[str, Outcome], policy_set: str) -> str:
+    """Without readings, the policies that go by them come down to an age or to none."""
+    if policy_set in outcomes:
+        return policy_set
+    return FixedAge.name if outcomes[FixedAge.name].settings else RunToFailure.name
+
+
+def recommended(outcomes: dict[str, Outcome], costs: Costs, current: str) -> str:
+    rates = {name: outcome.cost_rate(costs) for name, outcome in outcomes.items()}
+    best = min(rates, key=lambda name: rates[name][0])
+    best_rate, error = rates[best]
+    return best if rates[current][0] - best_rate > CLEAR_GAIN * error else current

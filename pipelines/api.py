@@ -1,0 +1,98 @@
+"""What `import wearline` offers. The package `wearline` only names these."""
+
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date, datetime
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pipelines.errors import RefusedError, UsageError
+from pipelines.flows import run_night
+from pipelines.ingest.sources.frames import put_frames
+from pipelines.publish.database import NAME
+from pipelines.publish.frames import Results
+from pipelines.runner import IN_PROCESS
+from pipelines.settings.fleet import Settings
+from pipelines.settings.section import checked
+from pipelines.settings.sources import Kind
+from pipelines.workspace import opened
+
+
+def analyse(
+    assets: pd.DataFrame | None = None,
+    events: pd.DataFrame | None = None,
+    readings: pd.DataFrame | None = None,
+    lives: pd.DataFrame | None = None,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    as_of: date | str | None = None,
+) -> Results:
+    """Analyse DataFrames as the nightly run would analyse files. It leaves no files, and needs no Prefect.
+
+    Each frame is optional, and has the columns of that kind of log. `settings` is shaped like
+    `fleet.toml`; a `sources` entry applies to the frame of its `kind`. `as_of` outranks the settings.
+
+    Raises `UsageError` for bad settings or arguments, and `RefusedError` for a frame that cannot be read.
+    A bad row is left out, and listed in `rejected_rows`.
+
+    >>> import pandas as pd
+    >>> import wearline
+    >>> lives = pd.DataFrame({"asset_class": "fan", "age": [620, 710, 790, 850, 930, 1010], "status": "failure"})
+    >>> events = pd.DataFrame({"asset_id": ["F1"], "asset_class": "fan", "meter": 300, "event": "meter"})
+    >>> costs = {"preventive_cost": 500, "corrective_cost": 2500}
+    >>> results = wearline.analyse(events=events, lives=lives, settings={"defaults": costs})
+    >>> results.recommendations[["asset_id", "action", "due_age"]].round()
+      asset_id   action  due_age
+    0       F1  replace    544.0
+    """
+    given: dict[Kind, Any] = {"assets": assets, "events": events, "readings": readings, "lives": lives}
+    if not (frames := {kind: frame for kind, frame in given.items() if frame is not None}):
+        raise UsageError("Give at least one of `assets`, `events`, `readings` and `lives`.")
+    if not isinstance(settings, Mapping | None):
+        raise UsageError(
+            f"`settings` must be a dict shaped like fleet.toml, not {type(settings).__name__}. Read a file with `tomllib.load`."
+        )
+    stated, day = checked(Settings, dict(settings or {}), Path("settings"), ""), _day(as_of)
+    with tempfile.TemporaryDirectory(prefix="wearline-") as name:
+        root = Path(name)
+        stated = put_frames(frames, stated, root / "inbox")
+        with opened(root, day, settings=stated) as context:
+            summary = run_night(replace(context, planner_files=False), IN_PROCESS)
+        if summary.refusals:
+            raise RefusedError(
+                "\n".join(f"`{kind}` cannot be read: {why}" for kind, why in summary.refusals.items())
+            )
+        return Results(root / NAME, summary).in_memory()
+
+
+def run(folder: str | PathLike[str], as_of: date | str | None = None) -> Results:
+    """Do what `wearline run` does: load a workspace's inbox, fit, decide, and publish.
+
+    It reports to your Prefect server, or to a private one that ends with it. Within a flow, call
+    `nightly` instead. Raises `UsageError` for bad settings, and `WearlineError` if nothing could be
+    published. A refused file raises nothing, since the rest is published: see `summary.refusals`.
+
+    >>> import wearline
+    >>> results = wearline.run("site")
+    >>> results.summary.refusals
+    {}
+    >>> results.recommendations.empty
+    False
+    """
+    from pipelines.orchestration.standalone import run_workspace
+
+    root = Path(folder).resolve()
+    return Results(root / NAME, run_workspace(root, _day(as_of)))
+
+
+def _day(given: date | str | None) -> date | None:
+    if isinstance(given, datetime):
+        return given.date()
+    try:
+        return given if isinstance(given, date | None) else date.fromisoformat(given)
+    except (ValueError, TypeError):
+        raise UsageError(f'`as_of` must be a date or text such as "2026-03-01", not {given!r}.') from None

@@ -1,0 +1,241 @@
+"""The `wearline` command. Each command imports what it needs, so that the light ones start at once."""
+
+import gc
+import io
+import os
+import signal
+import sys
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipelines.errors import WearlineError
+
+app = typer.Typer(
+    help="From failure and inspection logs to dated, explained maintenance decisions.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+Workspace = Annotated[Path, typer.Argument(metavar="DIR", help="The workspace: fleet.toml and inbox/.")]
+AsOf = Annotated[
+    datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Use nothing dated later.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    parquet = "parquet"
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(version("wearline"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(folder: Workspace = Path("demo")) -> None:
+    """Make a workspace from the simulated sample fleet, and run it."""
+    from pipelines.cli.demo import make_demo
+
+    make_demo(folder)
+    run(folder)
+
+
+@app.command()
+def init(
+    folder: Workspace,
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Your exports. They are copied into the inbox.")
+    ] = None,
+) -> None:
+    """Make a workspace from your files, with a fleet.toml of guesses to check."""
+    from pipelines.cli.init import initialise
+
+    initialise(folder, files or [])
+
+
+@app.command()
+def check(folder: Workspace) -> None:
+    """Show how each file would be read, and store nothing."""
+    from pipelines.cli.check import check_inbox
+
+    raise typer.Exit(check_inbox(folder))
+
+
+@app.command()
+def run(folder: Workspace, as_of: AsOf = None) -> None:
+    """Load the inbox, fit, decide and publish."""
+    from pipelines.cli.run import run_command
+
+    raise typer.Exit(run_command(folder, as_of.date() if as_of else None))
+
+
+@app.command()
+def sql(
+    folder: Workspace,
+    query: Annotated[
+        str | None, typer.Argument(help="A query, or - to read one. Leave out to list the tables.")
+    ] = None,
+    form: Annotated[
+        Format | None, typer.Option("--format", help="By default a table, or by --output's ending.")
+    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
+) -> None:
+    """Query the published results, read-only."""
+    from pipelines.cli.sql import answer
+
+    answer(folder, query, form, output)
+
+
+@app.command()
+def explain(
+    folder: Workspace,
+    asset: Annotated[str, typer.Argument(help="The asset's id.")],
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a page with charts instead.")
+    ] = None,
+) -> None:
+    """Show how one asset's recommendations came about, and what would change them."""
+    from pipelines.cli.explain import explain_asset
+
+    explain_asset(folder, asset, html)
+
+
+@app.command()
+def fit(
+    file: Annotated[Path, typer.Argument(help="A table of lives: an age column, and perhaps a status.")],
+    age: Annotated[str | None, typer.Option(help="The column of ages.")] = None,
+    status: Annotated[
+        str | None, typer.Option(help="The column that tells failures from suspensions.")
+    ] = None,
+    by: Annotated[str | None, typer.Option(help="A column of classes, to fit each apart.")] = None,
+    preventive_cost: Annotated[
+        float | None, typer.Option(help="With both costs, find the best replacement age.")
+    ] = None,
+    corrective_cost: float | None = None,
+    decimal: Annotated[
+        str | None, typer.Option(help="The decimal mark, where the file leaves it open.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """A quick Weibull analysis of one file, with no workspace."""
+    from pipelines.cli.fit import fit_file
+
+    columns = {
+        name: column for name, column in {"age": age, "status": status, "asset_class": by}.items() if column
+    }
+    fit_file(file, columns, decimal, (preventive_cost, corrective_cost), as_json)
+
+
+@app.command()
+def backtest(
+    folder: Workspace,
+    every: Annotated[
+        int, typer.Option(min=1, max=36500, metavar="DAYS", help="How often the replay refits the models.")
+    ] = 180,
+    as_of: AsOf = None,
+) -> None:
+    """Run, and replay the history to test the forecasts on it."""
+    from pipelines.cli.run import run_command
+    from pipelines.settings.study import Study
+
+    raise typer.Exit(run_command(folder, as_of.date() if as_of else None, Study("backtest", every=every)))
+
+
+@app.command()
+def simulate(
+    folder: Workspace,
+    lives: Annotated[int, typer.Option(min=200, max=50_000, help="Lives to simulate for each class.")] = 4000,
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    as_of: AsOf = None,
+) -> None:
+    """Run, and compare what each policy would cost on each class's model."""
+    from pipelines.cli.run import run_command
+    from pipelines.settings.study import Study
+
+    raise typer.Exit(
+        run_command(folder, as_of.date() if as_of else None, Study("simulate", parts=lives, seed=seed))
+    )
+
+
+@app.command()
+def optimise(
+    file: Annotated[Path, typer.Argument(help="A TOML file with a model's parameters.")],
+    as_json: Json = False,
+) -> None:
+    """Solve one maintenance model from known parameters, with no workspace."""
+    from pipelines.cli.optimise import optimise_file
+
+    optimise_file(file, as_json)
+
+
+@app.command()
+def forget(
+    folder: Workspace,
+    load: Annotated[
+        str | None, typer.Argument(help="A file's name or a load's number. Leave out to list them.")
+    ] = None,
+    undo: Annotated[bool, typer.Option("--undo", help="Bring a forgotten load back.")] = False,
+) -> None:
+    """Withdraw a bad load."""
+    from pipelines.cli.forget import forget_load
+
+    forget_load(folder, load, undo)
+
+
+@app.command()
+def serve(folder: Workspace) -> None:
+    """Run on a cron schedule until stopped, with Prefect's UI."""
+    from pipelines.cli.serve import serve_workspace
+
+    serve_workspace(folder)
+
+
+@app.command()
+def status(folder: Workspace) -> None:
+    """Tell how the last run went. Exits 1 if it failed, or if results or inputs are stale."""
+    from pipelines.cli.status import show_status
+
+    raise typer.Exit(show_status(folder))
+
+
+def main() -> None:
+    # Work is spread over processes; threads inside each small matrix product would only compete.
+    for name in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS":
+        os.environ.setdefault(name, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
+    try:
+        app()
+    except SystemExit:
+        gc.freeze()  # walking Prefect's objects at exit takes seconds
+        raise
+    except Exception as error:
+        from pipelines.faults import describe_fault, is_expected
+        from pipelines.terminal import say
+
+        if not is_expected(error):
+            raise
+        say(describe_fault(error), "red", error=True)
+        sys.exit(error.exit_code if isinstance(error, WearlineError) else 1)

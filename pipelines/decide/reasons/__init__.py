@@ -1,0 +1,21 @@
+"""The sentence that a planner reads for each part. Nothing here decides anything."""
+
+import numpy as np
+
+from fitting.numerics.arrays import Array
+from pipelines.decide.reasons import by_age, by_condition, by_plan  # noqa: F401  they register their wording
+from pipelines.decide.reasons.case import Case, worded
+from pipelines.decide.reasons.overruled import overruled
+
+
+def reasons_for(case: Case) -> Array:
+    reasons = np.array(worded(case.proposal.grounds, case), object)
+    for part in np.flatnonzero(case.issued.rule).tolist():
+        reasons[part] = overruled(case, part)
+    lives, calendar = case.parts.lives, case.parts.calendar
+    days = calendar.days_until(case.issued.due_age)
+    for part in np.flatnonzero(lives.logs_stale.to_numpy(bool) & (days == 0)).tolist():
+        reasons[part] = f"{reasons[part][:-1]}; the logs end on {lives.records_until.iloc[part]:%Y-%m-%d}."
+    for part in np.flatnonzero(calendar.use.standby & (days > 0)).tolist():
+        reasons[part] = f"{reasons[part][:-1]}; it is on standby, and is dated as if it started today."
+    return reasons

@@ -1,0 +1,113 @@
+"""Reasons for advice that goes by readings."""
+
+from dataclasses import dataclass
+from functools import singledispatch
+
+import numpy as np
+
+from decisions.policies.condition import ByCondition, ConditionPolicy
+from decisions.policies.kc import Kc
+from decisions.policies.lookahead import Lookahead
+from decisions.policies.periodic import Periodic
+from pipelines.decide.reasons.case import Case, worded
+from pipelines.wording import figure, percent
+
+
+@dataclass(slots=True)
+class _Part:
+    """The facts of one part, some of them in words."""
+
+    when: str
+    replace: bool
+    indicator: str
+    level: float
+    threshold: float
+    ago: str  # how old the reading is, where the work is overdue
+    left: str
+    risk: float
+    k_c: float
+    too_risky: bool
+    is_outlier: bool
+    dated: bool  # the replacement is later than it could be
+
+    @property
+    def chance(self) -> str:
+        return (
+            "" if self.when == "now" else f", and the chance of failure before then is {percent(self.risk)}"
+        )
+
+
+@worded.register
+def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
+    parts, facts, proposed = case.parts, case.facts, case.proposal.decision
+    monitored, forecast = parts.monitored, case.forecast
+    assert monitored and forecast and parts.costs
+    since = parts.age_today - monitored.watch.read_at
+    late = ((proposed.due_age < parts.age_today) & (since > 0)).tolist()
+    columns = {
+        "when": case.whens,
+        "replace": (proposed.action == "replace").tolist(),
+        "indicator": facts.indicator,
+        "level": facts.level.tolist(),
+        "threshold": facts.threshold.tolist(),
+        "ago": [
+            f" ({amount} ago)" * is_late for amount, is_late in zip(case.amounts(since), late, strict=True)
+        ],
+        "left": case.amounts(forecast.quantile(0.5)),
+        "risk": parts.calendar.from_today(forecast)
+        .risk(np.maximum(proposed.due_age - parts.age_today, 0))
+        .tolist(),
+        "k_c": facts.k_c.tolist(),
+        "too_risky": facts.too_risky.tolist(),
+        "is_outlier": monitored.at_last_inspection.is_outlier.tolist(),
+        "dated": (proposed.due_age > monitored.watch.read_at + parts.costs.lead_time).tolist(),
+    }
+    rows = zip(*(columns[name] for name in _Part.__slots__), strict=True)
+    reasons = [_reason(grounds.policy, _Part(*row)) for row in rows]
+    for step_back in monitored.step_backs:
+        for part in np.flatnonzero(~np.isnan(step_back.before)):
+            reasons[part] = (
+                f"Review now: {step_back.indicator} went from {figure(step_back.before[part])} back to {figure(step_back.after[part])} with no replacement logged; "
+                "log the replacement (or map its word in `event_words`), or correct the reading, since the part may still be worn."
+            )
+    for part in np.flatnonzero(grounds.never_seen):
+        reasons[part] = "Inspect now: neither this part's age nor any reading of it is on record."
+    return reasons
+
+
+def _reason(policy: ConditionPolicy, part: _Part) -> str:
+    if part.level != part.level:
+        return f"Inspect {part.when}: this is its first inspection, with about {part.left} of life expected{part.chance}."
+    reading = f"{part.indicator} {'read' if part.ago else 'reads'} {figure(part.level)} against a limit of {figure(part.threshold)}{part.ago}"
+    if part.is_outlier and not part.replace:
+        return f"Inspect now: {reading}, far from what its earlier readings suggest, so measure again before acting on it."
+    state = f"{reading}{' (a doubtful reading, left out)' * part.is_outlier} with about {part.left} left"
+    if not part.replace:
+        return f"Inspect {part.when}: {state}{_why(policy, part)}{part.chance}."
+    if part.too_risky:
+        return f"Replace {part.when}: {state}, and even the shortest wait would break the cap on failure probability."
+    return f"Replace {part.when}: {state}{_why(policy, part)}."
+
+
+@singledispatch
+def _why(policy: ConditionPolicy, part: _Part) -> str:
+    """The policy's own clause, if it has one."""
+    return ""
+
+
+@_why.register
+def _why_kc(policy: Kc, part: _Part) -> str:
+    if part.replace:
+        return f", so waiting would cost more than replacing (K_C {part.k_c:.2f}{' at that reading' * bool(part.ago)})"
+    return f", so another look is cheaper than replacing (K_C {part.k_c:.2f})" if part.k_c == part.k_c else ""
+
+
+@_why.register
+def _why_lookahead(policy: Lookahead, part: _Part) -> str:
+    alternative = "another inspection" if part.dated else "waiting"
+    return f", and {alternative} would cost more than it gains{part.chance}" if part.replace else ""
+
+
+@_why.register
+def _why_periodic(policy: Periodic, part: _Part) -> str:
+    return ", which is past the preventive level" if part.replace else ""

@@ -1,0 +1,141 @@
+"""The reason that a planner reads where a safeguard has changed the advice."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from decisions.safeguards import Rule
+from fitting.degradation.limits import LimitState
+from fitting.numerics.arrays import Real
+from pipelines.decide.reasons.by_age import ON_SIGHT
+from pipelines.decide.reasons.case import Case
+from pipelines.wording import figure
+
+WHY_START_UNKNOWN = {
+    "no_install_date": "add its `install` event or `installed_on`",
+    "first_seen": "give the true start of its span",
+    "hidden_renewals": "add its last `replacement` before the logs begin",
+}
+
+
+def overruled(case: Case, part: int) -> str:
+    """`part` is a place in the slice, here and below."""
+    return _WORDING[case.issued.rule[part]](case, part)
+
+
+def _amount(case: Case, values: Real, part: int) -> str:
+    value = values[part] if isinstance(values, np.ndarray) and values.ndim else values
+    return f"{figure(value)} {case.parts.group.unit}"
+
+
+def _reading(case: Case, part: int, tense: str = "reads") -> str:
+    """Empty where no wear model has a reading of it."""
+    facts = case.facts
+    if np.isnan(facts.level[part]):
+        return ""
+    return f"{facts.indicator[part]} {tense} {figure(facts.level[part])} against a limit of {figure(facts.threshold[part])}"
+
+
+def _opening(case: Case, part: int) -> str:
+    reading = _reading(case, part)
+    return f"Inspect {case.whens[part]}: {reading and reading + ', but '}"
+
+
+def _breached(case: Case, part: int, tense: str = "reads") -> str:
+    breach = case.parts.breach
+    bound = {1: "more than ", -1: "less than "}.get(breach.off_scale[part], "")
+    return f"{breach.indicator[part]} {tense} {bound}{figure(breach.level[part])} against a limit of {figure(breach.threshold[part])}"
+
+
+def _far_tail(case: Case, part: int) -> str:
+    return f"{_opening(case, part)}the forecast is too uncertain to leave it unread for longer."
+
+
+def _not_worth_watching(case: Case, part: int) -> str:
+    return "Run to failure: at these costs, even a perfect warning would save less than one inspection costs."
+
+
+def _longest_interval(case: Case, part: int) -> str:
+    assert case.parts.costs
+    longest = _amount(case, case.parts.costs.longest_interval, part)
+    return f"{_opening(case, part)}it may go unread for no more than {longest}."
+
+
+def _beyond_experience(case: Case, part: int) -> str:
+    if case.issued.action[part] == "inspect":
+        return f"{_opening(case, part)}too few parts have been followed beyond {_amount(case, case.issued.due_age, part)} to trust a forecast there."
+    limit = _amount(case, case.evidence.trusted_until, part)
+    return f"Review {case.whens[part]}: the logs cannot tell what happens beyond an age of {limit}, since too few parts have run that long; wear-out may lie just ahead."
+
+
+def _seldom_reached(case: Case, part: int) -> str:
+    return f"Run to failure: work would pay only after {_amount(case, case.proposal.decision.due_age, part)}, an age that hardly any part has reached before failing."
+
+
+def _replaced_on_sight(case: Case, part: int) -> str:
+    when = "" if np.isnan(case.issued.due_age[part]) else f" {case.whens[part]}"
+    return f"Review{when}: {ON_SIGHT}, so the logs cannot tell its life; keep replacing on those signs, and log them as readings."
+
+
+def _unknown_age(case: Case, part: int) -> str:
+    remedy = WHY_START_UNKNOWN[case.parts.lives.start_doubt.iloc[part]]
+    return f"Review: when this part was fitted is not on record, so it may be due already; {remedy}."
+
+
+def _overdue(case: Case, part: int) -> str:
+    watch = case.evidence.watch
+    assert watch
+    since = _amount(case, case.evidence.age[part] - watch.read_at[part], part)
+    if not watch.inspections[part] and np.isnan(case.facts.level[part]):
+        return f"Inspect now: it has run {since} with no reading, and its first inspection is overdue."
+    reading = _reading(case, part, "read")
+    last = f"its last reading was {since} ago{reading and ', when ' + reading}"
+    if case.issued.action[part] == "replace":
+        return f"Replace {case.whens[part]}: {last}, and by now too little life is left to pay for another inspection."
+    unseen = case.issued.applied[part] >> Rule.BEYOND_EXPERIENCE & 1
+    return f"Inspect now: {last}, and the next is overdue{', as too few parts have been followed this far' * unseen}."
+
+
+def _stated_limit(case: Case, part: int) -> str:
+    state, watch = case.parts.breach.state[part], case.evidence.watch
+    if state == LimitState.FELL_BACK:
+        return f"Review now: {_breached(case, part, 'read')}, and then as new with no replacement logged; log the replacement (or map its word in `event_words`), or correct the reading, since the part may still be worn."
+    if state == LimitState.SERVICED:
+        return f"Inspect now: {_breached(case, part, 'read')}, and it has had work done but no reading since."
+    worn_out = watch is not None and np.broadcast_to(watch.worn_out, len(case.parts))[part]
+    if state == LimitState.PASSED or worn_out:
+        return f"Replace now: {_breached(case, part)}, so it has reached the limit."
+    if case.issued.action[part] == "replace":
+        return f"Replace now: it is due in any case, and {_breached(case, part)}."
+    if state == LimitState.OFF_SCALE:
+        return f"Inspect now: {_breached(case, part)}, which is off the scale, so measure it by a method that reaches the limit."
+    return f"Inspect now: {_breached(case, part)}, far from what its earlier readings suggest, so measure again before acting on it."
+
+
+def _estimated_limit(case: Case, part: int) -> str:
+    return f"Replace now: {_reading(case, part)}, so it has reached the limit."
+
+
+def _unplaced_records(case: Case, part: int) -> str:
+    return "Review: some of its records have no meter reading or date to place them by; add one (see data_quality)."
+
+
+def _unit_change(case: Case, part: int) -> str:
+    before = f"{_breached(case, part, 'read')}, and then " * bool(case.parts.breach.state[part])
+    return f"Review now: {before}its readings seem to have changed unit; correct them, or set `value_factor` for their file."
+
+
+_WORDING: dict[int, Callable[[Case, int], str]] = {
+    Rule.FAR_TAIL: _far_tail,
+    Rule.NOT_WORTH_WATCHING: _not_worth_watching,
+    Rule.LONGEST_INTERVAL: _longest_interval,
+    Rule.BEYOND_EXPERIENCE: _beyond_experience,
+    Rule.SELDOM_REACHED: _seldom_reached,
+    Rule.REPLACED_ON_SIGHT: _replaced_on_sight,
+    Rule.UNKNOWN_AGE: _unknown_age,
+    Rule.OVERDUE: _overdue,
+    Rule.STATED_LIMIT: _stated_limit,
+    Rule.ESTIMATED_LIMIT: _estimated_limit,
+    Rule.UNPLACED_RECORDS: _unplaced_records,
+    Rule.UNIT_CHANGE: _unit_change,
+}

@@ -1,0 +1,45 @@
+"""Each monitored part's own Wiener parameters, for `wiener_fits`."""
+
+import numpy as np
+import pandas as pd
+
+from fitting.degradation.kalman import State
+from pipelines.decide.parts import PartsInService
+from pipelines.fit.wear_tables import indicator_columns
+
+
+def life_rows(parts: PartsInService) -> list[pd.DataFrame]:
+    monitoring = parts.model.monitoring
+    frames = []
+    for name, fit in monitoring.fit.indicators.items() if monitoring else ():
+        paths = parts.readings[name]
+        about = {
+            "life_id": parts.lives.life_id.to_numpy(),
+            "scope": "life",
+            "indicator": name,
+            "readings": paths.sizes,
+        }
+        if fit.model is None:
+            frames.append(pd.DataFrame(about | {"status": fit.status, "used": False}))
+            continue
+        tracked = parts.tracked.get(name) or fit.model.track(paths, parts.start_known)
+        last, read = np.flatnonzero(paths.is_last), paths.sizes > 0
+        states = np.array(fit.model.lead_model.new.take(np.zeros(len(parts), int)))
+        states[:, read] = tracked.state.take(last)
+        state = State(*states)
+        is_outlier, past = np.zeros((2, len(parts)), bool)
+        is_outlier[read], past[read] = (
+            tracked.is_outlier[last],
+            fit.model.past_threshold(tracked, last) & fit.usable,
+        )
+        outcomes = {
+            "no_readings": ~read,
+            "step_back": ~np.isnan(fit.model.step_back(tracked)[0]),
+            "past_threshold": past,
+            "wild_reading": is_outlier,
+        }
+        status = np.select(list(outcomes.values()), list(outcomes), fit.status)
+        values = fit.model.lead_model.parameters_at(state, fit.model.normalisation)
+        values |= indicator_columns(fit.model, fit.usable) | {"trend": fit.model.lead}
+        frames.append(pd.DataFrame(about | values | {"status": status, "used": fit.usable}))
+    return frames

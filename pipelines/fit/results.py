@@ -1,0 +1,60 @@
+"""What the fit stage hands on."""
+
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from decisions.costs import Costs
+from decisions.policies.base import ClassModels, Policy
+from decisions.policies.stand_ins import Unplanned
+from pipelines.faults import Fault
+from pipelines.fit.life_models import LifeLaw
+from pipelines.fit.wear import Monitoring
+from pipelines.handles import NO_ROWS, ResultTables, Rows
+from pipelines.lives.groups import Group
+
+
+@dataclass(frozen=True)
+class GroupModel:
+    group: Group
+    policy: Policy
+    models: ClassModels = field(default_factory=ClassModels)  # what the policy was learned from
+    law: LifeLaw | None = None
+    baseline: LifeLaw | None = None  # the law from ages alone, which the readings have not adjusted
+    monitoring: Monitoring | None = None
+    digest: str = ""  # changes whenever the wear model does
+    has_plan: bool = False  # its policy estimates parameters of its own
+    fault: Fault | None = None
+
+    @property
+    def costs(self) -> Costs | None:
+        return self.models.costs
+
+    def after(self, fault: Fault) -> "GroupModel":
+        """With nothing left to forecast by. Its stated limits still stand."""
+        return replace(self, policy=Unplanned(fault.text), models=ClassModels(), fault=fault)
+
+
+@dataclass(frozen=True)
+class FitTables(ResultTables):
+    weibull_fits: Rows = NO_ROWS
+    wiener_fits: Rows = NO_ROWS
+    wear_models: Rows = NO_ROWS
+    policy_parameters: Rows = NO_ROWS
+    policy_optima: Rows = NO_ROWS
+    policy_schedules: Rows = NO_ROWS
+    data_quality: Rows = NO_ROWS
+    models: Rows = NO_ROWS  # as they are stored
+
+
+@dataclass(frozen=True)
+class Fitted:
+    models: dict[int, GroupModel]  # by the group's id
+    pooled_scales: Rows  # one row a part in service
+    system_parts: Rows  # one row a part of a series system
+    tables: FitTables
+
+
+def fault_row(group: Group, fault: Fault, effect: str) -> pd.DataFrame:
+    """For `data_quality`."""
+    return pd.DataFrame([group.names | fault.finding(group.label, effect)])

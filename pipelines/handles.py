@@ -1,0 +1,80 @@
+"""Tables pass between stages as handles to Parquet files, so that a worker is sent paths and never rows."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Self
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.dataset as ds
+import pyarrow.parquet as pq
+
+from fitting.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows of one table, in any number of files. The files may differ in their columns."""
+
+    paths: tuple[Path, ...] = ()
+
+    @classmethod
+    def write(cls, path: Path, frames: Sequence[pd.DataFrame]) -> "Rows":
+        if not (filled := [frame for frame in frames if len(frame)]):
+            return cls()
+        whole = pd.concat(filled, ignore_index=True) if len(filled) > 1 else filled[0]
+        table = pa.Table.from_pandas(whole, preserve_index=False, nthreads=1).replace_schema_metadata()
+        pq.write_table(table, path, compression="none", use_dictionary=False, write_statistics=False)
+        return cls((path,))
+
+    @classmethod
+    def joined(cls, many: Iterable["Rows"]) -> "Rows":
+        return cls(tuple(path for rows in many for path in rows.paths))
+
+    def __add__(self, other: "Rows") -> "Rows":
+        return Rows(self.paths + other.paths)
+
+    def of_lives(self, lives: range) -> pd.DataFrame:
+        wanted = (ds.field("life_id") >= lives.start) & (ds.field("life_id") < lives.stop)
+        return (
+            ds.dataset(list(self.paths)).to_table(filter=wanted).to_pandas() if self.paths else pd.DataFrame()
+        )
+
+
+NO_ROWS = Rows()
+
+
+@dataclass(frozen=True)
+class ByLife:
+    """One file that is sorted by `life_id`, so that a range of lives is read without the rest."""
+
+    path: Path
+
+    def read(
+        self, lives: range, among: Array | None = None, columns: list[str] | None = None
+    ) -> pd.DataFrame:
+        filters: list[tuple] = [("life_id", ">=", lives.start), ("life_id", "<", lives.stop)]
+        filters += [] if among is None else [("life_id", "in", [-1, *among.tolist()])]
+        return pq.read_table(self.path, columns=columns, filters=filters, use_threads=False).to_pandas()
+
+
+@dataclass(frozen=True)
+class ResultTables:
+    """A stage's tables. Each field of a subclass is `Rows`, and SQL sees it as a view of the same name."""
+
+    @classmethod
+    def joined(cls, many: Sequence[Self]) -> Self:
+        return cls(**{name: Rows.joined(getattr(tables, name) for tables in many) for name in cls.names()})
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [field.name for field in fields(cls)]
+
+    def __add__(self, other: Self) -> Self:
+        return self.joined([self, other])
+
+
+def between(rows: pd.DataFrame, lives: range) -> pd.DataFrame:
+    """Those of a range of lives, from rows that are sorted by `life_id`."""
+    return rows.iloc[slice(*rows.life_id.searchsorted([lives.start, lives.stop]))]

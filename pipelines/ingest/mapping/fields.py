@@ -1,0 +1,206 @@
+"""Turn a block of cells into typed fields, noting why a row or a cell cannot be used."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fitting.numerics.arrays import Array
+from pipelines.errors import RefusedError
+from pipelines.ingest.mapping import bounds, dates
+from pipelines.ingest.mapping.layout import Layout
+from pipelines.ingest.mapping.sheet import Block, each_distinct, flags
+from pipelines.ingest.mapping.spelling import Spelling
+from pipelines.ingest.mapping.vocabulary import EMPTY_WORDS, EVENT_WORDS, FLAGS, STATUS_WORDS, plain
+from pipelines.settings.sources import Source
+
+DATES = "date", "installed_on", "start_date", "end_date", "failure_date"
+NUMBERS = (
+    "meter",
+    "value",
+    "cost",
+    "downtime",
+    "age",
+    "count",
+    "entry_age",
+    "age_upper",
+    "start_meter",
+    "end_meter",
+)
+
+
+@dataclass(frozen=True)
+class BadCells:
+    """The cells of one column that cannot be used."""
+
+    rows: Array
+    reason: Array
+
+
+class Fields:
+    """A bad cell reads as empty. It costs its row only where a reader calls `insist` or `require`."""
+
+    def __init__(self, block: Block, layout: Layout, source: Source, spelling: Spelling) -> None:
+        self.block, self.layout, self.source, self.spelling = block, layout, source, spelling
+        self.reason = np.full(len(block), None, object)
+        self.rejected = np.zeros(len(block), bool)
+        self.bad_cells: dict[str, BadCells] = {}  # by the column's title
+
+    def has(self, name: str) -> bool:
+        return name in self.layout.columns or name in self.source.values
+
+    def title(self, name: str) -> str:
+        """The user's name for a field."""
+        return self.layout.header.names[self.layout.columns[name][0]] if name in self.layout.columns else name
+
+    def reject(self, rows: Array, reason: str, cells: pa.Array | None = None) -> None:
+        """A row keeps its first reason. `{}` in the reason stands for its cell."""
+        rows = np.flatnonzero(rows & ~self.rejected)
+        self.rejected[rows] = True
+        self.reason[rows] = reason if cells is None else _quoting(reason, cells.take(rows))
+
+    def insist(self, title: str, rows: Array | bool = True) -> None:
+        """Reject those of these rows whose cell in this column is bad."""
+        if bad := self.bad_cells.get(title):
+            lost = bad.rows & rows & ~self.rejected
+            self.rejected |= lost
+            self.reason[lost] = bad.reason[lost]
+
+    def cells(self, name: str) -> pa.Array:
+        """A date or number field's cells, null where empty."""
+        if name not in self.layout.columns:
+            return self._implied(name)
+        first, *time = self.layout.columns[name]
+        column = self.filled(first)
+        if time and name in DATES:
+            clock = each_distinct(self.filled(time[0]), dates.time_of_day, pa.string())
+            day = pc.replace_substring_regex(column, r"[T ]00:00:00(\.0+)?$", "")
+            column = pc.coalesce(pc.binary_join_element_wise(day, clock, " "), column)
+        if name == "date" and self.layout.spare_date is not None:
+            column = pc.coalesce(column, self.filled(self.layout.spare_date))
+        return column
+
+    def filled(self, at: int) -> pa.Array:
+        column = self.block.column(at)
+        empty = [
+            *EMPTY_WORDS,
+            "00.00.0000",
+            "0000-00-00",
+            *(word.lower() for word in self.source.empty_words),
+        ]
+        return pc.if_else(pc.is_in(pc.ascii_lower(column), pa.array(empty)), None, column)
+
+    def text(self, name: str) -> pa.Array:
+        if name not in self.layout.columns:
+            return self._implied(name)
+        parts = [self.block.text(at) for at in self.layout.columns[name]]
+        # An id is whatever was typed, "NA" included.
+        empty = [
+            "",
+            *self.source.empty_words,
+            *(["NA", "N/A", "-", "null", "NULL"] if name in ("failure_mode", "record_id") else []),
+        ]
+        parts = [pc.if_else(pc.is_in(part, pa.array(empty)), None, part) for part in parts]
+        column = parts[0] if len(parts) == 1 else pc.binary_join_element_wise(*parts, "/")
+        return pc.coalesce(column, self._implied(name))
+
+    def number(self, name: str) -> pa.Array:
+        cells = self.cells(name)
+        return self._numbers(self.title(name), cells, cells)
+
+    def amount(self, name: str) -> pa.Array:
+        """A number that cannot be negative."""
+        values, title = self.number(name), self.title(name)
+        if not (negative := flags(pc.less(values, 0))).any():
+            return values
+        self._spoil(title, negative, f"'{title}' is negative. Correct it.", self.cells(name))
+        return pc.if_else(negative, None, values)
+
+    def reading(self, title: str, cells: pa.Array) -> dict[str, pa.Array]:
+        """The value, and which end of the scale it lies beyond, if any."""
+        bare, ends = bounds.split(cells)
+        factor = self.source.value_factor
+        return {
+            "value": pc.multiply(self._numbers(title, bare, cells), factor),
+            "scale_end": pc.negate(ends) if factor < 0 else ends,
+        }
+
+    def date(self, name: str) -> pa.Array:
+        cells, title = self.cells(name), self.title(name)
+        if cells.null_count == len(cells):
+            return pa.nulls(len(cells), pa.timestamp("us"))
+        values = self.spelling.dates(title, cells)
+        if (unread := _unread(cells, values)).any():
+            form = self.source.date_format
+            remedy = f" in the form {form}. Correct it." if form else ". Correct it, or set `date_format`."
+            self._spoil(title, unread, f"'{{}}' in column '{title}' is not a date{remedy}", cells)
+        return values
+
+    def word(self, name: str) -> pa.Array:
+        known = EVENT_WORDS if name == "event" else STATUS_WORDS
+        if name == "status" and "censor" in plain(self.title(name)):
+            flipped = {"failure": "suspension", "suspension": "failure"}
+            known = known | {word: flipped[known[word]] for word in FLAGS}
+        own = self.source.event_words if name == "event" else self.source.status_words
+        known = known | {plain(word): meaning for word, meaning in own.items()}
+        cells = self.text(name).fill_null("")
+        words = each_distinct(
+            cells, lambda text: known.get(plain(text), (text and own.get("*")) or None), pa.string()
+        )
+        self.reject(
+            flags(pc.equal(cells, "")) & flags(words.is_null()), f"'{self.title(name)}' is empty. Fill it in."
+        )
+        self.reject(
+            _unread(cells, words),
+            f"unknown {name} word '{{}}'. Add it to `{name}_words` in fleet.toml.",
+            cells,
+        )
+        return words
+
+    def require(self, **fields: pa.Array) -> None:
+        """Reject rows that have none of these fields."""
+        empty = np.logical_and.reduce([flags(values.is_null()) for values in fields.values()])
+        for name in fields:
+            self.insist(self.title(name), empty)
+        titles = " or ".join(f"'{self.title(name)}'" for name in fields if self.has(name))
+        self.reject(empty, f"{titles} is empty. Fill it in.")
+
+    def check_twins(self) -> None:
+        for name, (first, second) in self.layout.twins.items():
+            other = self.block.column(second)
+            if (
+                differ := flags(
+                    pc.and_(pc.not_equal(self.block.column(first), other), pc.not_equal(other, ""))
+                )
+            ).any():
+                one, two = (self.layout.header.names[at] for at in (first, second))
+                raise RefusedError(
+                    f"line {self.block.line[differ][0]}: two columns are called '{one}', and they differ. "
+                    f'Set `columns.{name} = "{one}"` or `"{two}"` in its [[sources]] entry of fleet.toml.'
+                )
+
+    def _implied(self, name: str) -> pa.Array:
+        return pa.repeat(pa.scalar(self.source.values.get(name), pa.string()), len(self.block))
+
+    def _numbers(self, title: str, cells: pa.Array, written: pa.Array) -> pa.Array:
+        if cells.null_count == len(cells):
+            return cells.cast(pa.float64())
+        values = self.spelling.numbers(title, cells)
+        reason = f"'{{}}' in column '{title}' is not a number. Correct it, without a unit."
+        self._spoil(title, _unread(cells, values), reason, written)
+        return values
+
+    def _spoil(self, title: str, rows: Array, reason: str, cells: pa.Array) -> None:
+        if rows.any():
+            none = BadCells(np.zeros(len(rows), bool), np.full(len(rows), None, object))
+            bad = self.bad_cells.setdefault(title, none)
+            bad.rows[rows], bad.reason[rows] = True, _quoting(reason, cells.filter(rows))
+
+
+def _unread(cells: pa.Array, values: pa.Array) -> Array:
+    return flags(pc.and_(cells.is_valid(), values.is_null()))
+
+
+def _quoting(reason: str, cells: pa.Array) -> list[str]:
+    return [reason.replace("{}", (text or "").replace("\x1f", "")[:60]) for text in cells.to_pylist()]

@@ -1,0 +1,153 @@
+"""What each kind of log needs of a row, and the records that the row becomes."""
+
+from collections.abc import Iterator
+from datetime import datetime, time
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fitting.numerics.arrays import Array
+from pipelines.ingest.mapping.fields import Fields
+from pipelines.ingest.mapping.sheet import flags
+
+# Which of the block's rows yield a record, and its columns. One row may yield several.
+Records = Iterator[tuple[Array, dict[str, pa.Array | str]]]
+
+
+def _texts(fields: Fields, *names: str) -> dict[str, pa.Array]:
+    return {name: fields.text(name) for name in names if fields.has(name)}
+
+
+def _when(fields: Fields) -> dict[str, pa.Array]:
+    when = {"date": fields.date("date"), "meter": fields.amount("meter")}
+    fields.require(**when)
+    return when
+
+
+def _who(fields: Fields) -> dict[str, pa.Array]:
+    who = _texts(fields, "asset_id", "asset_class", "component", "record_id")
+    fields.require(asset_id=who["asset_id"])
+    return who
+
+
+def _outcome(fields: Fields) -> dict[str, pa.Array]:
+    return _texts(fields, "failure_mode") | {
+        "cost": fields.number("cost"),
+        "downtime": fields.amount("downtime"),
+    }
+
+
+def assets(fields: Fields) -> Records:
+    columns = _who(fields) | _texts(fields, "site", "system_id") | {"date": fields.date("installed_on")}
+    if fields.has("asset_class"):
+        fields.require(asset_class=columns["asset_class"])
+    yield ~fields.rejected, {**columns, "kind": "assets"}
+
+
+def events(fields: Fields) -> Records:
+    event = fields.word("event")
+    columns = _who(fields) | _when(fields) | _outcome(fields)
+    # An ignored order, such as a cancelled one, need not be complete.
+    ignored = flags(pc.equal(event, "ignore"))
+    fields.rejected &= ~ignored
+    yield ~fields.rejected, {**columns, "event": event, "kind": "events"}
+
+
+def readings(fields: Fields) -> Records:
+    columns = _who(fields) | _when(fields)
+    if not fields.layout.indicators:
+        columns["indicator"] = fields.text("indicator")
+        columns |= fields.reading(fields.title("value"), fields.cells("value"))
+        fields.require(indicator=columns["indicator"])
+        fields.require(value=columns["value"])
+        yield ~fields.rejected, {**columns, "kind": "readings"}
+        return
+    # One bad cell does not cost the row its other indicators.
+    placed, measured = ~fields.rejected, np.zeros(len(fields.block), bool)
+    for name, at in fields.layout.indicators.items():
+        reading = fields.reading(fields.layout.header.names[at], fields.filled(at))
+        measured |= (valid := flags(reading["value"].is_valid()))
+        yield placed & valid, {**columns, **reading, "indicator": name, "kind": "readings"}
+    for at in fields.layout.indicators.values():
+        fields.insist(fields.layout.header.names[at])  # a lost reading is listed among the rejected rows
+    fields.reject(~measured, "no indicator has a value. Fill one in.")
+
+
+def lives(fields: Fields) -> Records:
+    status = fields.word("status")
+    age, upper, entry, count = (fields.amount(name) for name in ("age", "age_upper", "entry_age", "count"))
+    before, failed = pc.equal(status, "failed_before"), pc.starts_with(status, "fail")
+    # Without one of these the life would be another: one for many, watched from new, or failed at a known age.
+    for name in "age", "entry_age", "count":
+        fields.insist(fields.title(name))
+    fields.insist(fields.title("age_upper"), flags(failed))
+    upper = pc.if_else(before, pc.coalesce(upper, age), pc.if_else(failed, upper, None))
+    age = pc.if_else(pc.or_kleene(before, pc.and_(age.is_null(), upper.is_valid())), entry.fill_null(0), age)
+    columns = _texts(fields, "asset_id", "asset_class", "component")
+    if fields.has("asset_class"):
+        fields.require(asset_class=columns["asset_class"])
+    fields.require(age=age)
+    fields.reject(flags(pc.greater(entry, age)), "the entry age is above the age. Correct one of them.")
+    fields.reject(flags(pc.less(upper, age)), "the upper age is below the age. Correct one of them.")
+    fields.reject(flags(pc.not_equal(pc.floor(count), count)), "the count is not a whole number. Correct it.")
+    event = pc.if_else(pc.equal(count.fill_null(1), 0), "ignore", pc.if_else(failed, "failure", status))
+    columns |= {"event": event, "failure_mode": pc.if_else(failed, fields.text("failure_mode"), None)}
+    yield (
+        ~fields.rejected,
+        {**columns, "age": age, "age_upper": upper, "entry_age": entry, "count": count, "kind": "lives"},
+    )
+
+
+def spans(fields: Fields) -> Records:
+    """A row with both ends of a life becomes the events at those ends."""
+    who = {**_who(fields), "kind": "events"}
+    start = {"date": fields.date("start_date"), "meter": fields.amount("start_meter")}
+    failed_on = fields.date("failure_date")
+    end = {"date": pc.coalesce(failed_on, fields.date("end_date")), "meter": fields.amount("end_meter")}
+    fields.require(start_date=start["date"], start_meter=start["meter"])
+    # A life whose only end cannot be read must not pass for one that still runs.
+    for name in "failure_date", "end_date", "end_meter":
+        fields.insist(fields.title(name), flags(pc.and_(end["date"].is_null(), end["meter"].is_null())))
+    for clock in start:
+        fields.reject(
+            flags(pc.less(end[clock], start[clock])),
+            "the life ends before it starts. Correct its dates or meters.",
+        )
+    ended, failed = (
+        flags(pc.or_(end["date"].is_valid(), end["meter"].is_valid())),
+        flags(failed_on.is_valid()),
+    )
+    running = ignored = np.zeros(len(ended), bool)
+    if fields.has("status"):
+        # A life that is still running needs no status.
+        sound = ~fields.rejected
+        status = fields.word("status")
+        fields.rejected &= ~(sound & ~ended)
+        failed |= flags(pc.starts_with(status, "fail"))
+        fields.reject(failed & ~ended, "a failure needs the end of its life. Fill it in.")
+        ignored = flags(pc.equal(status, "ignore"))
+        running = flags(pc.match_substring(fields.text("status"), "running", ignore_case=True))
+    limit = fields.source.unknown_start_until
+    # These dates also say whether the life failed, whether it still runs, and whether its start is known.
+    fields.insist(fields.title("failure_date"), ~failed)
+    fields.insist(fields.title("end_date"), ~failed & ~running)
+    fields.insist(fields.title("start_date"), limit is not None)
+    outcome, good = _outcome(fields), ~fields.rejected & ~ignored
+    unknown = (
+        flags(pc.less_equal(start["date"], datetime.combine(limit, time.max))) if limit else running & False
+    )
+    yield ignored, {**who, "event": "ignore"}
+    yield good, {**who, **start, "event": pa.array(np.where(unknown, "first_seen", "install"))}
+    yield good & failed, {**who, **end, **outcome, "event": "failure"}
+    yield (
+        good & ended,
+        {
+            **who,
+            **end,
+            "event": pa.array(np.where(failed, "retire", np.where(running, "meter", "last_seen"))),
+        },
+    )
+
+
+READERS = {"assets": assets, "events": events, "readings": readings, "lives": lives, "spans": spans}

@@ -1,0 +1,206 @@
+"""Read a file's cells as records. Every row becomes a record, a rejection, or a noted non-record."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from fitting.numerics.arrays import Array
+from pipelines.errors import RefusedError, UnrecognisedError
+from pipelines.ingest.mapping import bounds
+from pipelines.ingest.mapping.fields import DATES, NUMBERS, Fields
+from pipelines.ingest.mapping.kinds import READERS
+from pipelines.ingest.mapping.layout import Layout, find_header, lay_out
+from pipelines.ingest.mapping.sheet import Block, Sheet, flags, sheets_in
+from pipelines.ingest.mapping.spelling import Spelling
+from pipelines.ingest.mapping.vocabulary import TOTAL
+from pipelines.settings.fleet import Settings, fingerprint
+from pipelines.settings.sources import Source
+from pipelines.store.manifest import Load, Table
+
+SCHEMA = pa.schema(
+    [
+        ("load_id", pa.int32()),
+        ("sheet_id", pa.int16()),
+        ("line", pa.int64()),
+        ("piece", pa.int16()),
+        ("row_hash", pa.uint64()),
+    ]
+    + [
+        (name, pa.string())
+        for name in ("kind", "asset_id", "asset_class", "component", "site", "system_id", "record_id")
+    ]
+    + [(name, pa.string()) for name in ("event", "failure_mode", "indicator", "reason", "text")]
+    + [("date", pa.timestamp("us"))]
+    + [
+        (name, pa.float64())
+        for name in ("meter", "value", "cost", "downtime", "age", "age_upper", "entry_age", "count")
+    ]
+    + [("scale_end", pa.int8())]
+)
+
+
+def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> list[Table]:
+    """Write the records of every sheet that can be read, and say how each was read."""
+    tables = []
+    with pq.ParquetWriter(
+        target,
+        SCHEMA,
+        compression="zstd",
+        use_dictionary=[
+            "load_id",
+            "sheet_id",
+            "piece",
+            "kind",
+            "asset_id",
+            "event",
+            "indicator",
+            "asset_class",
+        ],
+        write_statistics=["kind", "record_id", "asset_class", "date", "cost"],
+    ) as writer:
+        for number, sheet in enumerate(sheets_in(cells)):
+            source, head = settings.source(load.name, sheet.name), sheet.head()
+            if source.kind == "ignore" or not head:
+                tables.append(Table(sheet=sheet.name, kind="ignore"))
+                continue
+            try:
+                layout = lay_out(
+                    find_header(head, source),
+                    source,
+                    settings.indicator_names(),
+                    bool(settings.default_class),
+                )
+                spelling = Spelling(
+                    source, load.form, ZoneInfo(settings.timezone) if settings.timezone else None
+                )
+                earlier = load.tables[number] if load.packed else Table(sheet=sheet.name)
+                rows, cut = _survey(sheet, layout, source, spelling)
+                spelling.settle(earlier.spelling)
+            except RefusedError as error:
+                tables.append(
+                    Table(
+                        sheet=sheet.name,
+                        refusal=str(error),
+                        unrecognised=isinstance(error, UnrecognisedError),
+                    )
+                )
+                continue
+            for block in sheet.blocks(layout.header.line):
+                pieces = _records(Fields(block, layout, source, spelling), load.form, cut)
+                writer.write_table(_table(block, pieces, load_id=load.id, sheet_id=number))
+            described = layout.describe() | {name: f'"{value}"' for name, value in source.values.items()}
+            tables.append(
+                Table(
+                    sheet=sheet.name,
+                    kind=layout.kind,
+                    rows=rows,
+                    header_line=layout.header.line,
+                    header=fingerprint(layout.header.names),
+                    trimmed=earlier.trimmed,
+                    columns=described,
+                    spelling=spelling.settled,
+                )
+            )
+    return tables
+
+
+def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) -> tuple[int, int]:
+    """Show the spelling every cell. Returns the number of rows, and the line that is cut short, if any."""
+    rows, short, last = 0, list[int](), -1
+    for block in sheet.blocks(layout.header.line):
+        rows, last = rows + len(block), int(block.line[-1])
+        short += block.line[block.width < len(layout.header.names)][:2].tolist()
+        fields = Fields(
+            block.where(~_misshapen(block, layout) & ~_furniture(block, layout)), layout, source, spelling
+        )
+        fields.check_twins()
+        for name in layout.columns:
+            if name in DATES or name in NUMBERS:
+                see = spelling.see_dates if name in DATES else spelling.see_numbers
+                cells = fields.cells(name).fill_null("")
+                see(
+                    fields.title(name),
+                    bounds.split(cells)[0] if name == "value" else cells,
+                    fields.block.line,
+                )
+        for at in layout.indicators.values():
+            cells, _ = bounds.split(fields.filled(at).fill_null(""))
+            spelling.see_numbers(layout.header.names[at], cells, fields.block.line)
+    return rows, last if short == [last] and rows > 3 else -1
+
+
+def _misshapen(block: Block, layout: Layout) -> Array:
+    return block.filled_width > len(layout.header.names)
+
+
+def _furniture(block: Block, layout: Layout) -> Array:
+    """Totals rows, and the header printed again."""
+    places = sorted({at for places in layout.columns.values() for at in places})
+    again = np.ones(len(block), bool)
+    for at in places[:3]:
+        again &= flags(pc.equal(block.column(at), layout.header.names[at]))
+    named = layout.columns.get("asset_id", layout.columns.get("asset_class", [0]))[0]
+    total = np.zeros(len(block), bool)
+    for at in {0, named}:
+        if not flags(pc.match_substring_regex(block.column(at).unique(), TOTAL)).any():
+            continue
+        total |= flags(pc.match_substring_regex(block.column(at), TOTAL))
+    if total.any():
+        # An asset may be called Total: a totals row also lacks what only a real row has.
+        marks = [
+            name
+            for name in ("date", "event", "indicator", "status", "asset_class", "asset_id")
+            if name in layout.columns
+        ]
+        blank = [flags(pc.equal(block.column(layout.columns[name][0]), "")) for name in marks]
+        total &= np.any(blank, axis=0) | (block.line == block.line[-1]) & ("date" not in marks)
+    return total | again & bool(places)
+
+
+def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[str, object]]]:
+    block = fields.block
+    stray = "it has more cells than the header. Look for a stray separator or quote."
+    fields.reject(
+        _misshapen(block, fields.layout), "it is not a JSON object. Correct it." if form == "json" else stray
+    )
+    fields.reject(block.line == cut, "the last line is cut short. Copy the file again.")
+    furniture = _furniture(block, fields.layout)
+    for rows, columns in READERS[fields.layout.kind](fields):
+        yield rows & ~furniture, dict(columns)
+    yield furniture, {"kind": "ignored"}
+    if (rejected := fields.rejected & ~furniture).any():
+        text = block.joined(form if len(form) == 1 else ",")
+        yield rejected, {"kind": "rejected", "reason": pa.array(fields.reason, pa.string()), "text": text}
+    for title, bad in fields.bad_cells.items():
+        effect = f"The row counts without its '{title}'."
+        yield (
+            bad.rows & ~fields.rejected & ~furniture,
+            {"kind": "bad_cell", "reason": pa.array(bad.reason, pa.string()), "text": effect},
+        )
+
+
+def _table(block: Block, pieces: Iterator[tuple[Array, dict[str, object]]], **ids: int) -> pa.Table:
+    tables = [SCHEMA.empty_table()]
+    for piece, (rows, columns) in enumerate(pieces):
+        if not rows.any():
+            continue
+        columns |= {**ids, "line": pa.array(block.line), "piece": piece}
+        if "event" in columns:
+            # Two work orders may differ only in a column that is not mapped.
+            texts = block.joined("\0").to_numpy(zero_copy_only=False)
+            columns["row_hash"] = pa.array(pd.util.hash_array(texts, categorize=False))
+        size = int(rows.sum())
+        arrays = [
+            value.filter(rows)
+            if isinstance(value := columns.get(field.name), pa.Array)
+            else pa.repeat(pa.scalar(value, field.type), size)
+            for field in SCHEMA
+        ]
+        tables.append(pa.table(arrays, schema=SCHEMA))
+    return pa.concat_tables(tables)

@@ -1,0 +1,110 @@
+"""One table of a stored file, read in blocks of rows."""
+
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from fitting.numerics.arrays import Array
+from pipelines.ingest.mapping.layout import Rows
+from pipelines.ingest.parsing import cells
+
+_SPACE = " \t\r\n\u00a0\u200b\u202f\ufeff"
+
+
+def each_distinct(column: pa.Array, convert: Callable[[str], Any], kind: pa.DataType) -> pa.Array:
+    """Apply a Python function once to each distinct value."""
+    coded = column.dictionary_encode()
+    return pa.array([convert(text) for text in coded.dictionary.to_pylist()], kind).take(coded.indices)
+
+
+def flags(values: pa.Array) -> Array:
+    return values.fill_null(False).to_numpy(zero_copy_only=False)
+
+
+@dataclass(frozen=True)
+class Block:
+    line: Array
+    cells: pa.ListArray
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    @cached_property
+    def width(self) -> Array:
+        return np.diff(self.cells.offsets.to_numpy())
+
+    @cached_property
+    def _flat(self) -> pa.Array:
+        return pa.concat_arrays([pc.utf8_trim(self.cells.flatten(), _SPACE), pa.array([""])])
+
+    def column(self, at: int) -> pa.Array:
+        """Trimmed cells. A row too short to have one gives an empty cell."""
+        return self._flat.take(
+            np.where(at < self.width, np.cumsum(self.width) - self.width + at, len(self._flat) - 1)
+        )
+
+    def text(self, at: int) -> pa.Array:
+        column = pc.utf8_ltrim(self.column(at), cells.TYPED)
+        # Spreadsheets keep leading zeros with ="007", and systems differ in how they compose accents.
+        if flags(pc.starts_with(column, '="')).any():
+            column = pc.replace_substring_regex(column, r'^="(.*)"$', r"\1")
+        if flags(pc.string_is_ascii(column)).all():
+            return column
+        return each_distinct(
+            column, lambda text: unicodedata.normalize("NFC", text).replace("\u00a0", " "), pa.string()
+        )
+
+    @cached_property
+    def filled_width(self) -> Array:
+        """The position of each row's last cell that holds something, from 1."""
+        filled = np.r_[0, np.flatnonzero(pc.binary_length(self._flat).to_numpy()) + 1]
+        ends = np.cumsum(self.width)
+        return np.maximum(filled[np.searchsorted(filled, ends, "right") - 1] - (ends - self.width), 0)
+
+    def where(self, keep: Array) -> "Block":
+        return self if keep.all() else Block(self.line[keep], self.cells.filter(keep))
+
+    def joined(self, mark: str) -> pa.Array:
+        return pc.replace_substring(pc.binary_join(self.cells, mark), cells.TYPED, "")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    path: Path
+    name: str
+
+    def blocks(self, after: int = -1, size: int = cells.BATCH_ROWS) -> Iterator[Block]:
+        for rows in pq.ParquetFile(self.path).iter_batches(size, use_threads=False):
+            if not (
+                own := flags(pc.equal(rows["sheet"], self.name)) & (rows["line"].to_numpy() > after)
+            ).any():
+                continue
+            block = Block(rows["line"].to_numpy(), rows["cells"]).where(own)
+            if len(block := block.where(block.filled_width > 0)):
+                yield block
+
+    def head(self, count: int = 100) -> Rows:
+        rows: Rows = []
+        for block in self.blocks(size=max(count, 2000)):
+            texts = block.cells[:count].to_pylist()
+            rows += [
+                (int(line), [cell.strip(_SPACE) for cell in row])
+                for line, row in zip(block.line, texts, strict=False)
+            ]
+            if len(rows) >= count:
+                break
+        return rows[:count]
+
+
+def sheets_in(path: Path) -> list[Sheet]:
+    scan = pq.ParquetFile(path).iter_batches(columns=["sheet"])
+    names = dict.fromkeys(name for rows in scan for name in rows["sheet"].unique().to_pylist())
+    return [Sheet(path, name) for name in names]

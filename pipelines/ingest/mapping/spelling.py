@@ -1,0 +1,160 @@
+"""Settle how a table spells its numbers and dates, from the whole of it, and convert its cells so."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipelines.errors import RefusedError
+from pipelines.ingest.mapping import dates, numbers
+from pipelines.ingest.mapping.sheet import each_distinct, flags
+from pipelines.ingest.parsing.cells import TYPED
+from pipelines.settings.sources import Source
+
+_WHOLE = r"^(\x1f.*|-?[0-9]+)$"
+_POINTED = r"^-?[0-9]+\.[0-9]+$"
+_THOUSANDS_OR_NOT = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_PLAIN_NUMBER = r"^(\x1f-?[0-9][0-9.e+-]*|-?[0-9]{1,30}(\.[0-9]+)?)$"
+_PLAIN_WHOLE = r"^(\x1f-?[0-9][0-9.e+-]*|-?[0-9]{1,30})$"
+_ISO = r"^(19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]{1,6})?)?)?$"
+
+
+@dataclass
+class Evidence:
+    """How many of a column's cells prove each spelling, and one that depends on which it is."""
+
+    proofs: Counter[str] = field(default_factory=Counter)
+    open_case: tuple[int, str] | None = None
+    small_wholes: bool = False
+
+    def verdict(self) -> str | None:
+        top = self.proofs.most_common(1)
+        return top[0][0] if top and top[0][1] >= 0.8 * self.proofs.total() else None
+
+    def weigh(self, column: pa.Array, line: Any, rest: Any, readings_of: Any) -> None:
+        others = column.filter(rest)
+        for item in others.value_counts().to_pylist():
+            found = readings_of(item["values"])
+            if len(found) == 1:
+                self.proofs[next(iter(found))] += item["counts"]
+            elif len(set(found.values())) > 1 and not self.open_case:
+                self.open_case = int(line[rest][pc.index(others, item["values"]).as_py()]), item["values"]
+
+
+class Spelling:
+    def __init__(self, source: Source, form: str, zone: tzinfo | None) -> None:
+        self.source, self.form, self.zone = source, form, zone
+        self.number_columns: dict[str, Evidence] = defaultdict(Evidence)
+        self.date_columns: dict[str, Evidence] = defaultdict(Evidence)
+        self.settled: dict[str, str] = {}
+
+    def see_numbers(self, name: str, column: pa.Array, line: Any) -> None:
+        evidence = self.number_columns[name]
+        whole, pointed = (flags(pc.match_substring_regex(column, form)) for form in (_WHOLE, _POINTED))
+        unsure = flags(pc.match_substring_regex(column, _THOUSANDS_OR_NOT)) if pointed.any() else pointed
+        evidence.proofs += Counter({".": int((pointed & ~unsure).sum())})
+        evidence.small_wholes |= bool((whole & (pc.binary_length(column).to_numpy() <= 3)).any())
+        rest = ~whole & ~pointed
+        rest[np.flatnonzero(unsure)[:1]] = True
+        evidence.weigh(column, line, rest, numbers.readings_of)
+
+    def see_dates(self, name: str, column: pa.Array, line: Any) -> None:
+        rest = ~flags(pc.match_substring_regex(column, r"^([0-9]{4}|\x1f)"))
+        self.date_columns[name].weigh(column, line, rest, dates.readings_of)
+
+    def settle(self, earlier: dict[str, str]) -> None:
+        """Refuse the table if a cell's meaning is left open. `earlier` is what it proved before it was packed."""
+        dotted_dates = any(
+            re.match(r"\d+\.\d+\.", case.open_case[1])
+            for case in self.date_columns.values()
+            if case.open_case
+        )
+        for name, evidence in self.date_columns.items():
+            order = (
+                self.source.date_format or _verdict(evidence, self.date_columns.values()) or earlier.get(name)
+            )
+            # Nobody writes the month first with dots.
+            order = order or ("day_first" if dotted_dates and not evidence.proofs else None)
+            self._decide(
+                name,
+                evidence,
+                order,
+                'day or month first. Set `date_format = "day_first"` or `"month_first"`',
+            )
+        for name, evidence in self.number_columns.items():
+            mark = (
+                self.source.decimal or _verdict(evidence, self.number_columns.values()) or earlier.get(name)
+            )
+            if not mark and evidence.open_case and not evidence.proofs and "," not in evidence.open_case[1]:
+                # 1.234 is what it seems, except where continental habits show.
+                continental = self.form == ";" or (
+                    self.form != "," and (dotted_dates or evidence.small_wholes)
+                )
+                mark = None if continental else "."
+            self._decide(
+                name, evidence, mark, 'a decimal or a thousands mark. Set `decimal = "."` or `decimal = ","`'
+            )
+
+    def _decide(self, name: str, evidence: Evidence, choice: str | None, doubt: str) -> None:
+        if choice:
+            self.settled[name] = choice
+        elif evidence.open_case:
+            line, text = evidence.open_case
+            raise RefusedError(
+                f"line {line}: '{text}' in column '{name}' is ambiguous: {doubt} in its [[sources]] entry of fleet.toml."
+            )
+
+    def numbers(self, name: str, column: pa.Array) -> pa.Array:
+        mark = self.settled.get(name)
+
+        def convert(text: str) -> float | None:
+            found = numbers.readings_of(text)
+            return (
+                found.get(mark or ".")
+                if self.source.decimal or len(found) > 1
+                else next(iter(found.values()), None)
+            )
+
+        return _converted(column, _PLAIN_WHOLE if mark == "," else _PLAIN_NUMBER, convert, pa.float64())
+
+    def dates(self, name: str, column: pa.Array) -> pa.Array:
+        order = self.settled.get(name, "")
+
+        def convert(text: str) -> datetime | None:
+            if "%" not in order:
+                found = dates.readings_of(text, self.zone)
+                return found.get(order) if order else next(iter(found.values()), None)
+            try:
+                moment = datetime.strptime(text.replace(TYPED, ""), order)
+            except (ValueError, re.error):
+                return dates.readings_of(text, self.zone).get("day_first") if re.match(_ISO, text) else None
+            if not dates.is_real(moment):
+                return None
+            return (moment.astimezone(self.zone) if self.zone and moment.tzinfo else moment).replace(
+                tzinfo=None
+            )
+
+        return _converted(column, "^$." if "%" in order else _ISO, convert, pa.timestamp("us"))
+
+
+def _verdict(own: Evidence, columns: Iterable[Evidence]) -> str | None:
+    """A column speaks for itself if it can, or else the table speaks for it."""
+    if own.proofs:
+        return own.verdict()
+    return Evidence(sum((column.proofs for column in columns), Counter())).verdict()
+
+
+def _converted(column: pa.Array, plain_form: str, convert: Any, kind: pa.DataType) -> pa.Array:
+    """Arrow converts the plain cells in bulk, and `convert` sees the rest."""
+    plain = pc.match_substring_regex(column, plain_form)
+    try:
+        quick = pc.if_else(plain, pc.utf8_ltrim(column, TYPED), None).cast(kind)
+    except pa.ArrowInvalid:
+        return each_distinct(column, convert, kind)
+    return pc.coalesce(quick, each_distinct(pc.if_else(plain, None, column), convert, kind))

@@ -1,0 +1,102 @@
+"""What the lives stage hands on: the fleet's lives and readings, and how they divide into groups and slices."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fitting.degradation.paths import Paths
+from pipelines import queries
+from pipelines.context import RunContext
+from pipelines.handles import ByLife
+from pipelines.lives.groups import Group
+
+
+@dataclass(frozen=True)
+class LifeTables:
+    """All that a task needs of them."""
+
+    lives: ByLife
+    readings: ByLife
+    work_done: ByLife  # repairs and services
+
+
+@dataclass(frozen=True)
+class Slice:
+    """Adjacent lives of one group, which are decided together."""
+
+    group_id: int
+    lives: range
+    number: int  # within its group
+    weight: int  # its lives and readings
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How much history a group has, and a checksum of all that its wear model is fitted on."""
+
+    lives: int
+    ended: int
+    failures: int
+    exposure: float
+    readings: int
+    level: float | None  # the readings' mean,
+    spread: float | None  # and their standard deviation
+    set_aside: int  # superseded records
+    content: str
+
+
+@dataclass(frozen=True)
+class LogSpan:
+    """From where to where a backtest can replay: by date, and for undated classes by meter."""
+
+    first_date: date | None
+    last_date: date | None
+    least_meter: float | None
+    most_meter: float | None
+    undated_classes: list[str]
+
+
+@dataclass(frozen=True)
+class FleetLives:
+    as_of: date
+    tables: LifeTables
+    groups: list[Group]
+    slices: list[Slice]
+    tallies: dict[int, Tally]
+    span: LogSpan | None  # only where a study is asked for
+    database_path: Path
+
+    def database(self, context: RunContext) -> queries.Database:
+        """The same as working tables, with what was found wrong in the logs. Only the coordinator opens them."""
+        return working_database(context, self.database_path)
+
+
+def working_database(context: RunContext, path: Path) -> queries.Database:
+    database = queries.connect(path, spill=context.scratch / "spill")
+    # Nothing here needs to outlast a crash until it is swapped in.
+    database.execute("set fsync_mode = 'none'")
+    queries.set_variables(
+        database,
+        as_of=context.as_of,
+        today=context.today,
+        run_id=context.run_id,
+        default_class=context.settings.default_class,
+    )
+    return database
+
+
+def paths_of(lives: pd.DataFrame, readings: pd.DataFrame, group: Group) -> dict[str, Paths]:
+    """Each indicator's readings of these lives, which are numbered in their order here."""
+    readings = readings[readings.life_id.isin(lives.life_id)]
+    every = Paths(
+        life=np.searchsorted(lives.life_id.to_numpy(), readings.life_id.to_numpy()),
+        age=readings.age.to_numpy(),
+        level=readings.value.to_numpy(),
+        lives=len(lives),
+        worst_spot=readings.worst.to_numpy(float),
+        scale_end=readings.scale_end.to_numpy(),
+    )
+    return {name: every.rows(readings.indicator.eq(name).to_numpy()) for name in group.indicators}

@@ -1,0 +1,155 @@
+"""The lives stage: run the SQL that turns the store's records into lives and their readings."""
+
+from datetime import datetime, time
+
+from pipelines import queries
+from pipelines.context import RunContext
+from pipelines.handles import ByLife
+from pipelines.ingest.mapping import records
+from pipelines.lives.fleet import FleetLives, LifeTables, LogSpan, Slice, Tally, working_database
+from pipelines.lives.groups import Group
+from pipelines.queries import Database, create, fetch
+from pipelines.runner import Runner
+from pipelines.settings.fleet import Settings
+from pipelines.store.manifest import Manifest
+from pipelines.store.records import records_of
+
+SLICE_WEIGHT = 50_000  # readings and lives decided in one go
+RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
+LIVES = "observations meters usage parts timeline renewals logged_lives lives work_done"
+READINGS = "readings visits indicators stops new_parts surveys unit_changes"
+QUALITY = "records", "meters", "lives", "readings", "trends"
+# What later stages read. The other tables are large, and are never written unless memory runs short.
+LASTING = "lives", "groups", "findings", "trends"
+
+
+def build_lives(context: RunContext, runner: Runner, stored: Manifest) -> FleetLives:
+    return runner.task(lives_of, context, stored)
+
+
+def lives_of(
+    context: RunContext, stored: Manifest, classes: list[str] | None = None, meter_until: float | None = None
+) -> FleetLives:
+    """A replay can keep to some classes, and stop at a meter."""
+    path = context.scratch / "work.duckdb"
+    path.unlink(missing_ok=True)  # a retry starts afresh
+    tables = LifeTables(
+        *(ByLife(context.scratch / f"{name}.parquet") for name in ("lives", "readings", "work_done"))
+    )
+    with working_database(context, path) as database:
+        _register_records(database, context, stored)
+        queries.run(database, *(f"records/{name}" for name in RECORDS))
+        if classes is not None:
+            database.execute("delete from assets where not list_contains(?, asset_class)", [classes])
+        as_of = context.as_of
+        if context.latest:
+            as_of = queries.run(database, "records/last_date").fetchall()[0][0] or context.today
+        queries.set_variables(
+            database,
+            as_of=as_of,
+            as_of_given=context.settings.as_of is not None or as_of != context.today,
+            meter_until=meter_until,
+            replay=classes is not None,
+            slice_weight=SLICE_WEIGHT,
+        )
+        queries.use_scratch(database)
+        _register_settings(database, context.settings)
+        queries.run(database, *(f"lives/{name}" for name in LIVES.split()))
+        _register_indicators(database, context.settings)
+        queries.run(database, *(f"lives/{name}" for name in READINGS.split()))
+        _export_for_tasks(database, tables)
+        queries.run(database, "lives/tallies", *(f"quality/{name}" for name in QUALITY))
+        for name in LASTING:
+            database.execute(f"create table work.{name} as from scratch.{name}")
+        return FleetLives(
+            as_of=as_of,
+            tables=tables,
+            groups=_groups(database, context.settings),
+            slices=_slices(database),
+            tallies={row.pop("group_id"): Tally(**row) for row in fetch(database.execute("from tallies"))},
+            span=LogSpan(**fetch(queries.run(database, "studies/span"))[0]) if context.study else None,
+            database_path=path,
+        )
+
+
+def _groups(database: Database, settings: Settings) -> list[Group]:
+    return [
+        Group(
+            id=row["group_id"],
+            asset_class=row["asset_class"],
+            component=row["component"],
+            clock=row["clock"],
+            lives=range(row["first_life"], row["end_life"]),
+            readings=row["readings"],
+            indicators=row["indicators"],
+            repairs=row["repairs"],
+            usage_rate=row["usage_rate"],
+            settings=settings.part(row["asset_class"], row["component"]),
+        )
+        for row in fetch(database.execute("from groups order by group_id"))
+    ]
+
+
+def _slices(database: Database) -> list[Slice]:
+    return [
+        Slice(row["group_id"], range(row["first_life"], row["end_life"]), row["number"], row["weight"])
+        for row in fetch(database.execute("from slices order by first_life"))
+    ]
+
+
+def _export_for_tasks(database: Database, tables: LifeTables) -> None:
+    queries.export(database, queries.statement("lives/thinned"), tables.readings.path)
+    database.execute(f"create view readings as from {queries.parquet([tables.readings.path])}")
+    queries.run(database, "lives/groups")
+    queries.export(database, "from lives_read order by life_id", tables.lives.path)
+    queries.export(database, "from work_done order by all", tables.work_done.path)
+
+
+def _register_records(database: Database, context: RunContext, manifest: Manifest) -> None:
+    sheets = []
+    for load in manifest.live_loads:
+        for number, table in enumerate(load.tables):
+            source = context.settings.source(load.name, table.sheet)
+            if table.kind not in (None, "ignore"):
+                name = repr((source.files, source.sheet))
+                about = load.id, number, load.run_id, load.name, table.sheet, table.kind, table.rows
+                sheets.append((*about, name, source.snapshot, source.keep_repeats))
+    columns = "load_id int, sheet_id int, run_id int, file text, sheet text, kind text, rows bigint"
+    create(database, "sheets", f"{columns}, source text, snapshot bool, keep_repeats bool", sheets)
+    if manifest.live_loads:
+        database.execute(f"create view records as {records_of(context.store, manifest.live_loads)}")
+    else:
+        database.from_arrow(records.SCHEMA.empty_table()).create("records")
+
+
+def _register_settings(database: Database, settings: Settings) -> None:
+    classes = []
+    for (name,) in queries.run(database, "lives/class_names").fetchall():
+        part = settings.part(name)
+        start = datetime.combine(part.records_from, time()) if part.records_from else None
+        classes.append((name, part.clock, start, part.mend_within_days))
+    create(
+        database,
+        "class_settings",
+        "asset_class text, clock text, records_from timestamp, mend_within_days double",
+        classes,
+    )
+    declared = [
+        (name, component, indicator)
+        for name, of_class in settings.classes.items()
+        for component, part in of_class.components.items()
+        for indicator in part.indicators or [""]
+    ]
+    create(database, "declared_classes", "asset_class text", [(name,) for name in settings.classes])
+    create(database, "declared_components", "asset_class text, component text, indicator text", declared)
+
+
+def _register_indicators(database: Database, settings: Settings) -> None:
+    groups = database.execute("select distinct group_id, asset_class, component from lives").fetchall()
+    stated = {
+        (group, name.lower()): (each.direction, each.threshold, each.start)
+        for group, asset_class, component in groups
+        for name, each in settings.part(asset_class, component).indicators.items()
+    }
+    columns = "group_id int, name text, direction text, threshold double, start double"
+    create(database, "indicator_settings", columns, [(*key, *given) for key, given in stated.items()])

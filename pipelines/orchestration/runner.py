@@ -1,0 +1,104 @@
+"""Carry a run out through Prefect: a subflow a stage, and a task a partition, never one an asset."""
+
+import errno
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from functools import partial
+from typing import Any
+
+import duckdb
+from prefect import Task, flow, task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ThreadPoolTaskRunner
+
+from pipelines.context import RunContext
+from pipelines.faults import is_disk_full
+from pipelines.orchestration.cluster import dask_runner
+from pipelines.orchestration.processes import cores, worker_pool
+from pipelines.runner import P, Runner, T
+
+RETRY_SECONDS = [1.0, 5.0]
+# Tuned. Below this much stored input, starting worker processes costs more than they save.
+BYTES_FOR_WORKERS = 200_000
+_LASTING = errno.EROFS, errno.EACCES, errno.ENOENT
+
+
+class Opaque:
+    """Holds a call or its result. Prefect would otherwise walk through every model and array in it."""
+
+    def __init__(self, value: Any, pool: Executor | None = None) -> None:
+        self.value, self.pool = value, pool
+
+
+def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
+    error = state.data
+    lasting = getattr(error, "errno", None) in _LASTING or is_disk_full(error)
+    return isinstance(error, OSError | duckdb.IOException) and not lasting
+
+
+@task(
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retries=len(RETRY_SECONDS),
+    retry_delay_seconds=RETRY_SECONDS,
+    retry_condition_fn=_may_pass,
+)
+def _perform(call: Opaque) -> Opaque:
+    return Opaque(call.pool.submit(call.value).result() if call.pool else call.value())
+
+
+def _named(function: Callable[..., Any]) -> Task:
+    return _perform.with_options(name=function.__name__.replace("_", " "))
+
+
+def as_flow(name: str, call: Callable[[], T]) -> T:
+    """Run a call as a flow with no parameters, so that nothing of the fleet is sent to the server."""
+
+    def stage() -> Opaque:
+        return Opaque(call())
+
+    return flow(name=name, persist_result=False)(stage)().value
+
+
+class PrefectRunner(Runner):
+    def __init__(self, progress: Callable[[str], AbstractContextManager[Any]] = nullcontext) -> None:
+        self._progress = progress
+        self._task_runner: Any = None
+        self._pool: Executor | None = None
+
+    @contextmanager
+    def workers(self, context: RunContext) -> Iterator[None]:
+        """Tasks run on Dask, in worker processes, or for a small fleet right here."""
+        folders = context.root / "inbox", context.store.folder / "records"
+        size = sum(path.stat().st_size for folder in folders for path in folder.rglob("*") if path.is_file())
+        cluster = context.settings.cluster
+        with ExitStack() as stack:
+            if cluster.dask:
+                self._task_runner = stack.enter_context(dask_runner(cluster))
+            elif (
+                count := cluster.workers or (cores() if size > BYTES_FOR_WORKERS or context.study else 1)
+            ) > 1:
+                self._task_runner = stack.enter_context(ThreadPoolTaskRunner[Any](count))
+                self._pool = stack.enter_context(worker_pool(count))
+            try:
+                yield
+            finally:
+                self._task_runner = self._pool = None
+
+    def stage(self, name: str, function: Callable[P, T], *arguments: P.args, **options: P.kwargs) -> T:
+        with self._progress(name.capitalize()):
+            return as_flow(name, partial(function, *arguments, **options))
+
+    def task(self, function: Callable[P, T], *arguments: P.args, **options: P.kwargs) -> T:
+        return _named(function)(Opaque(partial(function, *arguments, **options))).value
+
+    def parallel_map(self, function: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
+        if self._task_runner is None or (self._pool and len(jobs) == 1):
+            return [self.task(function, *job) for job in jobs]
+        named = _named(function)
+        futures = [
+            self._task_runner.submit(named, {"call": Opaque(partial(function, *job), self._pool)})
+            for job in jobs
+        ]
+        return [future.result().value for future in futures]

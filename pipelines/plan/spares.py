@@ -1,0 +1,93 @@
+"""One group's demand for spares, month by month."""
+
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from decisions.planning.spares import Demand, InService, Renewals, demand
+from decisions.use import YEAR_DAYS
+from fitting.numerics.arrays import Array
+from pipelines.context import RunContext
+from pipelines.fit.results import GroupModel
+from pipelines.lives.use import expected_use_of
+from pipelines.plan.schedule import forecast_of
+
+MOST_PARTS = 4000  # a larger group is sampled, and the result scaled up
+
+
+def forecast_spares(context: RunContext, dated_parts: Path, model: GroupModel) -> pd.DataFrame:
+    rows = pd.read_parquet(dated_parts, filters=[("group_id", "==", model.group.id)])
+    rng = np.random.default_rng(0)
+    usable = rows[rows.log_life.notna() & (expected_use_of(rows, context.as_of).rate > 0)]
+    renewals = model.policy.renewals(model.models, rng)
+    if renewals is None or usable.empty:
+        return pd.DataFrame()
+    sample = usable.nsmallest(MOST_PARTS, "life_key")
+    months = pd.period_range(context.as_of, periods=context.settings.schedule.spares_months, freq="M")
+    ends = ((months + 1).start_time - pd.Timestamp(context.as_of)).days.to_numpy()
+    found, scale = _demand(sample, renewals, context.as_of, ends, rng), len(usable) / len(sample)
+    total = found.planned + found.unplanned
+
+    def likely_most(counts: Array) -> Array:
+        # The mean grows with the number of parts, and the spread with its root.
+        mean = counts.mean(axis=0)
+        return scale * mean + np.sqrt(scale) * (np.quantile(counts, 0.95, axis=0, method="higher") - mean)
+
+    columns = {"month": months.start_time, "parts": len(usable), "parts_left_out": len(rows) - len(usable)}
+    columns |= {
+        name: scale * each.mean(axis=0)
+        for name, each in {"planned": found.planned, "unplanned": found.unplanned, "expected": total}.items()
+    }
+    counted = {
+        "planned_p95": found.planned,
+        "unplanned_p95": found.unplanned,
+        "p95": total,
+        "cumulative_p95": total.cumsum(axis=1),
+    }
+    columns |= {name: np.ceil(likely_most(each) - 1e-9) for name, each in counted.items()}
+    if costs := model.group.costs(1.0):
+        planned, unplanned = model.policy.renewal_costs(costs)
+        cost = planned * found.planned + unplanned * found.unplanned
+        columns |= {"expected_cost": scale * cost.mean(axis=0), "cost_p95": likely_most(cost)}
+    if price := model.group.settings.part_cost:
+        columns["parts_cost"] = price * columns["expected"]
+    return pd.DataFrame(model.group.names | columns)
+
+
+def _demand(
+    rows: pd.DataFrame,
+    renewals: Renewals,
+    as_of: date,
+    ends: Array,
+    rng: np.random.Generator,
+) -> Demand:
+    """Parts that are busiest in the same quarter are simulated together, on a clock that runs with their season."""
+    use = expected_use_of(rows, as_of)
+    quarters = np.diff(use.spans_within(np.linspace(0, YEAR_DAYS, 5)))
+    season, found = np.where(use.seasonal, quarters.argmax(axis=1), -1), []
+    for each in np.unique(season):
+        alike, days = season == each, ends
+        if each >= 0:
+            # Never quite 0, so that work which is due now falls in the first month even if that is idle.
+            days = np.maximum((use.spans_within(ends)[alike] / use.rate[alike, None]).mean(axis=0), 1e-9)
+        found.append(demand(_in_service(rows[alike], use.rate[alike]), renewals, days, rng))
+    trials = min(len(each.planned) for each in found)
+    return Demand(
+        np.sum([each.planned[:trials] for each in found], axis=0),
+        np.sum([each.unplanned[:trials] for each in found], axis=0),
+    )
+
+
+def _in_service(rows: pd.DataFrame, pace: Array) -> InService:
+    planned = ~rows.action.eq("review")  # a review's date is no plan to replace
+    return InService(
+        forecast=forecast_of(rows)[1],
+        age=rows.age_today.to_numpy(),
+        pace=pace,
+        due=np.maximum(rows.due_age - rows.age_today, 0).where(planned).fillna(np.inf).to_numpy(),
+        replace=rows.action.eq("replace").to_numpy(),
+        interval=rows.renewal_age.where(rows.action.eq("replace")).fillna(np.inf).to_numpy(float),
+        share_left=rows.share_left.to_numpy(float),
+    )

@@ -1,0 +1,91 @@
+"""What a run tells the person who started it."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+from pipelines import queries
+from pipelines.context import RunContext
+from pipelines.ingest.sources.inbox import Intake
+from pipelines.publish.database import NAME
+from pipelines.publish.results import open_results
+from pipelines.queries import Row
+from pipelines.settings.fleet import FILL_IN
+from pipelines.wording import counted, looking_back
+
+SHOWN = 10
+
+
+@dataclass
+class Summary:
+    """What a run has to say. `lines` is the text that the command prints."""
+
+    as_of: date
+    refusals: dict[str, str]  # each file that was refused, and why
+    faults: list[str] = field(default_factory=list)  # Wearline's own, each of which cost a class something
+    lines: list[str] = field(default_factory=list)
+    due: list[tuple[str, str]] = field(default_factory=list)  # the most pressing parts, each with its reason
+
+    @property
+    def refused(self) -> bool:
+        """Whether any file was."""
+        return bool(self.refusals)
+
+    def markdown(self) -> str:
+        """Indented as code, so that nothing in a user's text is markup."""
+        lines = "\n".join([*self.lines, "", *(f"{part}: {reason}" for part, reason in self.due)]).splitlines()
+        return f"# Wearline, as of {self.as_of}\n\n" + "\n".join(f"    {line}" for line in lines)
+
+
+def summarise(context: RunContext, intake: Intake, warnings: list[str]) -> Summary:
+    with open_results(context.root / NAME) as database:
+        queries.set_variables(database, as_of=context.as_of, read=intake.read or [0], shown=SHOWN)
+        (loaded,), rejected, quality, faults, actions, due = (
+            queries.fetch(queries.run(database, f"summary/{name}"))
+            for name in ("loaded", "rejected", "quality", "faults", "actions", "due")
+        )
+    lines = [*_intake_lines(intake, loaded, rejected), *_quality_lines(quality), *warnings]
+    lines += [f"FAULT. {fault['detail']}" for fault in faults[:SHOWN]]
+    lines += [looking_back(context.as_of)] * context.looks_back
+    lines += _placeholder_lines(context.root / "fleet.toml") + _action_lines(actions, context.as_of)
+    pressing = [(row["part"], row["reason"]) for row in due]
+    return Summary(
+        context.as_of, dict(intake.refused), [fault["detail"] for fault in faults], lines, pressing
+    )
+
+
+def _intake_lines(intake: Intake, loaded: Row, rejected: list[Row]) -> list[str]:
+    repeats = f", and skipped {counted(loaded['duplicates'], 'duplicate')}" if loaded["duplicates"] else ""
+    news = f"Loaded {counted(loaded['rows'], 'row')} from {counted(loaded['files'], 'file')}{repeats}."
+    return [
+        news if loaded["files"] else "No new files.",
+        *(f"Refused {name}: {reason}" for name, reason in intake.refused.items()),
+        *(f"Skipped {name}: {reason.rstrip('.')}." for name, reason in intake.skipped.items()),
+        f"Rejected {counted(sum(row['rows'] for row in rejected), 'row')}{' (see rejected_rows):' if rejected else '.'}",
+        *(
+            f"  {row['rows']:,} like {row['first_file']}, line {row['first_line']}: {row['example']}"
+            for row in rejected[:3]
+        ),
+    ]
+
+
+def _quality_lines(quality: list[Row]) -> list[str]:
+    counts = ", ".join(f"{row['findings']:,} {row['problem']}" for row in quality)
+    stale = [row["example"] for row in quality if row["problem"] == "stale_logs"]
+    return [f"Data problems (see data_quality): {counts}."] * bool(quality) + stale
+
+
+def _placeholder_lines(settings: Path) -> list[str]:
+    text = settings.read_text(encoding="utf-8", errors="replace") if settings.exists() else ""
+    names = ", ".join(sorted(set(re.findall(rf"(?m)^(\w+_cost) = (?:1000|5000|50) # {FILL_IN}", text))))
+    return [
+        f"Still marked {FILL_IN} in fleet.toml, and only examples: {names}. The dates depend on them."
+    ] * bool(names)
+
+
+def _action_lines(actions: list[Row], as_of: date) -> list[str]:
+    parts, now, week = (sum(row[name] for row in actions) for name in ("parts", "now", "this_week"))
+    kinds = ", ".join(f"{row['parts']:,} {row['action'].replace('_', ' ')}" for row in actions)
+    due = [f"Due now: {now:,}. Due in the next 7 days: {week:,}."] * bool(actions)
+    return [f"{counted(parts, 'part')} in service on {as_of}{': ' + kinds if kinds else ''}.", *due]

@@ -1,0 +1,19 @@
+"""The stored records of loads, for SQL."""
+
+from pipelines import queries
+from pipelines.store.manifest import Load
+from pipelines.store.store import Store
+
+
+def records_of(store: Store, loads: list[Load]) -> str:
+    """SQL for these loads' records. A packed file may also hold those of a load that has since been read again."""
+    own = [store.folder / load.records for load in loads if not load.shares_records]
+    selects = [f"from {queries.parquet(own)}"] if own else []
+    if shared := [load for load in loads if load.shares_records]:
+        numbers = ", ".join(str(load.id) for load in shared)
+        selects.append(
+            f"from {queries.parquet([store.folder / shared[0].records])} where load_id in ({numbers})"
+        )
+    # Records that an earlier release stored lack this column.
+    selects.append("select null::tinyint as scale_end where false")
+    return " union all by name ".join(selects)

@@ -1,0 +1,10 @@
+-- Every part's job as tonight leaves it.
+create table tonight_jobs as
+select
+    job_id, jobs.asset_id, jobs.component, jobs.asset_class, jobs.site, jobs.action, jobs.start_at, jobs.number, jobs.turn,
+    jobs.due_date, jobs.due_age, jobs.due_now, jobs.first_seen, placed.scheduled_date::date as scheduled_date, placed.status,
+    coalesce(revision + (placed.scheduled_date::date is distinct from last_jobs.scheduled_date)::integer, 0) as revision,
+    getvariable('as_of')::date as as_of, life_id
+from jobs
+left join placed using (job_id)
+left join last_jobs using (job_id);
