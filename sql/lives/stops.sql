@@ -1,18 +1,19 @@
 set variable collapse = 1 / 8;  -- tuned: no running machine reads below this share of its steady baseline
 set variable steady_step = 1 / 4;  -- tuned: the usual step of a steady baseline is below this share of it
+set variable clear_sds = 5;  -- tuned: standard deviations of the class's readings
 set variable unit_factors = [10, 14.5, 25.4, 100, 1000, 1e6];  -- derived: g or cm, psi, inch, per cent and prefixes
 
 -- One row a reading of a machine that stood still. Where wear falls, a collapse may be the failure itself, and stays.
 create table stops as
 with floors as (
-    select life_id, indicator, group_id, new_level
+    select life_id, indicator, group_id, new_level, noise
     from indicators
     join lives using (group_id)
     where new_level > 0 and stated_way is distinct from -1
 ),
 
 suspects as (
-    select distinct life_id, indicator, group_id, new_level
+    select distinct life_id, indicator, group_id, new_level, noise
     from stated_readings
     join floors using (life_id, indicator)
     where abs(value) < new_level * getvariable('collapse')
@@ -23,7 +24,9 @@ baselines as (
     from stated_readings
     join suspects using (life_id, indicator)
     where value >= new_level * getvariable('collapse')
-    group by life_id, indicator, group_id, new_level
+    group by life_id, indicator, group_id, new_level, noise
+    -- A young part's wear can be within noise of zero. A baseline is clear of the noise, or is the class's usual level.
+    having coalesce(baseline > getvariable('clear_sds') * noise or baseline >= new_level / 2 and new_level > 2 * noise, true)
 ),
 
 marked as materialized (

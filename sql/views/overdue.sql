@@ -7,4 +7,4 @@ select said.asset_id, said.component, asset_class, site, action, due_since, cost
 from recommendations as said
 left join since on said.asset_id = since.asset_id and said.component is not distinct from since.component
 where due_now
-order by cost_of_delay desc nulls last
+order by cost_of_delay desc nulls last, life_id

@@ -8,3 +8,4 @@ select
     reason
 from recommendation_history
 window issued as (partition by asset_id, component order by run_id)
+order by asset_id, component, run_id
