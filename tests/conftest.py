@@ -23,7 +23,7 @@ def sample(tmp_path_factory):
     with FileLock(f"{root}.lock"):
         if not (root / "wearline.duckdb").exists():
             shutil.copytree(packaged("sample_data"), root, dirs_exist_ok=True)
-            Fleet(root, None).run()
+            Fleet(root, None).run(files=True)
     return Fleet(root, None)
 
 

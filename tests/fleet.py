@@ -1,6 +1,8 @@
 """A workspace for tests, run through the real stages but without Prefect."""
 
 import os
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from itertools import count
 
@@ -8,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from pipelines.flows import run_night
+from pipelines.ingest.stage import ingest
+from pipelines.lives.stage import build_lives
 from pipelines.publish.results import open_results
 from pipelines.runner import IN_PROCESS
 from pipelines.workspace import opened
@@ -38,11 +42,18 @@ class Fleet:
         os.utime(path, (moment := next(_clock), moment))
         return self
 
-    def run(self, as_of=None, study=None, faults=False):
+    def run(self, as_of=None, study=None, faults=False, files=False):
         with opened(self.root, as_of and date.fromisoformat(as_of), study) as context:
-            self.summary = run_night(context, IN_PROCESS)
+            self.summary = run_night(replace(context, planner_files=files), IN_PROCESS)
         assert bool(self.summary.faults) == faults, self.summary.faults
         return self
+
+    @contextmanager
+    def lives(self, as_of=None):
+        """The first two stages alone. Nothing is stored."""
+        with opened(self.root, as_of and date.fromisoformat(as_of)) as context:
+            lives = build_lives(context, IN_PROCESS, ingest(context, IN_PROCESS).manifest)
+            yield context.on(lives.as_of), lives
 
     def rows(self, query):
         with open_results(self.root / "wearline.duckdb") as database:

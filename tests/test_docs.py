@@ -45,7 +45,9 @@ def test_every_setting_is_documented():
         for each in vars(module).values()
         if isinstance(each, type) and issubclass(each, Section)
     ]
-    quoted = " ".join(re.findall(r"`[^`\n]+`", DOCS["settings.md"] + DOCS["policies.md"]))
+    quoted = " ".join(
+        re.findall(r"`[^`\n]+`", "".join(text for name, text in DOCS.items() if name != "tables.md"))
+    )
     assert {name for section in sections for name in section.model_fields} - set(
         re.findall(r"\w+", quoted)
     ) == set()

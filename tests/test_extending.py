@@ -9,7 +9,8 @@ from types import ModuleType
 import numpy as np
 import pytest
 from fleet import COSTS, Fleet, wear_logs
-from paper_fleet import TERMS, history_of, paper_fleet
+from paper_fleet import COSTS as PAPER_COSTS
+from paper_fleet import history_of, paper_fleet
 from pytest import approx
 
 from decisions.policies import lookahead
@@ -83,7 +84,11 @@ def test_the_example_forecasts_and_is_simulated_when_it_has_the_weight(example):
     median_life = indicator.members["steady"].parameters(indicator.normalisation)["median_life"]
     assert median_life == approx(np.exp(np.log(past.life[past.life > 0]).mean()), rel=0.05)
     assert np.median(draw_fleet(model, 500, 0).life) == approx(median_life, rel=0.15)
-    assert 0 < lookahead.learn(model, TERMS, 300).cost_rate < TERMS.corrective_cost / past.life.mean()
+    assert (
+        0
+        < lookahead.learn(model, PAPER_COSTS, 300).cost_rate
+        < PAPER_COSTS.corrective_cost / past.life.mean()
+    )
 
 
 def test_a_new_trend_is_scored_and_published(tmp_path, monkeypatch):

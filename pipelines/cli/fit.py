@@ -1,6 +1,5 @@
 """`wearline fit`."""
 
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +9,9 @@ from decisions import age_replacement
 from decisions.age_replacement import ClassLife
 from decisions.costs import Costs
 from fitting.lifetime.choice import analyse
+from pipelines.cli.life_table import read_life_table
 from pipelines.errors import UsageError
 from pipelines.fit.life_models import as_lives, fit_rows, life_records, lives_by_mode
-from pipelines.ingest.mapping.guess import guess_lives
-from pipelines.ingest.preview import preview
-from pipelines.settings.section import checked
-from pipelines.settings.sources import Source
 from pipelines.terminal import say, show_table
 from pipelines.wording import counted, figure
 
@@ -42,7 +38,7 @@ def fit_file(
 ) -> None:
     if any(cost is not None for cost in costs) and not all(cost and 0 < cost < np.inf for cost in costs):
         raise UsageError("Give both --preventive-cost and --corrective-cost, above zero.")
-    rows = _read(file, columns, decimal)
+    rows = read_life_table(file, columns, decimal)
     group, classes = pd.factorize(rows.asset_class, sort=True)
     rows = rows.assign(group=group).sort_values("group")
     lives = as_lives(rows, rows.group, len(classes))
@@ -91,23 +87,3 @@ def _advice(life: ClassLife, given: tuple[float | None, float | None]) -> str:
         planned, unplanned = (age_replacement.cost_rate(life.law, at, costs) for at in (age, np.inf))
         return f"Replace at age {figure(age)}: that costs {figure(planned)} per unit of age, against {figure(unplanned)} running to failure."
     return "At these costs, run to failure." if life.wears_out else "Replacing early would not pay."
-
-
-def _read(file: Path, columns: dict[str, str], decimal: str | None) -> pd.DataFrame:
-    given = {"files": "*", "kind": "lives", "columns": columns} | ({"decimal": decimal} if decimal else {})
-    with tempfile.TemporaryDirectory() as scratch:
-        found = preview(
-            file, Path(scratch), lambda sheet: guess_lives(sheet, checked(Source, given, file, ""), file.stem)
-        )
-    for row in found[found.kind == "rejected"].head(10).itertuples():
-        say(f"{file}, line {row.line}: {row.reason}", "yellow", error=True)
-    for row in found[found.kind == "bad_cell"].head(10).itertuples():
-        say(f"{file}, line {row.line}: {row.reason}", "yellow", error=True)
-    if rejected := (found.kind == "rejected").sum():
-        say(f"{counted(rejected, 'row')} left out.", "yellow", error=True)
-    rows = found[(found.kind == "lives") & (found.event != "ignore")]
-    if rows.empty:
-        raise UsageError(f"{file} holds no lives that can be read. Name the columns with --age and --status.")
-    return rows.assign(watched_age=rows.age, ended_by=rows.event, failed=rows.event == "failure").fillna(
-        {"count": 1, "entry_age": 0}
-    )

@@ -4,28 +4,26 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from decisions.costs import Costs
-from decisions.monitoring import Monitored, StepBack, watch_of
+from decisions.monitoring import Monitored
 from decisions.policies.base import SystemShares
 from decisions.policies.cycles import CycleHistory
 from decisions.safeguards import Watch
-from fitting.degradation.limits import Breach, breaches, fit_limit
-from fitting.degradation.model import Tracked
+from fitting.degradation.limits import Breach
 from fitting.degradation.paths import Paths
 from fitting.forecast import Forecast
 from fitting.lifetime.model import LifeModel
 from fitting.numerics.arrays import Array
 from pipelines.decide.calendar import Calendar
 from pipelines.decide.conditions import ConditionCache
+from pipelines.decide.readings import PartReadings
 from pipelines.faults import Fault
 from pipelines.fit.plans.cycles import cycle_history
 from pipelines.fit.plans.systems import shares_of
 from pipelines.fit.results import GroupModel
 from pipelines.handles import Rows
-from pipelines.lives.fleet import paths_of
 from pipelines.lives.groups import Group
 
 
@@ -82,48 +80,26 @@ class PartsInService:
         )
 
     @cached_property
+    def read(self) -> PartReadings:
+        return PartReadings(
+            self.model, self.lives, self.reading_rows, self.work_done, self.cache, self.life_law
+        )
+
+    @property
     def readings(self) -> dict[str, Paths]:
-        return paths_of(self.lives, self.reading_rows, self.group) if self.group.indicators else {}
+        return self.read.readings
 
-    @cached_property
-    def tracked(self) -> dict[str, Tracked]:
-        wear = self.model.models.wear
-        return wear.track(self.readings, self.start_known) if wear else {}
-
-    @cached_property
+    @property
     def monitored(self) -> Monitored | None:
-        if (wear := self.model.models.wear) is None or self.cache is None:
-            return None
-        moments = np.unique(
-            np.concatenate(
-                [self.readings[name].life + 1j * self.readings[name].age for name in wear.indicators]
-            )
-        )
-        life, read_at = moments.real.astype(int), np.zeros(len(self))
-        read_at[life] = moments.imag
-        condition = self.cache.condition(wear, self.readings, self.tracked, read_at)
-        # A reading of a new part is its baseline, not a paid inspection.
-        paid = (moments.imag + condition.head_start[life] > 0).astype(float)
-        step_backs = (
-            StepBack(name, *model.step_back(self.tracked[name])) for name, model in wear.indicators.items()
-        )
-        watch = watch_of(wear, condition, read_at, np.bincount(life, paid, len(self)))
-        return Monitored(condition, watch, tuple(step_backs))
+        return self.read.monitored
 
-    @cached_property
+    @property
     def watch(self) -> Watch | None:
-        if self.monitored:
-            return self.monitored.watch
-        if self.model.monitoring is None or self.model.fault:
-            return None
-        read_at, inspections = np.zeros((2, len(self)))
-        for paths in self.readings.values():
-            np.maximum.at(read_at, paths.life, paths.age)
-            inspections = np.maximum(inspections, paths.sizes)
-        trusted_until = self.model.monitoring.fit.experience.trusted_after(read_at, inspections > 0)
-        return Watch(
-            read_at, inspections, trusted_until, self.life_law.forecast(read_at) if self.life_law else None
-        )
+        return self.read.watch
+
+    @property
+    def breach(self) -> Breach:
+        return self.read.breach
 
     @cached_property
     def forecast(self) -> Forecast | None:
@@ -133,19 +109,6 @@ class PartsInService:
                 self.age - self.monitored.watch.read_at
             )
         return self.life_law.forecast(self.age) if self.life_law else None
-
-    @cached_property
-    def breach(self) -> Breach:
-        if self.model.monitoring:
-            limits = self.model.monitoring.fit.limits
-        else:  # a stated limit needs no model, so it outlasts a fit that failed
-            fitted = {name: fit_limit(self.readings[name], given) for name, given in self.group.given.items()}
-            limits = {name: limit for name, limit in fitted.items() if limit}
-        limits = {name: limit for name, limit in limits.items() if name in self.readings}
-        serviced_at = None
-        if limits and len(self.work_done):
-            serviced_at = self.work_done.groupby("life_id").age.max().reindex(self.lives.life_id).to_numpy()
-        return breaches(limits, self.readings, np.arange(len(self)), self.age, serviced_at)
 
     @cached_property
     def cycles(self) -> CycleHistory:

@@ -22,7 +22,7 @@ def life_rows(parts: PartsInService) -> list[pd.DataFrame]:
         if fit.model is None:
             frames.append(pd.DataFrame(about | {"status": fit.status, "used": False}))
             continue
-        tracked = parts.tracked.get(name) or fit.model.track(paths, parts.start_known)
+        tracked = parts.read.tracked.get(name) or fit.model.track(paths, parts.start_known)
         last, read = np.flatnonzero(paths.is_last), paths.sizes > 0
         states = np.array(fit.model.lead_model.new.take(np.zeros(len(parts), int)))
         states[:, read] = tracked.state.take(last)

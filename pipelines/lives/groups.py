@@ -109,13 +109,14 @@ class Group:
             lead = part.lead_time + use_in(part.lead_time_days)
             costs = replace(costs, lead_time=np.where(np.isnan(lead), costs.lead_time, lead)[()])
         if part.longest_interval_days:
-            longest = np.minimum(use_in(part.longest_interval_days), part.longest_interval or np.inf)
+            longest: Real = np.minimum(use_in(part.longest_interval_days), part.longest_interval or np.inf)
             costs = replace(
                 costs, longest_interval=np.where(longest > 0, longest, costs.longest_interval)[()]
             )
         if part.inspection_round_days:
-            span = np.asarray(use_in(part.inspection_round_days))
-            usual = 0.0 if costs.inspection_round is None else costs.inspection_round
-            if (span > 0).all() or costs.inspection_round is not None:
-                costs = replace(costs, inspection_round=np.asarray(np.where(span > 0, span, usual))[()])
+            span, usual = use_in(part.inspection_round_days), costs.inspection_round
+            if np.all(span > 0):
+                costs = replace(costs, inspection_round=span)
+            elif usual is not None:
+                costs = replace(costs, inspection_round=np.where(span > 0, span, usual))
         return costs

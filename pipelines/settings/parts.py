@@ -68,6 +68,8 @@ class PartSettings(Section):
     part_cost: Amount | None = None
     needs_shutdown: bool = False
     sudden_modes: Texts = ()
+    conditions: Texts = ()
+    covariates: Texts = ()
     prior_life: PriorLife | None = None
     plotting_position: Literal["median", "mean", "kaplan_meier"] = "median"
     regression: Literal["y_on_x", "x_on_y"] = "y_on_x"

@@ -7,10 +7,10 @@ import pytest
 from paper_fleet import COSTS, history_of, paper_fleet, paper_model
 from pytest import approx
 
-from decisions.age_replacement import LifeRecord, for_new_part
+from decisions.age_replacement import ClassLife, LifeRecord
 from decisions.costs import Costs
+from decisions.monitoring import Inspections
 from decisions.policies import lookahead
-from decisions.policies.condition import Inspections, decide_at
 from decisions.policies.kc import Kc
 from decisions.policies.periodic import Periodic
 from decisions.safeguards import Decision, Evidence, Rule, Watch, safeguard
@@ -79,7 +79,7 @@ def test_no_policy_waits_too_long_on_a_random_fleet(seed):
         model, costs, 400
     )
 
-    issued, condition = decide_at(policy, model, made, costs)
+    issued, condition = policy.decide_at(model, made, costs)
 
     inspects = issued.action == "inspect"
     wait = np.where(inspects, np.maximum(issued.due_age - paths.age, 0), 0)
@@ -104,10 +104,10 @@ def test_waiting_that_is_really_cheapest_is_called_running_to_failure():
 def test_a_fixed_interval_that_hides_wear_out_is_not_called_random_failure(lives):
     life = 3000 * np.random.default_rng(0).exponential(size=lives)
     record = LifeRecord.of(np.minimum(life, 600), life < 600, life >= 600)
-    issued = for_new_part(Weibull(1.0, 3000.0), False, record, COSTS)
+    issued = ClassLife(Weibull(1.0, 3000.0), False, record).for_new_part(COSTS)
     assert (issued.action[0], issued.due_age[0], record.replaced_on_sight) == ("review", 750, False)
     watched = LifeRecord.of(life, np.ones(lives, bool), np.zeros(lives, bool))
-    assert for_new_part(Weibull(1.0, 3000.0), False, watched, COSTS).action[0] == "run_to_failure"
+    assert ClassLife(Weibull(1.0, 3000.0), False, watched).for_new_part(COSTS).action[0] == "run_to_failure"
 
 
 def test_experience_is_not_set_by_one_old_part_and_grows_with_the_fleet():

@@ -150,10 +150,10 @@ def test_readings_with_no_trend_still_report_a_crossed_limit(tmp_path):
 
 
 def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkeypatch):
-    def broken(night, group):
+    def broken(tables, group):
         raise np.linalg.LinAlgError("singular")
 
-    monkeypatch.setattr(reuse, "fit_monitored", broken)
+    monkeypatch.setattr(reuse, "fit_monitoring", broken)
     fleet = (
         weibull_fleet(tmp_path, 3)
         .drop("r.csv", "asset_id,asset_class,meter,indicator,value\nT,tool,1,wear,1")

@@ -6,10 +6,6 @@ import pytest
 from fleet import COSTS, Fleet
 from pytest import approx
 
-from pipelines.context import in_turn
-from pipelines.ingest.stage import load_files, make_lives
-from pipelines.workspace import opened
-
 END = pd.Timestamp("2025-12-31")
 
 
@@ -124,12 +120,10 @@ def called_late(root, kind, copies, seed=0):
     Fleet(root).drop("assets.csv", assets.assign(asset_id=assets.index)).drop(
         "events.csv", log.assign(date=on(np.ceil(log.date)))
     )
-    with opened(root, END.date()) as night:
-        load_files(night, in_turn)
-        with make_lives(night).database() as database:
-            return database.execute(
-                "select count(distinct asset_class) from lives where entry_age > 0"
-            ).fetchone()[0]
+    with Fleet(root, None).lives(str(END.date())) as (context, lives), lives.database(context) as database:
+        return database.execute(
+            "select count(distinct asset_class) from lives where entry_age > 0"
+        ).fetchone()[0]
 
 
 @pytest.mark.parametrize("name", COMPLETE)

@@ -251,7 +251,9 @@ def test_public_repair_logs_get_a_result_or_a_reason(tmp_path, path, source, pol
     assert fleet.one("select count(*) from data_quality where problem = 'fit_failed'") == 0
     assert fleet.one("select count(*) > 0 from trend_tests where verdict <> 'too_few_events'")
     for (reason,) in fleet.rows("select distinct reason from recommendations"):
-        assert "in fleet.toml" in reason or "would not pay" in reason or "cannot tell" in reason
+        assert any(
+            words in reason for words in ("in fleet.toml", "would not pay", "cannot tell", "not on record")
+        )
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def test_old_clients_can_open_the_database(sample):
 
 def test_a_second_run_changes_no_result(sample, sample_copy, monkeypatch):
     monkeypatch.setitem(OFFLINE, "threads", 5)  # rows then reach each sum in another order
-    sample_copy.run()
+    sample_copy.run(files=True)
     for name in set(TABLES) - {"runs"}:
         pd.testing.assert_frame_equal(sample_copy.table(name), sample.table(name), check_exact=True, obj=name)
     assert sample_copy.rows("select inputs, inspections_decided from runs")[1] == ([], 0)

@@ -33,8 +33,10 @@ def nights(tmp_path_factory):
         for name, log in {"events": events, "readings": readings}.items():
             fleet.drop(f"{name}{night}.csv", log[log.meter.between(first, last)])
         if not night:
-            fleet.run()
-    return fleet, Fleet(shutil.copytree(fleet.root, fleet.root.with_name("undisturbed")), None).run()
+            fleet.run(files=True)
+    return fleet, Fleet(shutil.copytree(fleet.root, fleet.root.with_name("undisturbed")), None).run(
+        files=True
+    )
 
 
 @pytest.fixture
@@ -55,8 +57,8 @@ def assert_same_results(fleet, expected):
     ("fault", "module", "function", "call"),
     [
         ("SIGKILL", "pipelines.ingest.sources.inbox", "read_records", 2),
-        ("SIGKILL", "pipelines.fit.reuse", "fit_monitored", 1),
-        ("SIGKILL", "pipelines.decide.stage", "propose", 1),
+        ("SIGKILL", "pipelines.fit.reuse", "fit_monitoring", 1),
+        ("SIGKILL", "pipelines.decide.stage", "advise", 1),
         ("SIGKILL", "pipelines.store.atomic", "swap_in", 1),  # everything is built, and nothing committed
         ("SIGKILL", "pipelines.store.atomic", "swap_in", 2),  # the store is committed, and nothing published
         ("FULL", "pipelines.publish.stage", "build_database", 1),
@@ -69,14 +71,14 @@ def test_a_struck_run_loses_nothing(server, nights, fleet, tmp_path, fault, modu
     assert (code, "disk is full" in output) == ((1, True) if fault == "FULL" else (-9, False)), output
     assert "Traceback" not in output
     assert_same_results(fleet, nights[0])
-    assert_same_results(fleet.run(), nights[1])
+    assert_same_results(fleet.run(files=True), nights[1])
 
 
 def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
-    fault = "SIGTERM", "pipelines.fit.reuse", "fit_monitored", 1
+    fault = "SIGTERM", "pipelines.fit.reuse", "fit_monitoring", 1
     code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
     assert code == 143 and "Traceback" not in output, output
-    assert_same_results(fleet.run(), nights[1])
+    assert_same_results(fleet.run(files=True), nights[1])
     assert fleet.rows("select outcome from runs") == [("published",), ("failed",), ("published",)]
 
 
@@ -90,13 +92,15 @@ def test_a_run_needs_no_server_and_exits_3_for_a_refused_file(fleet, tmp_path):
 
 @SHARES_SERVER
 def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, fleet, tmp_path):
-    fault = "BLIP", "pipelines.decide.stage", "propose", 1
+    fault = "BLIP", "pipelines.decide.stage", "advise", 1
     code, output = finish(start(environment(tmp_path, server), "run", fleet.root, fault=fault))
     assert code == 0, output
     assert_same_results(fleet, nights[1])
     assert {flow["name"] for flow in listed(server, "flows")} == {
         "wearline",
         "ingest",
+        "lives",
+        "plan",
         "fit",
         "decide",
         "publish",

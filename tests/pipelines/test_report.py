@@ -69,7 +69,7 @@ def test_a_users_markup_stays_text(page, tmp_path):
     Fleet(tmp_path).drop(
         "log.csv",
         pd.DataFrame([{"asset_id": hostile, "asset_class": hostile, "meter": 1, "event": "failure"}]),
-    ).run()
+    ).run(files=True)
     page.goto((tmp_path / "out/report.html").as_uri() + "#fleet")
     page.locator("tbody a").first.click()
     expect(page.locator("h1")).to_have_text(hostile)

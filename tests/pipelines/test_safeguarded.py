@@ -12,7 +12,7 @@ from pipelines.cli.fit import fit_file
 from pipelines.cli.status import show_status
 from pipelines.decide import stage as decide
 from pipelines.fit import stage as fit
-from pipelines.plan import stage
+from pipelines.plan import stage as plan
 from pipelines.settings.study import Study
 
 WEAR = 'default_class = "tool"\n' + COSTS + "indicators.wear.threshold = 100\n"
@@ -172,9 +172,9 @@ def test_explain_uses_the_assets_own_lead_time(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("module", "name", "error"),
     [
-        (fit, "fit_weibulls", KeyError),
-        (decide, "propose", AssertionError),
-        (stage, "forecast_spares", TypeError),
+        (fit, "fit_life_models", KeyError),
+        (decide, "life_rows", AssertionError),
+        (plan, "forecast_spares", TypeError),
     ],
 )
 def test_a_fault_of_ours_is_loud_and_the_rest_still_publish(
@@ -184,9 +184,9 @@ def test_a_fault_of_ours_is_loud_and_the_rest_still_publish(
 
     def broken(*arguments):
         hit = {
-            "fit_weibulls": lambda: any(group.asset_class == "bad" for group in arguments[1]),
-            "propose": lambda: arguments[0].group.asset_class == "bad",
-            "forecast_spares": lambda: arguments[1] == 0,
+            "fit_life_models": lambda: any(group.asset_class == "bad" for group in arguments[2]),
+            "life_rows": lambda: arguments[0].group.asset_class == "bad",
+            "forecast_spares": lambda: arguments[2].group.asset_class == "bad",
         }[name]()
         if hit:
             raise error("ours")
@@ -200,7 +200,7 @@ def test_a_fault_of_ours_is_loud_and_the_rest_still_publish(
         ]
         fleet.drop(f"{kind}.csv", pd.concat(both))
     fleet.drop("r.csv", "asset_id,date,wear\npast,2020-04-20,70\npast,2020-05-20,105").run(
-        "2020-06-01", faults=True
+        "2020-06-01", faults=True, files=True
     )
     assert any(line.startswith("FAULT. bad") and error.__name__ in line for line in fleet.summary.lines)
     assert "through a fault in Wearline" in (tmp_path / "out" / "report.html").read_text()

@@ -23,7 +23,7 @@ def site(root, due_in, settings="", system=None):
     assets = pd.DataFrame(
         {"asset_id": list(due_in), "asset_class": "fan", "installed_on": installed, "system_id": system}
     )
-    return Fleet(root, FIXED + settings).drop("assets.csv", assets).run("2024-04-01")
+    return Fleet(root, FIXED + settings).drop("assets.csv", assets).run("2024-04-01", files=True)
 
 
 def days(fleet):
@@ -52,7 +52,7 @@ def test_what_does_not_fit_is_listed_with_its_risk(tmp_path):
 
 def test_lead_times_and_shutdowns(tmp_path):
     fleet = site(tmp_path / "lead", {"A": 0}, "lead_time_days = 9")
-    assert days(fleet) == days(fleet.run("2024-04-03")) == {"A": 9}
+    assert days(fleet) == days(fleet.run("2024-04-03", files=True)) == {"A": 9}
     shutdown = "needs_shutdown = true\n[schedule]\nshutdowns = [{ start = 2024-04-13, end = 2024-04-14 }]"
     assert days(site(tmp_path / "shut", {"A": 3, "B": 20}, shutdown)) == {"A": 12, "B": 13}
 
@@ -66,12 +66,12 @@ def test_jobs_share_a_stop_only_where_that_pays(tmp_path, setup, expected):
 
 def test_a_look_back_is_marked_and_leaves_the_jobs_as_they_were(tmp_path):
     fleet = site(tmp_path, {"A": 8, "B": 15}, "lead_time_days = 10")
-    fleet.drop("done.csv", "asset_id,date,event\nA,2024-04-02,replacement").run("2024-04-03")
+    fleet.drop("done.csv", "asset_id,date,event\nA,2024-04-02,replacement").run("2024-04-03", files=True)
     before = {name: fleet.table(name) for name in ("work_schedule", "changes", "recommendation_history")}
     assert show_status(tmp_path) == 0
-    assert "look back to 2024-03-01" in " ".join(fleet.run("2024-03-01").summary.lines)
+    assert "look back to 2024-03-01" in " ".join(fleet.run("2024-03-01", files=True).summary.lines)
     assert show_status(tmp_path) == 1 and fleet.rows("from changes") == [] and len(days(fleet)) == 2
-    fleet.run("2024-04-03")
+    fleet.run("2024-04-03", files=True)
     for name, table in before.items():
         pd.testing.assert_frame_equal(fleet.table(name), table, obj=name)
     assert show_status(tmp_path) == 0
@@ -81,14 +81,14 @@ def test_a_job_keeps_its_id_and_day_can_be_pinned_and_closes(tmp_path):
     fleet = site(tmp_path, {"A": 8, "B": 15, "C": 60})
     ids = dict(fleet.rows("select asset_id, job_id from work_schedule"))
     assert fleet.rows("select distinct change from changes") == [("new",)]
-    fleet.set(FIXED.replace("age = 100", "age = 101")).run("2024-04-02")
+    fleet.set(FIXED.replace("age = 100", "age = 101")).run("2024-04-02", files=True)
     assert days(fleet) == {"A": 8, "B": 15, "C": 60} and fleet.rows("from changes") == []
 
     fleet.set(FIXED + f"[schedule.pins]\n{ids['B']} = 2024-04-06")
     fleet.drop("done.csv", "asset_id,date,event\nA,2024-04-02,replacement").drop(
         "fix.csv", "asset_id,asset_class,installed_on\nC,fan,2024-01-09"
     )
-    fleet.run("2024-04-03")
+    fleet.run("2024-04-03", files=True)
     assert fleet.rows("select change, job_id from changes") == [
         ("more_urgent", ids["C"]),
         ("moved", ids["B"]),
@@ -171,7 +171,7 @@ def test_explain_names_the_reading_that_really_changes_the_decision(tmp_path, ca
         ]
         return fleet.drop(
             "r.csv", dated(pd.concat([readings, pd.DataFrame(rows, columns=readings.columns)]))
-        ).run()
+        ).run(files=True)
 
     fleet.drop("e.csv", dated(events))
     with_last(X=82)
@@ -184,7 +184,7 @@ def test_explain_names_the_reading_that_really_changes_the_decision(tmp_path, ca
     ) == [("inspect",), ("replace",)]
 
     fleet.drop("y.csv", "asset_id,date,indicator,value\nV,2020-01-21,wear,20\nV,2020-01-31,wear,30")
-    fleet.drop("v.csv", "asset_id,asset_class,installed_on\nV,tool,2020-01-01").run()
+    fleet.drop("v.csv", "asset_id,asset_class,installed_on\nV,tool,2020-01-01").run(files=True)
     explain_asset(tmp_path, "V", None)
     # So early in life, no believable reading replaces a part.
     assert "instead of 30, the advice would be to measure again" in capsys.readouterr().out

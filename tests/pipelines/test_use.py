@@ -9,10 +9,7 @@ from fleet import COSTS, Fleet
 from pytest import approx
 
 from decisions.use import YEAR_DAYS, Seasons, Use
-from pipelines.context import in_turn
-from pipelines.ingest.stage import load_files, make_lives
 from pipelines.lives.use import use_of
-from pipelines.workspace import opened
 
 DAYS = pd.date_range("2020-01-01", "2028-12-31")
 SUMMER = np.where((DAYS.month >= 4) & (DAYS.month <= 9), 20.0, 0.0)
@@ -32,10 +29,8 @@ def logged(root, as_of, assets, every=7, settings=COSTS):
 
 
 def use_on(fleet, as_of):
-    with opened(fleet.root, date.fromisoformat(as_of)) as night:
-        load_files(night, in_turn)
-        night = make_lives(night)
-        return use_of(pd.read_parquet(night.work / "lives.parquet"), night.as_of)
+    with fleet.lives(as_of) as (_, lives):
+        return use_of(pd.read_parquet(lives.tables.lives.path), lives.as_of)
 
 
 def test_spans_and_days_are_inverses():

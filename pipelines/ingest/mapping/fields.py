@@ -13,6 +13,7 @@ from pipelines.ingest.mapping.layout import Layout
 from pipelines.ingest.mapping.sheet import Block, each_distinct, flags
 from pipelines.ingest.mapping.spelling import Spelling
 from pipelines.ingest.mapping.vocabulary import EMPTY_WORDS, EVENT_WORDS, FLAGS, STATUS_WORDS, plain
+from pipelines.ingest.parsing.cells import TYPED
 from pipelines.settings.sources import Source
 
 DATES = "date", "installed_on", "start_date", "end_date", "failure_date"
@@ -49,6 +50,18 @@ class Fields:
 
     def has(self, name: str) -> bool:
         return name in self.layout.columns or name in self.source.values
+
+    def attributes(self) -> pa.Array:
+        """For each row, its cells in the columns that are not otherwise read, as text by header. Empty ones are null."""
+        names, size = self.layout.header.names, len(self.block)
+        mapped = {at for places in self.layout.columns.values() for at in places}
+        others = [at for at, name in enumerate(names) if name and at not in mapped]
+        if not others:
+            return pa.nulls(size, pa.map_(pa.string(), pa.string()))
+        by_row = np.arange(size * len(others)).reshape(len(others), size).T.ravel()
+        texts = pc.replace_substring(pa.concat_arrays([self.filled(at) for at in others]), TYPED, "")
+        keys = pa.array([names[at] for at in others]).take(by_row // size)
+        return pa.MapArray.from_arrays(np.arange(size + 1) * len(others), keys, texts.take(by_row))
 
     def title(self, name: str) -> str:
         """The user's name for a field."""

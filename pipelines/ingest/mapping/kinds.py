@@ -42,7 +42,7 @@ def assets(fields: Fields) -> Records:
     columns = _who(fields) | _texts(fields, "site", "system_id") | {"date": fields.date("installed_on")}
     if fields.has("asset_class"):
         fields.require(asset_class=columns["asset_class"])
-    yield ~fields.rejected, {**columns, "kind": "assets"}
+    yield ~fields.rejected, {**columns, "attributes": fields.attributes(), "kind": "assets"}
 
 
 def events(fields: Fields) -> Records:
@@ -95,7 +95,15 @@ def lives(fields: Fields) -> Records:
     columns |= {"event": event, "failure_mode": pc.if_else(failed, fields.text("failure_mode"), None)}
     yield (
         ~fields.rejected,
-        {**columns, "age": age, "age_upper": upper, "entry_age": entry, "count": count, "kind": "lives"},
+        {
+            **columns,
+            "age": age,
+            "age_upper": upper,
+            "entry_age": entry,
+            "count": count,
+            "attributes": fields.attributes(),
+            "kind": "lives",
+        },
     )
 
 

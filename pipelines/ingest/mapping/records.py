@@ -41,7 +41,7 @@ SCHEMA = pa.schema(
         (name, pa.float64())
         for name in ("meter", "value", "cost", "downtime", "age", "age_upper", "entry_age", "count")
     ]
-    + [("scale_end", pa.int8())]
+    + [("scale_end", pa.int8()), ("attributes", pa.map_(pa.string(), pa.string()))]
 )
 
 

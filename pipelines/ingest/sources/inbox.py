@@ -17,7 +17,7 @@ from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.store.manifest import Load, Manifest, Seen
 
 # Raise it when a change to the readers should make stored cells be read again.
-READER_VERSION = 2
+READER_VERSION = 3
 _UNFINISHED = ".part", ".partial", ".tmp", ".crdownload", ".filepart", "~", "#"
 
 
