@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The install compiles nothing, so without cached bytecode every process would compile Prefect again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint tables
+.PHONY: demo test quick lint tables
 
 demo: .venv/installed
 	$(BIN)/wearline demo demo
@@ -11,6 +11,9 @@ demo: .venv/installed
 # One worker more than two cores, since some tests only wait for a server.
 test: .venv/installed
 	$(BIN)/pytest -q -n 3 --dist loadgroup
+
+quick: .venv/installed
+	$(BIN)/pytest -q -n 2 --quick
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -20,6 +23,7 @@ lint: .venv/installed
 
 tables: .venv/installed
 	$(BIN)/python -c "from pipelines.schema import reference; print(reference())" > docs/tables.md
+	$(BIN)/python tests/sql_files.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

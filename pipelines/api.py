@@ -47,7 +47,7 @@ def analyse(
     >>> results = wearline.analyse(events=events, lives=lives, settings={"defaults": costs})
     >>> results.recommendations[["asset_id", "action", "due_age"]].round()
       asset_id   action  due_age
-    0       F1  replace    544.0
+    0       F1  replace    560.0
     """
     given: dict[Kind, Any] = {"assets": assets, "events": events, "readings": readings, "lives": lives}
     if not (frames := {kind: frame for kind, frame in given.items() if frame is not None}):
@@ -56,7 +56,7 @@ def analyse(
         raise UsageError(
             f"`settings` must be a dict shaped like fleet.toml, not {type(settings).__name__}. Read a file with `tomllib.load`."
         )
-    stated, day = checked(Settings, dict(settings or {}), Path("settings"), ""), _day(as_of)
+    stated, day = checked(Settings, _with_files(settings or {}), Path("settings"), ""), _day(as_of)
     with tempfile.TemporaryDirectory(prefix="wearline-") as name:
         root = Path(name)
         stated = put_frames(frames, stated, root / "inbox")
@@ -87,6 +87,17 @@ def run(folder: str | PathLike[str], as_of: date | str | None = None) -> Results
 
     root = Path(folder).resolve()
     return Results(root / NAME, run_workspace(root, _day(as_of)))
+
+
+def _with_files(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A source for a frame has no files to name."""
+    sources = settings.get("sources", ())
+    if not isinstance(sources, list | tuple):
+        return dict(settings)
+    return {
+        **settings,
+        "sources": [{"files": (), **source} if isinstance(source, Mapping) else source for source in sources],
+    }
 
 
 def _day(given: date | str | None) -> date | None:

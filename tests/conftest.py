@@ -4,15 +4,37 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import shutil
 
+import fleet
 import pytest
 from filelock import FileLock
 from fleet import Fleet
 from hypothesis import settings
 
+from pipelines import queries
 from pipelines.queries import packaged
 
 settings.register_profile("quick", derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="Skip every test that runs a whole night.")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "whole_run: runs a night other than through `Fleet`")
+    fleet.SKIP_RUNS = config.getoption("--quick")
+
+
+def pytest_runtest_setup(item):
+    if fleet.SKIP_RUNS and item.get_closest_marker("whole_run"):
+        pytest.skip("it runs a whole night")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_thread():
+    """On a few rows, DuckDB's threads cost more than they do. The real runs still use them."""
+    queries.OFFLINE["threads"] = 1
 
 
 @pytest.fixture(scope="session")

@@ -8,21 +8,25 @@ from itertools import count
 
 import numpy as np
 import pandas as pd
+import pytest
 
+from pipelines import schema
 from pipelines.flows import run_night
 from pipelines.ingest.stage import ingest
 from pipelines.lives.stage import build_lives
+from pipelines.publish.database import Tonight, publishing
 from pipelines.publish.results import open_results
 from pipelines.runner import IN_PROCESS
 from pipelines.workspace import opened
 
 COSTS = "[defaults]\npreventive_cost = 500\ncorrective_cost = 2500\ninspection_cost = 50\n"
+SKIP_RUNS = False  # under --quick
 _clock = count(1_700_000_000, 60)
 
 
 class Fleet:
     def __init__(self, root, settings=COSTS):
-        self.root = root
+        self.root, self._read = root, None
         (root / "inbox").mkdir(parents=True, exist_ok=True)
         if settings is not None:
             self.set(settings)
@@ -43,6 +47,9 @@ class Fleet:
         return self
 
     def run(self, as_of=None, study=None, faults=False, files=False):
+        if SKIP_RUNS:
+            pytest.skip("it runs a whole night")
+        self._read = None
         with opened(self.root, as_of and date.fromisoformat(as_of), study) as context:
             self.summary = run_night(replace(context, planner_files=files), IN_PROCESS)
         assert bool(self.summary.faults) == faults, self.summary.faults
@@ -55,8 +62,21 @@ class Fleet:
             lives = build_lives(context, IN_PROCESS, ingest(context, IN_PROCESS).manifest)
             yield context.on(lives.as_of), lives
 
+    def read(self, as_of=None):
+        """Read the logs and fit nothing. Until the next run, queries see just the tables that say what was read."""
+        if SKIP_RUNS:
+            pytest.skip("it reads a whole workspace")
+        with opened(self.root, as_of and date.fromisoformat(as_of)) as context:
+            intake = ingest(context, IN_PROCESS)
+            lives, self._read = build_lives(context, IN_PROCESS, intake.manifest), self.root / "read.duckdb"
+            self._read.unlink(missing_ok=True)
+            with publishing(context.on(lives.as_of), Tonight(intake, lives), self._read) as database:
+                for name in "lives", "readings", "data_quality", "rejected_rows":
+                    schema.create(database, name)
+        return self
+
     def rows(self, query):
-        with open_results(self.root / "wearline.duckdb") as database:
+        with open_results(self._read or self.root / "wearline.duckdb") as database:
             return database.execute(query).fetchall()
 
     def one(self, query):
@@ -64,7 +84,7 @@ class Fleet:
         return row[0] if len(row) == 1 else row
 
     def table(self, name):
-        with open_results(self.root / "wearline.duckdb") as database:
+        with open_results(self._read or self.root / "wearline.duckdb") as database:
             return database.execute(f"from {name}").df()
 
 

@@ -109,10 +109,9 @@ class Group:
             lead = part.lead_time + use_in(part.lead_time_days)
             costs = replace(costs, lead_time=np.where(np.isnan(lead), costs.lead_time, lead)[()])
         if part.longest_interval_days:
-            longest: Real = np.minimum(use_in(part.longest_interval_days), part.longest_interval or np.inf)
-            costs = replace(
-                costs, longest_interval=np.where(longest > 0, longest, costs.longest_interval)[()]
-            )
+            longest = np.minimum(use_in(part.longest_interval_days), part.longest_interval or np.inf)
+            longest = np.where(np.greater(longest, 0), longest, np.asarray(costs.longest_interval))
+            costs = replace(costs, longest_interval=longest if longest.ndim else float(longest))
         if part.inspection_round_days:
             span, usual = use_in(part.inspection_round_days), costs.inspection_round
             if np.all(span > 0):

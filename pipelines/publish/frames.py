@@ -18,7 +18,7 @@ class Results:
 
     >>> import pandas as pd
     >>> import wearline
-    >>> results = wearline.analyse(lives=pd.DataFrame({"asset_class": "fan", "age": [62, 71, 79, 85, 93]}))
+    >>> results = wearline.analyse(lives=pd.DataFrame({"asset_class": "fan", "age": [62, 71, 79, 85, 93], "status": "F"}))
     >>> "weibull_fits" in results.tables
     True
     >>> results.weibull_fits.query("used").method.tolist()

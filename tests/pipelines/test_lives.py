@@ -27,7 +27,7 @@ def test_each_event_does_what_it_says(fleet):
         P1,2024-03-01,retire
         P1,2024-03-05,failure
         P1,2024-04-01,install"""
-    fleet.drop("events.csv", events).run("2024-04-06")
+    fleet.drop("events.csv", events).read("2024-04-06")
     assert lives(fleet) == [(10, "failure"), (20, "replacement"), (30, "retire"), (5, None)]
 
 
@@ -35,7 +35,7 @@ def test_each_event_does_what_it_says(fleet):
     ("mended", "age"), [("2024-01-11", 20), ("2024-01-11 15:00", 19.375), ("2024-01-13", 18)]
 )
 def test_a_failure_and_its_replacement_are_one_renewal(fleet, mended, age):
-    fleet.drop("events.csv", f"asset_id,date,event\nP1,{mended},replacement\nP1,2024-01-11,failure").run(
+    fleet.drop("events.csv", f"asset_id,date,event\nP1,{mended},replacement\nP1,2024-01-11,failure").read(
         "2024-01-31"
     )
     assert lives(fleet) == [(10, "failure"), (age, None)]
@@ -44,14 +44,14 @@ def test_a_failure_and_its_replacement_are_one_renewal(fleet, mended, age):
 def test_a_reading_at_a_renewal_belongs_to_the_life_that_ends(fleet):
     fleet.drop("events.csv", "asset_id,date,event\nP1,2024-01-11,failure")
     readings = "asset_id,date,indicator,value\nP1,2024-01-01,w,0\nP1,2024-01-11 09:00,w,9\nP1,2024-01-12,w,1"
-    fleet.drop("readings.csv", readings).run("2024-02-01")
+    fleet.drop("readings.csv", readings).read("2024-02-01")
     assert fleet.rows("select life_id, age, value from readings") == [(0, 0, 0), (0, 10, 9), (1, 1, 1)]
 
 
 def test_components_have_their_own_lives_on_every_asset(fleet):
     fleet.drop("more.csv", "asset_id,asset_class,installed_on\nP2,pump,2024-01-01")
     events = "asset_id,component,date,event\nP1,seal,2024-01-11,failure\nP1,shaft,2024-01-21,failure\nP1,,2024-01-26,retire"
-    fleet.drop("events.csv", events).run("2024-01-31")
+    fleet.drop("events.csv", events).read("2024-01-31")
     assert lives(fleet, "asset_id, component, age, ended_by") == [
         ("P1", "seal", 10, "failure"), ("P1", "seal", 15, "retire"), ("P2", "seal", 30, None),
         ("P1", "shaft", 20, "failure"), ("P1", "shaft", 5, "retire"), ("P2", "shaft", 30, None),
@@ -117,8 +117,8 @@ def test_logs_that_begin_late_are_left_truncated(tmp_path):
 def test_as_of_uses_nothing_later(fleet):
     fleet.drop("more.csv", "asset_id,asset_class,installed_on\nP2,pump,2024-06-01")
     fleet.drop("events.csv", "asset_id,date,event\nP1,2024-01-11 23:00,failure\nP1,2024-01-12,failure")
-    assert len(lives(fleet.run("2024-07-01"))) == 4
-    assert lives(fleet.run("2024-01-11"), "asset_id, ended_by") == [("P1", "failure"), ("P1", None)]
+    assert len(lives(fleet.read("2024-07-01"))) == 4
+    assert lives(fleet.read("2024-01-11"), "asset_id, ended_by") == [("P1", "failure"), ("P1", None)]
 
 
 def test_identical_lives_are_ties(tmp_path):
@@ -133,4 +133,4 @@ def test_identical_lives_are_ties(tmp_path):
 
 def test_a_component_typed_in_another_case_is_the_same_part(fleet):
     events = "asset_id,component,date,event\nP1,seal,2024-01-11,failure\nP1,SEAL.,2024-01-21,failure\nP1,seal,2024-01-31,failure"
-    assert lives(fleet.drop("events.csv", events).run("2024-02-10"), "component, age") == [("seal", 10)] * 4
+    assert lives(fleet.drop("events.csv", events).read("2024-02-10"), "component, age") == [("seal", 10)] * 4

@@ -59,7 +59,7 @@ def test_an_asset_corrected_within_one_run_is_mended_or_else_reported(fleet, oth
     fleet.drop(
         "old.csv", header + "".join(f"W{n},C,{n + 1},meter\n" for n in range(others)) + "X,A,50,replacement"
     )
-    fleet.drop("new.csv", header + "X,B,50,replacement").run()
+    fleet.drop("new.csv", header + "X,B,50,replacement").read()
     assert fleet.table("lives").query("ended_by == 'replacement'").asset_id.tolist() == renewed
     assert problems(fleet) == problem
 
@@ -185,7 +185,7 @@ def test_meter_faults(fleet, meters, problem, age):
             "event": "meter",
         }
     )
-    fleet.drop("log.csv", log).run("2024-02-09")
+    fleet.drop("log.csv", log).read("2024-02-09")
     assert problems(fleet) == {problem} and fleet.one("select age from lives") == age
 
 
@@ -199,7 +199,7 @@ def test_records_that_make_no_sense_are_reported(fleet):
         007,2024-01-20,w,4
         007,2124-01-20,w,5
         7,2024-01-20,w,5"""
-    fleet.drop("r.csv", readings).drop("e.csv", "asset_id,date,event\n007,2024-01-15,greased").run()
+    fleet.drop("r.csv", readings).drop("e.csv", "asset_id,date,event\n007,2024-01-15,greased").read()
     assert problems(fleet) == {
         "before_installation",
         "two_values",

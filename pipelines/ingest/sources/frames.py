@@ -6,6 +6,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pipelines.errors import UsageError
+from pipelines.ingest.parsing.cells import as_text
 from pipelines.settings.fleet import Settings
 from pipelines.settings.sources import UNMAPPED, Kind
 
@@ -49,5 +50,5 @@ def _plain(frame: pd.DataFrame, kind: str) -> pd.DataFrame:
             try:
                 pa.array(column, from_pandas=True)
             except (pa.ArrowException, OverflowError):
-                frame[name] = column.map(str, na_action="ignore").astype("str")
+                frame[name] = column.map(as_text, na_action="ignore").astype("str")
     return frame
