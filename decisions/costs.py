@@ -21,6 +21,7 @@ class Costs:
     max_risk: float | None = None
     longest_interval: Real = np.inf
     inspection_round: Real | None = None  # parts are read at this interval, whatever their state
+    service_cost: float | None = None  # of a service that restores a monitored part
 
     def renewal_cost(self, risk: Array) -> Array:
         """The expected cost of a life that ends in failure with chance `risk`."""

@@ -1,5 +1,6 @@
 """What a wear model makes of parts that are inspected."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,7 @@ class Monitored:
     at_last_inspection: Condition
     watch: Watch
     step_backs: tuple[StepBack, ...] = ()
+    worth_servicing: Callable[[Array], Array] | None = None  # rather than replacing, at each part's due age
 
 
 def watch_of(model: WearModel, condition: Condition, read_at: Array, inspections: Array) -> Watch:

@@ -130,11 +130,16 @@ def _without_unknown_ages(decision: Decision, evidence: Evidence) -> Decision:
     return decision.overruled(waits, "review", np.nan, Rule.UNKNOWN_AGE)
 
 
+def _timed_by_readings(decision: Decision, watch: Watch) -> Array:
+    work = (decision.action == "replace") | (decision.action == "service")
+    return (decision.action == "inspect") | (work & (watch.wear is not None))
+
+
 def _before_failure(decision: Decision, watch: Watch, costs: Costs | None) -> Decision:
     """No inspection, and no replacement timed by readings, waits until failure is more likely than not."""
     if watch.forecast is None:
         return decision
-    timed = (decision.action == "inspect") | ((decision.action == "replace") & (watch.wear is not None))
+    timed = _timed_by_readings(decision, watch)
     latest = watch.forecast.quantile(MOST_RISK)
     lead = np.where(decision.action == "replace", costs.lead_time if costs else 0.0, 0.0)
     late = timed & (decision.due_age - watch.read_at > np.maximum(latest, lead * (1 + 1e-9)))
@@ -168,7 +173,7 @@ def _often_enough(decision: Decision, watch: Watch, costs: Costs | None) -> Deci
     """A monitored part is read again before its forecast leaves experience, and within the longest interval."""
     soonest = costs.soonest_inspection if costs else 0.0
     trusted = np.maximum(watch.trusted_until, watch.read_at + soonest)
-    by_readings = (decision.action == "inspect") | ((decision.action == "replace") & (watch.wear is not None))
+    by_readings = _timed_by_readings(decision, watch)
     lead = np.where(decision.action == "replace", costs.lead_time if costs else 0.0, 0.0)
     beyond = (by_readings & (decision.due_age - lead > trusted)) | (decision.rule == Rule.BEYOND_EXPERIENCE)
     # A review by the life model's limit may move out unseen; a part that can be read is read instead.

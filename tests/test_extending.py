@@ -63,7 +63,7 @@ def report_of(fleet):
 def test_the_example_is_scored_stored_and_published_like_the_rest(example, tmp_path):
     fleet = tools(tmp_path).run()
     models = fleet.table("wear_models").set_index("model")
-    assert set(models.index) == {*catalogue.model_names(), "blend"}
+    assert set(models.index) == {*catalogue.TRENDS, *catalogue.MODELS, "blend"}
     steady = models.loc["steady"]
     assert steady.lives == models.lives["curve"] == 20
     assert steady.loss < models.loss["age_only"] and steady.coverage > 0.8

@@ -67,6 +67,9 @@ class ConditionPolicy(Policy):
         assert monitored and costs
         decision = self._next(monitored, costs)
         standing = Standing(interval=decision.due_age - monitored.watch.read_at)
+        if monitored.worth_servicing:
+            pays = monitored.worth_servicing(np.maximum(decision.due_age, parts.age))
+            decision = decision.amended((decision.action == "replace") & pays, "service", decision.due_age)
         for step_back in monitored.step_backs:
             decision = decision.amended(~np.isnan(step_back.before), "review", parts.age)
         never_seen = ~parts.start_known & np.isnan(monitored.at_last_inspection.level)

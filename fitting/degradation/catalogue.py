@@ -14,6 +14,9 @@ MODELS: dict[str, Fit] = {
     "curve": fit_curve,
 }
 
+# The two-stage model. It is fitted only where readings are flat and then rise, and then takes all the weight or none.
+ONSET = "onset"
+
 
 def model_names() -> list[str]:
-    return [*TRENDS, *MODELS]
+    return [*TRENDS, *MODELS, ONSET]

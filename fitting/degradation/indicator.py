@@ -11,15 +11,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
+from fitting.degradation.models.onset import Onset
 from fitting.degradation.models.wiener import Wiener
 from fitting.degradation.normalisation import Normalisation
 from fitting.degradation.paths import Paths
+from fitting.degradation.rate_change import faster_wear
+from fitting.degradation.soft_limit import passage
 from fitting.degradation.step_back import standing_step_backs
-from fitting.forecast import Forecast, blend
+from fitting.degradation.trends import Linear
+from fitting.forecast import SCORES, Forecast, blend
 from fitting.numerics.arrays import Array
 from fitting.storable import storable
 
 _MAJORITY = 0.5  # of the blend's weight
+_LATE_SIDE = np.clip(SCORES / 1.5, 0, 1)  # tuned: from none at the median to all near the 95 % quantile
 _MOST_HEAD_START_WEAR = 2  # tuned: a first reading further on than this makes a part no older
 _SURE_SDS = 2  # tuned: the standard deviations, of the threshold or of the level, that leave no doubt
 
@@ -46,6 +51,7 @@ class IndicatorModel:
     weights: dict[str, float]  # of those that have some; they add up to 1
     lead: str  # the Wiener model that explains held-out readings best; it screens them and is published
     calibration: Calibration
+    short_history: bool = False  # many parts outlast the lives that the blend was chosen on
 
     @property
     def wieners(self) -> dict[str, Wiener]:
@@ -54,6 +60,10 @@ class IndicatorModel:
     @property
     def lead_model(self) -> Wiener:
         return self.wieners[self.lead]
+
+    @property
+    def onset(self) -> Onset | None:
+        return next((member for member in self.members.values() if isinstance(member, Onset)), None)
 
     def track(self, readings: Paths, start_known: Array, fold: Array | None = None) -> Tracked:
         paths, lead = self.normalisation.apply(readings), self.lead_model
@@ -67,17 +77,48 @@ class IndicatorModel:
         paths = replace(paths, age=paths.age + head_start[paths.life])
         state, is_outlier = lead.screen(paths, fold)
         return Tracked(
-            paths=paths, fold=fold, lead=self.lead, state=state, is_outlier=is_outlier, head_start=head_start
+            paths=paths,
+            fold=fold,
+            lead=self.lead,
+            state=state,
+            is_outlier=is_outlier,
+            head_start=head_start,
+            signal=readings,
         )
 
     def forecast(self, tracked: Tracked, rows: Array) -> Forecast:
         """The remaining life at each of these distinct readings."""
         forecasts = [self.members[name].forecast(tracked, rows, self.threshold) for name in self.weights]
+        forecast = self.calibration.apply(blend(forecasts, list(self.weights.values())))
+        if self.onset is None and self.short_history:
+            # A part may then last as long as its own trend says.
+            own = self.lead_model.forecast(tracked, rows, self.threshold).log_life
+            forecast = Forecast.ordered(
+                forecast.log_life + _LATE_SIDE * np.maximum(own - forecast.log_life, 0)
+            )
+        if self.onset is None:  # which expects a change of rate
+            changed, state = faster_wear(self.lead_model, tracked, rows)
+            if len(changed):
+                sooner = np.minimum(
+                    passage(Linear(), state, self.threshold).log_life, forecast.log_life[changed]
+                )
+                forecast = forecast.patched(changed, Forecast(sooner))
+        return self._in_clock(forecast)
+
+    def after_service(self, tracked: Tracked, rows: Array, wait: Array) -> Forecast:
+        """The remaining life just after a service, `wait` after each of these readings."""
+        forecasts, age = [], tracked.paths.age[rows] + wait / self.normalisation.life
+        for wiener in (self.wieners[name] for name in self.weights):
+            assert wiener.restoration
+            state = wiener.restoration.apply(
+                wiener.trend, wiener.states(tracked).take(rows), age, np.ones(len(rows), bool)
+            )
+            forecasts.append(passage(wiener.trend, state, self.threshold))
         return self._in_clock(self.calibration.apply(blend(forecasts, list(self.weights.values()))))
 
     def past_threshold(self, tracked: Tracked, rows: Array) -> Array:
         """Whether a believable reading has reached the limit, though the filter may put the level just short."""
-        limit = self.threshold.level + _SURE_SDS * self.threshold.sd - 1e-9
+        limit = self.threshold.as_read + _SURE_SDS * self.threshold.sd - 1e-9
         state = tracked.state.take(rows)
         in_doubt = tracked.is_outlier[rows] | (self.threshold.source != "given")
         leeway = np.where(in_doubt, 0, _SURE_SDS * np.sqrt(state.var_level))

@@ -8,15 +8,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fitting.degradation.catalogue import MODELS, TRENDS
-from fitting.degradation.first_passage import first_passage
+from fitting.degradation.catalogue import MODELS, ONSET, TRENDS
 from fitting.degradation.history import History, Indicator
 from fitting.degradation.indicator import Calibration, IndicatorModel
 from fitting.degradation.model import Threshold, Tracked, Training
+from fitting.degradation.models.onset_fit import fit_onset, is_flat_then_rising
 from fitting.degradation.models.wiener_fit import Stationary, fit_stationary, fit_wiener
 from fitting.degradation.normalisation import Normalisation, guess_normalisation
 from fitting.degradation.paths import READINGS_TO_FIT, Paths
-from fitting.degradation.selection import Score, select, weights_from_readings
+from fitting.degradation.restoration import unserviced
+from fitting.degradation.selection import (
+    LIVES_TO_COMPARE,
+    Score,
+    select,
+    share_outlasting,
+    weights_from_readings,
+)
+from fitting.degradation.soft_limit import passage
 from fitting.degradation.step_back import until_step_back
 from fitting.numerics.arrays import Array
 from fitting.storable import storable
@@ -25,7 +33,9 @@ from fitting.storable import storable
 LIVES_TO_ANCHOR = 3  # with this many of known start, the others are left out of the trends' fit
 # Of failed lives, and of the others, the trends are fitted on this many, or on this many readings if that is more.
 TREND_LIVES, TREND_READINGS = 70, 700
-LIVES_TO_COMPARE = 4
+# Beyond this share of parts that outlast nearly all finished lives, those cannot say how long a part may last.
+SHORT_HISTORY = 0.2
+RARE_ENDS = 0.1  # with a smaller share finished, of the lives old enough to be, nothing is learned from them
 NOISELESS = 0.002  # a normalised standard deviation
 SEEN_ENOUGH = 0.6  # a replaced part's completed life counts as whole only if this much of it was seen
 _UNTESTED_STRETCH = 1.1  # of a forecast that no whole life has tested
@@ -67,11 +77,13 @@ class IndicatorFit:
 
 def survey(history: History, name: str, given: Indicator) -> Survey:
     paths = history.readings[name].without_spikes()
-    stationary = fit_stationary(paths)
+    stationary = fit_stationary(unserviced(paths))
     known = history.start_known[paths.life]
     anchored = len(np.unique(paths.life[known])) >= min(LIVES_TO_ANCHOR, len(paths.order))
     paths = paths.rows(known) if anchored else paths
-    return Survey(paths, anchored, stationary, *guess_normalisation(paths, given, start_known=anchored))
+    return Survey(
+        paths, anchored, stationary, *guess_normalisation(unserviced(paths), given, start_known=anchored)
+    )
 
 
 def fit_trends(surveyed: Survey, history: History, given: Indicator) -> IndicatorFit:
@@ -105,6 +117,21 @@ def fit_trends(surveyed: Survey, history: History, given: Indicator) -> Indicato
     return IndicatorFit(status, stationary, len(paths.age), model, scores)
 
 
+def with_onset(fit: IndicatorFit, history: History, name: str, given: Indicator) -> IndicatorFit:
+    """Add the two-stage model, where the readings look as if it may win."""
+    model = fit.model
+    if model is None or given.model not in ("auto", ONSET) or model.lead_model.restoration:
+        return fit
+    normalisation = model.normalisation
+    if given.model == "auto" and not is_flat_then_rising(normalisation.apply(history.readings[name])):
+        return fit
+    threshold = None if given.threshold is None else normalisation.wear(given.threshold)
+    onset = fit_onset(
+        model.track(history.readings[name], history.start_known), history, normalisation.life, threshold
+    )
+    return replace(fit, model=replace(model, members=model.members | {ONSET: onset})) if onset else fit
+
+
 def _trends_to_fit(given: Indicator, anchored: bool) -> list[str]:
     if given.model in TRENDS:
         return [given.model]
@@ -135,7 +162,17 @@ def fit_blend(
     life, mostly_seen = _completed_lives(model, tracked, history, wore_out)
     whole_life = np.where(mostly_seen & (tracked.paths.sizes > 0), life, np.nan)
     unanchored = len(model.wieners) < len(TRENDS) and given.model == "auto"
+    if model.lead_model.restoration:
+        # These lives were lengthened by services, so they cannot score a forecast that assumes none.
+        return fit, np.where(wore_out, history.age, np.nan)
     if np.count_nonzero(whole_life > 0) < LIVES_TO_COMPARE or unanchored:
+        return fit, life * typical_life
+
+    age, whole = history.age / typical_life * history.start_known, whole_life > 0
+    short = share_outlasting(whole_life, age, history.weight) > SHORT_HISTORY
+    old_enough = whole | ((age >= np.quantile(whole_life[whole], 0.1)) & (tracked.paths.sizes > 0))
+    rare = history.weight[whole].sum() < RARE_ENDS * history.weight[old_enough].sum()
+    if rare and given.model == "auto" and not model.onset:
         return fit, life * typical_life
 
     believed = ~tracked.is_outlier & history.start_known[tracked.paths.life]
@@ -153,8 +190,8 @@ def fit_blend(
         given=given,
     )
     learned = {key: member for key, fit_model in MODELS.items() if (member := fit_model(training))}
-    model = replace(model, members=model.members | learned)
-    model, scores = select(model, tracked, whole_life=whole_life, wanted=given.model)
+    model = replace(model, members=model.members | learned, short_history=short and given.model == "auto")
+    model, scores = select(model, tracked, whole_life=whole_life, history=history, wanted=given.model)
     scores = {
         key: replace(score, reading_fit=fit.scores.get(key, score).reading_fit)
         for key, score in scores.items()
@@ -175,7 +212,10 @@ def _completed_lives(
     life = np.where(wore_out, age, np.nan)
     rows = np.flatnonzero(paths.is_last & (history.ended & ~wore_out)[paths.life])
     cut = paths.life[rows]
-    left = first_passage(model.lead_model.trend, state.take(rows), threshold.level, threshold.sd)
+    if model.onset:
+        left = model.onset.forecast(tracked, rows, threshold)
+    else:
+        left = passage(model.lead_model.trend, state.take(rows), threshold)
     left = left.survived(age[cut] - paths.age[rows])
     score = np.clip(
         np.random.default_rng(0).standard_normal((len(rows), 1)), -_FURTHEST_SCORE, _FURTHEST_SCORE
@@ -183,7 +223,7 @@ def _completed_lives(
     life[cut] = age[cut] + np.exp(left.log_life_at(score))[:, 0]
     mostly_seen = wore_out.copy()
     mostly_seen[cut] = paths.age[rows] >= SEEN_ENOUGH * (age[cut] + left.quantile(0.5))
-    if threshold.source == "given":
+    if threshold.source == "given" and not model.onset:
         # Reaching a stated limit ends the useful life, whether or not a failure was logged.
         over = (state.level >= threshold.level) & ~tracked.is_outlier & (paths.position > 0)
         over &= ~wore_out[paths.life] | threshold.contradicted

@@ -23,6 +23,16 @@ from fitting.storable import storable
 
 @storable
 @dataclass(frozen=True)
+class SoftLimit:
+    """A Weibull law of the level at failure; see `soft_limit.py`."""
+
+    shape: float
+    scale: float
+    highest: float  # that any part has been seen to reach
+
+
+@storable
+@dataclass(frozen=True)
 class Threshold:
     """The level at which the part fails."""
 
@@ -31,6 +41,12 @@ class Threshold:
     source: str = "given"  # or "estimated"
     at_failure: float = np.nan  # where failures were seen
     contradicted: bool = False
+    soft: SoftLimit | None = None  # where failure levels scatter; `level` and `sd` are then their moments
+    rounding: float = 0.0  # how far short of a stated grade `level` is, since the wear is not graded
+
+    @property
+    def as_read(self) -> float:
+        return self.level + self.rounding
 
 
 @dataclass(frozen=True)
@@ -43,6 +59,7 @@ class Tracked:
     state: State  # (readings,) its state after each reading
     is_outlier: Array  # (readings,) held back until the next reading confirms it
     head_start: Array  # (lives,) the age that a life is taken to have had when its records begin
+    signal: Paths | None = None  # the same readings in the user's units
 
     def fold_at(self, rows: Array) -> Array:
         return self.fold[self.paths.life[rows]]

@@ -31,7 +31,8 @@ class Normalisation:
 
     def apply(self, paths: Paths) -> Paths:
         level = np.clip(self.wear(paths.level), -_FURTHEST_WEAR, _FURTHEST_WEAR)
-        return replace(paths, age=paths.age / self.life, level=level)
+        since_service = None if paths.since_service is None else paths.since_service / self.life
+        return replace(paths, age=paths.age / self.life, level=level, since_service=since_service)
 
     def wear(self, level: Real) -> Real:
         return (level - self.origin) / self.span

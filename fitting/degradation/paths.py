@@ -14,6 +14,7 @@ READINGS_TO_FIT = 32  # a life; more slow a fit and add little
 # step, and this share of the range of levels.
 _SPIKE_SDS, _SPIKE_STEPS, _SPIKE_SHARE = 5, 2, 0.1
 _SPIKE_AT_END = 1.5  # ranges beyond the range
+_NOISE_TRIM = 0.95  # misses beyond this quantile count as no larger
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Paths:
     # As logged, where that differs from the level that models see. Only stated limits look at these.
     worst_spot: Array | None = None  # NaN where it is the level
     scale_end: Array | None = None  # 1 where the reading says "more than", -1 for "less than"
+    day: Array | None = None  # since 1970; NaN where undated
+    since_service: Array | None = None  # the age since the life's last service; NaN before its first
 
     @property
     def worst(self) -> Array:
@@ -61,6 +64,36 @@ class Paths:
     def is_last(self) -> Array:
         return np.diff(self.life, append=-1) != 0
 
+    @cached_property
+    def gap(self) -> Array:
+        """The age since the reading before, or since new."""
+        return np.where(self.position > 0, np.diff(self.age, prepend=0), self.age)
+
+    @cached_property
+    def serviced(self) -> Array:
+        """Whether a service came after the reading before."""
+        if self.since_service is None:
+            return np.zeros(len(self.life), bool)
+        return self.since_service < self.gap * (1 - 1e-6)
+
+    @property
+    def moments(self) -> Array:
+        """A key for each row, which sorts as the rows do."""
+        return self.life + 1j * self.age
+
+    def noise(self) -> float:
+        """The standard deviation of a reading, from how far each lies off the line through its neighbours."""
+        inner = np.flatnonzero((self.position > 0) & ~self.is_last)
+        share = self.gap[inner] / np.maximum(self.gap[inner] + self.gap[inner + 1], 1e-300)
+        line = self.level[inner - 1] * (1 - share) + self.level[inner + 1] * share
+        miss = np.abs(self.level[inner] - line) / np.sqrt(1 + share**2 + (1 - share) ** 2)
+        # Not the median, which is 0 for a coarse scale.
+        return (
+            float(np.sqrt(np.mean(np.minimum(miss, np.quantile(miss, _NOISE_TRIM)) ** 2)))
+            if len(miss)
+            else 0.0
+        )
+
     def steps(self) -> Iterator[Array]:
         """The rows of every life's first reading, then of every second one, in `order`."""
         starts, sizes = self.starts[self.order], self.sizes[self.order]
@@ -68,7 +101,8 @@ class Paths:
             yield starts[:count] + step
 
     def rows(self, keep: Array | slice) -> "Paths":
-        logged = (column if column is None else column[keep] for column in (self.worst_spot, self.scale_end))
+        optional = self.worst_spot, self.scale_end, self.day, self.since_service
+        logged = (column if column is None else column[keep] for column in optional)
         return Paths(self.life[keep], self.age[keep], self.level[keep], self.lives, *logged)
 
     def between(self, first: int, last: int) -> "Paths":
@@ -84,7 +118,7 @@ class Paths:
         """The row of each life's last reading at or before `age`, or -1."""
         if not len(self.life):
             return np.full(len(life), -1)
-        row = np.searchsorted(self.life + 1j * self.age, life + 1j * age, "right") - 1
+        row = np.searchsorted(self.moments, life + 1j * age, "right") - 1
         return np.where((row >= 0) & (self.life[row] == life), row, -1)
 
     def thinned(self, most: int) -> "Paths":

@@ -12,7 +12,10 @@ from fitting.numerics.arrays import Array
 # All tuned.
 AS_NEW = 0.35  # a reading below this share of the level before it
 LEAST_FALL_IN_HISTORY = 0.3
-LEAST_FALL, LEAST_FALL_SDS = 0.25, 5  # for a running part; the second in standard deviations of a reading
+LEAST_FALL, LEAST_FALL_SDS = (
+    0.25,
+    5,
+)  # the first for a running part; the second in standard deviations of a reading
 
 
 def _falls_to_new(level: Array, before: Array, least_fall: float) -> Array:
@@ -22,7 +25,12 @@ def _falls_to_new(level: Array, before: Array, least_fall: float) -> Array:
 def _in_history(paths: Paths) -> Array:
     """Two readings must have shown the wear, so that the one after a spike is not taken for a step back."""
     before = np.minimum(np.roll(paths.level, 1), np.roll(paths.level, 2))
-    return (paths.position >= 2) & _falls_to_new(paths.level, before, LEAST_FALL_IN_HISTORY)
+    least_fall = max(LEAST_FALL_IN_HISTORY, LEAST_FALL_SDS * paths.noise())
+    return (paths.position >= 2) & _falls_to_new(paths.level, before, least_fall) & ~_just_serviced(paths)
+
+
+def _just_serviced(paths: Paths) -> Array:
+    return paths.serviced | (np.roll(paths.serviced, 1) & (paths.position > 0))
 
 
 def last_before_renewal(paths: Paths) -> Array:
@@ -30,6 +38,14 @@ def last_before_renewal(paths: Paths) -> Array:
     level = paths.level
     confirmed = ~paths.is_last & (np.roll(level, -1) < (level + np.roll(level, 1)) / 2)
     return np.flatnonzero(_in_history(paths) & confirmed) - 1
+
+
+def stays_worn(paths: Paths, life: Array, age: Array) -> Array:
+    """Whether the first reading from each age on still shows wear, so that the part cannot have been renewed."""
+    row = np.minimum(np.searchsorted(paths.moments, life + 1j * age), len(paths.age) - 1)
+    return (
+        (paths.life[row] == life) & (paths.age[row] >= age) & (paths.level[row] > AS_NEW + 2 * paths.noise())
+    )
 
 
 def until_step_back(paths: Paths) -> Paths:
@@ -41,8 +57,10 @@ def until_step_back(paths: Paths) -> Paths:
 def standing_step_backs(paths: Paths, filtered: Array, noise_sd: float) -> Array:
     """The rows that fall from the `filtered` level before them, and that the next reading does not undo."""
     before = np.roll(filtered, 1)
-    fell = (paths.position > 0) & _falls_to_new(
-        paths.level, before, max(LEAST_FALL, LEAST_FALL_SDS * noise_sd)
+    fell = (
+        (paths.position > 0)
+        & ~_just_serviced(paths)
+        & _falls_to_new(paths.level, before, max(LEAST_FALL, LEAST_FALL_SDS * noise_sd))
     )
     stays_down = np.roll(paths.level, -1) < before - (before - paths.level) / 3
     return np.flatnonzero(fell & (paths.is_last | stays_down))

@@ -13,6 +13,8 @@ from fitting.degradation.history import History, Indicator
 from fitting.degradation.indicator import IndicatorModel
 from fitting.degradation.kalman import advance
 from fitting.degradation.model import Threshold
+from fitting.degradation.models.onset_fit import ended_a_rise
+from fitting.degradation.soft_limit import fit_soft_limit
 from fitting.numerics.arrays import Array, robust_sd
 
 SUDDEN, _UNDECLARED = -1, -2  # causes of failure, beside the indicators' numbers
@@ -27,6 +29,7 @@ _SHORT_SDS = 3
 _LOWEST_THRESHOLD = 0.05
 _HIGHEST_LEAP = 1.2
 _PRIOR_SCATTER = 0.1  # of the threshold between parts, as a share of it
+_SOFT = 0.18  # a limit is soft when failure levels scatter by more than this share of it
 SHORT = 0.75  # a failure below this share of the way to the threshold was not foretold
 
 
@@ -37,6 +40,7 @@ class AtFailure:
     level: Array
     error: Array
     leeway: Array  # how much higher it may really have been, since trends bend
+    highest: Array  # that the life reached, failed or not
 
 
 def level_at_failure(model: IndicatorModel, history: History, name: str) -> AtFailure:
@@ -49,9 +53,15 @@ def level_at_failure(model: IndicatorModel, history: History, name: str) -> AtFa
     level = np.where(
         tracked.is_outlier[rows], np.clip(tracked.paths.level[rows], end.level, _HIGHEST_LEAP), end.level
     )
-    columns = np.full((3, len(history.age)), np.nan)
-    error = np.sqrt(end.var_level)
-    columns[:, life] = level, error, 2 * error + 0.5 * (end.level - last.level)
+    error, unseen = np.sqrt(end.var_level), end.level - last.level
+    if model.onset:
+        # A trend cannot carry a level across an onset.
+        worn = ended_a_rise(model.onset, tracked, rows, history, model.normalisation.life)
+        level, unseen = np.where(worn, model.onset.own.top, tracked.paths.level[rows]), 0 * unseen
+        error = np.full(len(rows), np.exp(model.onset.own.log_noise))
+    columns = np.full((4, len(history.age)), np.nan)
+    columns[:3, life] = level, error, 2 * error + 0.5 * unseen
+    np.fmax.at(columns[3], tracked.paths.life, tracked.state.level)
     return AtFailure(*columns)
 
 
@@ -89,8 +99,10 @@ def attribute(
     for index, (end, stated) in enumerate(zip(ends, levels, strict=True)):
         rows = candidates[index] & (cause == index)
         threshold = _threshold(end.level[rows], end.error[rows], end.leeway[rows], stated)
+        if threshold and stated is None:
+            threshold = _with_survivors(threshold, end, rows, history.weight)
         thresholds.append(threshold)
-        if threshold:
+        if threshold and not threshold.soft:
             bar = min(SHORT * threshold.level, threshold.level - _SHORT_SDS * threshold.sd)
             cause[rows & (declared == _UNDECLARED) & (level[index] + leeway[index] < bar)] = SUDDEN
     # A mode that the readings mostly missed is sudden, also when it struck a worn part.
@@ -115,6 +127,17 @@ def _threshold(level: Array, error: Array, leeway: Array, stated: float | None) 
     if low and robust_sd(level) < _GATHERED * np.median(level) and np.quantile(level, 0.8) < stated:
         return replace(seen, contradicted=True)
     return Threshold(stated, at_failure=float(np.median(level)), contradicted=bool(low or high))
+
+
+def _with_survivors(seen: Threshold, end: AtFailure, failed: Array, weight: Array) -> Threshold:
+    """Parts that passed a level unharmed are evidence too. Where failures scatter, the limit is soft."""
+    others = ~failed & ~np.isnan(end.highest)
+    outlasted = np.count_nonzero(end.highest[others] > seen.level + seen.sd)
+    if seen.sd < _SOFT * seen.level and outlasted <= failed.sum() / 2:
+        return seen
+    if failed.sum() < FAILURES_TO_CONTRADICT and outlasted <= failed.sum():
+        return seen
+    return fit_soft_limit(end.level[failed], end.highest[others], np.r_[weight[failed], weight[others]])
 
 
 def _estimate(level: Array, error: Array) -> Threshold:

@@ -8,6 +8,9 @@ from fitting.degradation.indicator import IndicatorModel
 from fitting.degradation.limits import Limit
 from fitting.degradation.model import Tracked
 from fitting.degradation.paths import Paths
+from fitting.degradation.refinement import Refinement
+from fitting.degradation.restoration import Restoration
+from fitting.degradation.signals import Signals
 from fitting.forecast import Forecast, first_of
 from fitting.lifetime.experience import Experience
 from fitting.lifetime.weibull import Weibull
@@ -52,9 +55,16 @@ class WearModel:
     sudden: Weibull | None = None
     limits: dict[str, Limit] = field(default_factory=dict)
     experience: Experience = field(default_factory=Experience)
+    signals: Signals = field(default_factory=Signals)
+    refinement: Refinement | None = None
 
-    def track(self, readings: dict[str, Paths], start_known: Array) -> dict[str, Tracked]:
-        return {name: model.track(readings[name], start_known) for name, model in self.indicators.items()}
+    def track(
+        self, readings: dict[str, Paths], start_known: Array, fold: Array | None = None
+    ) -> dict[str, Tracked]:
+        signals = self.signals.of(readings)
+        return {
+            name: model.track(signals[name], start_known, fold) for name, model in self.indicators.items()
+        }
 
     def condition(
         self, readings: dict[str, Paths], tracked: dict[str, Tracked], life: Array, age: Array
@@ -64,7 +74,8 @@ class WearModel:
         is_outlier, past = np.zeros((2, len(self.indicators), len(life)), bool)
         head_start, worn = np.zeros((2, len(life)))
         for number, (name, model) in enumerate(self.indicators.items()):
-            paths, followed = readings[name], tracked[name]
+            followed = tracked[name]
+            paths = followed.signal or readings[name]
             row = paths.latest(life, age)
             read = np.flatnonzero(row >= 0)
             rows, index = np.unique(row[read], return_inverse=True)
@@ -86,6 +97,12 @@ class WearModel:
         medians = np.array([forecast.quantile(0.5) for forecast in forecasts])
         leading = np.lexsort((medians, ~is_outlier, ~past), axis=0)[0]
         wear = first_of(forecasts)
+        if self.refinement:
+            rows = np.flatnonzero(head_start == 0)
+            wear = wear.patched(
+                rows,
+                self.refinement.apply(wear[rows], self.signals.corrected(readings), life[rows], age[rows]),
+            )
         level = np.array(levels)[leading, np.arange(len(life))]
         return Condition(
             forecast=self.with_sudden(wear, age + head_start),
@@ -97,6 +114,28 @@ class WearModel:
             past_threshold=np.any(past, axis=0),
             head_start=head_start,
         )
+
+    @property
+    def restorations(self) -> dict[str, Restoration]:
+        """For the indicators that a service restores."""
+        leads = {name: model.lead_model for name, model in self.indicators.items()}
+        return {name: lead.restoration for name, lead in leads.items() if lead.restoration}
+
+    def after_service(self, tracked: dict[str, Tracked], life: Array, age: Array) -> Forecast:
+        """The remaining life by wear of each of these distinct lives, were it serviced at `age`."""
+        forecasts = []
+        for name, model in self.indicators.items():
+            paths = tracked[name].signal
+            assert paths
+            row = paths.latest(life, age)
+            read, unread = np.flatnonzero(row >= 0), model.new_life()[np.zeros(len(life), int)]
+            wait = age[read] - paths.age[row[read]]
+            if name in self.restorations:
+                forecasts.append(unread.patched(read, model.after_service(tracked[name], row[read], wait)))
+            else:
+                known = model.forecast(tracked[name], row[read]).survived(wait)
+                forecasts.append(unread.survived(age).patched(read, known))
+        return first_of(forecasts)
 
     def new_part(self) -> Condition:
         one, none = np.zeros(1, int), np.zeros(0)

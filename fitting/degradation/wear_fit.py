@@ -1,15 +1,22 @@
 """Fit a monitored class: its trends, thresholds, blends and sudden failures."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fitting.degradation.catalogue import ONSET
 from fitting.degradation.history import History, Indicator
-from fitting.degradation.indicator_fit import IndicatorFit, Survey, fit_blend, fit_trends, survey
+from fitting.degradation.indicator_fit import IndicatorFit, Survey, fit_blend, fit_trends, survey, with_onset
 from fitting.degradation.limits import Limit, fit_limit
 from fitting.degradation.models.age_only import fit_completed_lives
 from fitting.degradation.normalisation import Normalisation
-from fitting.degradation.step_back import last_before_renewal
+from fitting.degradation.paths import Paths
+from fitting.degradation.refinement import HeldOut, Refinement, fit_refinement
+from fitting.degradation.selection import for_unfinished
+from fitting.degradation.signals import Signals
+from fitting.degradation.signals_fit import choose_signals
+from fitting.degradation.step_back import last_before_renewal, stays_worn
 from fitting.degradation.thresholds import SUDDEN, attribute, level_at_failure
 from fitting.degradation.wear import WearModel
 from fitting.lifetime.experience import Experience, age_reached
@@ -19,6 +26,11 @@ from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_mle import fit_mle
 from fitting.numerics.arrays import Array
 from fitting.storable import storable
+
+# All tuned.
+_LIVES_TO_REFINE, _READINGS_TO_REFINE, _READINGS_A_LIFE = 10, 12_000, 60
+_MOSTLY = 0.8
+_MOST_GRADES = 11
 
 
 @storable
@@ -32,27 +44,96 @@ class WearFit:
     limits: dict[str, Limit] = field(default_factory=dict)
     experience: Experience = field(default_factory=Experience)
     usual_gap: float = np.nan  # between two readings of a part
+    signals: Signals = field(default_factory=Signals)
+    refinement: Refinement | None = None
 
     @property
     def model(self) -> WearModel | None:
         usable = {name: fit.model for name, fit in self.indicators.items() if fit.usable and fit.model}
-        limits = {name: limit for name, limit in self.limits.items() if name in usable}
-        return WearModel(usable, self.sudden, limits, self.experience) if usable else None
+        fused = [name for index in self.signals.indices.values() for name in index.names]
+        limits = {name: limit for name, limit in self.limits.items() if name in usable or name in fused}
+        return (
+            WearModel(usable, self.sudden, limits, self.experience, self.signals, self.refinement)
+            if usable
+            else None
+        )
 
 
-def fit_wear(history: History, given: dict[str, Indicator], sudden_modes: set[str]) -> WearFit:
-    stated = {name: given.get(name, Indicator()) for name in history.readings}
-    mended, surveys, unlogged_renewals = _without_unlogged_renewals(history, stated)
-    fits = {name: fit_trends(surveys[name], mended, stated[name]) for name in stated}
+def fit_wear(
+    history: History, given: dict[str, Indicator], sudden_modes: set[str], conditions: Collection[str] = ()
+) -> WearFit:
+    """`conditions` name the readings that tell how the machine was running."""
+    logged = {name: given.get(name, Indicator()) for name in history.readings if name not in conditions}
+    chosen = choose_signals(history, logged, [name for name in history.readings if name in conditions])
+    stated, signals = chosen.followed, chosen.signals.to_fit(history.readings)
+    followed = replace(history, readings={name: signals[name] for name in stated})
+    mended, surveys, unlogged_renewals = _without_unlogged_renewals(followed, stated)
+    trends = {name: fit_trends(surveys[name], mended, stated[name]) for name in stated}
+    fit = _with_or_without_onsets(mended, trends, stated, sudden_modes)
+    aside = {
+        name: IndicatorFit(each.status, each.stationary, len(each.paths.age))
+        for name, each in chosen.aside.items()
+    }
+    fit = replace(fit, signals=chosen.signals)
+    if chosen.signals.indices:
+        fit = replace(
+            fit, refinement=_refinement(fit, replace(mended, readings=history.readings), [*chosen.aside])
+        )
+    history = replace(history, readings={name: history.readings[name] for name in logged})
     gaps = np.concatenate(
-        [np.diff(paths.age)[np.diff(paths.life) == 0] for paths in history.readings.values()]
+        [np.zeros(0), *(paths.gap[paths.position > 0] for paths in history.readings.values())]
     )
     return replace(
-        _fit_failures(mended, fits, stated, sudden_modes),
+        fit,
+        indicators=fit.indicators | aside,
         unlogged_renewals=unlogged_renewals,
-        limits=_limits(history, surveys, stated),
+        limits=_limits(history, surveys | chosen.aside, logged),
         experience=_experience(history),
         usual_gap=float(np.median(gaps)) if len(gaps) else np.nan,
+    )
+
+
+def _with_or_without_onsets(
+    history: History, trends: dict[str, IndicatorFit], stated: dict[str, Indicator], sudden_modes: set[str]
+) -> WearFit:
+    """A two-stage model also says how each life ended, so where it loses, the ends are judged again."""
+    tried = {name: with_onset(fit, history, name, stated[name]) for name, fit in trends.items()}
+    fit = _fit_failures(history, tried, stated, sudden_modes)
+    lost = {
+        name: trends[name]
+        for name, each in fit.indicators.items()
+        if each.model and each.model.onset and ONSET not in each.model.weights
+    }
+    return _fit_failures(history, tried | lost, stated, sudden_modes) if lost else fit
+
+
+def _refinement(fit: WearFit, history: History, sensors: list[str]) -> Refinement | None:
+    """It learns from wear-outs alone, so they must be how most lives end, and must include the long lives."""
+    model, whole = fit.model, history.failed & history.start_known
+    if model is None or model.restorations or whole.sum() < _LIVES_TO_REFINE:
+        return None
+    worn_out = whole.sum() - fit.sudden_failures
+    outlasting = history.age > np.quantile(history.age[whole], _MOSTLY)
+    if worn_out < _MOSTLY * history.ended.sum() or (outlasting & ~whole).sum() > (outlasting & whole).sum():
+        return None
+    tracked = model.track(history.readings, history.start_known, history.fold)
+    paths = max((each.signal for each in tracked.values() if each.signal), key=lambda each: len(each.age))
+    rows = np.flatnonzero(whole[paths.life] & (paths.age < history.age[paths.life]))
+    rows = rows[:: len(rows) // min(_READINGS_TO_REFINE, _READINGS_A_LIFE * whole.sum()) + 1]
+    if len(np.unique(paths.life[rows])) < _LIVES_TO_REFINE:
+        return None
+    life, age = paths.life[rows], paths.age[rows]
+    held_out = HeldOut(
+        forecast=model.condition(history.readings, tracked, life, age).wear,
+        life=life,
+        age=age,
+        remaining=history.age[life] - age,
+        fold=history.fold[life],
+        weight=for_unfinished(history.age, whole, history.weight)[life],
+    )
+    corrected = model.signals.corrected(history.readings)
+    return fit_refinement(
+        {name: corrected[name] for name in sensors}, held_out, float(np.median(history.age[whole]))
     )
 
 
@@ -65,10 +146,16 @@ def _without_unlogged_renewals(
     while True:
         surveys = {name: survey(history, name, given) for name, given in stated.items()}
         renewed_at = np.full(len(history.age), np.inf)
-        for name, paths in history.readings.items():
-            if normalisation := surveys[name].normalisation:
-                rows = last_before_renewal(normalisation.apply(paths))
-                np.minimum.at(renewed_at, paths.life[rows], paths.age[rows])
+        worn = {
+            name: replace(paths, level=normalisation.apply(paths).level)
+            for name, paths in history.readings.items()
+            if (normalisation := surveys[name].normalisation)
+        }
+        for name, paths in worn.items():
+            rows = last_before_renewal(paths)
+            for other in worn.keys() - {name}:
+                rows = rows[~stays_worn(worn[other], paths.life[rows], paths.age[rows + 1])]
+            np.minimum.at(renewed_at, paths.life[rows], paths.age[rows])
         if not (renewed := int(np.isfinite(renewed_at).sum())):
             return history, surveys, cuts
         history, cuts = history.until(renewed_at), cuts + renewed
@@ -102,15 +189,24 @@ def _fit_failures(
     fits, models = dict(trends), {name: fit.model for name, fit in trends.items() if fit.model}
     if not models:
         return WearFit(fits)
+    rounding = {
+        name: _half_grade(history.readings[name]) / abs(model.normalisation.span)
+        for name, model in models.items()
+    }
     thresholds, cause = attribute(
         history,
         [level_at_failure(model, history, name) for name, model in models.items()],
         given=[stated[name] for name in models],
-        levels=[_stated_threshold(model.normalisation, stated[name]) for name, model in models.items()],
+        levels=[
+            _stated_threshold(model.normalisation, stated[name], rounding[name])
+            for name, model in models.items()
+        ],
         sudden_modes=sudden_modes,
     )
     life = np.where(history.failed, history.age, np.nan)
     for index, (name, threshold) in enumerate(zip(models, thresholds, strict=True)):
+        if threshold and threshold.source == "given":
+            threshold = replace(threshold, rounding=rounding[name])
         fits[name] = fits[name].with_threshold(threshold)
         if threshold is None:
             cause[cause == index] = SUDDEN
@@ -127,8 +223,15 @@ def _fit_failures(
     )
 
 
-def _stated_threshold(normalisation: Normalisation, given: Indicator) -> float | None:
-    return None if given.threshold is None else max(normalisation.wear(given.threshold), 1e-6)
+def _stated_threshold(normalisation: Normalisation, given: Indicator, rounding: float) -> float | None:
+    return None if given.threshold is None else max(normalisation.wear(given.threshold) - rounding, 1e-6)
+
+
+def _half_grade(paths: Paths) -> float:
+    """On a scale of a few whole grades, a grade is first given half way from the one before. Else 0."""
+    grades = np.unique(paths.level)
+    graded = len(grades) <= _MOST_GRADES < len(paths.level) / 3 and np.all(np.diff(grades) == 1)
+    return 0.5 * bool(graded and len(grades) > 1)
 
 
 def _sudden_law(history: History, sudden: Array) -> Weibull | None:

@@ -32,7 +32,9 @@ class ConditionFacts:
         if monitored is None or wear is None:
             return facts
         condition, watch = monitored.at_last_inspection, monitored.watch
-        thresholds = [model.normalisation.level(model.threshold.level) for model in wear.indicators.values()]
+        thresholds = [
+            model.normalisation.level(model.threshold.as_read) for model in wear.indicators.values()
+        ]
         facts = replace(
             facts,
             indicator=np.array(list(wear.indicators), object)[condition.leading],

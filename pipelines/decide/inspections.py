@@ -30,7 +30,7 @@ _DECISIVE = {
 }
 _DECISIVE |= {"preventive_time", "corrective_time", "inspection_time", "lead_time", "lead_time_days", "clock"}
 _DECISIVE |= {"shortest_interval", "longest_interval", "longest_interval_days", "max_failure_probability"}
-_DECISIVE |= {"inspection_round", "inspection_round_days", "sudden_modes", "indicators"}
+_DECISIVE |= {"inspection_round", "inspection_round_days", "sudden_modes", "indicators", "conditions"}
 
 
 def list_inspections(group: Group, lives: pd.DataFrame, readings: pd.DataFrame, salt: str) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """What their readings say of a slice's parts in service."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,15 +8,23 @@ import pandas as pd
 
 from decisions.monitoring import Monitored, StepBack, watch_of
 from decisions.safeguards import Watch
+from decisions.servicing import service_pays
 from fitting.degradation.limits import Breach, breaches, fit_limit
 from fitting.degradation.model import Tracked
 from fitting.degradation.paths import Paths
+from fitting.degradation.wear import Condition, WearModel
+from fitting.forecast import Forecast
 from fitting.lifetime.model import LifeModel
 from fitting.numerics.arrays import Array
 from pipelines.decide.conditions import ConditionCache
 from pipelines.fit.results import GroupModel
 from pipelines.lives.fleet import paths_of
 from pipelines.lives.groups import Group
+
+NAMED, LEAST_MOVE = (
+    3,
+    1.0,
+)  # a reason names so many indicators, of those that account for this much of an index
 
 
 @dataclass(frozen=True)
@@ -50,20 +58,77 @@ class PartReadings:
         if (wear := self.model.models.wear) is None or self.cache is None:
             return None
         moments = np.unique(
-            np.concatenate(
-                [self.readings[name].life + 1j * self.readings[name].age for name in wear.indicators]
-            )
+            np.concatenate([each.signal.moments for each in self.tracked.values() if each.signal])
         )
         life, read_at = moments.real.astype(int), np.zeros(len(self.lives))
         read_at[life] = moments.imag
         condition = self.cache.condition(wear, self.readings, self.tracked, read_at)
+        if wear.restorations:
+            condition = self._since_serviced(wear, condition, read_at)
         # A reading of a new part is its baseline, not a paid inspection.
         paid = (moments.imag + condition.head_start[life] > 0).astype(float)
         step_backs = (
             StepBack(name, *model.step_back(self.tracked[name])) for name, model in wear.indicators.items()
         )
         watch = watch_of(wear, condition, read_at, np.bincount(life, paid, len(self.lives)))
-        return Monitored(condition, watch, tuple(step_backs))
+        return Monitored(
+            condition, watch, tuple(step_backs), self._worth_servicing if wear.restorations else None
+        )
+
+    def _since_serviced(self, wear: WearModel, condition: Condition, read_at: Array) -> Condition:
+        """A part that was serviced after its last reading is forecast from that service."""
+        rows = np.flatnonzero(self.serviced_unread(read_at))
+        if not len(rows):
+            return condition
+        age = self.last_service[rows]
+        after = wear.after_service(self.tracked, rows, age)
+        left = condition.wear.patched(rows, Forecast.of(after.life + (age - read_at[rows])[:, None]))
+        stands = ~self.serviced_unread(read_at)
+        return replace(
+            condition,
+            forecast=wear.with_sudden(left, read_at + condition.head_start),
+            wear=left,
+            worn=condition.worn
+            * np.where(stands, 1, 1 - min(each.share for each in wear.restorations.values())),
+            is_outlier=condition.is_outlier & stands,
+            past_threshold=condition.past_threshold & stands,
+        )
+
+    @cached_property
+    def last_service(self) -> Array:
+        if not len(self.work_done):
+            return np.full(len(self.lives), np.nan)
+        services = self.work_done[self.work_done.event.eq("service")]
+        return services.groupby("life_id").age.max().reindex(self.lives.life_id).to_numpy(float)
+
+    def serviced_unread(self, read_at: Array) -> Array:
+        """Whether a service that restores has come since the last reading."""
+        wear = self.model.models.wear
+        if wear is None or not wear.restorations:
+            return np.zeros(len(read_at), bool)
+        read_before = all(wear.signals.restored[name] for name in wear.restorations)
+        return (self.last_service > read_at) | ((self.last_service == read_at) & read_before)
+
+    def _worth_servicing(self, due_age: Array) -> Array:
+        wear, costs, monitored = self.model.models.wear, self.model.costs, self.monitored
+        assert wear and costs and monitored
+        read_at = monitored.watch.read_at
+        after = wear.after_service(self.tracked, np.arange(len(due_age)), due_age)
+        without = monitored.at_last_inspection.wear.survived(due_age - read_at)
+        return service_pays(wear, after.quantile(0.5) - without.quantile(0.5), costs)
+
+    def movers(self, leading: Array, read_at: Array) -> list[str]:
+        """For each part that a wear index leads, the indicators that have moved it most."""
+        wear, named = self.model.models.wear, [""] * len(leading)
+        if wear is None or not wear.signals.indices:
+            return named
+        corrected = wear.signals.corrected(self.readings)
+        for name, index in wear.signals.indices.items():
+            parts = np.flatnonzero(leading == name)
+            for part, moved in zip(parts, index.moved(corrected, parts, read_at[parts]), strict=True):
+                most = [index.names[each] for each in np.argsort(-moved)[:NAMED] if moved[each] > LEAST_MOVE]
+                named[part] = " and ".join(filter(None, [", ".join(most[:-1]), *most[-1:]]))
+        return named
 
     @cached_property
     def watch(self) -> Watch | None:

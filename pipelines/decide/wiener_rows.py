@@ -11,8 +11,9 @@ from pipelines.fit.wear_tables import indicator_columns
 def life_rows(parts: PartsInService) -> list[pd.DataFrame]:
     monitoring = parts.model.monitoring
     frames = []
+    signals = monitoring.fit.signals.of(parts.readings) if monitoring else {}
     for name, fit in monitoring.fit.indicators.items() if monitoring else ():
-        paths = parts.readings[name]
+        paths = signals[name]
         about = {
             "life_id": parts.lives.life_id.to_numpy(),
             "scope": "life",

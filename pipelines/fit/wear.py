@@ -1,6 +1,6 @@
 """Fit one monitored group's wear model and policy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from pipelines.lives.fleet import LifeTables, paths_of
 from pipelines.lives.groups import Group
 
 # Raise it whenever fitting changes, so that stored models are fitted again.
-MODEL_VERSION = 4
+MODEL_VERSION = 5
 # Tuned. At most this many lives of each sort are fitted on; each then stands for several.
 SAMPLE = {"failed": 400, "other": 2000, "failed unread": 400, "other unread": 200}
 OTHER_READINGS = 3000  # tuned: fewer of the other lives are needed where each has many readings
@@ -41,17 +41,31 @@ def fit_monitoring(tables: LifeTables, group: Group) -> Monitoring:
     lives = tables.lives.read(group.lives, columns=COLUMNS)
     sample = sample_of(lives)
     readings = tables.readings.read(group.lives, among=sample.life_id.to_numpy())
-    fit = fit_wear(history_of(sample, readings, group), group.given, set(group.settings.sudden_modes))
+    named = {name.lower() for name in group.settings.conditions}
+    conditions = [name for name in group.indicators if name.lower() in named]
+    fit = fit_wear(
+        history_of(sample, readings, group), group.given, set(group.settings.sudden_modes), conditions
+    )
     ended = lives[lives.ended_by.notna()]
     worn_share = float((ended.ended_by.eq("replacement") & (ended.readings > 0)).sum() / max(len(ended), 1))
     if (wear := fit.model) is None:
         return Monitoring(fit, worn_share=worn_share)
     new, trusted_age = wear.new_part(), wear.experience.trusted_age
     costs = group.costs(min(new.wear.quantile(0.5)[0], trusted_age or np.inf))
+    if costs and wear.restorations:
+        costs = replace(
+            costs, service_cost=group.settings.service_cost or _logged_service_cost(tables, group)
+        )
     beyond_experience = bool(new.forecast.quantile(0.5)[0] > trusted_age)
     return Monitoring(
         fit, costs, _tuned(group, wear, costs) if costs else None, worn_share, beyond_experience
     )
+
+
+def _logged_service_cost(tables: LifeTables, group: Group) -> float | None:
+    work = tables.work_done.read(group.lives)
+    paid = work.cost[work.event.eq("service") & (work.cost > 0)]
+    return float(paid.median()) if len(paid) else None
 
 
 def _tuned(group: Group, wear: WearModel, costs: Costs) -> ConditionPolicy:

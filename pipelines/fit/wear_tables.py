@@ -1,8 +1,14 @@
 """The published account of a wear model, in the indicator's own units."""
 
+from collections.abc import Iterator
+
+import numpy as np
 import pandas as pd
 
+from fitting.degradation.fusion import WORN_OUT
+from fitting.degradation.history import Indicator
 from fitting.degradation.indicator import IndicatorModel
+from fitting.degradation.wear_fit import WearFit
 from pipelines.fit.wear import Monitoring
 from pipelines.lives.groups import Group
 from pipelines.wording import counted
@@ -14,7 +20,7 @@ def indicator_columns(model: IndicatorModel, usable: bool) -> dict[str, object]:
     columns: dict[str, object] = {"direction": "rising" if normalisation.span > 0 else "falling"}
     if usable:
         columns |= {
-            "threshold": normalisation.level(threshold.level),
+            "threshold": normalisation.level(threshold.as_read),
             "threshold_sd": threshold.sd * abs(normalisation.span),
             "threshold_source": threshold.source,
         }
@@ -22,7 +28,7 @@ def indicator_columns(model: IndicatorModel, usable: bool) -> dict[str, object]:
 
 
 def class_rows(group: Group, monitoring: Monitoring) -> pd.DataFrame:
-    rows = []
+    rows, given = [], group.given
     for name, fit in monitoring.fit.indicators.items():
         about = group.names | {
             "scope": "class",
@@ -37,7 +43,7 @@ def class_rows(group: Group, monitoring: Monitoring) -> pd.DataFrame:
             "drift_sd": plain.drift_error,
             "diffusion": plain.sigma,
         }
-        rows.append(about | stationary | {"used": False, "threshold": group.given[name].threshold})
+        rows.append(about | stationary | {"used": False, "threshold": given.get(name, Indicator()).threshold})
         if model := fit.model:
             about |= indicator_columns(model, fit.usable)
             for trend, wiener in model.wieners.items():
@@ -57,10 +63,35 @@ def model_rows(group: Group, monitoring: Monitoring) -> pd.DataFrame:
                 | {"indicator": name, "model": member, "weight": weight if fit.usable else 0.0}
                 | vars(score)
             )
+    rows += [group.names | row for row in _signal_rows(monitoring.fit)]
     if sudden := monitoring.fit.sudden:
         about = {"model": "sudden", "lives": monitoring.fit.sudden_failures}
         rows.append(group.names | about | {"shape": float(sudden.shape), "scale": float(sudden.scale)})
     return pd.DataFrame(rows)
+
+
+def _signal_rows(fit: WearFit) -> Iterator[dict[str, object]]:
+    """What is done to the readings before a model sees them, and what services and soft limits do."""
+    for index_name, index in fit.signals.indices.items():
+        for name, share in index.contributions.items():
+            yield {"indicator": name, "model": "fused", "fused_into": index_name, "contribution": share}
+    if fit.refinement:
+        yield {
+            "indicator": next(iter(fit.signals.indices)),
+            "model": "refinement",
+            "effect": 1 - fit.refinement.narrowing,
+        }
+    for name, correction in fit.signals.corrections.items():
+        if correction.form != "none":
+            yield {"indicator": name, "model": "conditions"}
+        if correction.season.any():
+            yield {"indicator": name, "model": "season", "effect": float(np.hypot(*correction.season))}
+    for name, model in fit.model.indicators.items() if fit.model else ():
+        if restoration := model.lead_model.restoration:
+            yield {"indicator": name, "model": "service", "effect": restoration.share}
+        if soft := model.threshold.soft:
+            scale = soft.scale * abs(model.normalisation.span)
+            yield {"indicator": name, "model": "soft_limit", "shape": soft.shape, "scale": scale}
 
 
 def findings(group: Group, monitoring: Monitoring) -> pd.DataFrame:
@@ -70,7 +101,7 @@ def findings(group: Group, monitoring: Monitoring) -> pd.DataFrame:
         if fit.model and fit.model.threshold.contradicted:
             seen, given = (
                 fit.model.normalisation.level(fit.model.threshold.at_failure),
-                group.given[name].threshold,
+                group.given.get(name, Indicator(WORN_OUT)).threshold,
             )
             kept = fit.model.threshold.source == "given"
             detail = f"Parts fail at a {name} of about {seen:.4g}, but the threshold is set to {given:.4g}."
@@ -81,8 +112,12 @@ def findings(group: Group, monitoring: Monitoring) -> pd.DataFrame:
                     f"The level {'that was set' if kept else 'seen at failure'} is used.",
                 )
             )
-        elif not fit.usable:
+        elif not fit.usable and fit.status != "fused":
             rows.append((fit.status, f"{name}: {WHY_UNUSED[fit.status]}.", "Its readings give no forecast."))
+    for name in group.settings.conditions:
+        if name.lower() not in map(str.lower, group.indicators):
+            detail = f"`conditions` names {name}, but no reading has that name. Correct it in fleet.toml, or add those readings."
+            rows.append(("condition_not_read", detail, "The readings are not corrected for it."))
     if count := monitoring.fit.unlogged_renewals:
         detail = f"In {counted(count, 'life', 'lives')} the readings go back to as-new with no renewal logged. If work such as a service renews the part, map it to `replacement` in `event_words`."
         effect = "The wear model takes those lives as replaced there. The plain Weibull fits take them as logged, and so are too long."
@@ -94,4 +129,6 @@ WHY_UNUSED = {
     "no_trend": "the readings show no trend towards failure",
     "too_few_readings": "there are too few readings to show a trend",
     "no_threshold": "no threshold is set and no failure shows one",
+    "harmless": "it drifts, but failures are foretold as well without it",
+    "fused": "it is read as part of a wear index",
 }

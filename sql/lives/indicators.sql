@@ -1,5 +1,11 @@
 set variable clear_trend = 2;  -- derived: standard errors, which chance passes one time in twenty
 
+-- One row a group and reading that tells how the machine ran. No rule about wear applies to it.
+create table condition_readings as
+select distinct group_id, spellings.name as indicator
+from condition_settings
+join spellings on lower(spellings.name) = condition_settings.name;
+
 -- One row a life and indicator: the outline of its readings, apart from those at a renewal, whose part is in doubt.
 create view outlined as
 select
@@ -32,7 +38,7 @@ select
     seen.group_id, indicator, coalesce(start, first_level) as new_level, worn_level, usual_noise as noise,
     case direction when 'rising' then 1 when 'falling' then -1 else nullif(sign(threshold - new_level), 0) end as stated_way,
     coalesce(stated_way, trend) as way
-from seen
+from (from seen anti join condition_readings using (group_id, indicator)) as seen
 left join indicator_settings on seen.group_id = indicator_settings.group_id and lower(indicator) = name;
 
 create table indicators as from indicator_levels;

@@ -6,23 +6,34 @@ set variable unit_factors = [10, 14.5, 25.4, 100, 1000, 1e6];  -- derived: g or 
 -- One row a reading of a machine that stood still. Where wear falls, a collapse may be the failure itself, and stays.
 create table stops as
 with floors as (
-    select life_id, indicator, group_id, new_level, noise
+    select life_id, indicator, group_id, new_level
     from indicators
     join lives using (group_id)
+    anti join condition_readings using (group_id)  -- logged conditions explain a low reading
     where new_level > 0 and stated_way is distinct from -1
 ),
 
 suspects as (
-    select distinct life_id, indicator, group_id, new_level, noise
+    select distinct life_id, indicator, group_id, new_level
     from stated_readings
     join floors using (life_id, indicator)
     where abs(value) < new_level * getvariable('collapse')
+),
+
+-- A collapse would swell the noise that it is judged against, so that is taken from the other lives.
+noises as (
+    select group_id, indicator, median(noise) as noise
+    from outlines
+    join floors using (life_id, indicator)
+    anti join suspects using (life_id, indicator)
+    group by group_id, indicator
 ),
 
 baselines as (
     select life_id, indicator, group_id, new_level, list_median(min_by(value, age, 3)) as baseline
     from stated_readings
     join suspects using (life_id, indicator)
+    left join noises using (group_id, indicator)
     where value >= new_level * getvariable('collapse')
     group by life_id, indicator, group_id, new_level, noise
     -- A young part's wear can be within noise of zero. A baseline is clear of the noise, or is the class's usual level.

@@ -8,6 +8,14 @@ with read as (
     from series
     join lives using (life_id)
     group by group_id
+),
+
+serviced as (
+    select group_id, bit_xor(hash(life_key, work_done.age, work_done.cost)) as services
+    from work_done
+    join lives using (life_id)
+    where event = 'service'
+    group by group_id
 )
 
 select
@@ -15,9 +23,10 @@ select
     coalesce(round(sum(watched_age), 3), 0) as exposure, coalesce(any_value(readings), 0) as readings,
     any_value(level) as level, any_value(spread) as spread,
     (select count(*) from set_aside where fate = 'superseded') as set_aside,
-    concat(any_value(content), '/', bit_xor(hash(
+    concat(any_value(content), any_value(services), '/', bit_xor(hash(
         life_key, watched_age, ended_by, start_known, entry_age, count, failure_mode, before_records, age_upper, usage_rate
     ))) as content
 from lives
 left join read using (group_id)
+left join serviced using (group_id)
 group by group_id;

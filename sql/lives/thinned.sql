@@ -15,7 +15,9 @@ streams as (
 ),
 
 numbered as (
-    select *, row_number() over (partition by life_id, indicator order by age) - 1 as number
+    select *, row_number() over (partition by life_id, indicator order by age) - 1 as number,
+        if(number < 256, number, number - number % (1::bigint << (floor(log2(number + 0.5))::integer - 6).greatest(0))) as block,
+        life_id in (select life_id from lives semi join condition_readings using (group_id)) as by_conditions
     from sound
     semi join streams using (life_id, indicator)
 ),
@@ -27,18 +29,32 @@ blocks as (
         median(logged) as whole, list_median(max_by(logged, age, 5)) as ending,
         median(scale_end) as whole_end, list_median(max_by(scale_end, age, 5)) as ending_end
     from numbered
-    group by life_id, indicator, if(number < 256, number, number - number % (1::bigint << (floor(log2(number + 0.5))::integer - 6).greatest(0)))
+    where not by_conditions
+    group by life_id, indicator, block
+),
+
+thinned as (
+    select life_id, indicator, age, value, date, nullif(logged, value) as worst, scale_end
+    from sound
+    anti join streams using (life_id, indicator)
+    union all
+    select
+        life_id, indicator, middle_age, level, last_date,
+        nullif(if(way * ending >= way * whole, ending, whole), level),
+        trunc(if(way * ending >= way * whole, ending_end, whole_end))::tinyint
+    from blocks
+    join lives using (life_id)
+    left join indicators using (group_id, indicator)
+    union all
+    -- A median over several operating conditions belongs to none of them, so such a block gives its last reading.
+    select life_id, indicator, age, value, date, nullif(logged, value), scale_end
+    from numbered
+    where by_conditions
+    qualify number = max(number) over (partition by life_id, indicator, block)
 )
 
-select life_id, indicator, age, value, date, nullif(logged, value) as worst, scale_end
-from sound
-anti join streams using (life_id, indicator)
-union all
-select
-    life_id, indicator, middle_age, level, last_date,
-    nullif(if(way * ending >= way * whole, ending, whole), level),
-    trunc(if(way * ending >= way * whole, ending_end, whole_end))::tinyint
-from blocks
-join lives using (life_id)
-left join indicators using (group_id, indicator)
-order by life_id, indicator, age
+select thinned.*, thinned.age - services.age as since_service
+from thinned
+asof left join (select distinct life_id, age from work_done where event = 'service') as services
+    on thinned.life_id = services.life_id and thinned.age >= services.age
+order by thinned.life_id, indicator, thinned.age

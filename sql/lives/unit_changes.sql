@@ -15,10 +15,13 @@ with steps as (
 -- A leap that stays, or that three parts of a class make at their last reading. Upwards it must also
 -- leave the class's usual range, since wear near zero can multiply.
 usual as (
-    select group_id, indicator, median(abs(value)) as level
-    from stated_readings
-    join lives using (life_id)
-    where group_id in (select group_id from steps join lives using (life_id))
+    select group_id, indicator, median(abs(value)) as level, median(step) as usual_step
+    from (
+        select group_id, indicator, value, abs(value - lag(value) over (partition by life_id, indicator order by stated_readings.age)) as step
+        from stated_readings
+        join lives using (life_id)
+        semi join (select group_id, indicator from steps join lives using (life_id)) using (group_id, indicator)
+    )
     group by group_id, indicator
 ),
 
@@ -27,7 +30,10 @@ leaps as (
     from steps
     join lives using (life_id)
     join usual using (group_id, indicator)
-    where if(leap > 1, abs(value) > 4 * level or abs(value / leap) > level / 50 and leap > 20, abs(value / leap) > level / 2)
+    anti join condition_readings using (group_id, indicator)
+    -- A level within noise of zero multiplies by chance, and so may one that follows the operating conditions.
+    where abs(value - value / leap) > getvariable('clear_sds') * usual_step
+        and if(leap > 1, abs(value) > 4 * level or abs(value / leap) > level / 50 and leap > 20, abs(value / leap) > level / 2)
     qualify coalesce(
         step_after between 0.7 and if(leap > 1, 2, 1.3),
         count(*) filter (step_after is null) over (partition by group_id, indicator, leap > 1) >= 3

@@ -14,11 +14,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.degradation.first_passage import first_passage
 from fitting.degradation.kalman import OUTLIER_SCORE, State, advance, rise
 from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
 from fitting.degradation.normalisation import Normalisation
 from fitting.degradation.paths import Paths
+from fitting.degradation.restoration import Restoration
+from fitting.degradation.soft_limit import failure_levels, passage
 from fitting.degradation.trends import Trend
 from fitting.forecast import Forecast
 from fitting.numerics.arrays import Array, Real
@@ -34,15 +35,18 @@ _MID_LIFE = 0.5  # the age at which a new part's drift is stated
 class Wiener(DegradationModel):
     trend: Trend
     new: State  # (fits,) of a part with no readings
+    restoration: Restoration | None = None  # where services restore the level
 
     def forecast(self, tracked: Tracked, rows: Array, threshold: Threshold) -> Forecast:
+        return passage(self.trend, self.states(tracked).take(rows), threshold)
+
+    def states(self, tracked: Tracked) -> State:
         is_lead = tracked.lead == self.trend.name
-        state = tracked.state if is_lead else self.track(tracked.paths, tracked.fold, ~tracked.is_outlier)
-        return first_passage(self.trend, state.take(rows), threshold.level, threshold.sd)
+        return tracked.state if is_lead else self.track(tracked.paths, tracked.fold, ~tracked.is_outlier)
 
     def simulate(self, ages: Array, count: int, threshold: Threshold, rng: np.random.Generator) -> Simulated:
         level, readings = self.simulate_levels(ages, count, rng)
-        gap = threshold.level + threshold.sd * rng.standard_normal((count, 1)) - level
+        gap = failure_levels(threshold, count, rng)[:, None] - level
         # Between two ages the path is a Brownian bridge, which crosses with probability exp(-bridge).
         bridge = 2 * gap[:, :-1] * gap[:, 1:] / (self.new.diffusion[0] * np.diff(ages))
         crossed = (gap[:, 1:] <= 0) | (rng.exponential(size=bridge.shape) > bridge)
@@ -80,7 +84,7 @@ class Wiener(DegradationModel):
         state = self.new
         errors, variances = np.empty((2, len(state.level), len(paths.age)))
         for rows in paths.steps():
-            state = state.take(slice(len(rows)))
+            state = self._until(paths, rows, state)
             state, errors[:, rows], variances[:, rows] = advance(
                 self.trend, state, paths.age[rows], paths.level[rows]
             )
@@ -91,7 +95,7 @@ class Wiener(DegradationModel):
         state = self.new.take(fold[paths.order])
         states = np.empty((len(state), len(paths.age)))
         for rows in paths.steps():
-            state = state.take(slice(len(rows)))
+            state = self._until(paths, rows, state)
             state = advance(self.trend, state, paths.age[rows], paths.level[rows], trust=trusted[rows]).state
             states[:, rows] = state
         return State(*states)
@@ -102,7 +106,7 @@ class Wiener(DegradationModel):
         states, is_outlier = np.empty((len(state), len(paths.age))), np.zeros(len(paths.age), bool)
         last_miss = np.zeros(len(paths.order))
         for rows in paths.steps():
-            before, last_miss = state.take(slice(len(rows))), last_miss[: len(rows)]
+            before, last_miss = self._until(paths, rows, state), last_miss[: len(rows)]
             age, level = paths.age[rows], paths.level[rows]
             state, error, variance = advance(self.trend, before, age, level)
             far = (error**2 > OUTLIER_SCORE**2 * variance) & (np.abs(error) > OUTLIER_STEP)
@@ -115,6 +119,14 @@ class Wiener(DegradationModel):
             last_miss = np.where(far, error, 0)
             states[:, rows] = state
         return State(*states), is_outlier
+
+    def _until(self, paths: Paths, rows: Array, state: State) -> State:
+        """The states of the lives that have these next readings, after any service on the way."""
+        state = state.take(slice(len(rows)))
+        if self.restoration is None or paths.since_service is None or not paths.serviced[rows].any():
+            return state
+        age = paths.age[rows] - paths.since_service[rows]
+        return self.restoration.apply(self.trend, state, age, paths.serviced[rows])
 
     def simulate_levels(self, ages: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """(count, ages) True levels of new parts, and readings of them."""

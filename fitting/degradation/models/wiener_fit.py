@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from fitting.degradation.kalman import State
 from fitting.degradation.models.wiener import Wiener
 from fitting.degradation.paths import Paths
+from fitting.degradation.restoration import Restoration
 from fitting.degradation.trends import Trend
 from fitting.numerics.arrays import Array, Real
 from fitting.numerics.fisher_scoring import maximise
@@ -22,6 +24,8 @@ _LEAST_VARIANCE = 1e-6  # or exact readings would have unbounded likelihood
 _LEAST_DEGREES_OF_FREEDOM = 3  # so that prediction errors have a variance
 _SLOWEST_RATE = 1e-3
 _LOG_DENSITY_OF_FAULT = -1e3  # of a reading at which the filter broke down
+# The mean and standard deviation of a service's logit share, of the log of its spread, and of its step in log rate.
+_RESTORATION_PRIOR = np.array([(0.0, 1.5), (np.log(0.15), 0.7), (0.0, 0.2)])
 
 
 class _Parameters(NamedTuple):
@@ -67,16 +71,28 @@ def fit_wiener(
     Also returns the log-likelihood of the readings under the fits that left their fold out.
     """
     weights = weight[paths.life] / weight[paths.life].mean()
-    optimum = maximise(
-        lambda trials: Wiener(trend, _new_part(trials)).predict(paths),
-        weights,
-        _prior(trend, paths, start_is_given),
-    )
+    prior = _prior(trend, paths, start_is_given)
+    own = len(prior)
+
+    def wiener(trials: Array, covariance: Array | None = None) -> Wiener:
+        return Wiener(trend, _new_part(trials[:, :own], covariance), _restoration(trials, own))
+
+    if paths.serviced.any():
+        prior = np.r_[prior, _RESTORATION_PRIOR]
+    optimum = maximise(lambda trials: wiener(trials).predict(paths), weights, prior)
     held_out = [optimum.without(fold[paths.life] == k) for k in range(1, fold.max() + 1)]
-    new = _new_part(np.array([optimum.parameters, *held_out]), optimum.covariance())
-    terms = Wiener(trend, new).predict(paths).log_density()[fold[paths.life], np.arange(len(paths.life))]
+    fits = wiener(np.array([optimum.parameters, *held_out]), optimum.covariance()[:own, :own])
+    terms = fits.predict(paths).log_density()[fold[paths.life], np.arange(len(paths.life))]
     evidence = float(np.nan_to_num(terms, nan=_LOG_DENSITY_OF_FAULT)[paths.age > 0].sum())
-    return Wiener(trend, State(*(value[:, 0] for value in new))), evidence
+    restoration = fits.restoration and Restoration(*(float(value[0, 0]) for value in fits.restoration))
+    return Wiener(trend, State(*(value[:, 0] for value in fits.new)), restoration), evidence
+
+
+def _restoration(trials: Array, first: int) -> Restoration | None:
+    if trials.shape[1] == first:
+        return None
+    logit_share, log_share_sd, log_rate_step = trials.T[first:, :, None]
+    return Restoration(special.expit(logit_share), np.exp(log_share_sd), log_rate_step, trials[:, :1])
 
 
 def _prior(trend: Trend, paths: Paths, start_is_given: bool) -> Array:

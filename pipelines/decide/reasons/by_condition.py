@@ -29,6 +29,8 @@ class _Part:
     too_risky: bool
     is_outlier: bool
     dated: bool  # the replacement is later than it could be
+    service: bool  # in place of the replacement
+    note: str  # on the reading
 
     @property
     def chance(self) -> str:
@@ -46,7 +48,9 @@ def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
     late = ((proposed.due_age < parts.age_today) & (since > 0)).tolist()
     columns = {
         "when": case.whens,
-        "replace": (proposed.action == "replace").tolist(),
+        "replace": np.isin(proposed.action, ("replace", "service")).tolist(),
+        "service": (proposed.action == "service").tolist(),
+        "note": _notes(case),
         "indicator": facts.indicator,
         "level": facts.level.tolist(),
         "threshold": facts.threshold.tolist(),
@@ -75,15 +79,39 @@ def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
     return reasons
 
 
+def _notes(case: Case) -> list[str]:
+    """What stands between the reading in a reason and the ones in the logs."""
+    read, wear, leading = case.parts.read, case.parts.model.models.wear, case.facts.indicator
+    assert wear and read.monitored
+    read_at = read.monitored.watch.read_at
+    corrected = {
+        name: " and ".join(
+            ["operating conditions"] * (each.form != "none") + ["season"] * bool(each.season.any())
+        )
+        for name, each in wear.signals.corrections.items()
+    }
+    notes = []
+    for name, movers, serviced in zip(
+        leading, read.movers(leading, read_at), read.serviced_unread(read_at), strict=True
+    ):
+        words = [f"moved most by {movers}"] if movers else []
+        words += [f"corrected for {corrected[name]}"] if name in corrected else []
+        words += ["serviced since"] if serviced else []
+        notes.append(f" ({'; '.join(words)})" if words else "")
+    return notes
+
+
 def _reason(policy: ConditionPolicy, part: _Part) -> str:
     if part.level != part.level:
         return f"Inspect {part.when}: this is its first inspection, with about {part.left} of life expected{part.chance}."
-    reading = f"{part.indicator} {'read' if part.ago else 'reads'} {figure(part.level)} against a limit of {figure(part.threshold)}{part.ago}"
+    reading = f"{part.indicator} {'read' if part.ago else 'reads'} {figure(part.level)} against a limit of {figure(part.threshold)}{part.ago}{part.note}"
     if part.is_outlier and not part.replace:
         return f"Inspect now: {reading}, far from what its earlier readings suggest, so measure again before acting on it."
     state = f"{reading}{' (a doubtful reading, left out)' * part.is_outlier} with about {part.left} left"
     if not part.replace:
         return f"Inspect {part.when}: {state}{_why(policy, part)}{part.chance}."
+    if part.service:
+        return f"Service {part.when}: {state}, and a service buys more life for its cost than a new part."
     if part.too_risky:
         return f"Replace {part.when}: {state}, and even the shortest wait would break the cap on failure probability."
     return f"Replace {part.when}: {state}{_why(policy, part)}."

@@ -23,6 +23,9 @@ def what_if(part: Row, monitoring: Monitoring) -> list[str]:
         or part["action"] == "review"
     ):
         return []
+    # The report has the readings as logged, with neither their conditions nor the services between them.
+    if model.signals.indices or model.signals.corrections or model.signals.restored:
+        return []
     return [sentence for name in model.indicators for sentence in _sentences(part, monitoring, model, name)]
 
 

@@ -1,0 +1,80 @@
+"""Failure at no one level: the hazard rises with the wear.
+
+    H(z) = (z / scale) ** shape        R(h) = E exp(H(Z(t)) - H(Z(t + h)))
+
+A part that has reached a level has survived it, so only the hazard of further wear counts. The mean is
+over the part's uncertain rise. Nothing is known of levels that no part has reached, so a second
+hazard ends every life a little beyond them. Units are normalised.
+"""
+
+import numpy as np
+from scipy import optimize, special
+
+from fitting.degradation.first_passage import LONGEST_LIFE, first_passage
+from fitting.degradation.kalman import State, rise
+from fitting.degradation.model import SoftLimit, Threshold
+from fitting.degradation.trends import Trend
+from fitting.forecast import Forecast
+from fitting.numerics.arrays import Array
+
+# All tuned.
+_UNSEEN_SCALE, _UNSEEN_SHAPE = (
+    1.25,
+    12.0,
+)  # of the second hazard; its scale is a share of the highest level seen
+_LOG_SHAPE_PRIOR = np.log(4), 1.0
+_LEAST_LEVEL = 0.02
+_HORIZONS = np.r_[np.geomspace(1e-5, 0.03, 8), np.geomspace(0.05, 4, 26), 10, LONGEST_LIFE]
+_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
+
+
+def passage(trend: Trend, state: State, threshold: Threshold) -> Forecast:
+    """Remaining life from each state, to a hard limit or a soft one."""
+    if (soft := threshold.soft) is None:
+        return first_passage(trend, state, threshold.level, threshold.sd)
+    state = State(*(value[:, None] for value in state))
+    level = np.clip(state.level, _LEAST_LEVEL, 2 * soft.highest)
+    mean, by_exponent = rise(trend, state, state.age + _HORIZONS)
+    mean = np.maximum(mean, 1e-30)
+    # Over short horizons diffusion goes both ways, and adds no hazard on the whole.
+    wander = np.minimum(state.diffusion * state.noise_factor * _HORIZONS / mean**2, 0.25)
+    log_sd = np.sqrt(np.minimum(state.relative_variance(by_exponent / mean) + wander, 4))
+    risk = sum(
+        -weight * np.expm1(_hazard(soft, level) - _hazard(soft, level + mean * np.exp(node * log_sd)))
+        for node, weight in zip(_NODES, _NODE_WEIGHTS / _NODE_WEIGHTS.sum(), strict=True)
+    )
+    score = special.ndtri(np.clip(risk, 1e-100, 1 - 1e-15))
+    forecast = Forecast.from_scores(np.broadcast_to(np.log(_HORIZONS), score.shape), score)
+    return Forecast.ordered(np.minimum(forecast.log_life, np.log(LONGEST_LIFE)))
+
+
+def failure_levels(threshold: Threshold, count: int, rng: np.random.Generator) -> Array:
+    if (soft := threshold.soft) is None:
+        return threshold.level + threshold.sd * rng.standard_normal(count)
+    unseen = _UNSEEN_SCALE * soft.highest * rng.weibull(_UNSEEN_SHAPE, count)
+    return np.minimum(soft.scale * rng.weibull(soft.shape, count), unseen)
+
+
+def fit_soft_limit(failed_at: Array, survived: Array, weight: Array) -> Threshold:
+    """From the levels at failure, and the highest that each other life reached. `weight` has both, in that order."""
+    level = np.maximum(np.r_[failed_at, survived], _LEAST_LEVEL)
+    highest, failures = float(np.quantile(level, 0.995)), weight[: len(failed_at)]
+    log_level = np.log(np.minimum(level / highest, 1))
+
+    def minus_profile(log_shape: float) -> float:
+        shape, (mean, sd) = np.exp(log_shape), _LOG_SHAPE_PRIOR
+        fit = log_shape + shape * log_level[: len(failures)] - np.log(weight @ np.exp(shape * log_level))
+        return ((log_shape - mean) / sd) ** 2 / 2 - failures @ fit / failures.mean()
+
+    shape = float(np.exp(optimize.minimize_scalar(minus_profile, bounds=(0, 4), method="bounded").x))
+    scale = highest * (weight @ np.exp(shape * log_level) / failures.sum()) ** (1 / shape)
+    soft, grid = SoftLimit(shape, float(scale), highest), np.linspace(0, 2 * highest, 400)
+    mass, middle = -np.diff(np.exp(-_hazard(soft, grid))), (grid[1:] + grid[:-1]) / 2
+    mean = float(mass @ middle)
+    sd = float(np.sqrt(mass @ (middle - mean) ** 2))
+    return Threshold(mean, sd, source="estimated", at_failure=float(np.median(failed_at)), soft=soft)
+
+
+def _hazard(soft: SoftLimit, level: Array) -> Array:
+    level = np.minimum(level, 100 * soft.highest)
+    return (level / soft.scale) ** soft.shape + (level / (_UNSEEN_SCALE * soft.highest)) ** _UNSEEN_SHAPE
