@@ -16,6 +16,7 @@ from fitting.numerics.arrays import Array, interpolate_rows
 from fitting.storable import storable
 
 NEARLY = 1.02  # tuned: a cost rate within this factor of the best is as good
+SLIGHT_RISK = 0.02  # tuned: of wearing out before the next inspection
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,22 @@ def _worth_a_look(wear: Forecast, costs: Costs) -> Array:
     return wear.quantile(min(max(costs.inspection_cost / at_stake, MOST_BLIND_RISK), 0.5))
 
 
+def _in_time_to_warn(wear: Forecast, wait: Array, costs: Costs) -> Array:
+    """`next` is priced as a replacement, so it accepts risks that a look could remove, as of an onset unseen.
+
+    Where that risk is worth more than a look, wait only so long that looks and failures cost least per unit of life.
+    """
+    at_stake = max(costs.corrective_cost - costs.preventive_cost, 1e-300)
+    rows = np.flatnonzero(wear.risk(wait) > max(costs.inspection_cost / at_stake, SLIGHT_RISK))
+    if not len(rows):
+        return wait
+    best = cheapest(wear[rows], lambda risk, uptime: (costs.inspection_cost + risk * at_stake) / uptime)
+    soonest = np.maximum(wear[rows].quantile(SLIGHT_RISK / 2), costs.shortest_interval)
+    wait = wait.copy()
+    wait[rows] = np.minimum(wait[rows], np.maximum(best, soonest))
+    return wait
+
+
 @storable
 @dataclass(frozen=True)
 class Kc(ConditionPolicy):
@@ -97,4 +114,5 @@ class Kc(ConditionPolicy):
         wait = found.wait
         if costs.inspection_round is None:
             wait = np.minimum(wait, np.maximum(_worth_a_look(condition.wear, costs), costs.shortest_interval))
+            wait = _in_time_to_warn(condition.wear, wait, costs)
         return Step(replace, np.where(replace, costs.lead_time, wait))

@@ -1,13 +1,19 @@
 """Minimise expected cost less the class's best cost rate times expected life.
 
-There are three choices: replace now, replace on a later date with no further visit, or inspect
-later. What an inspection is worth is learned by backward induction over simulated parts, as a
-table by inspection age and true life, which each part weighs with its own forecast.
+At an inspection at age t, with R the part's updated reliability, F = 1 - R, U(s) the integral of R from t
+to s, and g the class's best long-run cost rate, take the least of
+
+    replace at s    F(s) Cc + R(s) Cp - g U(s)                     s is now, or a later date with no further visit
+    inspect at s    F(s) Cc - g U(s) + S(s) sum_c p_c V[c, s]
+
+p_c is the chance that the part wears out in cell c of the table's ages, and S(s) that of no sudden failure
+before s. V[c, s] is the net cost from an inspection at s onwards, of a part whose true life is in cell c. It is
+learned by backward induction over simulated parts. g is then their cost over their life, and the two alternate.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage, special
@@ -22,7 +28,23 @@ from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array, interpolate_rows
 from fitting.storable import storable
 
-AGES, STEPS = 60, 600
+# All tuned.
+AGES, STEPS = 60, 600  # in the table, and at which a simulated part can be read
+_EARLY, _LATE = 0.003, 0.995  # the quantiles of a new part's life between which the table's ages lie close
+_LONGEST = 8  # median lives
+_YOUNG_AGES, _FIRST_CLOSE_AGE = np.linspace(0.1, 0.6, 6), 0.7  # as shares of the early quantile
+_SIMULATED_BEYOND, _LAST_CELL = 1.2, 1.1  # times the last age: how far parts run, and the last cell's life
+_ROUNDS = 3  # of finding g
+_FIRST_INSPECTIONS, _FIRST_SHARE_USED = 2, 0.8  # of a life, in the first guess at g
+_OVERSAMPLING, _LEAST_CHANCE = (
+    3,
+    0.2,
+)  # parts simulated for each one wanted, and the share kept of the commonest
+_EARLIER_READINGS = np.array([0.45, 0.72])  # as shares of the age
+_NEARLY_FIRST = 0.9  # of the first inspection's age: no earlier reading is taken
+# V's regret is smoothed over near cells, shrunk to that over far ones, and that to a failure. Widths are in
+# cells, and weights in parts.
+_NEAR_WIDTH, _FAR_WIDTH, _FAR_WEIGHT, _FAILURE_WEIGHT = 0.8, 6, 2, 0.1
 _NEVER = Weibull(1.0, 1e100)
 
 
@@ -31,11 +53,16 @@ class Outlook:
     """What the choice needs of each part's forecast, at every age where it could be inspected."""
 
     forecast: Forecast
-    age: Array
-    risk: Array
-    uptime: Array
-    wears_out: Array  # the chance of wearing out between each of those ages and the next
-    spared: Array  # the chance of no sudden failure before each
+    age: Array  # (parts,)
+    risk: Array  # (parts, ages) F; the rest have this shape too
+    uptime: Array  # U
+    wears_out: Array  # p: the chance of wearing out between each of those ages and the next
+    spared: Array  # S: the chance of no sudden failure before each
+
+
+class Choice(NamedTuple):
+    inspect_at: Array  # (parts,) the index of the table's age, or -1 to replace
+    wait: Array  # (parts,) until then
 
 
 @storable
@@ -44,9 +71,9 @@ class Lookahead(ConditionPolicy):
     name = "lookahead"
     cells = 208  # tuned: a dated replacement goes closer to the end of life than an inspection
 
-    ages: Array
-    value: Array  # [true life's cell, inspection age]: the net cost from that inspection on
-    cost_rate: float
+    ages: Array  # (ages,) each also begins a cell of true life
+    value: Array  # (cells, ages) V
+    cost_rate: float  # g
     sudden: Weibull
 
     @classmethod
@@ -73,8 +100,8 @@ class Lookahead(ConditionPolicy):
             condition.forecast, age, risk, uptime, np.diff(worn, append=1), np.exp(-np.maximum(hazard, 0))
         )
 
-    def choose(self, outlook: Outlook, costs: Costs, unread: Array | bool = False) -> tuple[Array, Array]:
-        """The index of the age to inspect at, or -1 to replace; and the wait until then."""
+    def choose(self, outlook: Outlook, costs: Costs, unread: Array | bool = False) -> Choice:
+        """An `unread` part is always inspected first."""
 
         def net(risk: Array, uptime: Array) -> Array:
             return costs.renewal_cost(risk) - self.cost_rate * uptime
@@ -104,36 +131,39 @@ class Lookahead(ConditionPolicy):
             at_round = interpolate_rows(after, horizon, inspecting)[:, 0]
             inspect = ((at_round < least) & (until + lead <= safe)[:, 0]) | (wait >= (until + lead)[:, 0])
             inspect = (inspect | unread) & (horizon[each, best] > 0)
-        return np.where(inspect, best, -1), np.where(inspect, horizon[each, best], wait)
+        return Choice(np.where(inspect, best, -1), np.where(inspect, horizon[each, best], wait))
 
 
 def learn(model: WearModel, costs: Costs, parts: int = 3000, seed: int = 0) -> Lookahead:
     new, costs = model.new_part(), replace(costs, inspection_cost=costs.avoidable_inspection_cost)
-    early, typical, late = (new.wear.quantile(share)[0] for share in (0.003, 0.5, 0.995))
-    late = min(late, 8 * typical)
-    fleet, weight = _with_rare_lives(model, np.linspace(0, 1.2 * late, STEPS + 1), parts, seed)
+    early, typical, late = (new.wear.quantile(share)[0] for share in (_EARLY, 0.5, _LATE))
+    late = min(late, _LONGEST * typical)
+    fleet, weight = _with_rare_lives(model, np.linspace(0, _SIMULATED_BEYOND * late, STEPS + 1), parts, seed)
     parts = len(weight)
-    wanted = np.r_[np.linspace(0.1, 0.6, 6) * early, np.geomspace(0.7 * early, late, AGES)]
+    wanted = np.r_[_YOUNG_AGES * early, np.geomspace(_FIRST_CLOSE_AGE * early, late, AGES)]
     steps = np.unique(np.clip(np.searchsorted(fleet.ages, wanted), 1, STEPS))
     policy = Lookahead(fleet.ages[steps], np.zeros((len(steps),) * 2), 0.0, model.sudden or _NEVER)
     first = Kc().step(new, np.zeros(1), np.zeros(1), costs).wait[0]
-    visits = [_visit(model, policy, fleet, step, first) for step in steps]
+    visits = [_visit(model, policy, fleet, step=step, first=first) for step in steps]
     start = policy.outlook(new, np.zeros(1))
-    rate = (costs.preventive_cost + 2 * costs.inspection_cost) / (0.8 * new.forecast.mean()[0])
-    for _ in range(3):
+    rate = (costs.preventive_cost + _FIRST_INSPECTIONS * costs.inspection_cost) / (
+        _FIRST_SHARE_USED * new.forecast.mean()[0]
+    )
+    for _ in range(_ROUNDS):
         policy = replace(policy, cost_rate=rate)
-        cost, life = _induct(policy, visits, fleet.worn_out, costs)
-        inspect_at, wait = (np.repeat(each, parts) for each in policy.choose(start, costs, True))
-        total = _follow(policy, np.arange(parts), 0.0, inspect_at, wait, fleet.worn_out, cost, life, costs)
-        rate = float(weight @ total[0] / (weight @ total[1]))
+        induction = _Induction.of(policy, costs, fleet.worn_out)
+        induction.fill(visits)
+        choice = Choice(*(np.repeat(each, parts) for each in policy.choose(start, costs, unread=True)))
+        cost, life = induction.follow(np.arange(parts), 0.0, choice)
+        rate = float(weight @ cost / (weight @ life))
     return policy
 
 
 def _with_rare_lives(model: WearModel, ages: Array, parts: int, seed: int) -> tuple[SimulatedFleet, Array]:
     """Simulated parts with extra short and long lives, since the table needs every life. And their weights."""
-    fleet = model.simulate(ages, 3 * parts, np.random.default_rng(seed))
-    score = special.ndtri((np.arange(3 * parts) + 0.5) / (3 * parts))
-    chance = np.minimum(0.2 * np.exp(score**2 / 2), 1)
+    fleet = model.simulate(ages, _OVERSAMPLING * parts, np.random.default_rng(seed))
+    score = special.ndtri((np.arange(len(fleet.life)) + 0.5) / len(fleet.life))
+    chance = np.minimum(_LEAST_CHANCE * np.exp(score**2 / 2), 1)
     taken = np.diff(np.floor(np.cumsum(chance)), prepend=0) > 0
     part = np.argsort(fleet.worn_out)[taken]
     readings = {name: each[part] for name, each in fleet.readings.items()}
@@ -141,12 +171,12 @@ def _with_rare_lives(model: WearModel, ages: Array, parts: int, seed: int) -> tu
 
 
 def _visit(
-    model: WearModel, policy: Lookahead, fleet: SimulatedFleet, step: int, first: float
+    model: WearModel, policy: Lookahead, fleet: SimulatedFleet, *, step: int, first: float
 ) -> tuple[Array, Outlook]:
     """The parts alive at one age, as seen after about as many readings as they would have had by then."""
     alive = np.flatnonzero(fleet.worn_out > fleet.ages[step])
-    earlier = np.unique((step * np.array([0.45, 0.72])).astype(int))
-    steps = np.r_[earlier[(fleet.ages[earlier] >= 0.9 * first) & (earlier < step)], step]
+    earlier = np.unique((step * _EARLIER_READINGS).astype(int))
+    steps = np.r_[earlier[(fleet.ages[earlier] >= _NEARLY_FIRST * first) & (earlier < step)], step]
     life, age = np.arange(len(alive)), np.full(len(alive), fleet.ages[step])
     readings = fleet.read(
         life.repeat(len(steps)), alive.repeat(len(steps)), np.tile(steps, len(alive)), len(alive)
@@ -155,47 +185,54 @@ def _visit(
     return alive, policy.outlook(condition, age)
 
 
-def _induct(
-    policy: Lookahead, visits: list[tuple[Array, Outlook]], worn_out: Array, costs: Costs
-) -> tuple[Array, Array]:
-    """Fill the policy's table from the last age back. Returns each part's cost and life from each age on."""
-    ages, rate = policy.ages, policy.cost_rate
-    cost, life = np.zeros((2, len(ages), len(worn_out)))
-    cell = np.searchsorted(ages, worn_out) - 1
-    middles = np.r_[(ages[1:] + ages[:-1]) / 2, 1.1 * ages[-1]]
-    for index in reversed(range(len(ages))):
-        alive, outlook = visits[index]
-        inspect_at, wait = policy.choose(outlook, costs)
-        paid, ran = _follow(policy, alive, ages[index], inspect_at, wait, worn_out, cost, life, costs)
-        cost[index, alive], life[index, alive] = costs.inspection_cost + paid, ran
-        # Smooth the regret against a perfect replacement, which is nearly flat in the true life.
-        regret = cost[index, alive] - rate * (ran - _running(policy.sudden, ages[index], worn_out[alive]))
-        sums = [np.bincount(cell[alive] - index, each, len(ages) - index) * 1.0 for each in (regret, None)]
-        near, far = (ndimage.gaussian_filter1d(np.array(sums), width, mode="constant") for width in (0.8, 6))
-        usual = (far[0] + 0.1 * (costs.inspection_cost + costs.corrective_cost)) / (far[1] + 0.1)
-        smooth = (near[0] + 2 * usual) / (near[1] + 2)
-        policy.value[index:, index] = smooth - rate * _running(policy.sudden, ages[index], middles[index:])
-    return cost, life
+@dataclass(frozen=True)
+class _Induction:
+    """What each simulated part costs, and how long it runs, from an inspection at each age onwards."""
 
+    policy: Lookahead
+    costs: Costs
+    worn_out: Array  # (parts,) the true life, were there no sudden failures
+    cost: Array  # (ages, parts)
+    life: Array  # (ages, parts)
 
-def _follow(
-    policy: Lookahead,
-    parts: Array,
-    age: float,
-    inspect_at: Array,
-    wait: Array,
-    worn_out: Array,
-    cost: Array,
-    life: Array,
-    costs: Costs,
-) -> tuple[Array, Array]:
-    """Each part's cost and life from `age` on, with sudden failure taken in expectation."""
-    reaches = worn_out[parts] > age + wait
-    end = np.minimum(worn_out[parts], age + wait)
-    goes_on = reaches * np.exp(policy.sudden.cumulative_hazard(age) - policy.sudden.cumulative_hazard(end))
-    later = np.where(inspect_at < 0, costs.preventive_cost, cost[inspect_at, parts])
-    ran = _running(policy.sudden, age, end) + goes_on * (inspect_at >= 0) * life[inspect_at, parts]
-    return goes_on * later + (1 - goes_on) * costs.corrective_cost, ran
+    @classmethod
+    def of(cls, policy: Lookahead, costs: Costs, worn_out: Array) -> "_Induction":
+        return cls(policy, costs, worn_out, *np.zeros((2, len(policy.ages), len(worn_out))))
+
+    def fill(self, visits: list[tuple[Array, Outlook]]) -> None:
+        """Fill these tables and the policy's V, from the last age back."""
+        policy, ages, rate = self.policy, self.policy.ages, self.policy.cost_rate
+        cell = np.searchsorted(ages, self.worn_out) - 1
+        middles = np.r_[(ages[1:] + ages[:-1]) / 2, _LAST_CELL * ages[-1]]
+        for index in reversed(range(len(ages))):
+            (alive, outlook), age = visits[index], ages[index]
+            paid, ran = self.follow(alive, age, policy.choose(outlook, self.costs))
+            self.cost[index, alive], self.life[index, alive] = self.costs.inspection_cost + paid, ran
+            # Smooth the regret against a perfect replacement, which is nearly flat in the true life.
+            regret = self.cost[index, alive] - rate * (
+                ran - _running(policy.sudden, age, self.worn_out[alive])
+            )
+            smooth = self._smoothed(regret, cell[alive] - index, len(ages) - index)
+            policy.value[index:, index] = smooth - rate * _running(policy.sudden, age, middles[index:])
+
+    def follow(self, parts: Array, age: float, choice: Choice) -> tuple[Array, Array]:
+        """Each part's cost and life from `age` on, with sudden failure taken in expectation."""
+        sudden, (inspect_at, wait) = self.policy.sudden, choice
+        reaches = self.worn_out[parts] > age + wait
+        end = np.minimum(self.worn_out[parts], age + wait)
+        goes_on = reaches * np.exp(sudden.cumulative_hazard(age) - sudden.cumulative_hazard(end))
+        later = np.where(inspect_at < 0, self.costs.preventive_cost, self.cost[inspect_at, parts])
+        ran = _running(sudden, age, end) + goes_on * (inspect_at >= 0) * self.life[inspect_at, parts]
+        return goes_on * later + (1 - goes_on) * self.costs.corrective_cost, ran
+
+    def _smoothed(self, regret: Array, cell: Array, cells: int) -> Array:
+        sums = np.array([np.bincount(cell, each, cells) * 1.0 for each in (regret, None)])
+        (near, near_count), (far, far_count) = (
+            ndimage.gaussian_filter1d(sums, width, mode="constant") for width in (_NEAR_WIDTH, _FAR_WIDTH)
+        )
+        failure = self.costs.inspection_cost + self.costs.corrective_cost
+        usual = (far + _FAILURE_WEIGHT * failure) / (far_count + _FAILURE_WEIGHT)
+        return (near + _FAR_WEIGHT * usual) / (near_count + _FAR_WEIGHT)
 
 
 def _running(sudden: Weibull, age: float, end: Array) -> Array:

@@ -144,7 +144,7 @@ def _least_squares(design: Array, steps: Array) -> tuple[Array, Array]:
 
 def _by_conditions(paths: Paths, conditions: Conditions, readings: dict[str, Paths]) -> Correction:
     values = conditions.at(paths, readings)
-    known = ~np.isnan(values).any(axis=1)
+    known = np.isnan(values).sum(axis=1) == 0
     paths, values, best = paths.rows(known), values[known], (np.inf, Correction())
     if not known.any() or not np.ptp(paths.level):
         return best[1]

@@ -25,6 +25,7 @@ from fitting.storable import storable
 
 _MAJORITY = 0.5  # of the blend's weight
 _LATE_SIDE = np.clip(SCORES / 1.5, 0, 1)  # tuned: from none at the median to all near the 95 % quantile
+_MOST_LONGER = 2.0  # tuned: times what the blend says
 _MOST_HEAD_START_WEAR = 2  # tuned: a first reading further on than this makes a part no older
 _SURE_SDS = 2  # tuned: the standard deviations, of the threshold or of the level, that leave no doubt
 
@@ -94,7 +95,7 @@ class IndicatorModel:
             # A part may then last as long as its own trend says.
             own = self.lead_model.forecast(tracked, rows, self.threshold).log_life
             forecast = Forecast.ordered(
-                forecast.log_life + _LATE_SIDE * np.maximum(own - forecast.log_life, 0)
+                forecast.log_life + _LATE_SIDE * np.clip(own - forecast.log_life, 0, np.log(_MOST_LONGER))
             )
         if self.onset is None:  # which expects a change of rate
             changed, state = faster_wear(self.lead_model, tracked, rows)

@@ -11,7 +11,7 @@ import numpy as np
 from fitting.degradation.catalogue import MODELS, ONSET, TRENDS
 from fitting.degradation.history import History, Indicator
 from fitting.degradation.indicator import Calibration, IndicatorModel
-from fitting.degradation.model import Threshold, Tracked, Training
+from fitting.degradation.model import DegradationModel, Threshold, Tracked, Training
 from fitting.degradation.models.onset_fit import fit_onset, is_flat_then_rising
 from fitting.degradation.models.wiener_fit import Stationary, fit_stationary, fit_wiener
 from fitting.degradation.normalisation import Normalisation, guess_normalisation
@@ -35,7 +35,7 @@ LIVES_TO_ANCHOR = 3  # with this many of known start, the others are left out of
 TREND_LIVES, TREND_READINGS = 70, 700
 # Beyond this share of parts that outlast nearly all finished lives, those cannot say how long a part may last.
 SHORT_HISTORY = 0.2
-RARE_ENDS = 0.1  # with a smaller share finished, of the lives old enough to be, nothing is learned from them
+LATE_READINGS = 0.7  # of a life: readings that begin later than this do not show its course
 NOISELESS = 0.002  # a normalised standard deviation
 SEEN_ENOUGH = 0.6  # a replaced part's completed life counts as whole only if this much of it was seen
 _UNTESTED_STRETCH = 1.1  # of a forecast that no whole life has tested
@@ -168,13 +168,6 @@ def fit_blend(
     if np.count_nonzero(whole_life > 0) < LIVES_TO_COMPARE or unanchored:
         return fit, life * typical_life
 
-    age, whole = history.age / typical_life * history.start_known, whole_life > 0
-    short = share_outlasting(whole_life, age, history.weight) > SHORT_HISTORY
-    old_enough = whole | ((age >= np.quantile(whole_life[whole], 0.1)) & (tracked.paths.sizes > 0))
-    rare = history.weight[whole].sum() < RARE_ENDS * history.weight[old_enough].sum()
-    if rare and given.model == "auto" and not model.onset:
-        return fit, life * typical_life
-
     believed = ~tracked.is_outlier & history.start_known[tracked.paths.life]
     training = Training(
         paths=until_step_back(tracked.paths.rows(believed)),
@@ -189,14 +182,28 @@ def fit_blend(
         history=history,
         given=given,
     )
-    learned = {key: member for key, fit_model in MODELS.items() if (member := fit_model(training))}
-    model = replace(model, members=model.members | learned, short_history=short and given.model == "auto")
+    short = share_outlasting(whole_life, training.age * history.start_known, history.weight) > SHORT_HISTORY
+    members = model.members | _learned(training)
+    model = replace(model, members=members, short_history=short and given.model == "auto")
     model, scores = select(model, tracked, whole_life=whole_life, history=history, wanted=given.model)
     scores = {
         key: replace(score, reading_fit=fit.scores.get(key, score).reading_fit)
         for key, score in scores.items()
     }
     return replace(fit, model=model, scores=scores or fit.scores), life * typical_life
+
+
+def _learned(training: Training) -> dict[str, DegradationModel]:
+    """Without failures, a life's end is known from its readings alone, so age cannot tell it better than they do."""
+    paths, whole = training.paths, (training.whole_life > 0) & (training.paths.sizes > 0)
+    by_readings = training.wore_out.sum() < LIVES_TO_COMPARE and training.given.model not in MODELS
+    if by_readings and (
+        not whole.any()
+        or np.median(paths.age[paths.starts[whole]] / training.whole_life[whole]) > LATE_READINGS
+    ):
+        return {}
+    fitted = {name: fit_model(training) for name, fit_model in MODELS.items()}
+    return {name: each for name, each in fitted.items() if each and (each.uses_readings or not by_readings)}
 
 
 def _completed_lives(

@@ -187,10 +187,13 @@ def _survival(value: Array, seen: Array, weight: Array) -> tuple[Array, Array]:
 
 
 def share_outlasting(whole_life: Array, age: Array, weight: Array) -> float:
-    """Of the class's parts, how many last longer than nearly all the finished lives."""
+    """Of the class's parts, how many last longer than nearly all the finished lives, beyond what one life makes."""
     whole = whole_life > 0
     ages, running = _survival(np.where(whole, whole_life, age), whole, weight)
-    return float(running[np.searchsorted(ages, np.quantile(whole_life[whole], _NEARLY_ALL), "right") - 1])
+    return float(
+        running[np.searchsorted(ages, np.quantile(whole_life[whole], _NEARLY_ALL), "right") - 1]
+        - 1 / whole.sum()
+    )
 
 
 def as_watched(life: Array, age: Array, history: History) -> tuple[Array, Array]:

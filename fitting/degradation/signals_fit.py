@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from fitting.degradation.correction import fit_conditions, fit_correction
+from fitting.degradation.fusion import WearIndex
 from fitting.degradation.fusion_fit import group_indicators
 from fitting.degradation.history import History, Indicator
 from fitting.degradation.indicator_fit import Survey, survey
@@ -35,7 +36,8 @@ def choose_signals(history: History, stated: dict[str, Indicator], condition_nam
     surveys = {name: survey(corrected, name, given) for name, given in stated.items()}
     grouping = group_indicators(corrected, stated, [name for name in stated if surveys[name].normalisation])
     aside = {name: replace(surveys[name], status="harmless") for name in grouping.harmless}
-    indices, followed = {}, {}
+    indices: dict[str, WearIndex] = {}
+    followed = {}
     for index, given in grouping.indices:
         name = _unused_name({*logged, *indices})
         indices[name], followed[name] = index, given

@@ -97,6 +97,7 @@ def _signal_rows(fit: WearFit) -> Iterator[dict[str, object]]:
 def findings(group: Group, monitoring: Monitoring) -> pd.DataFrame:
     """Rows for `data_quality`."""
     rows = []
+    refining = monitoring.fit.refinement.sensors.names if monitoring.fit.refinement else ()
     for name, fit in monitoring.fit.indicators.items():
         if fit.model and fit.model.threshold.contradicted:
             seen, given = (
@@ -112,7 +113,7 @@ def findings(group: Group, monitoring: Monitoring) -> pd.DataFrame:
                     f"The level {'that was set' if kept else 'seen at failure'} is used.",
                 )
             )
-        elif not fit.usable and fit.status != "fused":
+        elif not fit.usable and fit.status != "fused" and name not in refining:
             rows.append((fit.status, f"{name}: {WHY_UNUSED[fit.status]}.", "Its readings give no forecast."))
     for name in group.settings.conditions:
         if name.lower() not in map(str.lower, group.indicators):

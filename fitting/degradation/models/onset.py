@@ -28,6 +28,7 @@ from fitting.storable import storable
 STAGES = 20  # cells of u
 _DURATION_SCORES = np.linspace(-3.3, 3.3, 11)
 _DURATION_MASS = special.softmax(-(_DURATION_SCORES**2) / 2)
+_DURATIONS_AT_FAILURE = 41  # with the end known, the readings tell D closely
 _BLOCK_ENDS = np.array([0, 1, 2, 3, 4, 6, 9, 14, 24, 48, 10**9])  # older readings are averaged in blocks
 _BLOCK_WORTH = 4  # readings at most, since a baseline is never quite flat
 _DEGREES_OF_FREEDOM = 8  # how many of a part's own readings the class's noise is worth
@@ -45,7 +46,7 @@ class Recent(NamedTuple):
 
     age: Array
     level: Array
-    count: Array
+    worth: Array  # in readings
 
     @classmethod
     def of(cls, paths: Paths, rows: Array, is_outlier: Array) -> "Recent":
@@ -92,19 +93,27 @@ class TwoStages(NamedTuple):
         before = self.onset_hazard(early)
         return np.log(-np.expm1(before - self.onset_hazard(late)) + 1e-12) - before
 
-    def log_running(self, recent: Recent, age: Array) -> Array:
-        """(rows, cells) The log density of the readings, and of being in each cell at `age`."""
-        duration = self.durations[_DURATION]
+    def log_mass(self, durations: Array) -> Array:
+        """Of each cell of a grid that is even in log D."""
+        return special.log_softmax(
+            -(((np.log(durations) - self.log_duration) / np.exp(self.log_duration_sd)) ** 2) / 2
+        )
+
+    def log_running(self, recent: Recent, age: Array, grid: Array) -> Array:
+        """(rows, cells) The log density of the readings, and of being in each cell at `age`. `grid` is of D."""
+        duration = grid[_DURATION]
         onset, half = age[:, None] - _STAGE * duration, duration / STAGES / 2
-        prior = self.log_onset_between(onset - half, onset + half) + np.log(_DURATION_MASS)[_DURATION]
+        prior = self.log_onset_between(onset - half, onset + half) + self.log_mass(grid)[_DURATION]
         prior[:, -1] = -self.onset_hazard(age)
         return prior + self._log_likelihood(recent, age, _STAGE, duration)
 
-    def log_failing(self, recent: Recent, age: Array) -> Array:
+    def log_failing(self, recent: Recent, age: Array, grid: Array) -> Array:
         """(rows, durations) The log density of the readings, and of a rise that ends at `age`."""
-        duration = self.durations
+        duration = np.geomspace(grid[0], grid[-1], _DURATIONS_AT_FAILURE)
         onset, half = age[:, None] - duration, duration / 4
-        prior = self.log_onset_between(onset - half, onset + half) + np.log(_DURATION_MASS / (2 * half))
+        prior = (
+            self.log_onset_between(onset - half, onset + half) + self.log_mass(duration) - np.log(2 * half)
+        )
         return prior + self._log_likelihood(recent, age, np.ones(len(duration)), duration)
 
     def _log_likelihood(self, recent: Recent, age: Array, stage: Array, duration: Array) -> Array:
@@ -175,7 +184,8 @@ class Onset(DegradationModel):
             for some in np.array_split(of_fold, len(of_fold) // _ROWS_AT_ONCE + 1):
                 age = tracked.paths.age[rows[some]]
                 posterior = special.softmax(
-                    stages.log_running(Recent(*(each[some] for each in recent)), age), axis=1
+                    stages.log_running(Recent(*(each[some] for each in recent)), age, stages.durations),
+                    axis=1,
                 )
                 log_life[some] = stages.remaining(posterior, age).log_life
         return Forecast(log_life)

@@ -21,7 +21,8 @@ _RISEN_LIVES = 4
 _RISEN = 0.4  # of the way to failure
 _FLAT = 0.06  # of its rise: the most that a typical life has done by half its age
 _MOST_LIVES = 120  # of those that ended, and of the others
-_ROUNDS, _CONVERGED, _NUDGE = 25, 0.1, 2e-3
+_STARTS = -2, -1.5, -1, -0.5, 0, 0.5  # steps in log D from the prior's
+_ROUNDS, _ROUNDS_A_GRID, _CONVERGED, _NUDGE = 20, 4, 0.2, 2e-3
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,11 @@ class _Lives:
         age = np.maximum(history.age[life] / typical_life + tracked.head_start[life], tracked.paths.age[rows])
         return cls(Recent.of(tracked.paths, rows, tracked.is_outlier), age, history.failed[life])
 
-    def log_likelihoods(self, stages: TwoStages) -> tuple[Array, Array]:
+    def log_likelihoods(self, stages: TwoStages, grid: Array) -> tuple[Array, Array]:
         """Of each life without a wear-out, and with one."""
         rate = np.exp(stages.log_sudden_rate)
-        running = special.logsumexp(stages.log_running(self.recent, self.age), axis=1)
-        failing = special.logsumexp(stages.log_failing(self.recent, self.age), axis=1)
+        running = special.logsumexp(stages.log_running(self.recent, self.age, grid), axis=1)
+        failing = special.logsumexp(stages.log_failing(self.recent, self.age, grid), axis=1)
         spared = -rate * self.age
         return spared + running + self.failed * stages.log_sudden_rate, np.where(
             self.failed, spared + failing, -np.inf
@@ -77,23 +78,31 @@ def fit_onset(
     lives, fold = _Lives.of(tracked, rows, history, typical_life), history.fold[paths.life[rows]]
     mean, sd = _prior(paths, lives, threshold).T
 
-    def of_lives(point: Array) -> Array:
+    def of_lives(point: Array, grid: Array) -> Array:
         with np.errstate(all="ignore"):
-            return weight * np.logaddexp(*lives.log_likelihoods(TwoStages(*point)))
+            return weight * np.logaddexp(*lives.log_likelihoods(TwoStages(*point), grid))
 
     def objective(point: Array, terms: Array) -> float:
         return float(terms.sum() - np.sum(((point - mean) / sd) ** 2) / 2)
 
-    point, terms = mean, of_lives(mean)
-    for _ in range(_ROUNDS):
+    starts = [
+        np.array(TwoStages(*mean)._replace(log_duration=TwoStages(*mean).log_duration + step))
+        for step in _STARTS
+    ]
+    point = max(starts, key=lambda start: objective(start, of_lives(start, TwoStages(*start).durations)))
+    for number in range(_ROUNDS):
+        # A grid of D that moved with every trial would make the likelihood jagged.
+        if number % _ROUNDS_A_GRID == 0:
+            grid = TwoStages(*point).durations
+            terms = of_lives(point, grid)
         nudges = _NUDGE * np.minimum(sd, 1)
-        scores = np.array([of_lives(point + nudge) - terms for nudge in np.diag(nudges)]).T / nudges
+        scores = np.array([of_lives(point + nudge, grid) - terms for nudge in np.diag(nudges)]).T / nudges
         if not np.isfinite(scores).all():
             return None
         information = scores.T @ scores + np.diag(sd**-2)
         step = np.linalg.solve(information, scores.sum(axis=0) - (point - mean) / sd**2)
         step /= max(np.abs(step / sd).max(), 1)
-        trials = [(trial := point + share * step, of_lives(trial)) for share in (0.3, 1, 2.5)]
+        trials = [(trial := point + share * step, of_lives(trial, grid)) for share in (0.3, 1, 2.5)]
         best = max([(point, terms), *trials], key=lambda each: np.nan_to_num(objective(*each), nan=-np.inf))
         gain, (point, terms) = objective(*best) - objective(point, terms), best
         if gain < _CONVERGED:
@@ -104,7 +113,9 @@ def fit_onset(
 
 def ended_a_rise(onset: Onset, tracked: Tracked, rows: Array, history: History, typical_life: float) -> Array:
     """Whether the failure after each of these last readings was more likely a wear-out than sudden."""
-    sudden, worn = _Lives.of(tracked, rows, history, typical_life).log_likelihoods(onset.own)
+    sudden, worn = _Lives.of(tracked, rows, history, typical_life).log_likelihoods(
+        onset.own, onset.own.durations
+    )
     return worn > sudden
 
 
