@@ -30,6 +30,7 @@ _LOWEST_THRESHOLD = 0.05
 _HIGHEST_LEAP = 1.2
 _PRIOR_SCATTER = 0.1  # of the threshold between parts, as a share of it
 _SOFT = 0.18  # a limit is soft when failure levels scatter by more than this share of it
+_FAILURES_FOR_SOFT = 8  # with fewer, only the survivors can show it
 SHORT = 0.75  # a failure below this share of the way to the threshold was not foretold
 
 
@@ -135,7 +136,7 @@ def _with_survivors(seen: Threshold, end: AtFailure, failed: Array, weight: Arra
     outlasted = np.count_nonzero(end.highest[others] > seen.level + seen.sd)
     if seen.sd < _SOFT * seen.level and outlasted <= failed.sum() / 2:
         return seen
-    if failed.sum() < FAILURES_TO_CONTRADICT and outlasted <= failed.sum():
+    if failed.sum() < _FAILURES_FOR_SOFT and outlasted <= failed.sum():
         return seen
     return fit_soft_limit(end.level[failed], end.highest[others], np.r_[weight[failed], weight[others]])
 

@@ -60,7 +60,7 @@ def test_the_cap_brings_the_inspection_forward_or_forces_replacement():
 
 
 @pytest.mark.parametrize(
-    ("law", "terms", "age", "rate"),
+    ("law", "costs", "age", "rate"),
     [
         (Weibull(2.5, 1000), Costs(1, 5), 493.05, 0.003462),
         (Weibull(1.2357, 90.4343, 39.0214), COSTS, 42.41, 12.605),
@@ -77,7 +77,7 @@ def test_run_to_failure_rate_matches_reference():
     assert best.run_to_failure_rate[0] == approx(20.247, abs=1e-3)
 
 
-@pytest.mark.parametrize(("shape", "terms"), [(1.0, COSTS), (0.6, COSTS), (3.0, Costs(500, 400))])
+@pytest.mark.parametrize(("shape", "costs"), [(1.0, COSTS), (0.6, COSTS), (3.0, Costs(500, 400))])
 def test_no_optimum_without_wear_or_without_a_dearer_failure(shape, costs):
     assert age_replacement.optimise(Weibull(shape, 100.0), costs).age[0] == np.inf
 
