@@ -89,11 +89,15 @@ class IndicatorModel:
 
     def forecast(self, tracked: Tracked, rows: Array) -> Forecast:
         """The remaining life at each of these distinct readings."""
-        forecasts = [self.members[name].forecast(tracked, rows, self.threshold) for name in self.weights]
-        forecast = self.calibration.apply(blend(forecasts, list(self.weights.values())))
+        forecasts = {
+            name: self.members[name].forecast(tracked, rows, self.threshold) for name in self.weights
+        }
+        forecast = self.calibration.apply(blend(list(forecasts.values()), list(self.weights.values())))
         if self.onset is None and self.short_history:
             # A part may then last as long as its own trend says.
-            own = self.lead_model.forecast(tracked, rows, self.threshold).log_life
+            own = (
+                forecasts.get(self.lead) or self.lead_model.forecast(tracked, rows, self.threshold)
+            ).log_life
             forecast = Forecast.ordered(
                 forecast.log_life + _LATE_SIDE * np.clip(own - forecast.log_life, 0, np.log(_MOST_LONGER))
             )

@@ -127,7 +127,8 @@ def breaches(
     """Assess these lives at these ages. `serviced_at` is the age of each one's last service or repair."""
     breach = Breach.none(len(life))
     for name, limit in limits.items():
-        paths = readings[name]
+        if (paths := readings.get(name)) is None:  # a simulated part has an index in place of its sensors
+            continue
         states, shown_by = limit.assess(paths)
         if not states.any():
             continue

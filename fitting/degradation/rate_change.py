@@ -31,6 +31,8 @@ def faster_wear(lead: Wiener, tracked: Tracked, rows: Array) -> tuple[Array, Sta
     for leg in _LEGS:
         at = np.flatnonzero(position >= 2 * leg)
         at = at[services[rows[at]] == services[rows[at] - 2 * leg]]
+        if not len(at):
+            continue
         last, middle, first = (rows[at] - back for back in (0, leg, 2 * leg))
         before, score = tracked.state.take(first), np.full(len(at), np.inf)
         for start, end in (first, middle), (middle, last):

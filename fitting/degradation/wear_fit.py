@@ -10,6 +10,7 @@ from fitting.degradation.history import History, Indicator
 from fitting.degradation.indicator_fit import IndicatorFit, Survey, fit_blend, fit_trends, survey, with_onset
 from fitting.degradation.limits import Limit, fit_limit
 from fitting.degradation.models.age_only import fit_completed_lives
+from fitting.degradation.models.wiener_fit import fit_stationary
 from fitting.degradation.normalisation import Normalisation
 from fitting.degradation.paths import Paths
 from fitting.degradation.refinement import HeldOut, Refinement, fit_refinement
@@ -64,6 +65,13 @@ def fit_wear(
 ) -> WearFit:
     """`conditions` name the readings that tell how the machine was running."""
     logged = {name: given.get(name, Indicator()) for name in history.readings if name not in conditions}
+    if not logged:
+        return WearFit(
+            {
+                name: IndicatorFit("condition", fit_stationary(each), len(each.age))
+                for name, each in history.readings.items()
+            }
+        )
     chosen = choose_signals(history, logged, [name for name in history.readings if name in conditions])
     stated, signals = chosen.followed, chosen.signals.to_fit(history.readings)
     followed = replace(history, readings={name: signals[name] for name in stated})

@@ -131,5 +131,6 @@ WHY_UNUSED = {
     "too_few_readings": "there are too few readings to show a trend",
     "no_threshold": "no threshold is set and no failure shows one",
     "harmless": "it drifts, but failures are foretold as well without it",
+    "condition": "the readings tell only how the machine was running",
     "fused": "it is read as part of a wear index",
 }

@@ -86,6 +86,7 @@ def test_distinct_failure_modes_stay_apart():
 def test_a_stated_limit_sets_the_index_and_still_stands():
     model = fit_wear(history_of(sensors(25, 0), 8), {"a1": Indicator(499.2)}, set()).model
     assert set(model.limits) == {"a1"}
+    assert follow(Kc(), model, draw_fleet(model, 40, 0), COSTS).failed.mean() < 0.2
     assert model.signals.indices["wear index"].of(np.array([[580, 499.2, 2900]])) == approx(100, abs=5)
 
 

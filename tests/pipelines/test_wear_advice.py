@@ -52,3 +52,13 @@ def test_a_cheap_service_is_advised_and_a_logged_one_is_counted(tmp_path):
     assert said.action["worn"] == "service" and said.reason["worn"].startswith("Service")
     assert said.rul_p50["done"] == approx(92 - 0.28 * 88, rel=0.2) and "serviced since" in said.reason["done"]
     assert fleet.one("select effect from wear_models where model = 'service'") == approx(0.72, abs=0.04)
+
+
+def test_conditions_alone_are_no_wear(tmp_path):
+    readings = pd.DataFrame({"asset_id": "A", "meter": range(10), "indicator": "load", "value": range(10)})
+    fleet = (
+        Fleet(tmp_path, 'default_class = "fan"\n' + COSTS + 'conditions = ["load"]\n')
+        .drop("r.csv", readings)
+        .run()
+    )
+    assert "only how the machine was running" in fleet.one("select reason from recommendations")
