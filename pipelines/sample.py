@@ -221,6 +221,43 @@ def leaking(site: Site, asset: Asset) -> None:
         site.work(asset, day := day + end, event, *((12000, 60) if event == "failure" else (3000, 8)))
 
 
+def spalling(site: Site, asset: Asset) -> None:
+    """Vibration stays at the motor's own baseline until a race spalls, and then rises to failure."""
+    day, rng = asset.installed, site.rng
+    baseline = rng.lognormal(np.log(2), 0.2)
+    while day < DAYS:
+        onset, rise = 520 * rng.weibull(1.8), rng.lognormal(np.log(90), 0.25)
+        end, event = int(onset + rise) + 1, "failure"
+        for look in range(21, end, 21):
+            level = baseline * (11 / baseline) ** max((look - onset) / rise, 0) * rng.lognormal(0, 0.08)
+            site.log("readings", asset, day + look, indicator="velocity", value=round(level, 2))
+            if level > 6 and rng.random() < 0.6 and look + 3 < end:
+                end, event = look + 3, "replacement"
+                break
+        site.work(asset, day := day + end, event, *((12500, 30) if event == "failure" else (2500, 6)))
+
+
+def fouling(site: Site, asset: Asset) -> None:
+    """Three noisy sensors show one wear, and move with the load too. A fourth shows nothing."""
+    day, rng = asset.installed, site.rng
+    # The level when new at no load, what all the wear and a full load add, and the noise.
+    sensors = {
+        "outlet_temperature": (70, 14, 20, 1.2),
+        "current": (90, 12, 60, 1.1),
+        "flow": (4, -3, 18, 0.3),
+        "oil_pressure": (4, 0, 0, 0.1),
+    }
+    while day < DAYS:
+        life = int(rng.lognormal(np.log(560), 0.25))
+        for look in range(30, life, 30):
+            load, worn = rng.uniform(0.5, 1), (look / life) ** 1.5
+            site.log("readings", asset, day + look, indicator="load", value=round(load, 3))
+            for name, (new, by_wear, by_load, noise) in sensors.items():
+                level = new + by_wear * worn + by_load * load + rng.normal(0, noise)
+                site.log("readings", asset, day + look, indicator=name, value=round(level, 2))
+        site.work(asset, day := day + life, "failure", 20000, 36)
+
+
 def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     site = Site(np.random.default_rng(seed))
     for pump in site.assets("slurry_pump", "PU", 30, "Plant", hours=18):
@@ -245,6 +282,10 @@ def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     for screen in site.assets("screen", "SC", 12, "Plant", systems=4):
         failing(site, screen, {"torn mesh": (2.4, 260)}, 2400, "mesh", hours=12)
         failing(site, screen, {"drive": (1.9, 700)}, 5200, "drive", hours=30)
+    for motor in site.assets("mill_motor", "MM", 12, "Plant"):
+        spalling(site, motor)
+    for compressor in site.assets("compressor", "AC", 6, "Plant"):
+        fouling(site, compressor)
     logs = {kind: pd.DataFrame(rows) for kind, rows in site.logs.items()}
     for kind in "events", "readings":
         logs[kind] = logs[kind].astype({"meter": "Int64"}).sort_values(["date", "asset_id"], kind="stable")
