@@ -153,3 +153,9 @@ def _register_indicators(database: Database, settings: Settings) -> None:
     }
     columns = "group_id int, name text, direction text, threshold double, start double"
     create(database, "indicator_settings", columns, [(*key, *given) for key, given in stated.items()])
+    conditions = {
+        (group, name.lower())
+        for group, asset_class, component in groups
+        for name in settings.part(asset_class, component).conditions
+    }
+    create(database, "condition_settings", "group_id int, name text", sorted(conditions))

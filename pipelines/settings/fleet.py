@@ -60,7 +60,7 @@ class Settings(Section):
             {
                 name
                 for part in (self.defaults, *self.classes.values(), *components)
-                for name in part.indicators
+                for name in (*part.indicators, *part.conditions)
             }
         )
 

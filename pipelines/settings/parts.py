@@ -50,6 +50,7 @@ class PartSettings(Section):
     preventive_cost: Positive | None = None
     corrective_cost: Positive | None = None
     inspection_cost: Amount = 0.0
+    service_cost: Positive | None = None
     preventive_time: Amount | None = None
     corrective_time: Amount | None = None
     inspection_time: Amount | None = None

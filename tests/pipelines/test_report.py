@@ -87,5 +87,5 @@ def test_a_report_that_grows_too_large_shows_the_most_urgent(page, sample, tmp_p
     with open_results(sample.root / "wearline.duckdb") as database:
         report.write_report(database, {"notices": ["The readings are stale."]}, tmp_path / "small.html")
     page.goto((tmp_path / "small.html").as_uri() + "#fleet")
-    expect(page.get_by_text("most pressing of 240")).to_be_visible()
+    expect(page.get_by_text("most pressing of 258")).to_be_visible()
     expect(page.locator(".notice")).to_have_text("The readings are stale.")
