@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.forecast import Forecast
-from fitting.numerics.arrays import Array
+from fitting.numerics.arrays import Array, Real
 
 DRAWS = 400_000  # parts times trials
 MOST_RENEWALS = 400
@@ -31,6 +31,7 @@ class InService:
     replace: Array  # that work is its replacement
     interval: Array  # the age at which its successors are replaced, or infinite
     share_left: Array  # for a part that is repaired, the share of a whole life still to come; else NaN
+    life_factor: Real = 1.0  # its successors last so many times as long as the simulated ones
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,25 @@ class Demand:
     unplanned: Array
 
 
+def repair_demand(rate: Array, certainty: Array, due: Array, ends: Array, rng: np.random.Generator) -> Demand:
+    """Of assets that are repaired: their planned replacements, and their repairs until then.
+
+    Each fails at a `rate` a day that is known only as a gamma law of shape `certainty`, and is replaced in
+    `due` days or never. A new one's repairs are too few to count.
+    """
+    trials = int(np.clip(DRAWS // len(rate), 200, 4000))
+    days = np.diff(np.minimum(np.r_[0, ends], due[:, None]))
+    repairs = rng.poisson(rng.gamma(certainty, rate / certainty, (trials, len(rate))) @ days)
+    planned = np.bincount(np.searchsorted(ends, due, "right"), minlength=len(ends) + 1)[:-1]
+    return Demand(np.tile(planned, (trials, 1)).astype(float), repairs.astype(float))
+
+
 def demand(parts: InService, renewals: Renewals, ends: Array, rng: np.random.Generator) -> Demand:
     """`ends` are the days on which the periods end."""
     size = len(parts.age)
     trials = int(np.clip(DRAWS // size, 200, 4000))
     trial, part = np.divmod(np.arange(trials * size), size)
-    pick = rng.integers(len(renewals.life), size=len(part))
+    pick, factor = rng.integers(len(renewals.life), size=len(part)), np.broadcast_to(parts.life_factor, size)
     left = np.exp(parts.forecast.log_life_at(rng.standard_normal((size, trials)))).T.ravel()
     due, age = parts.due[part], parts.age[part]
     # After its next inspection a part is taken to fare as a simulated one did.
@@ -66,7 +80,7 @@ def demand(parts: InService, renewals: Renewals, ends: Array, rng: np.random.Gen
             (failed * trials + trial) * len(ends) + np.searchsorted(ends, day, "right"), minlength=len(counts)
         )
         pick = rng.integers(len(renewals.life), size=len(part))
-        life, interval = renewals.life[pick], parts.interval[part]
+        life, interval = renewals.life[pick] * factor[part], parts.interval[part]
         day, failed = (
             day + np.minimum(life, interval) / parts.pace[part],
             renewals.failed[pick] & (life < interval),

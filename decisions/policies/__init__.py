@@ -15,6 +15,7 @@ POLICIES = {
     "periodic": "decisions.policies.periodic:Periodic",
     "fixed_age": "decisions.policies.fixed_age:FixedAge",
     "run_to_failure": "decisions.policies.run_to_failure:RunToFailure",
+    "repair_or_replace": "decisions.policies.repair_or_replace:RepairOrReplace",
     "imperfect_pm": "decisions.policies.imperfect_pm:ImperfectPmPolicy",
     "multi_state": "decisions.policies.multi_state:MultiStatePolicy",
     "inspection_times": "decisions.policies.inspection_times:InspectionTimesPolicy",

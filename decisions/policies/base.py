@@ -22,8 +22,17 @@ from fitting.degradation.wear import WearModel
 from fitting.forecast import Forecast
 from fitting.lifetime.model import LifeModel
 from fitting.numerics.arrays import Array, Real
+from fitting.repairable.recurrent import RecurrentFit, RepairOutlook
 
 SIMULATED_LIVES = 20_000  # tuned: behind a spares forecast
+
+
+@dataclass(frozen=True)
+class ClassRepairs:
+    """The model of a class that is repaired rather than renewed."""
+
+    fit: RecurrentFit
+    trusted_age: float
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,7 @@ class ClassModels:
     estimates: Any = None  # what the policy's own estimator has found, if it has one
     tuned: "Policy | None" = None  # a policy that was stored with the wear model, since tuning is slow
     reading_gap: float | None = None  # the usual one, where readings are held against a stated limit
+    repairs: ClassRepairs | None = None  # it takes the place of `life`
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,18 @@ class Parts(Protocol):
     @property
     def life_law(self) -> LifeModel | None:
         """The class's law, adjusted to each part."""
+
+    @property
+    def covariate_factor(self) -> Array:
+        """How many times as long as the typical part each lasts, by its covariates alone."""
+
+    @property
+    def repair_outlook(self) -> RepairOutlook | None:
+        """What their own repairs say of them, in a class that has a recurrent model."""
+
+    @property
+    def may_be_gone(self) -> Array:
+        """It used to need repairs, and has been silent for years."""
 
     @property
     def readings(self) -> dict[str, Paths]: ...

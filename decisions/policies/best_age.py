@@ -7,7 +7,8 @@ import numpy as np
 from decisions.age_replacement import AgeReplacement, ClassLife
 from decisions.costs import Costs
 from decisions.policies.base import ClassModels, Parts, Policy, Proposal, Standing
-from decisions.policies.stand_ins import NoCosts, NoLifeModel
+from decisions.policies.repair_or_replace import RepairOrReplace
+from decisions.policies.stand_ins import NoCosts
 from decisions.safeguards import Decision
 
 
@@ -20,17 +21,18 @@ class BestAge(Policy):
     @classmethod
     def learn(cls, models: ClassModels) -> Policy:
         if models.life is None:
-            return NoLifeModel.learn(models)
+            return RepairOrReplace.learn(models)
         return NoCosts() if models.costs is None else cls(models.life)
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
         assert parts.life_law and costs
-        best: AgeReplacement = self.life.best_age(costs, parts.life_law)
+        best: AgeReplacement = self.life.best_age(costs, parts.life_law, parts.age_today)
         due = np.where(np.isfinite(best.age), best.age, np.nan)
+        evidence = self.life.evidence(parts.age_today, parts.covariate_factor)
         return Proposal(
             Decision.of(np.where(np.isnan(due), "run_to_failure", "replace"), due, len(parts)),
             grounds=best,
             standing=Standing(interval=due, renewal_age=due),
-            evidence=replace(self.life.evidence(parts.age_today), age_unknown=~parts.start_known),
+            evidence=replace(evidence, age_unknown=~parts.start_known),
             cost_rate=best.cost_rate,
         )

@@ -11,7 +11,7 @@ from fitting.lifetime.model import LifeFits
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_mle import fit_mle, fit_mle_3p
-from fitting.lifetime.weibull_pooled import fit_prior
+from fitting.lifetime.weibull_pooled import fit_prior, fit_weibayes
 from fitting.lifetime.weibull_regression import (
     Direction,
     Plot,
@@ -32,7 +32,7 @@ class LifeData:
     """What a candidate is fitted on: the lives, and what the user has said."""
 
     lives: Lives
-    prior: Weibull | None = None  # one element a group, NaN where none is stated
+    prior: Weibull | None = None  # one element a group, NaN where a shape or a scale is not stated
     position: Position = "median"
     direction: Direction = "y_on_x"
 
@@ -102,6 +102,17 @@ def _from_prior(data: LifeData) -> WeibullFits | None:
     return None if data.prior is None else fit_prior(data.lives, data.prior)
 
 
+def _at_known_shape(data: LifeData) -> WeibullFits | None:
+    if data.prior is None:
+        return None
+    return fit_weibayes(data.lives, np.where(np.isnan(data.prior.scale), data.prior.shape, np.nan))
+
+
+def _shape_stands(fits: LifeFits, so_far: LifeAnalysis, lives: Lives) -> Array:
+    refuted = so_far.methods["mle"].log_likelihood - fits.log_likelihood > HALF_CHI_SQUARED_99
+    return _failures_are_few(fits, so_far, lives) | ~refuted
+
+
 def _none_in_use(fits: LifeFits, so_far: LifeAnalysis, lives: Lives) -> Array:
     return so_far.used == ""
 
@@ -122,6 +133,7 @@ CANDIDATES = [
     Candidate("mle_3p", _by_located_likelihood, _location_is_proven),
     Candidate("regression_3p", _by_located_regression),
     Candidate("prior", _from_prior, _failures_are_few),
+    Candidate("weibayes", _at_known_shape, _shape_stands),
 ]
 
 

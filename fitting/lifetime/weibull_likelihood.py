@@ -117,9 +117,12 @@ class IntervalLikelihood(Likelihood):
         return level, self.value(shape, level)
 
     def best_shape(self, start: Array) -> Array:
-        # Solving in 1 / shape makes the score nearly a straight line.
-        high, low = (np.full(len(start), 1 / limit) for limit in SHAPE_LIMITS)
-        return 1 / solve(lambda spread: self._slope(1 / spread), low, high)
+        # At a steep shape, an interval far below the oldest age underflows and the score means nothing.
+        # So the likelihood itself finds the bracket, and in 1 / shape the score is then nearly a straight line.
+        shapes = np.geomspace(*SHAPE_LIMITS, 9)
+        best = np.argmax([self.profile(np.full(len(start), shape))[1] for shape in shapes], axis=0)
+        low, high = shapes[np.maximum(best - 1, 0)], shapes[np.minimum(best + 1, len(shapes) - 1)]
+        return 1 / solve(lambda spread: self._slope(1 / spread), 1 / high, 1 / low)
 
     def _slope(self, shape: Array) -> Array:
         level, _ = self.profile(shape)

@@ -6,6 +6,7 @@ from scipy import special
 from fitting.lifetime.lives import Lives
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
+from fitting.lifetime.weibull_likelihood import IntervalLikelihood
 from fitting.numerics.arrays import Array
 from fitting.numerics.solvers import minimise
 
@@ -53,13 +54,39 @@ def fit_pooled(assets: Lives, class_of: Array, classes: WeibullFits) -> WeibullF
 
 def fit_prior(lives: Lives, prior: Weibull) -> WeibullFits:
     """Keep each group's prior shape, and move its scale as if the prior were worth two failures."""
-    given = ~np.isnan(prior.shape)
+    given = ~np.isnan(prior.shape + prior.scale)
     seen, expected = _seen_and_expected(lives, Weibull(prior.shape[lives.group], prior.scale[lives.group]))
     scale, lower, upper = _posterior_scale(prior, PRIOR_FAILURES + seen, PRIOR_FAILURES + expected)
     columns = {"shape": prior.shape, "shape_lower": prior.shape, "shape_upper": prior.shape}
     columns |= {"scale": scale, "scale_lower": lower, "scale_upper": upper}
     kept = {name: column[given] for name, column in columns.items()}
     return WeibullFits.blank(lives.groups, "no_prior").fill(given, status="ok", location=0.0, **kept)
+
+
+def fit_weibayes(lives: Lives, shape: Array) -> WeibullFits:
+    """The scale at a known shape, where that is not NaN: scale^shape = (sum of age^shape) / failures.
+
+    With no failure, one is taken to be imminent. That scale is a lower bound at 63 % confidence.
+    """
+    lives, given = lives.rows(lives.latest > 0), ~np.isnan(shape)
+    fits = WeibullFits.blank(lives.groups, "no_prior").fill(given, status="no_exposure")
+    given &= lives.total(lives.latest - lives.entry) > 0
+    if not given.any():
+        return fits
+    lives, shape = lives.only(given), shape[given]
+    unit, failures = lives.largest(lives.latest), lives.failures
+    exposure = _seen_and_expected(lives, Weibull(shape[lives.group], unit[lives.group]))[1]
+    scale, peak = unit * exposure ** (1 / shape), np.full(lives.groups, np.nan)
+    if (failed := failures > 0).any():
+        likelihood = IntervalLikelihood(lives.only(failed))
+        level, peak[failed] = likelihood.profile(shape[failed])
+        scale[failed] = likelihood.scale(shape[failed], level)
+    counted = np.maximum(failures, 1)
+    lower = scale * (counted / special.gammaincinv(failures + 1, 0.975)) ** (1 / shape)
+    upper = np.where(failed, scale * (counted / special.gammaincinv(counted, 0.025)) ** (1 / shape), np.nan)
+    columns = {"shape": shape, "shape_lower": shape, "shape_upper": shape, "log_likelihood": peak}
+    columns |= {"scale": scale, "scale_lower": lower, "scale_upper": upper}
+    return fits.fill(given, status="ok", location=0.0, **columns)
 
 
 def _seen_and_expected(lives: Lives, law: Weibull) -> tuple[Array, Array]:

@@ -106,15 +106,20 @@ def fit_regression(
     return fits.fill(chosen, shape=shape, scale=scale, location=location, r_squared=r_squared)
 
 
-def with_distance(fits: WeibullFits, plot: Plot) -> WeibullFits:
-    """Add the largest gap between the fitted and the observed share failed; name a poor fit."""
+def plot_gaps(plot: Plot, fitted: Array) -> Array:
+    """How far each point lies from the `fitted` share failed."""
     points = plot.points
-    fitted = 1 - fits.law(points.group).reliability(points.age)
     # Tied failures make one step, and the law may pass anywhere through it.
     tie = np.cumsum((np.diff(points.age, prepend=-1) != 0) | (np.diff(points.group, prepend=-1) != 0))
     low = plot.share_failed[np.searchsorted(tie, tie)]
     high = plot.share_failed[np.searchsorted(tie, tie, "right") - 1]
-    gap = np.maximum(np.maximum(low - fitted, fitted - high), 0)
+    return np.maximum(np.maximum(low - fitted, fitted - high), 0)
+
+
+def with_distance(fits: WeibullFits, plot: Plot) -> WeibullFits:
+    """Add the largest gap between the fitted and the observed share failed; name a poor fit."""
+    points = plot.points
+    gap = plot_gaps(plot, 1 - fits.law(points.group).reliability(points.age))
     known = ~np.isnan(gap)
     distance = points.largest(np.where(known, gap, -np.inf))
     measured = np.isfinite(distance)

@@ -15,6 +15,7 @@ from pipelines.decide.condition_facts import ConditionFacts
 from pipelines.decide.parts import PartsInService
 from pipelines.decide.reasons import reasons_for
 from pipelines.decide.reasons.case import Case
+from pipelines.decide.risk import risk_columns
 
 DELAY_DAYS = 7
 DELAY_SHARE = 0.05  # of the expected life, where there are no dates
@@ -49,7 +50,17 @@ def advise(parts: PartsInService) -> pd.DataFrame:
         "postpone_cost_rate": facts.postpone_cost_rate,
     }
     columns |= _dates(parts, issued.action, due_age) | _standing(proposal, issued, evidence.watch)
-    return pd.DataFrame(columns | (_outlook(parts, forecast, due_age) if forecast else {}))
+    if forecast:
+        today = parts.calendar.from_today(forecast)
+        columns |= _outlook(parts, forecast, today, due_age) | risk_columns(parts, today, proposal.grounds)
+    return pd.DataFrame(columns | _for_spares(parts))
+
+
+def _for_spares(parts: PartsInService) -> dict[str, Array]:
+    columns = {"life_factor": parts.life_factor}
+    if outlook := parts.repair_outlook:
+        columns |= {"repair_rate": outlook.rate(parts.age_today), "repair_certainty": outlook.seen}
+    return columns
 
 
 def _evidence(parts: PartsInService, proposal: Proposal) -> Evidence:
@@ -111,8 +122,8 @@ def _standing(proposal: Proposal, issued: Decision, watch: Watch | None) -> dict
     return numbers | ({} if standing.system is None else {"system": pd.array(standing.system, "str")})
 
 
-def _outlook(parts: PartsInService, forecast: Forecast, due_age: Array) -> dict[str, Any]:
-    dated, today = ~np.isnan(due_age), parts.calendar.from_today(forecast)
+def _outlook(parts: PartsInService, forecast: Forecast, today: Forecast, due_age: Array) -> dict[str, Any]:
+    dated = ~np.isnan(due_age)
     horizon = np.where(dated, np.maximum(due_age - parts.age_today, 0), 0)
     risk = np.where(horizon > 0, today.risk(horizon), 0)
     columns = {f"rul_p{level:02}": forecast.quantile(level / 100) for level in (5, 50, 95)}
@@ -123,6 +134,8 @@ def _outlook(parts: PartsInService, forecast: Forecast, due_age: Array) -> dict[
         cost = max(costs.corrective_cost - costs.preventive_cost, 0) * np.maximum(
             today.risk(horizon + delay) - risk, 0
         )
+        if parts.repair_outlook:  # a repair does not spare the replacement
+            cost = costs.corrective_cost * parts.repair_outlook.failures(parts.age_today + horizon, delay)
         columns |= {"delay": np.where(dated, delay, np.nan), "cost_of_delay": np.where(dated, cost, np.nan)}
     quantiles = pa.FixedSizeListArray.from_arrays(forecast.log_life.astype("f4").ravel(), len(SCORES))
     return columns | {"log_life": pd.arrays.ArrowExtensionArray(quantiles.cast(pa.list_(pa.float32())))}

@@ -37,7 +37,7 @@ class SliceInputs:
     """What every task reads."""
 
     tables: LifeTables
-    pooled_scales: Rows
+    pooled_ratios: Rows
     system_parts: Rows
     settled: Path  # the sorted keys of the inspections whose decisions are stored
     withdrawn: str  # a withdrawn load has shaped the class models behind other parts' decisions too
@@ -57,7 +57,7 @@ def decide(
 ) -> Decided:
     inputs = SliceInputs(
         lives.tables,
-        fitted.pooled_scales,
+        fitted.pooled_ratios,
         fitted.system_parts,
         settled=note_settled(context, context.store.paths(stored, "decisions")),
         withdrawn=str([load.id for load in stored.loads if load.forgotten]),
@@ -79,8 +79,8 @@ def decide_slices(
     all_lives, all_readings, all_work = (
         table.read(span) for table in (tables.lives, tables.readings, tables.work_done)
     )
-    scales = inputs.pooled_scales.of_lives(span).reindex(columns=["life_id", "scale"]).set_index("life_id")
-    all_lives["pooled_scale"] = scales.scale.reindex(all_lives.life_id).to_numpy(float)
+    ratios = inputs.pooled_ratios.of_lives(span).reindex(columns=["life_id", "ratio"]).set_index("life_id")
+    all_lives["pooled_ratio"] = ratios.ratio.reindex(all_lives.life_id).astype(float).fillna(1).to_numpy()
     settled, frames = np.load(inputs.settled, mmap_mode="r"), _Frames()
     for piece, model in slices:
         lives, readings, work = (between(rows, piece.lives) for rows in (all_lives, all_readings, all_work))
@@ -89,7 +89,9 @@ def decide_slices(
             made = list_inspections(model.group, lives, readings, inputs.withdrawn)
             frames.inspections.append(made)
             cache = ConditionCache(context, f"{model.digest}-{piece.number}", last_keys(running, made))
-        parts = PartsInService(model, context.as_of, running, readings, work, inputs.system_parts, cache)
+        parts = PartsInService(
+            model, context.as_of, running, readings, work, inputs.system_parts, cache, tables
+        )
         try:
             if cache:
                 frames.decisions += new_decisions(model, lives, readings, made, settled)

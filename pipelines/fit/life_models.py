@@ -2,21 +2,24 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from decisions.age_replacement import ClassLife, LifeRecord
 from fitting.lifetime.choice import LifeAnalysis, analyse
 from fitting.lifetime.lives import Lives
-from fitting.lifetime.model import LifeFits, LifeModel
+from fitting.lifetime.search import SITE
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_pooled import fit_pooled
 from fitting.numerics.arrays import Array
 from pipelines.context import RunContext
 from pipelines.faults import Fault
+from pipelines.fit import class_laws
+from pipelines.fit.class_laws import LifeLaw, as_lives
 from pipelines.handles import NO_ROWS, Rows
+from pipelines.lives.attributes import CovariateColumns, covariate_names
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
 
@@ -24,108 +27,144 @@ from pipelines.lives.groups import Group
 MOST_MODES = 30
 ASSETS_AT_ONCE = 50_000
 DISTINCT_AGES = 20_000
+PLANNED_SHARE = (
+    0.25  # tuned: with more of its lives ending in planned work, a place is not renewed by failures
+)
 COLUMNS = ["life_id", "group_id", "asset_id", "watched_age", "ended_by", "count", "entry_age", "age_upper"]
-COLUMNS += ["failure_mode", "start_known", "start_doubt", "before_records"]
-
-
-@dataclass(frozen=True)
-class LifeLaw:
-    """A group's fit in use, as one element, and what it rests on."""
-
-    fit: LifeFits
-    method: str  # "" where no fit can be trusted
-    failures: int
-    record: LifeRecord
-    undated_failures: int = 0  # left out, for want of an install date
-
-    @property
-    def in_use(self) -> ClassLife | None:
-        return ClassLife(self.fit.law(0), bool(self.fit.wears_out()[0]), self.record) if self.method else None
-
-    @property
-    def shape_note(self) -> str:
-        return f" (Weibull shape {self.fit.shape[0]:.2f})" if isinstance(self.fit, WeibullFits) else ""
-
-    def of_parts(self, pooled_scale: Array) -> LifeModel:
-        """The law of each part. A Weibull law takes its asset's own scale, where it has one."""
-        law = self.fit.law(np.zeros(len(pooled_scale), int))
-        if not isinstance(law, Weibull) or self.method == "wear_adjusted":
-            return law
-        return replace(law, scale=np.where(np.isnan(pooled_scale), law.scale, pooled_scale))
+COLUMNS += ["failure_mode", "start_known", "start_doubt", "before_records", "seen_for", "started_on"]
 
 
 @dataclass(frozen=True)
 class FittedLaws:
     by_group: dict[int, LifeLaw | Fault]
     weibull_fits: Rows = NO_ROWS
-    pooled_scales: Rows = NO_ROWS
+    pooled_ratios: Rows = NO_ROWS
+    life_models: Rows = NO_ROWS
+    covariate_effects: Rows = NO_ROWS
+    data_quality: Rows = NO_ROWS
 
     @classmethod
     def joined(cls, many: list["FittedLaws"]) -> "FittedLaws":
+        tables = (name for name in vars(cls({})) if name != "by_group")
         return cls(
             {group: law for laws in many for group, law in laws.by_group.items()},
-            Rows.joined(laws.weibull_fits for laws in many),
-            Rows.joined(laws.pooled_scales for laws in many),
+            **{name: Rows.joined(getattr(laws, name) for laws in many) for name in tables},
         )
 
 
 def fit_life_models(context: RunContext, tables: LifeTables, groups: list[Group]) -> FittedLaws:
     """The groups are adjacent, and share their settings for regression."""
-    first = groups[0]
-    rows = tables.lives.read(range(first.lives.start, groups[-1].lives.stop), columns=COLUMNS)
-    undated = rows.group_id[
-        rows.start_doubt.eq("no_install_date") & rows.ended_by.eq("failure")
-    ].value_counts()
-    rows = rows[rows.start_known & ~rows.before_records & rows.watched_age.notna()]
-    rows = rows.assign(failed=rows.ended_by.eq("failure"), group=rows.group_id - first.id)
+    first, span = groups[0], range(groups[0].lives.start, groups[-1].lives.stop)
+    every = tables.lives.read(span, columns=COLUMNS)
+    every = every.assign(failed=every.ended_by.eq("failure"), group=every.group_id - first.id)
+    undated = every.group[every.start_doubt.eq("no_install_date") & every.failed].value_counts()
+    every = _usable(every)
+    rows = every[every.start_known]
     names = pd.DataFrame([group.names for group in groups], dtype="str")
     priors = [
-        (prior.shape, prior.scale) if (prior := group.settings.prior_life) else (np.nan,) * 2
+        (prior.shape, prior.scale or np.nan) if (prior := group.settings.prior_life) else (np.nan,) * 2
         for group in groups
     ]
     lives = _merged(as_lives(rows, rows.group, len(groups)))
     classes = analyse(lives, Weibull(*np.transpose(priors)), *first.plotting)
-    frames = [fit_rows(classes, lives, names.assign(scope="class"))]
+    wanted = {name for group in groups for name in covariate_names([*group.settings.covariates, SITE])}
+    cells = tables.attributes_of(span, sorted(wanted)).loc[every.life_id]
+    laws, factor, published = _choose_laws(groups, every, cells, classes)
+    laws = [replace(law, undated_failures=int(undated.get(at, 0))) for at, law in enumerate(laws)]
+    frames = [class_rows(classes, lives, names.assign(scope="class"), laws)]
     if (modes := lives_by_mode(rows)) is not None:
         by_mode, about = modes
         labels = names.iloc[about.group].assign(scope="class", failure_mode=about.failure_mode.to_numpy())
         frames.append(fit_rows(analyse(by_mode, None, *first.plotting), by_mode, labels))
-    of_assets, pooled_scales = _fit_assets(context, rows[rows.asset_id.notna()], names, classes, first)
-    failures, records = lives.failures, life_records(rows, len(groups))
-    laws: dict[int, LifeLaw | Fault] = {
-        group.id: LifeLaw(
-            fit=classes.fit_of(at),
-            method=classes.used[at],
-            failures=int(failures[at]),
-            record=_vouched(records[at], group),
-            undated_failures=int(undated.get(group.id, 0)),
-        )
-        for at, group in enumerate(groups)
-    }
-    return FittedLaws(laws, context.write(f"class-fits{first.id}", *frames) + of_assets, pooled_scales)
-
-
-def life_records(rows: pd.DataFrame, groups: int) -> list[LifeRecord]:
-    """One a group, from lives that are sorted by their `group`."""
-    age = ((rows.watched_age + rows.age_upper.fillna(rows.watched_age)) / 2).to_numpy()
-    failed, planned = rows.failed.to_numpy(), rows.ended_by.eq("replacement").to_numpy()
-    count, edges = rows["count"].to_numpy(), rows.group.searchsorted(np.arange(groups + 1))
-    spans = (slice(*pair) for pair in pairwise(edges))
-    return [LifeRecord.of(age[own], failed[own], planned[own], count[own]) for own in spans]
-
-
-def _vouched(record: LifeRecord, group: Group) -> LifeRecord:
-    """A prior is experience from elsewhere, and readings are the signs that crews act on."""
-    record = replace(record, trusted_age=np.inf) if group.settings.prior_life else record
-    return replace(record, replaced_on_sight=False) if group.indicators else record
-
-
-def as_lives(rows: pd.DataFrame, group: pd.Series, groups: int) -> Lives:
-    age, failed, count, entry, upper = (
-        rows[name].to_numpy() for name in ("watched_age", "failed", "count", "entry_age", "age_upper")
+    rows = rows.assign(factor=factor[every.start_known.to_numpy()])
+    of_assets, ratios = _fit_assets(context, rows[rows.asset_id.notna()], names, laws, first)
+    return FittedLaws(
+        {group.id: law for group, law in zip(groups, laws, strict=True)},
+        context.write(f"class-fits{first.id}", *frames) + of_assets,
+        ratios,
+        **{
+            name: context.write(f"{name}-of{first.id}", pd.DataFrame(rows))
+            for name, rows in published.items()
+        },
     )
-    return Lives.of(
-        age, failed, count=count, entry=entry, upper=upper, group=np.asarray(group), groups=groups
+
+
+def _usable(rows: pd.DataFrame) -> pd.DataFrame:
+    """Lives of known start, and those of unknown start that may count, with the time watched as their age."""
+    planned, failures = (
+        each.groupby(rows.group).transform("sum") for each in (rows.ended_by.eq("replacement"), rows.failed)
+    )
+    counts = ~rows.start_known & (planned <= PLANNED_SHARE * (planned + failures))
+    age = rows.watched_age.where(rows.start_known, rows.seen_for.where(counts & (rows.seen_for > 0)))
+    rows = rows.assign(
+        watched_age=age,
+        entry_age=rows.entry_age.where(rows.start_known, 0.0),
+        started_on=rows.started_on.where(rows.start_known),
+    )
+    return rows[~rows.before_records & age.notna()]
+
+
+def _choose_laws(
+    groups: list[Group], rows: pd.DataFrame, cells: pd.DataFrame, classes: LifeAnalysis
+) -> tuple[list[LifeLaw], Array, dict[str, list[dict[str, Any]]]]:
+    """Each group's law, each life's factor by its covariates, and the rows to publish."""
+    every, planned = class_laws.as_sample(rows), rows.ended_by.eq("replacement").to_numpy()
+    laws, factor = [], np.ones(len(rows))
+    published: dict[str, list[dict[str, Any]]] = {
+        "life_models": [],
+        "covariate_effects": [],
+        "data_quality": [],
+    }
+    edges = rows.group.searchsorted(np.arange(len(groups) + 1))
+    for at, (group, pair) in enumerate(zip(groups, pairwise(edges), strict=True)):
+        own, named = slice(*pair), covariate_names(group.settings.covariates)
+        own_cells = cells.iloc[own][covariate_names([*named, SITE])]
+        columns = CovariateColumns.of(own_cells)
+        # Where there are readings, they show a change sooner than failures do.
+        covariates = columns.read(own_cells, None if group.indicators else rows.started_on.iloc[own])
+        sample = replace(every.rows(np.arange(*pair)), covariates=covariates)
+        law = class_laws.fit_class(sample, planned[own], named, classes.fit_of(at), classes.used[at])
+        laws.append(law := _vouched(replace(law, columns=columns), group))
+        factor[own] = law.chosen.factors(covariates, len(sample))[0]
+        effects = law.chosen.effects or law.chosen.weibull_effects
+        # A class with no failure has no life to explain, and one that is repaired has a model of its own.
+        findings = class_laws.covariate_findings(named, effects, covariates) if law.failures else []
+        found = {
+            "life_models": class_laws.model_rows(law, classes.used[at] or "mle"),
+            "covariate_effects": class_laws.effect_rows(law),
+            "data_quality": findings + class_laws.change_findings(law),
+        }
+        for name, each in found.items():
+            published[name] += [group.names | row for row in each]
+    return laws, factor, published
+
+
+def _vouched(law: LifeLaw, group: Group) -> LifeLaw:
+    """A prior is experience from elsewhere, and readings are the signs that crews act on."""
+    record = replace(law.record, trusted_age=np.inf) if group.settings.prior_life else law.record
+    return replace(law, record=replace(record, replaced_on_sight=False) if group.indicators else record)
+
+
+def class_rows(
+    classes: LifeAnalysis, lives: Lives, labels: pd.DataFrame, laws: list[LifeLaw]
+) -> pd.DataFrame:
+    """The plain fits, marked by the test of fit and by which law is in use, and then the rival Weibull fits."""
+    methods = dict(classes.methods)
+    for at, law in enumerate(laws):
+        method, tested, own = classes.used[at] or "mle", law.chosen.goodness, np.arange(len(laws)) == at
+        if tested.is_poor:
+            methods[method] = methods[method].fill(own, status="poor_fit")
+        if np.isnan(getattr(law.fit, "distance", [0])[0]):  # intervals have no plot to measure it on
+            methods[method] = methods[method].fill(own, distance=tested.distance)
+    plain = fit_rows(LifeAnalysis(methods, np.array([law.method for law in laws], object)), lives, labels)
+    suspensions = lives.total(~lives.failed)
+    rivals = [
+        {**labels.iloc[at], "suspensions": suspensions[at]} | row
+        for at, law in enumerate(laws)
+        for row in class_laws.rival_weibulls(law)
+    ]
+    return (
+        pd.concat([plain, pd.DataFrame(rivals).astype(labels.dtypes)], ignore_index=True) if rivals else plain
     )
 
 
@@ -134,7 +173,7 @@ def fit_rows(analysis: LifeAnalysis, lives: Lives, labels: pd.DataFrame) -> pd.D
     counts = labels.reset_index(drop=True).assign(
         failures=lives.failures, suspensions=lives.total(~lives.failed)
     )
-    methods = analysis.methods
+    methods = {name: fits for name, fits in analysis.methods.items() if isinstance(fits, WeibullFits)}
     method = np.repeat(np.array(list(methods), object), lives.groups)
     columns = {
         name: np.concatenate([getattr(fits, name) for fits in methods.values()])
@@ -151,15 +190,23 @@ def fit_rows(analysis: LifeAnalysis, lives: Lives, labels: pd.DataFrame) -> pd.D
 
 
 def _fit_assets(
-    context: RunContext, rows: pd.DataFrame, names: pd.DataFrame, classes: LifeAnalysis, first: Group
+    context: RunContext, rows: pd.DataFrame, names: pd.DataFrame, laws: list[LifeLaw], first: Group
 ) -> tuple[Rows, Rows]:
-    """Their rows of `weibull_fits`, and the pooled scale of each part in service."""
+    """Their rows of `weibull_fits`, and for each part in service its pooled scale over its class's."""
     opens = (rows.asset_id != rows.asset_id.shift()) | (rows.group != rows.group.shift())
     assets = rows[opens]
     lives = as_lives(rows, opens.cumsum() - 1, len(assets))
-    pooled = fit_pooled(lives, assets.group.to_numpy(), classes.chosen)
-    running = rows.ended_by.isna().to_numpy()
-    scales = pd.DataFrame({"life_id": rows.life_id[running], "scale": pooled.scale[lives.group[running]]})
+    classes, class_of = _weibulls(laws), assets.group.to_numpy()
+    # What its covariates explain is not the asset's own.
+    factor = rows.factor.to_numpy()
+    paced = replace(lives, age=lives.age / factor, entry=lives.entry / factor, upper=lives.upper / factor)
+    pooled = fit_pooled(paced, class_of, classes)
+    running, ratio = rows.ended_by.isna().to_numpy(), pooled.scale / classes.scale[class_of]
+    ratios = pd.DataFrame({"life_id": rows.life_id[running], "ratio": ratio[lives.group[running]]})
+    latest = factor[np.cumsum(np.bincount(lives.group, minlength=len(assets))) - 1]
+    pooled = replace(
+        pooled, **{name: getattr(pooled, name) * latest for name in ("scale", "scale_lower", "scale_upper")}
+    )
     fits = NO_ROWS
     for start in range(0, len(assets), ASSETS_AT_ONCE):
         batch = slice(start, start + ASSETS_AT_ONCE)
@@ -172,7 +219,15 @@ def _fit_assets(
             scope="asset", asset_id=assets.asset_id[batch].to_numpy()
         )
         fits += context.write(f"asset-fits{first.id}-{start}", fit_rows(analysis, own, labels))
-    return fits, context.write(f"pooled-scales{first.id}", scales)
+    return fits, context.write(f"pooled-ratios{first.id}", ratios)
+
+
+def _weibulls(laws: list[LifeLaw]) -> WeibullFits:
+    """Each class's Weibull fit in use. Assets are not pooled under another family."""
+    fits = [(law.weibull if law.method else None) or WeibullFits.blank(1, "no_class_fit") for law in laws]
+    return WeibullFits(
+        **{name: np.concatenate([getattr(fit, name) for fit in fits]) for name in vars(fits[0])}
+    )
 
 
 def lives_by_mode(rows: pd.DataFrame) -> tuple[Lives, pd.DataFrame] | None:

@@ -8,9 +8,10 @@ from decisions.costs import Costs
 from decisions.policies.base import ClassModels, Policy
 from decisions.policies.stand_ins import Unplanned
 from pipelines.faults import Fault
-from pipelines.fit.life_models import LifeLaw
+from pipelines.fit.class_laws import LifeLaw
 from pipelines.fit.wear import Monitoring
 from pipelines.handles import NO_ROWS, ResultTables, Rows
+from pipelines.lives.attributes import CovariateColumns
 from pipelines.lives.groups import Group
 
 
@@ -25,6 +26,7 @@ class GroupModel:
     digest: str = ""  # changes whenever the wear model does
     has_plan: bool = False  # its policy estimates parameters of its own
     fault: Fault | None = None
+    repair_columns: CovariateColumns | None = None  # how the recurrent model's covariates are read
 
     @property
     def costs(self) -> Costs | None:
@@ -38,6 +40,8 @@ class GroupModel:
 @dataclass(frozen=True)
 class FitTables(ResultTables):
     weibull_fits: Rows = NO_ROWS
+    life_models: Rows = NO_ROWS
+    covariate_effects: Rows = NO_ROWS
     wiener_fits: Rows = NO_ROWS
     wear_models: Rows = NO_ROWS
     policy_parameters: Rows = NO_ROWS
@@ -50,7 +54,7 @@ class FitTables(ResultTables):
 @dataclass(frozen=True)
 class Fitted:
     models: dict[int, GroupModel]  # by the group's id
-    pooled_scales: Rows  # one row a part in service
+    pooled_ratios: Rows  # one row a part in service: its asset's scale over its class's
     system_parts: Rows  # one row a part of a series system
     tables: FitTables
 

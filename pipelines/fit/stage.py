@@ -10,13 +10,16 @@ from decisions.costs import Costs
 from decisions.policies import policy_class
 from decisions.policies.base import ClassModels
 from decisions.policies.stand_ins import Unplanned
+from fitting.lifetime.class_law import ClassLaw
 from pipelines.context import RunContext
 from pipelines.faults import FIT_FAILED, Fault
 from pipelines.fit import wear_tables
-from pipelines.fit.life_models import FittedLaws, LifeLaw, fit_life_models
+from pipelines.fit.class_laws import LifeLaw, model_rows
+from pipelines.fit.life_models import FittedLaws, fit_life_models
 from pipelines.fit.plans import ESTIMATORS
 from pipelines.fit.plans.plan import plan_tables
 from pipelines.fit.plans.systems import SystemMember, solve_systems
+from pipelines.fit.repairs import RepairModel, fit_repairs, repaired_groups
 from pipelines.fit.results import FitTables, Fitted, GroupModel, fault_row
 from pipelines.fit.reuse import Reuse, monitoring_of, reuse_for
 from pipelines.fit.wear import Monitoring
@@ -40,6 +43,7 @@ class GroupJob:
     group: Group
     law: LifeLaw | Fault
     reuse: Reuse | None  # None without readings
+    repairs: RepairModel | None = None
 
     @property
     def is_slow(self) -> bool:
@@ -58,7 +62,18 @@ def fit_models(context: RunContext, runner: Runner, stored: Manifest, lives: Fle
     by_run = runner.parallel_map(fit_life_laws, [(context, lives.tables, run) for run in _runs(lives.groups)])
     laws = FittedLaws.joined(by_run)
     reuse = reuse_for(context, stored, lives)
-    jobs = [GroupJob(group, laws.by_group[group.id], reuse.get(group.id)) for group in lives.groups]
+    with_law = {group for group, law in laws.by_group.items() if isinstance(law, LifeLaw) and law.method}
+    alike = repaired_groups(lives.groups, laws.by_group, lives.tallies)
+    by_kind = runner.parallel_map(
+        fit_repairs, [(context, lives.tables, groups, with_law) for groups in alike]
+    )
+    repairs = {group: model for fitted in by_kind for group, model in fitted.by_group.items()}
+    jobs = [
+        GroupJob(group, model, None)
+        if isinstance(model := repairs.get(group.id), Fault)
+        else GroupJob(group, laws.by_group[group.id], reuse.get(group.id), model)
+        for group in lives.groups
+    ]
     quick = [job for job in jobs if not job.is_slow]
     batches = [[job] for job in jobs if job.is_slow]
     batches += [quick[at : at + QUICK_GROUPS_A_TASK] for at in range(0, len(quick), QUICK_GROUPS_A_TASK)]
@@ -66,6 +81,10 @@ def fit_models(context: RunContext, runner: Runner, stored: Manifest, lives: Fle
     fits = sorted((fit for batch in by_batch for fit in batch), key=lambda fit: fit.model.group.id)
     models = {fit.model.group.id: fit.model for fit in fits}
     tables = FitTables.joined([FitTables(weibull_fits=laws.weibull_fits), *(fit.tables for fit in fits)])
+    for each in laws, *by_kind:
+        tables += FitTables(
+            **{name: getattr(each, name) for name in ("life_models", "covariate_effects", "data_quality")}
+        )
     members = [fit.in_system for fit in fits if fit.in_system]
     system_parts = NO_ROWS
     try:
@@ -76,7 +95,7 @@ def fit_models(context: RunContext, runner: Runner, stored: Manifest, lives: Fle
         models |= {member.group.id: models[member.group.id].after(fault) for member in members}
     faults = [fault_row(model.group, model.fault, FOR_REVIEW) for model in models.values() if model.fault]
     tables += FitTables(data_quality=context.write("fit-faults", *faults))
-    return Fitted(models, laws.pooled_scales, system_parts, tables)
+    return Fitted(models, laws.pooled_ratios, system_parts, tables)
 
 
 def fit_life_laws(context: RunContext, tables: LifeTables, groups: list[Group]) -> FittedLaws:
@@ -96,7 +115,7 @@ def fit_groups(context: RunContext, tables: LifeTables, jobs: list[GroupJob]) ->
         group, kind = job.group, policy_class(job.group.settings.policy)
         try:
             if isinstance(fault := job.law, LifeLaw):
-                fits.append(_fit_group(context, tables, group, fault, job.reuse))
+                fits.append(_fit_group(context, tables, job, fault))
                 continue
         except Exception as error:
             fault = Fault.contain(error, FIT_FAILED, group.label, "its model could not be fitted")
@@ -105,15 +124,19 @@ def fit_groups(context: RunContext, tables: LifeTables, jobs: list[GroupJob]) ->
     return fits
 
 
-def _fit_group(
-    context: RunContext, tables: LifeTables, group: Group, baseline: LifeLaw, reuse: Reuse | None
-) -> GroupFit:
+def _fit_group(context: RunContext, tables: LifeTables, job: GroupJob, baseline: LifeLaw) -> GroupFit:
+    group, reuse = job.group, job.reuse
+    if job.repairs:  # the few lives that ended say less than the many repairs
+        baseline = replace(
+            baseline, chosen=ClassLaw(), record=replace(baseline.record, replaced_on_sight=False)
+        )
     law, monitoring, digest, written = baseline, None, "", FitTables()
     if reuse:
         monitoring, digest, stored_row = monitoring_of(tables, group, reuse)
         law, adjusted_row = _adjusted(group, baseline, monitoring)
         written = FitTables(
             weibull_fits=context.write(f"adjusted{group.id}", adjusted_row),
+            life_models=context.write(f"adjusted-model{group.id}", _adjusted_model(group, law)),
             wiener_fits=context.write(f"class-wiener{group.id}", wear_tables.class_rows(group, monitoring)),
             wear_models=context.write(f"wear-models{group.id}", wear_tables.model_rows(group, monitoring)),
             data_quality=context.write(f"wear-findings{group.id}", wear_tables.findings(group, monitoring)),
@@ -129,6 +152,7 @@ def _fit_group(
         estimates=plan.estimates if plan else None,
         tuned=monitoring.policy if monitoring else None,
         reading_gap=_reading_gap(monitoring),
+        repairs=job.repairs.repairs if job.repairs else None,
     )
     policy = Unplanned(plan.missing) if plan and plan.missing else kind.learn(models)
     if plan:
@@ -140,6 +164,7 @@ def _fit_group(
         )
     written += FitTables(data_quality=_on_sight(context, group, law))
     model = GroupModel(group, policy, models, law, baseline, monitoring, digest, has_plan=plan is not None)
+    model = replace(model, repair_columns=job.repairs.columns) if job.repairs else model
     return GroupFit(model, written, SystemMember.of(group, plan))
 
 
@@ -151,7 +176,18 @@ def _adjusted(group: Group, law: LifeLaw, monitoring: Monitoring) -> tuple[LifeL
     used = bool(adjusted.trusted[0]) and monitoring.worn_share >= WORN_SHARE
     about = {"scope": "class", "method": "wear_adjusted", "used": used, "failures": law.failures}
     row = pd.DataFrame(group.names | vars(adjusted) | about)
-    return (replace(law, fit=adjusted, method="wear_adjusted") if used else law), row
+    if not used:
+        return law, row
+    chosen = ClassLaw(
+        "wear_adjusted", adjusted.law(0), bool(adjusted.wears_out()[0]), effects=law.chosen.effects
+    )
+    return replace(law, fit=adjusted, chosen=chosen), row
+
+
+def _adjusted_model(group: Group, law: LifeLaw) -> pd.DataFrame:
+    """Its row of `life_models`, if it is in use."""
+    rows = model_rows(law, law.method) if law.method == "wear_adjusted" else []
+    return pd.DataFrame([group.names | row for row in rows])
 
 
 def _class_costs(group: Group, law: LifeLaw, monitoring: Monitoring | None) -> Costs | None:

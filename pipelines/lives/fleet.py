@@ -11,6 +11,7 @@ from fitting.degradation.paths import Paths
 from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.handles import ByLife
+from pipelines.lives.attributes import key_of
 from pipelines.lives.groups import Group
 
 
@@ -21,6 +22,13 @@ class LifeTables:
     lives: ByLife
     readings: ByLife
     work_done: ByLife  # repairs and services
+    attributes: ByLife  # those that `named_attributes` lists
+
+    def attributes_of(self, lives: range, names: list[str]) -> pd.DataFrame:
+        """One row a life, by its id, and one column of text a name. A cell that no file fills is missing."""
+        cells = self.attributes.read(lives)
+        columns = {name: cells[cells.name.eq(key_of(name))].set_index("life_id").value for name in names}
+        return pd.DataFrame(columns, pd.RangeIndex(lives.start, lives.stop), dtype="str")
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.handles import ByLife
 from pipelines.ingest.mapping import records
+from pipelines.lives.attributes import named_attributes
 from pipelines.lives.fleet import FleetLives, LifeTables, LogSpan, Slice, Tally, working_database
 from pipelines.lives.groups import Group
 from pipelines.queries import Database, create, fetch
@@ -19,8 +20,9 @@ RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
 LIVES = "observations meters usage parts timeline renewals logged_lives lives work_done"
 READINGS = "readings visits indicators stops new_parts surveys unit_changes"
 QUALITY = "records", "meters", "lives", "readings", "trends"
+FOR_TASKS = "lives", "readings", "work_done", "attributes"
 # What later stages read. The other tables are large, and are never written unless memory runs short.
-LASTING = "lives", "groups", "findings", "trends"
+LASTING = "lives", "groups", "findings", "trends", "work_done"
 
 
 def build_lives(context: RunContext, runner: Runner, stored: Manifest) -> FleetLives:
@@ -33,9 +35,7 @@ def lives_of(
     """A replay can keep to some classes, and stop at a meter."""
     path = context.scratch / "work.duckdb"
     path.unlink(missing_ok=True)  # a retry starts afresh
-    tables = LifeTables(
-        *(ByLife(context.scratch / f"{name}.parquet") for name in ("lives", "readings", "work_done"))
-    )
+    tables = LifeTables(*(ByLife(context.scratch / f"{name}.parquet") for name in FOR_TASKS))
     with working_database(context, path) as database:
         _register_records(database, context, stored)
         queries.run(database, *(f"records/{name}" for name in RECORDS))
@@ -58,6 +58,7 @@ def lives_of(
         _register_indicators(database, context.settings)
         queries.run(database, *(f"lives/{name}" for name in READINGS.split()))
         _export_for_tasks(database, tables)
+        _export_attributes(database, tables, context.settings)
         queries.run(database, "lives/tallies", *(f"quality/{name}" for name in QUALITY))
         for name in LASTING:
             database.execute(f"create table work.{name} as from scratch.{name}")
@@ -103,6 +104,15 @@ def _export_for_tasks(database: Database, tables: LifeTables) -> None:
     queries.run(database, "lives/groups")
     queries.export(database, "from lives_read order by life_id", tables.lives.path)
     queries.export(database, "from work_done order by all", tables.work_done.path)
+
+
+def _export_attributes(database: Database, tables: LifeTables, settings: Settings) -> None:
+    groups = database.execute("select asset_class, component from groups").fetchall()
+    create(
+        database, "named_attributes", "name text", [(name,) for name in named_attributes(settings, groups)]
+    )
+    queries.run(database, "lives/attributes")
+    queries.export(database, "from attributes order by life_id, name", tables.attributes.path)
 
 
 def _register_records(database: Database, context: RunContext, manifest: Manifest) -> None:

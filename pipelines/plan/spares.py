@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from decisions.planning.spares import Demand, InService, Renewals, demand
+from decisions.planning.spares import Demand, InService, Renewals, demand, repair_demand
 from decisions.use import YEAR_DAYS
 from fitting.numerics.arrays import Array
 from pipelines.context import RunContext
@@ -22,7 +22,7 @@ def forecast_spares(context: RunContext, dated_parts: Path, model: GroupModel) -
     rng = np.random.default_rng(0)
     usable = rows[rows.log_life.notna() & (expected_use_of(rows, context.as_of).rate > 0)]
     renewals = model.policy.renewals(model.models, rng)
-    if renewals is None or usable.empty:
+    if (renewals is None and model.models.repairs is None) or usable.empty:
         return pd.DataFrame()
     sample = usable.nsmallest(MOST_PARTS, "life_key")
     months = pd.period_range(context.as_of, periods=context.settings.schedule.spares_months, freq="M")
@@ -52,13 +52,13 @@ def forecast_spares(context: RunContext, dated_parts: Path, model: GroupModel) -
         cost = planned * found.planned + unplanned * found.unplanned
         columns |= {"expected_cost": scale * cost.mean(axis=0), "cost_p95": likely_most(cost)}
     if price := model.group.settings.part_cost:
-        columns["parts_cost"] = price * columns["expected"]
+        columns["parts_cost"] = price * columns["planned" if model.models.repairs else "expected"]
     return pd.DataFrame(model.group.names | columns)
 
 
 def _demand(
     rows: pd.DataFrame,
-    renewals: Renewals,
+    renewals: Renewals | None,
     as_of: date,
     ends: Array,
     rng: np.random.Generator,
@@ -72,7 +72,12 @@ def _demand(
         if each >= 0:
             # Never quite 0, so that work which is due now falls in the first month even if that is idle.
             days = np.maximum((use.spans_within(ends)[alike] / use.rate[alike, None]).mean(axis=0), 1e-9)
-        found.append(demand(_in_service(rows[alike], use.rate[alike]), renewals, days, rng))
+        parts = _in_service(rows[alike], use.rate[alike])
+        if renewals:
+            found.append(demand(parts, renewals, days, rng))
+        else:
+            rate, certainty = rows[alike][["repair_rate", "repair_certainty"]].to_numpy(float).T
+            found.append(repair_demand(rate * parts.pace, certainty, parts.due / parts.pace, days, rng))
     trials = min(len(each.planned) for each in found)
     return Demand(
         np.sum([each.planned[:trials] for each in found], axis=0),
@@ -90,4 +95,5 @@ def _in_service(rows: pd.DataFrame, pace: Array) -> InService:
         replace=rows.action.eq("replace").to_numpy(),
         interval=rows.renewal_age.where(rows.action.eq("replace")).fillna(np.inf).to_numpy(float),
         share_left=rows.share_left.to_numpy(float),
+        life_factor=rows.life_factor.to_numpy(float),
     )

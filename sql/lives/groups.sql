@@ -8,7 +8,7 @@ group by life_id, indicator;
 
 -- What the fit and decide stages read of each life.
 create view lives_read as
-select lives.*, coalesce(readings, 0) as readings, life_id in (select life_id from unit_changes) as unit_changed
+select lives.* exclude (from_load, from_sheet, from_line), coalesce(readings, 0) as readings, life_id in (select life_id from unit_changes) as unit_changed
 from lives
 left join (select life_id, sum(readings)::bigint as readings from series group by life_id) using (life_id);
 

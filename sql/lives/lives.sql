@@ -16,9 +16,10 @@ with every_life as (
         if(event = 'failure', 'failure', 'suspension') as ended_by,
         coalesce(entry_age, 0) as entry_age, coalesce(count, 1) as count,
         true as start_known, false as before_records, false as unplaced, false as logs_stale, false as standby,
-        'lives' as origin,
+        'lives' as origin, load_id as from_load, sheet_id as from_sheet, line as from_line,
         row_number() over (
-            partition by asset_class, component order by age, event, entry_age, age_upper, count, failure_mode, asset_id
+            partition by asset_class, component
+            order by age, event, entry_age, age_upper, count, failure_mode, asset_id, attributes::text
         ) as number
     from current_records
     -- Such rows have no dates, so a replay cannot know whether it may see them.

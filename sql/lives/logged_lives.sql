@@ -13,7 +13,8 @@ with starts as (
 )
 
 select
-    starts.*, asset, asset_class, component, watched_from, records_from_given,
+    starts.*, asset, asset_class, component, watched_from, records_from_given, in_register,
+    greatest(coalesce(ends_at, watched_until) - watched_from, 0) as since_records,
     case
         when failed then 'failure'
         when retired or (ends_at is null and not listed) then 'retire'
@@ -131,12 +132,17 @@ with longest as (
 )
 
 select
-    life_spans.* exclude (start_known, silent_age, logged, watched_from, records_from_given),
+    life_spans.* exclude (start_known, silent_age, logged, watched_from, records_from_given, in_register, since_records),
     case
         when not life_spans.start_known then if(logged, 'first_seen', 'no_install_date')
         when not logged and silent_age > longest_age then 'hidden_renewals'
     end as start_doubt,
     start_doubt is null as start_known,
+    -- For how long a life of unknown start was watched. An asset that only the logs name is known because it failed.
+    case
+        when start_doubt = 'first_seen' then watched_age
+        when start_doubt is not null and in_register and watched_from is not null then since_records
+    end as seen_for,
     if(records_from_given or late, least(silent_age, watched_age), 0) as entry_age,
     coalesce(records_from_given and ends_at < watched_from, false) as before_records
 from life_spans

@@ -27,6 +27,47 @@ join parts on stated.asset = parts.asset and (
 )
 where event <> 'meter';
 
+-- Tuned: without dates, a failure follows another closely if within this share of the usual time between failures.
+create macro close_share() as 0.01;
+
+-- One row a failure that is taken for a second work order on the breakdown before it. True early failures thin out
+-- gradually, so these are joined only where they are twice as many as in a span four times as long after them.
+create table second_orders as
+with gaps as (
+    select
+        part, asset, component, event, position, date, load_id, sheet_id, line, mend_within_days,
+        position - lag(position) over run as gap, day_of(date) - day_of(lag(date) over run) as days,
+        coalesce(failure_mode = lag(failure_mode) over run, true) as alike
+    from (select * from part_events where event not in ('repair', 'service'))
+    join reach using (asset)
+    join (select part, component from parts) using (part)
+    window run as (partition by part order by position, turn, date, load_id, sheet_id, line)
+    qualify event = 'failure' and lag(event) over run = 'failure' and gap > 0 and mend_within_days > 0
+),
+
+usual as (
+    select asset_class, component, quantile_disc(gap, 0.75) as usual_gap
+    from gaps
+    join assets using (asset)
+    group by asset_class, component
+),
+
+measured as (
+    select
+        *,
+        -- In a class that fails every few days, the next day's failure is a new one.
+        greatest(coalesce(days / mend_within_days, gap / usual_gap / close_share()), 10 * gap / usual_gap) as distance
+    from gaps
+    join (select asset, asset_class from assets) using (asset)
+    join usual using (asset_class, component)
+    where alike
+)
+
+select part, asset_class, component, position, (load_id, sheet_id, line) as origin
+from measured
+window class as (partition by asset_class, component)
+qualify distance <= 1 and count(*) filter (distance <= 1) over class > 2 * count(*) filter (distance > 1 and distance <= 5) over class;
+
 -- One row a moment at which a life ends or starts. A failure and the replacement that mends it are one.
 create table renewals as
 with in_service as (
@@ -46,6 +87,7 @@ marked as (
         in_service.*,
         not coalesce(
             position = lag(position) over run
+            or event = 'failure' and is_second
             or lag(event) over run = 'failure' and event in ('replacement', 'install')
                 and day_of(date) - day_of(lag(date) over run) <= mend_within_days
             or lag(event) over run = 'replacement' and event = 'failure' and date::date = (lag(date) over run)::date
@@ -54,6 +96,7 @@ marked as (
         ) as opens
     from in_service
     join reach using (asset)
+    left join (select distinct part, position, true as is_second from second_orders) using (part, position)
     window run as (partition by part order by position, turn, date)
 ),
 

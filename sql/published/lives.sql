@@ -7,7 +7,7 @@ create table published.lives (
     clock text, -- What age is counted in: calendar (days) or meter.
     started_on timestamp, -- When the life began, where dated.
     start_meter double, -- The meter when it began, corrected for swaps.
-    start_known boolean, -- False if it began before its first record; its age is then a lower bound, and it is not fitted.
+    start_known boolean, -- False if it began before its first record; its age is then a lower bound.
     ended_on timestamp, -- When it ended, where dated.
     age double, -- Age at its end, or now, in the class's clock.
     watched_age double, -- Age up to which the logs vouch for it, in the class's clock. The fits use this.
@@ -19,7 +19,8 @@ create table published.lives (
     cost double, -- Logged cost of the work that ended it, in currency.
     downtime double, -- Logged downtime of that work, in hours.
     count bigint, -- How many identical lives the row stands for.
-    origin text -- events, or lives (a lives file).
+    origin text, -- events, or lives (a lives file).
+    exposure double -- For how long it was watched, in the class's clock. Null if it ended before the records begin.
 );
 
 insert into published.lives
@@ -27,7 +28,12 @@ select
     life_id, asset_id, nullif(lives.component, ''), lives.asset_class, clock, started_on,
     if(clock = 'meter', start_at, null), start_known, ends_on, age, watched_age, entry_age, age_upper,
     case when ended_by is null then 'running' when ended_by = 'failure' then 'failure' else 'suspension' end,
-    ended_by, failure_mode, cost, downtime, count, origin
+    ended_by, failure_mode, cost, downtime, count, origin,
+    case
+        when before_records then null
+        when start_known then (watched_age + coalesce(age_upper, watched_age)) / 2 - entry_age
+        else coalesce(seen_for, watched_age)
+    end
 from lives
 join groups using (group_id)
 order by life_id;

@@ -5,9 +5,9 @@ create table published.weibull_fits (
     asset_id text, -- The asset; null for a class.
     component text, -- The component; null for the asset as a whole.
     failure_mode text, -- The mode, with other modes as suspensions; null for all modes.
-    method text, -- mle, regression, mle_3p, regression_3p, pooled, prior or wear_adjusted.
+    method text, -- mle, regression, mle_3p, regression_3p, pooled, prior, weibayes, aft, unknown_starts or wear_adjusted.
     status text, -- ok, or what is wrong with the data or the fit.
-    used boolean, -- Whether this is the life law in use for its class, mode or asset.
+    used boolean, -- Whether this is the life law in use for its class, mode or asset. Other families are in `life_models`.
     shape double, -- Weibull shape, without unit. Above 1, failures come faster with age.
     scale double, -- Weibull scale, in the class's clock.
     location double, -- Failure-free age, in the class's clock.
@@ -23,8 +23,8 @@ create table published.weibull_fits (
 );
 
 insert into published.weibull_fits by name
-select fits.* replace (used and (adjusted.asset_class is null or method = 'wear_adjusted' or failure_mode is not null) as used)
+select fits.* replace (used and (adjusted.asset_class is null or fits.method = adjusted.method or failure_mode is not null) as used)
 from weibull_fits as fits
-left join (select asset_class, component from weibull_fits where method = 'wear_adjusted' and used) as adjusted
+left join displacing as adjusted
     on fits.asset_class = adjusted.asset_class and fits.component is not distinct from adjusted.component
-order by scope desc, fits.asset_class, fits.component, asset_id nulls first, failure_mode nulls first, method;
+order by scope desc, fits.asset_class, fits.component, asset_id nulls first, failure_mode nulls first, fits.method;

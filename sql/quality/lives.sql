@@ -40,10 +40,18 @@ select
         when 'first_seen' then 'Some parts were already in service when they were first seen. Give the true start of their spans, if it is known.'
         else 'Some parts were in service before the logs begin for longer than any logged life, so they were probably renewed unseen. Add their last `replacement` before the logs, if it is known.'
     end as detail,
-    'They are left out of the Weibull fits.' as effect, count(*) as records
+    'They are left out of the Weibull fits, unless life_models shows that a class with few other failures counts them.' as effect, count(*) as records
 from lives
 where not start_known
 group by asset_class, component, start_doubt;
+
+insert into findings by name
+select
+    'second_work_order' as problem, asset_class, component,
+    'Some failures follow another of the same part so closely that they seem to be second orders for one breakdown. Set `mend_within_days = 0` if they are not.' as detail,
+    'Each is joined to the failure before it, with its cost and downtime.' as effect, count(*) as records, min(origin) as origin
+from second_orders
+group by asset_class, component;
 
 insert into findings by name
 select

@@ -61,6 +61,6 @@ insert into findings by name
 select
     'not_renewals' as problem, asset_class, component, events as records,
     format('Each failure is taken as a renewal, but they come faster with time (score {:.1f}).', score) as detail,
-    'The life law is too optimistic for old assets. If the part stays in place, map the event to `repair`, from which the policies imperfect_pm and multi_state learn.' as effect
+    'The life law is too optimistic for old assets. If the part stays in place, map the event to `repair`, and each asset is forecast from its own record.' as effect
 from trends
 where event = 'failure' and verdict = 'worsening';

@@ -28,6 +28,6 @@ select
     asset_id,
     coalesce(registered.asset_class, logged.asset_class, getvariable('default_class')) as asset_class,
     installed_on, site, system_id,
-    coalesce(listed, true) as listed
+    coalesce(listed, true) as listed, registered.asset_id is not null as in_register
 from registered
 full join logged using (asset_id);

@@ -3,7 +3,9 @@
 import numpy as np
 
 from fitting.numerics.arrays import Array
-from pipelines.decide.reasons import by_age, by_condition, by_plan  # noqa: F401  they register their wording
+
+# These register their wording.
+from pipelines.decide.reasons import by_age, by_condition, by_plan, by_repairs  # noqa: F401
 from pipelines.decide.reasons.case import Case, worded
 from pipelines.decide.reasons.overruled import overruled
 

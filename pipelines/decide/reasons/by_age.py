@@ -1,10 +1,12 @@
 """Reasons for advice that goes by age, and for its lack."""
 
-from decisions.age_replacement import AgeReplacement
+from decisions.age_replacement import LEAST_SAVING, AgeReplacement
 from decisions.policies.fixed_age import FixedAge
 from decisions.policies.run_to_failure import RunToFailure
 from decisions.policies.stand_ins import NoCosts, NoLifeModel, UsualSpacing
+from fitting.lifetime.search import ERA
 from pipelines.decide.reasons.case import Case, worded
+from pipelines.fit.class_laws import LifeLaw
 from pipelines.fit.results import GroupModel
 from pipelines.fit.wear_tables import WHY_UNUSED
 from pipelines.wording import counted, figure, percent
@@ -17,17 +19,38 @@ _WHY_NO_LAW = {
     "tied_failures": "all failures on record are at one age",
     "no_exposure": "no running time is on record",
     "shape_unbounded": "the failure ages fit no Weibull law",
-    "poor_fit": "the failure ages fit a Weibull law poorly (are several failure modes mixed?)",
+    "poor_fit": "the failure ages fit every life law poorly (are several kinds of part mixed?)",
 }
+_CAUSES = {"mixture": " of two populations", "competing_modes": " of several modes"}
+WORTH_SAYING = 0.05  # tuned: the share by which a part's life must differ from its class's
+
+
+def _basis(known: LifeLaw) -> str:
+    if known.method == "prior":
+        return "the prior life law"
+    if known.method == "weibayes":
+        return f"the stated shape and {counted(known.failures, 'failure') if known.failures else 'the running time without a failure'}"
+    return counted(known.failures, "failure") + _CAUSES.get(known.method, "")
+
+
+def _own_life(known: LifeLaw, factor: float) -> str:
+    """Why this part is not treated as its class's typical one."""
+    if known.chosen.effects is None or abs(factor - 1) < WORTH_SAYING:
+        return ""
+    names = dict.fromkeys(term.covariate for term in known.chosen.effects.design.columns)
+    causes = [
+        f"fitting date (lives changed around {known.changed_on})" if name == ERA else name for name in names
+    ]
+    return f"; by its {' and '.join(causes)} it lasts {figure(float(f'{factor:.2g}'))} times as long as its class's typical part"
 
 
 @worded.register
 def _best_age(best: AgeReplacement, case: Case) -> list[str]:
     known, costs = case.parts.model.law, case.parts.costs
     assert known and costs
-    basis = "the prior life law" if known.method == "prior" else counted(known.failures, "failure")
-    note = f" ({aside})" if (aside := _readings_unused(case.parts.model)) else ""
-    if known.fit.wears_out()[0]:
+    basis, factors = _basis(known), case.parts.covariate_factor
+    unread = f" ({aside})" if (aside := _readings_unused(case.parts.model)) else ""
+    if known.chosen.wears_out:
         idle = "replacing early would save less than 1 % at these costs"
     else:
         idle = f"{basis} show no clear rise in failure rate with age{known.shape_note}, so replacing early would not pay"
@@ -36,6 +59,9 @@ def _best_age(best: AgeReplacement, case: Case) -> list[str]:
 
     def reason(part: int, action: str) -> str:
         when = case.whens[part]
+        note = _own_life(known, factors[part]) + unread
+        if action == "run_to_failure" and savings[part] > LEAST_SAVING:
+            return f"Run to failure: it has run {ages[part]}, and going by {basis}, a part that has come so far is no worse a risk than a new one{note}."
         if action == "run_to_failure":
             return f"Run to failure: {idle}{note}."
         if known.record.replaced_on_sight:
@@ -81,7 +107,7 @@ def _no_life_model(policy: NoLifeModel, case: Case) -> list[str]:
     aside = _readings_unused(model)
     if group.repairs and not aside:
         return case.for_all(
-            f"Review: {group.label} is repaired rather than renewed; set `policy` to imperfect_pm, multi_state or series_system."
+            f"Review: {group.label} is repaired rather than renewed, and has too few repairs on record to forecast by; set `policy` to imperfect_pm, multi_state or series_system, and give its life law."
         )
     return case.for_all(f"Review: {aside and aside + ', and '}{_why_no_law(model, bool(aside))}.")
 
@@ -98,7 +124,7 @@ def _why_no_law(model: GroupModel, has_readings: bool) -> str:
     """The cause, and only the remedies that have not been tried."""
     group, known = model.group, model.law
     assert known
-    why = f"{_WHY_NO_LAW[known.fit.status[0]]} for {group.label}"
+    why = f"{_WHY_NO_LAW.get(known.fit.status[0], _WHY_NO_LAW['poor_fit'])} for {group.label}"
     if known.undated_failures:
         return (
             f"{counted(known.undated_failures, 'failure')} of {group.label} cannot be used, since the day those parts were fitted "

@@ -1,0 +1,75 @@
+"""Repair an asset until that costs more than owning a new one. It is the default for a class that is repaired.
+
+    g = the least of (Cp + Cc N(T)) / T        replace once Cc rate(t) >= g
+
+N(T) is the failures that a new asset like it expects by age T, Cp the cost of replacing and Cc that of a repair.
+So g is what a new one costs per unit of age over its own best life, which is no longer than experience reaches.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from decisions.costs import Costs
+from decisions.policies.base import ClassModels, ClassRepairs, Parts, Policy, Proposal, Standing
+from decisions.policies.stand_ins import NoCosts, NoLifeModel
+from decisions.safeguards import Decision, Evidence
+from fitting.numerics.arrays import Array
+from fitting.repairable.recurrent import RepairOutlook
+
+
+@dataclass(frozen=True)
+class RepairCosts:
+    """Per unit of age, for each asset."""
+
+    repairing: Array  # today
+    renewing: Array  # g
+    may_be_gone: Array
+
+
+@dataclass(frozen=True)
+class RepairOrReplace(Policy):
+    name = "repair_or_replace"
+
+    repairs: ClassRepairs
+
+    @classmethod
+    def learn(cls, models: ClassModels) -> Policy:
+        if models.repairs is None:
+            return NoLifeModel.learn(models)
+        return NoCosts() if models.costs is None else cls(models.repairs)
+
+    def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
+        outlook, age, trusted = parts.repair_outlook, parts.age_today, self.repairs.trusted_age
+        assert outlook and costs
+        due, renewing = self.replacement_ages(outlook, age, costs)
+        # A silent asset may be gone, so nobody is sent to replace it.
+        gone = parts.may_be_gone
+        action = np.where(np.isnan(due), "run_to_failure", np.where(gone, "review", "replace"))
+        repairing = costs.corrective_cost * outlook.rate(age)
+        return Proposal(
+            Decision.of(action, np.where(gone, np.nan, due), len(parts)),
+            grounds=RepairCosts(repairing, renewing, gone),
+            standing=Standing(failures=outlook.events),
+            # Each repair is a fresh look at it, so nothing can hide beyond the trusted age as wear-out can.
+            evidence=Evidence(age, trusted_until=trusted, lives_seen_out=True),
+            cost_rate=renewing,
+        )
+
+    def replacement_ages(self, outlook: RepairOutlook, age: Array, costs: Costs) -> tuple[Array, Array]:
+        """NaN where repairs stay cheaper for as long as experience reaches. Also g."""
+        trusted, shape = self.repairs.trusted_age, outlook.shape
+        worsens = (shape > 1) & self.repairs.fit.worsens
+        rise = np.where(worsens, shape - 1, 1.0)
+        with np.errstate(over="ignore"):
+            ratio = costs.preventive_cost / (costs.corrective_cost * outlook.level * rise)
+            life = np.where(worsens, np.minimum(outlook.unit * ratio ** (1 / shape), trusted), trusted)
+            renewing = (costs.preventive_cost + costs.corrective_cost * outlook.typical(life)) / life
+            room = renewing / (costs.corrective_cost * outlook.rate(np.full(len(age), outlook.unit)))
+            crossing = outlook.unit * room ** (1 / rise)
+        # Without a proven rise, it must be dearer both today and over all of a new one's life.
+        least = np.minimum(outlook.rate(age), outlook.failures(age, life) / life)
+        due = np.where(worsens, crossing, np.where(costs.corrective_cost * least > renewing, age, np.inf))
+        # A class's borrowed model cannot condemn an asset that has never failed.
+        founded = (outlook.events > 0) | (not self.repairs.fit.borrowed)
+        return np.where(founded & (due <= np.maximum(trusted, age)), due, np.nan), renewing

@@ -1,0 +1,232 @@
+"""The law that a class is advised by: its plain Weibull fit, unless its lives clearly object.
+
+`search` settles the covariates and the family. Logged modes of different shapes outrank that family, a
+candidate that fails the test of fit is passed over, and the law in use carries its own uncertainty.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fitting.lifetime.aft import AftFit, Sample, fit_aft
+from fitting.lifetime.choice import HALF_CHI_SQUARED_99
+from fitting.lifetime.competing_modes import fit_competing_modes
+from fitting.lifetime.covariates import SCORE_95, Covariates, Design, Effects
+from fitting.lifetime.families import LOG_SHAPE_SPREAD, USUAL_LOG_SHAPE, WEIBULL
+from fitting.lifetime.few_failures import ShapePosterior
+from fitting.lifetime.goodness import Goodness, goodness
+from fitting.lifetime.model import LifeFits, LifeModel
+from fitting.lifetime.search import CHANCE, ERA, FITTED, eras, search, thinned, with_eras
+from fitting.lifetime.tabulated import Tabulated
+from fitting.lifetime.weibull_fits import WeibullFits
+from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS
+from fitting.numerics.arrays import Array
+
+LEAST_FAILURES = 3  # as for the plain fit
+FEW_FAILURES = 20  # tuned: from here on, a plain fit's uncertainty hardly moves a forecast
+FAILURES_TO_SPARE = (
+    100  # tuned: with so many of known age, those of unknown start are not worth their assumptions
+)
+KNOWN_SHAPE_SPREAD = 1e-4
+OPEN_ERROR = 3.0  # tuned: a coefficient with this standard error, per standard deviation, is running off
+HALF_CHI_SQUARED_99_OF_TWO = 4.605  # derived
+
+
+@dataclass(frozen=True)
+class Rival:
+    """A candidate beyond the plain fits. The cumulative hazards of its `fits` add up to its own."""
+
+    method: str
+    fits: dict[str, AftFit]
+    goodness: Goodness
+    log_likelihood: float
+
+    @property
+    def status(self) -> str:
+        if not all(fit.maximum.converged for fit in self.fits.values()):
+            return "not_converged"
+        if any(fit.own[0] > np.log(SHAPE_LIMITS[1]) for fit in self.fits.values()):
+            return "shape_unbounded"
+        return "poor_fit" if self.goodness.is_poor else "ok"
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {
+            f"{mode} {name}".strip(): float(value)
+            for mode, fit in self.fits.items()
+            for name, value in fit.parameters.items()
+        }
+
+    @property
+    def typical_age(self) -> float:
+        return float(np.exp(np.clip(min(fit.log_scale for fit in self.fits.values()), -300, 300)))
+
+    def cumulative_hazard(self, age: Array) -> Array:
+        return np.sum([fit.cumulative_hazard(age) for fit in self.fits.values()], axis=0)
+
+    def predictive_hazard(self, age: Array) -> Array:
+        return np.sum([fit.predictive_hazard(age) for fit in self.fits.values()], axis=0)
+
+    def as_weibull(self) -> WeibullFits | None:
+        """With Wald's bounds, for the typical part."""
+        fit, *others = self.fits.values()
+        if others or fit.family is not WEIBULL:
+            return None
+        columns = {"location": 0.0, "log_likelihood": self.log_likelihood, "distance": self.goodness.distance}
+        for name, value, error in zip(
+            ("shape", "scale"), fit.maximum.values, fit.maximum.errors, strict=False
+        ):
+            for suffix, side in ("", 0), ("_lower", -1), ("_upper", 1):
+                columns[name + suffix] = np.exp(np.minimum(value + side * SCORE_95 * error, 700))
+        return WeibullFits.blank(1, self.status).fill(np.array([True]), **columns)
+
+
+@dataclass(frozen=True)
+class ClassLaw:
+    method: str = ""  # a plain fit's or a rival's, or "" where none can be trusted
+    law: LifeModel | None = None  # of the typical part
+    wears_out: bool = False
+    goodness: Goodness = field(default_factory=Goodness)  # of the plain fit
+    rivals: dict[str, Rival] = field(default_factory=dict)
+    effects: Effects | None = None  # those in use
+    weibull_effects: Effects | None = None  # those of the Weibull regression, whether in use or not
+    changed_on: float | None = None
+    at_birth: float = 0.0  # -log of the share that outlasts age 0
+    unknown_starts: float | None = None  # the failures of unknown age that count, if such lives do
+
+    def factors(self, covariates: Covariates, lives: int) -> tuple[Array, Array]:
+        """As `Effects.of`."""
+        if self.effects is None:
+            return np.ones(lives), np.zeros(lives)
+        if self.changed_on is not None:
+            covariates = {**covariates, ERA: eras(covariates[FITTED], self.changed_on)}
+        return self.effects.of(covariates, lives)
+
+
+def choose_law(sample: Sample, named: list[str], plain: LifeFits, method: str) -> ClassLaw:
+    """`plain` is the fit that `choice.analyse` has chosen, as one element, and `named` the user's covariates."""
+    at_birth = _hazard_at_birth(sample)
+    sample = sample.rows(sample.lives.latest > sample.lives.entry * ~sample.lives.failed)
+    known = sample.rows(~sample.unknown_start)
+    chosen = _plain(known, plain, method, at_birth)
+    tied = plain.status[0] in ("tied_failures", "no_exposure", "shape_unbounded")
+    if method == "prior" or sample.failures < LEAST_FAILURES:
+        return chosen
+    stated = isinstance(plain, WeibullFits) and method == "weibayes"
+    log_shape = (float(np.log(plain.shape[0])), KNOWN_SHAPE_SPREAD) if stated else None  # type: ignore[attr-defined]
+    sample = sample if _unknown_starts_count(sample, known) else known
+    if sample.failures < LEAST_FAILURES or (tied and sample is known):
+        return chosen
+    return _against_rivals(chosen, sample, named, plain, log_shape)
+
+
+def _hazard_at_birth(sample: Sample) -> float:
+    lives = sample.lives
+    born = lives.count * (~sample.unknown_start & (lives.entry == 0))
+    share = born @ (lives.failed & (lives.latest <= 0)) / max(born.sum(), 1e-300)
+    return float(-np.log1p(-min(share, 1 - 1e-9)))
+
+
+def _plain(known: Sample, fits: LifeFits, method: str, at_birth: float) -> ClassLaw:
+    if not method and fits.status[0] != "poor_fit":
+        return ClassLaw(at_birth=at_birth)
+    law, wears_out, failures = fits.law(0), bool(fits.wears_out()[0]), known.failures
+    fit = Goodness() if method == "prior" else goodness(thinned(known).lives, law.cumulative_hazard)
+    if not method or fit.is_poor:
+        return ClassLaw(goodness=fit, at_birth=at_birth)
+    hazard, rises = None, bool(law.hazard_rises)
+    if failures < FEW_FAILURES and method == "weibayes":
+        given = law.parameters()
+        hazard = ShapePosterior.known(given["shape"], given["scale"], failures).predictive_hazard
+    elif failures < FEW_FAILURES and method == "mle" and known.lives.bracketed.any():
+        hazard = fit_aft(known, Design(), log_shape=(USUAL_LOG_SHAPE, LOG_SHAPE_SPREAD)).predictive_hazard
+    elif failures < FEW_FAILURES and method == "mle":
+        posterior = ShapePosterior.of(known.lives)
+        hazard, wears_out = posterior.predictive_hazard, posterior.wears_out
+    if hazard or at_birth:
+        law = Tabulated.of(
+            hazard or law.cumulative_hazard, float(law.quantile(0.5)), rises or wears_out, at_birth
+        )
+    return ClassLaw(method, law, wears_out, fit, at_birth=at_birth)
+
+
+def _unknown_starts_count(sample: Sample, known: Sample) -> bool:
+    """Only where they are needed, and look like places that have been renewed for a long time."""
+    first = sample.lives.rows(sample.unknown_start)
+    if not first.failed.any() or known.failures >= FAILURES_TO_SPARE:
+        return False
+    # Such places fail for the first time no faster late in the log than early. A fleet that was new does.
+    lateness = first.age[first.failed] / max(first.age.max(), 1e-300) - 0.5
+    if lateness.sum() > SCORE_95 * np.sqrt(len(lateness) / 12):
+        return False
+    if known.failures < LEAST_FAILURES:
+        return True
+    alone, together = fit_aft(known, Design()), fit_aft(thinned(sample), Design())
+    return alone.maximum.log_likelihood - together.log_likelihood(known) < HALF_CHI_SQUARED_99_OF_TWO
+
+
+def _regression(sample: Sample, design: Design, log_shape: tuple[float, float] | None) -> AftFit:
+    # Lives of unknown start tell the mean life, but next to nothing of the shape.
+    if sample.unknown_start.any():
+        log_shape = log_shape or (0.0, LOG_SHAPE_SPREAD)
+    fit = fit_aft(sample, design, log_shape=log_shape)
+    if design.columns and not (fit.maximum.converged and fit.maximum.errors[2:].max() < OPEN_ERROR):
+        return fit_aft(sample, design.cautious(), log_shape=log_shape or (USUAL_LOG_SHAPE, LOG_SHAPE_SPREAD))
+    return fit
+
+
+def _against_rivals(
+    chosen: ClassLaw, sample: Sample, named: list[str], plain: LifeFits, log_shape: tuple[float, float] | None
+) -> ClassLaw:
+    few = thinned(sample)
+    found = search(few, _regression(few, few.design(named), log_shape), log_shape)
+    sample, few = with_eras(sample, found.changed_on), with_eras(few, found.changed_on)
+    names = list(dict.fromkeys(term.covariate for term in found.best.design.terms))
+    unknown_starts = bool(sample.unknown_start.any())
+
+    def typical(fit: AftFit) -> Sample:
+        return few.at_pace(fit.effects.of(few.covariates, len(few))[0]).rows(~few.unknown_start)
+
+    def rival(method: str, fit: AftFit) -> Rival:
+        tested = goodness(typical(fit).lives, fit.cumulative_hazard)
+        return Rival(method, {"": fit}, tested, fit.log_likelihood(sample))
+
+    weibull = (
+        _regression(sample, sample.design(names), log_shape) if names or unknown_starts else found.weibull
+    )
+    rivals = {name: rival(name, fit) for name, fit in found.families.items()}
+    first = "aft" if weibull.design.columns else "unknown_starts" if unknown_starts else ""
+    rivals |= {first: rival(first, weibull)} if first else {}
+    best = weibull if found.best.family is WEIBULL else found.best
+    order = [first] if best is weibull else [best.family.name, first]
+    if chosen.method == "mle_3p" and not named and not unknown_starts and order[0]:
+        beyond = rivals[order[0]].log_likelihood - found.price - best.family.evidence
+        order = order if beyond > plain.log_likelihood[0] - HALF_CHI_SQUARED_99 else [""]
+    if not log_shape and (modes := fit_competing_modes(paced := typical(best))):
+        competing = Rival("competing_modes", modes.modes, Goodness(), np.nan)
+        rivals[competing.method] = replace(
+            competing, goodness=goodness(paced.lives, competing.cumulative_hazard)
+        )
+        if modes.p_value < CHANCE and 2 * paced.failures >= few.failures:
+            order.insert(0, competing.method)
+    # Where the preferred ones fit poorly, any that fits is better than none.
+    order += sorted(found.families, key=lambda name: -rivals[name].log_likelihood)
+    chosen = replace(chosen, rivals=rivals, weibull_effects=weibull.effects if names else None)
+    for method in order:
+        if not method and chosen.method:
+            break
+        if method and rivals[method].status == "ok":
+            effects = rivals[method].fits.get("", best).effects
+            counted = float(sample.lives.count @ (sample.lives.failed & sample.unknown_start))
+            chosen = replace(chosen, changed_on=found.changed_on, unknown_starts=counted or None)
+            return _by_rival(chosen, rivals[method], effects if effects.design.columns else None)
+    return chosen
+
+
+def _by_rival(chosen: ClassLaw, rival: Rival, effects: Effects | None) -> ClassLaw:
+    wears_out = any(fit.wears_out for fit in rival.fits.values())
+    rises = wears_out or any(fit.own[0] > 0 for fit in rival.fits.values())
+    law = Tabulated.of(
+        rival.predictive_hazard, rival.typical_age, rises, chosen.at_birth, blurred=bool(effects)
+    )
+    return replace(chosen, method=rival.method, law=law, wears_out=wears_out, effects=effects)

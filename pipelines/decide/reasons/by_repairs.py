@@ -1,0 +1,35 @@
+"""Reasons for advice on assets that are repaired."""
+
+from decisions.policies.repair_or_replace import RepairCosts
+from pipelines.decide.reasons.case import Case, worded
+from pipelines.wording import counted, figure
+
+YEAR_DAYS = 365
+
+
+@worded.register
+def _repair_or_replace(costs: RepairCosts, case: Case) -> list[str]:
+    outlook, repairs, group = case.parts.repair_outlook, case.parts.model.models.repairs, case.parts.group
+    assert outlook and repairs
+    span, per = (YEAR_DAYS, "a year") if group.clock == "calendar" else (1000, f"per 1,000 {group.unit}")
+    note = " (its class has too few repairs, and borrows from the others)" * repairs.fit.borrowed
+    silences = case.amounts(outlook.silence)
+
+    def reason(part: int, action: str) -> str:
+        record = (
+            f"after {counted(outlook.events[part], 'repair')}"
+            if outlook.events[part]
+            else "with no repair on record"
+        )
+        repairing, renewing = (
+            figure(float(f"{span * each[part]:.2g}")) for each in (costs.repairing, costs.renewing)
+        )
+        if action == "review":
+            return f"Review: {record} it has had none for {silences[part]}, so it may be gone; if so, log its replacement or retirement."
+        if action == "run_to_failure":
+            return f"Run to failure, and repair it: {record}, its repairs are expected to cost {repairing} {per}, and a new one would cost {renewing}{note}."
+        if costs.repairing[part] >= costs.renewing[part]:
+            return f"Replace {case.whens[part]}: {record}, its repairs are expected to cost {repairing} {per}, and a new one would cost {renewing}{note}."
+        return f"Replace {case.whens[part]}: {record}, its repairs are expected to cost {repairing} {per}, and by then to pass the {renewing} that a new one would cost{note}."
+
+    return [reason(part, action) for part, action in enumerate(case.proposal.decision.action)]
