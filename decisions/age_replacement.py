@@ -152,7 +152,7 @@ class ClassLife:
             scale * np.where(self.wears_out | best.capped, np.maximum(best.age, self.earliest), np.inf)[index]
         )
         rate, capped = cost_rate(laws, due, costs), best.capped[index]
-        if isinstance(laws, Tabulated):
+        if isinstance(laws, Tabulated) and laws.may_recover:
             for each in np.unique(index[past := (age > due) & ~capped]):
                 own, typical = past & (index == each), replace(laws, scale=1.0, row=distinct[1, each])
                 later = _next_minimum(typical, best.cost_rate[each], costs, (age / scale)[own])

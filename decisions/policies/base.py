@@ -167,4 +167,5 @@ class Policy(ABC):
 
 def natural_lives(law: LifeModel) -> Renewals:
     life = law.quantile((np.arange(SIMULATED_LIVES) + 0.5) / SIMULATED_LIVES)
+    life = np.maximum(life, 1e-9 * life[-1])  # a part that fails at once still takes a moment
     return Renewals(life, np.ones(SIMULATED_LIVES, bool), life)

@@ -7,15 +7,19 @@ So g is what a new one costs per unit of age over its own best life, which is no
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from decisions.costs import Costs
 from decisions.policies.base import ClassModels, ClassRepairs, Parts, Policy, Proposal, Standing
+from decisions.policies.run_to_failure import RunToFailure
 from decisions.policies.stand_ins import NoCosts, NoLifeModel
 from decisions.safeguards import Decision, Evidence
 from fitting.numerics.arrays import Array
 from fitting.repairable.recurrent import RepairOutlook
+
+STEPS = 200  # tuned: of a simulated life
 
 
 @dataclass(frozen=True)
@@ -73,3 +77,26 @@ class RepairOrReplace(Policy):
         # A class's borrowed model cannot condemn an asset that has never failed.
         founded = (outlook.events > 0) | (not self.repairs.fit.borrowed)
         return np.where(founded & (due <= np.maximum(trusted, age)), due, np.nan), renewing
+
+    def simulate(
+        self, costs: Costs, parts: int, rng: np.random.Generator
+    ) -> dict[str, tuple[Array, Array, Array]]:
+        """The cost, life and failures of typical new assets, with this policy and with repairs alone.
+
+        Each is kept until the trusted age at the latest.
+        """
+        fit, oldest = self.repairs.fit, self.repairs.trusted_age
+        frailty = rng.gamma(fit.frailty_shape, 1 / fit.frailty_shape, parts)
+        outlook, life, paid_for = fit.of_new(parts), np.full(parts, oldest), np.zeros(parts)
+        for start, end in pairwise(np.linspace(0, oldest, STEPS + 1)):
+            expected = outlook.typical(end) - outlook.typical(start)
+            failures = rng.poisson(frailty * expected)
+            paid_for += failures * (life > start)
+            outlook = outlook.after(failures, expected)
+            due = self.replacement_ages(outlook, np.full(parts, end), costs)[0]
+            life = np.where(due <= end, np.minimum(life, end), life)
+        kept = {self.name: (life, paid_for), RunToFailure.name: (np.full(parts, oldest), outlook.events)}
+        return {
+            name: (costs.preventive_cost + costs.corrective_cost * failures, span, failures)
+            for name, (span, failures) in kept.items()
+        }

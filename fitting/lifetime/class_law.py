@@ -7,16 +7,17 @@ candidate that fails the test of fit is passed over, and the law in use carries 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy import special
 
-from fitting.lifetime.aft import AftFit, Sample, fit_aft
+from fitting.lifetime.aft import AftFit, Sample, average_hazard, fit_aft
 from fitting.lifetime.choice import HALF_CHI_SQUARED_99
 from fitting.lifetime.competing_modes import fit_competing_modes
 from fitting.lifetime.covariates import SCORE_95, Covariates, Design, Effects
-from fitting.lifetime.families import LOG_SHAPE_SPREAD, USUAL_LOG_SHAPE, WEIBULL
+from fitting.lifetime.families import LOG_SHAPE_SPREAD, USUAL_LOG_SHAPE, WEIBULL, LogNormalFamily
 from fitting.lifetime.few_failures import ShapePosterior
 from fitting.lifetime.goodness import Goodness, goodness
 from fitting.lifetime.model import LifeFits, LifeModel
-from fitting.lifetime.search import CHANCE, ERA, FITTED, eras, search, thinned, with_eras
+from fitting.lifetime.search import CHANCE, ERA, FITTED, Found, eras, search, thinned, with_eras
 from fitting.lifetime.tabulated import Tabulated
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS
@@ -27,7 +28,8 @@ FEW_FAILURES = 20  # tuned: from here on, a plain fit's uncertainty hardly moves
 FAILURES_TO_SPARE = (
     100  # tuned: with so many of known age, those of unknown start are not worth their assumptions
 )
-KNOWN_SHAPE_SPREAD = 1e-4
+KNOWN_SHAPE_SPREAD = 1e-4  # of a prior that holds a stated shape in place
+LEAST_WEIGHT = 0.25  # tuned: of a second family, for it to count in forecasts
 OPEN_ERROR = 3.0  # tuned: a coefficient with this standard error, per standard deviation, is running off
 HALF_CHI_SQUARED_99_OF_TWO = 4.605  # derived
 
@@ -86,6 +88,7 @@ class ClassLaw:
     method: str = ""  # a plain fit's or a rival's, or "" where none can be trusted
     law: LifeModel | None = None  # of the typical part
     wears_out: bool = False
+    outlook: Tabulated | None = None  # what forecasts go by instead, where the family is in doubt
     goodness: Goodness = field(default_factory=Goodness)  # of the plain fit
     rivals: dict[str, Rival] = field(default_factory=dict)
     effects: Effects | None = None  # those in use
@@ -135,7 +138,7 @@ def _plain(known: Sample, fits: LifeFits, method: str, at_birth: float) -> Class
     if not method or fit.is_poor:
         return ClassLaw(goodness=fit, at_birth=at_birth)
     hazard, rises = None, bool(law.hazard_rises)
-    if failures < FEW_FAILURES and method == "weibayes":
+    if 0 < failures < FEW_FAILURES and method == "weibayes":
         given = law.parameters()
         hazard = ShapePosterior.known(given["shape"], given["scale"], failures).predictive_hazard
     elif failures < FEW_FAILURES and method == "mle" and known.lives.bracketed.any():
@@ -147,7 +150,7 @@ def _plain(known: Sample, fits: LifeFits, method: str, at_birth: float) -> Class
         law = Tabulated.of(
             hazard or law.cumulative_hazard, float(law.quantile(0.5)), rises or wears_out, at_birth
         )
-    return ClassLaw(method, law, wears_out, fit, at_birth=at_birth)
+    return ClassLaw(method, law, wears_out, goodness=fit, at_birth=at_birth)
 
 
 def _unknown_starts_count(sample: Sample, known: Sample) -> bool:
@@ -214,7 +217,7 @@ def _against_rivals(
     chosen = replace(chosen, rivals=rivals, weibull_effects=weibull.effects if names else None)
     for method in order:
         if not method and chosen.method:
-            break
+            return _with_outlook(chosen, found)
         if method and rivals[method].status == "ok":
             effects = rivals[method].fits.get("", best).effects
             counted = float(sample.lives.count @ (sample.lives.failed & sample.unknown_start))
@@ -223,10 +226,32 @@ def _against_rivals(
     return chosen
 
 
+def _with_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
+    """Laws that agree on the ages seen may differ widely beyond them, where much of a forecast lies.
+
+    So where the log-normal fits about as well as the plain Weibull, forecasts weigh both by their likelihoods.
+    """
+    other = found.families.get(LogNormalFamily.name)
+    if chosen.method != "mle" or other is None or not other.maximum.converged or other.design.columns:
+        return chosen
+    weight = special.expit(other.maximum.log_likelihood - found.weibull.maximum.log_likelihood)
+    if weight < LEAST_WEIGHT:
+        return chosen
+
+    def hazard(age: Array) -> Array:
+        both = np.array([fit.predictive_hazard(age) for fit in (found.weibull, other)])
+        return average_hazard(both, np.array([1 - weight, weight]))
+
+    return replace(
+        chosen, outlook=Tabulated.of(hazard, np.exp(other.log_scale), chosen.wears_out, chosen.at_birth)
+    )
+
+
 def _by_rival(chosen: ClassLaw, rival: Rival, effects: Effects | None) -> ClassLaw:
     wears_out = any(fit.wears_out for fit in rival.fits.values())
     rises = wears_out or any(fit.own[0] > 0 for fit in rival.fits.values())
     law = Tabulated.of(
         rival.predictive_hazard, rival.typical_age, rises, chosen.at_birth, blurred=bool(effects)
     )
+    law = replace(law, may_recover=any(fit.family is not WEIBULL for fit in rival.fits.values()))
     return replace(chosen, method=rival.method, law=law, wears_out=wears_out, effects=effects)

@@ -22,7 +22,7 @@ USUAL_LOG_SHAPE, LOG_SHAPE_SPREAD = np.log(1.8), 0.7
 
 class Family(ABC):
     name: ClassVar[str]
-    evidence: ClassVar[float]  # the gain in log-likelihood over the Weibull that proves it, at about 1 %
+    evidence: ClassVar[float]  # the gain in log-likelihood over the Weibull that proves it, at about 0.5 %
     prior: ClassVar[tuple[tuple[float, float], ...]]  # the mean and standard deviation of each of `own`
 
     @abstractmethod
@@ -100,7 +100,7 @@ class MixtureFamily(Family):
     The likelihood has no bound where one population shrinks onto one age. The prior (tuned) keeps it from that.
     """
 
-    name, evidence, prior = "mixture", 7.0, ((0.2, 1.0), (1.0, 1.0), (-1.5, 2.5), (-1.5, 2.0))
+    name, evidence, prior = "mixture", 8.0, ((0.2, 1.0), (1.0, 1.0), (-1.5, 2.5), (-1.5, 2.0))
 
     def starts(self, log_shape: float) -> list[tuple[float, ...]]:
         spread, sharper = np.exp(-log_shape), max(log_shape + 0.7, 0.7)

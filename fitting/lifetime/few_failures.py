@@ -47,8 +47,7 @@ class ShapePosterior:
 
     @classmethod
     def known(cls, shape: float, scale: float, failures: float) -> Self:
-        """From a Weibayes fit, which takes no failure as one."""
-        failures = max(failures, 1)
+        """From a Weibayes fit."""
         return cls(np.array([shape]), np.ones(1), np.array([failures]), failures, scale)
 
     @property

@@ -1,6 +1,6 @@
 """Find what a class's lives prove beyond one Weibull law: another family, an effect of site, a change over time.
 
-Each has a price in log-likelihood, which plain Weibull lives pay by chance about once in a hundred classes.
+Each has a price in log-likelihood, which plain Weibull lives pay by chance about once in 200 classes.
 The search takes the step that gains most beyond its price, and goes on until none does. So two sites are
 not mistaken for two populations, nor early failures for a worse new design.
 """
@@ -17,8 +17,8 @@ from fitting.numerics.arrays import Array
 
 SITE, FITTED, ERA = "site", "fitted on", "fitted since"  # FITTED is in days, and ERA is made from it
 OLDER, NEWER = "older", "newer"
-CHANCE = 0.01
-CHANGE_EVIDENCE = 5.5  # tuned by simulation: it allows for the search over dates
+CHANCE = 0.005  # tuned: all the tests together then leave 19 plain classes in 20 alone, with room to spare
+CHANGE_EVIDENCE = 6.5  # tuned by simulation: it allows for the search over dates
 FAILURES_TO_SEARCH = 10  # tuned
 LEAST_EXPECTED = 3  # tuned: failures that each side of a change would have had without it
 # Tuned, for speed. A larger class is searched on an even sample of its lives.

@@ -34,6 +34,7 @@ class Tabulated(LifeModel):
     at_birth: float = 0.0
     scale: Real = 1.0
     row: Real = 0
+    may_recover: bool = False  # the hazard can fall again with age, and not only because the law is uncertain
 
     @classmethod
     def of(

@@ -82,6 +82,12 @@ class RepairOutlook:
             * (np.maximum(age / self.unit, 1e-3)) ** (self.shape - 1)
         )
 
+    def after(self, events: Array, expected: Array) -> "RepairOutlook":
+        """Once it has had so many more, where one of frailty 1 would expect so many."""
+        return replace(
+            self, seen=self.seen + events, expected=self.expected + expected, events=self.events + events
+        )
+
     def forecast(self, age: Array) -> Forecast:
         """The time to each one's next failure."""
         more = self.expected * np.expm1(np.minimum(-np.log(SURVIVAL)[:, None] / self.seen, 50)) / self.level
@@ -122,6 +128,16 @@ class RecurrentFit:
         """On the log of life: a rate that is r times as high is a clock that runs r^(1 / k) times as fast."""
         values, covariance = self.maximum.values[3:], self.maximum.covariance[3:, 3:]
         return Effects(self.design, -values / self.shape, covariance / self.shape**2)
+
+    def of_new(self, assets: int) -> RepairOutlook:
+        """Typical ones, with no record yet."""
+        shape, weight, none = (
+            np.full(assets, self.shape),
+            np.full(assets, self.frailty_shape),
+            np.zeros(assets),
+        )
+        level = np.exp(self.maximum.values[2]) / shape
+        return RepairOutlook(shape, level, self.unit, weight, weight, none, none + 1, none)
 
     def outlook(self, records: RepairRecords) -> RepairOutlook:
         shape, weight = np.where(records.age_known, self.shape, 1.0), self.frailty_shape

@@ -1,5 +1,6 @@
 """`wearline explain`."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,11 +11,11 @@ from pipelines.publish.report.data import LIMITS, gather
 from pipelines.publish.report.page import render
 from pipelines.publish.report.what_if import what_if
 from pipelines.publish.results import open_results
-from pipelines.queries import Database, Row
+from pipelines.queries import Database, Row, fetch
 from pipelines.terminal import say, show_table
-from pipelines.wording import counted, figure
+from pipelines.wording import counted, figure, percent
 
-SHOWN = 12
+SHOWN, REPAIRS_SHOWN = 12, 50
 
 
 def explain_asset(folder: Path, asset: str, page: Path | None) -> None:
@@ -26,6 +27,7 @@ def explain_asset(folder: Path, asset: str, page: Path | None) -> None:
             raise UsageError(f"No part of an asset '{asset}' is in service.{''.join(hints)}")
         for part in data["parts"]:
             part["what_if"] = _what_if(database, part)
+            part |= _life_facts(database, part)
     if page:
         page.write_bytes(render(data).encode())
         say(f"Wrote {page}.")
@@ -34,6 +36,23 @@ def explain_asset(folder: Path, asset: str, page: Path | None) -> None:
     for part in data["parts"]:
         _show(part, classes[part["asset_class"], part["component"]])
     say(f"\nAs of {data['as_of']}.", "dim")
+
+
+def _life_facts(database: Database, part: Row) -> dict[str, list[Row]]:
+    """A database that an earlier release published has none of these tables."""
+    tables = {name for (name,) in database.execute("select table_name from duckdb_tables()").fetchall()}
+    own, of_class = [part["life_id"]], [part["asset_class"], part["component"]]
+    in_use = "asset_class = ? and component is not distinct from ? and used"
+    wanted = {
+        "work_done": ("life_id = ? order by age, event", own),
+        "failure_risk": ("life_id = ? and failure_probability_30d is not null", own),
+        "life_models": (in_use, of_class),
+        "covariate_effects": (f"{in_use} and coefficient_lower is not null", of_class),
+    }
+    return {
+        name: fetch(database.execute(f"from {name} where {rows}", values)) if name in tables else []
+        for name, (rows, values) in wanted.items()
+    }
 
 
 def _what_if(database: Database, part: Row) -> list[str]:
@@ -76,12 +95,21 @@ def _show(part: Row, group: Row) -> None:
             [age, value, criteria.get(age)] for age, value in zip(run["ages"], run["values"], strict=True)
         ]
         show_table([f"age, {unit}", run["indicator"], "K_C then"], rows[-SHOWN:])
+    _show_repairs([work for work in part["work_done"] if work["event"] == "repair"], unit)
     say("\nModel", "bold")
     for line in _model_lines(part, group):
         say(f"  {line}")
     if part["rul_p50"] is not None:
         say(
             f"  Remaining life {figure(part['rul_p50'])} {unit}; 90 % between {figure(part['rul_p05'])} and {figure(part['rul_p95'])}."
+        )
+    for risk in part["failure_risk"]:
+        chances = ", ".join(
+            f"{percent(risk[f'failure_probability_{days}d'])} in {days} days" for days in (30, 90, 365)
+        )
+        say(f"  Chance of failing with no planned work: {chances}.")
+        say(
+            f"  Failures expected in a year: {figure(risk['expected_failures_365d'])}, number {risk['rank_in_class']} in its class."
         )
     if costs["preventive_cost"] is not None:
         say("\nCosts", "bold")
@@ -100,6 +128,43 @@ def _show(part: Row, group: Row) -> None:
         say("\n".join(f"  {sentence}" for sentence in part["what_if"]))
 
 
+def _show_repairs(repairs: list[Row], unit: str) -> None:
+    if repairs:
+        say(
+            f"  {counted(len(repairs), 'repair')}{f', the last {REPAIRS_SHOWN}' * (len(repairs) > REPAIRS_SHOWN)}:"
+        )
+        rows = [
+            [
+                each["date"] and each["date"].date(),
+                each["age"],
+                each["failure_mode"],
+                each["cost"],
+                each["downtime"],
+            ]
+            for each in repairs[-REPAIRS_SHOWN:]
+        ]
+        show_table(["date", f"age, {unit}", "mode", "cost", "downtime, h"], rows)
+
+
+def _other_law_lines(part: Row, group: Row) -> list[str]:
+    lines = []
+    for model in part["life_models"]:
+        if not any(fit["method"] == model["method"] for fit in group["fits"]):
+            parameters = json.loads(model["parameters"]).items()
+            listed = ", ".join(f"{name.replace('_', ' ')} {figure(value)}" for name, value in parameters)
+            lines.append(
+                f"Class model: {listed} ({model['method']}, {counted(model['failures'], 'failure')})."
+            )
+    for effect in part["covariate_effects"]:
+        change = (
+            f"{effect['covariate']} {effect['level']}"
+            if effect["level"]
+            else f"one more of {effect['covariate']}"
+        )
+        lines.append(f"Life is {figure(effect['life_ratio'])} times as long with {change}.")
+    return lines
+
+
 def _model_lines(part: Row, group: Row) -> list[str]:
     lines = []
     for fit in group["fits"]:
@@ -108,6 +173,7 @@ def _model_lines(part: Row, group: Row) -> list[str]:
             lines.append(
                 f"Class life: Weibull shape {figure(fit['shape'])}, scale {figure(fit['scale'])}{location} ({fit['method']}, {counted(fit['failures'], 'failure')})."
             )
+    lines += [] if group["parameters"] else _other_law_lines(part, group)
     for run in (run for run in part["indicators"] if run["trend"]):
         blend = ", ".join(
             f"{each['weight']:.0%} {each['model']}"

@@ -164,10 +164,13 @@ class PartsInService:
         if self.repair_outlook:
             return self.repair_outlook.forecast(self.age)
         law, known = self.life_law, self.model.law
-        if not (isinstance(law, Tabulated) and known and known.chosen.unknown_starts):
-            return law.forecast(self.age) if law else None
+        if law is None or known is None:
+            return None
+        forecast = known.forecast(self.age, self.life_factor, self._by_covariates[1])
+        if not (known.chosen.unknown_starts and isinstance(law, Tabulated)):
+            return forecast
         unknown, watched = ~self.start_known, np.fmax(self.lives.seen_for.to_numpy(float), self.age)
-        return law.forecast(self.age).patched(unknown, law.of_unknown_start().forecast(watched)[unknown])
+        return forecast.patched(unknown, law.of_unknown_start().forecast(watched)[unknown])
 
     @cached_property
     def cycles(self) -> CycleHistory:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from decisions.age_replacement import ClassLife, LifeRecord
+from fitting.forecast import Forecast
 from fitting.lifetime.aft import Sample
 from fitting.lifetime.class_law import ClassLaw, choose_law
 from fitting.lifetime.covariates import Covariates, Design, Effects
@@ -83,6 +84,11 @@ class LifeLaw:
         if isinstance(law, Weibull):
             return replace(law, scale=law.scale * factor).broadcast()
         return self.fit.law(np.zeros(len(factor), int))
+
+    def forecast(self, age: Array, factor: Array, doubt: Real = 0.0) -> Forecast:
+        """The remaining life of such parts."""
+        outlook = self.chosen.outlook
+        return (outlook.scaled(factor) if outlook else self.of_parts(factor, doubt)).forecast(age)
 
 
 def covariates_of(tables: LifeTables, lives: pd.DataFrame, columns: CovariateColumns) -> Covariates:

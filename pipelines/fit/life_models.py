@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fitting.lifetime.choice import LifeAnalysis, analyse
+from fitting.lifetime.goodness import with_test_of_fit
 from fitting.lifetime.lives import Lives
 from fitting.lifetime.search import SITE
 from fitting.lifetime.weibull import Weibull
@@ -75,7 +76,7 @@ def fit_life_models(context: RunContext, tables: LifeTables, groups: list[Group]
     if (modes := lives_by_mode(rows)) is not None:
         by_mode, about = modes
         labels = names.iloc[about.group].assign(scope="class", failure_mode=about.failure_mode.to_numpy())
-        frames.append(fit_rows(analyse(by_mode, None, *first.plotting), by_mode, labels))
+        frames.append(mode_rows(analyse(by_mode, None, *first.plotting), by_mode, labels))
     rows = rows.assign(factor=factor[every.start_known.to_numpy()])
     of_assets, ratios = _fit_assets(context, rows[rows.asset_id.notna()], names, laws, first)
     return FittedLaws(
@@ -145,17 +146,29 @@ def _vouched(law: LifeLaw, group: Group) -> LifeLaw:
     return replace(law, record=replace(record, replaced_on_sight=False) if group.indicators else record)
 
 
+def _tested(analysis: LifeAnalysis, lives: Lives) -> LifeAnalysis:
+    methods = {
+        name: with_test_of_fit(fits, lives) if isinstance(fits, WeibullFits) and name != "prior" else fits
+        for name, fits in analysis.methods.items()
+    }
+    stands = [bool(name) and methods[name].trusted[at] for at, name in enumerate(analysis.used)]
+    return LifeAnalysis(methods, np.where(stands, analysis.used, ""))
+
+
+def mode_rows(analysis: LifeAnalysis, lives: Lives, labels: pd.DataFrame) -> pd.DataFrame:
+    return fit_rows(_tested(analysis, lives), lives, labels)
+
+
 def class_rows(
     classes: LifeAnalysis, lives: Lives, labels: pd.DataFrame, laws: list[LifeLaw]
 ) -> pd.DataFrame:
     """The plain fits, marked by the test of fit and by which law is in use, and then the rival Weibull fits."""
-    methods = dict(classes.methods)
+    methods = _tested(classes, lives).methods
     for at, law in enumerate(laws):
-        method, tested, own = classes.used[at] or "mle", law.chosen.goodness, np.arange(len(laws)) == at
-        if tested.is_poor:
-            methods[method] = methods[method].fill(own, status="poor_fit")
-        if np.isnan(getattr(law.fit, "distance", [0])[0]):  # intervals have no plot to measure it on
-            methods[method] = methods[method].fill(own, distance=tested.distance)
+        # A large class's law is chosen on a sample of its lives, and that verdict is the one that counts.
+        if method := classes.used[at]:
+            status = "poor_fit" if law.chosen.goodness.is_poor else law.fit.status[0]
+            methods[method] = methods[method].fill(np.arange(len(laws)) == at, status=status)
     plain = fit_rows(LifeAnalysis(methods, np.array([law.method for law in laws], object)), lives, labels)
     suspensions = lives.total(~lives.failed)
     rivals = [
