@@ -155,8 +155,8 @@ class ClassLife:
         if isinstance(laws, Tabulated) and laws.may_recover:
             for each in np.unique(index[past := (age > due) & ~capped]):
                 own, typical = past & (index == each), replace(laws, scale=1.0, row=distinct[1, each])
-                later = _next_minimum(typical, best.cost_rate[each], costs, (age / scale)[own])
-                due[own] = np.where(np.isnan(later), due[own], later * scale[own])
+                later = _next_minimum(typical, float(best.cost_rate[each]), costs, np.divide(age, scale)[own])
+                due[own] = np.where(np.isnan(later), due[own], later * laws.scale[own])
         return AgeReplacement(due, rate, best.run_to_failure_rate[index] / scale, capped)
 
     def evidence(self, age: Array, factor: Real = 1.0) -> Evidence:

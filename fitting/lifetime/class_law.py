@@ -17,7 +17,7 @@ from fitting.lifetime.families import LOG_SHAPE_SPREAD, USUAL_LOG_SHAPE, WEIBULL
 from fitting.lifetime.few_failures import ShapePosterior
 from fitting.lifetime.goodness import Goodness, goodness
 from fitting.lifetime.model import LifeFits, LifeModel
-from fitting.lifetime.search import CHANCE, ERA, FITTED, Found, eras, search, thinned, with_eras
+from fitting.lifetime.search import CHANCE, ERA, FITTED, NEWER, Found, eras, search, thinned, with_eras
 from fitting.lifetime.tabulated import Tabulated
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS
@@ -29,7 +29,8 @@ FAILURES_TO_SPARE = (
     100  # tuned: with so many of known age, those of unknown start are not worth their assumptions
 )
 KNOWN_SHAPE_SPREAD = 1e-4  # of a prior that holds a stated shape in place
-LEAST_WEIGHT = 0.25  # tuned: of a second family, for it to count in forecasts
+LEAST_WEIGHT = 0.2  # tuned: of a second law, for it to count in forecasts
+EVEN_ODDS_SHORT = 1.3  # tuned by simulation: a change this far short of proof has a Bayes factor near 1
 OPEN_ERROR = 3.0  # tuned: a coefficient with this standard error, per standard deviation, is running off
 HALF_CHI_SQUARED_99_OF_TWO = 4.605  # derived
 
@@ -89,6 +90,9 @@ class ClassLaw:
     law: LifeModel | None = None  # of the typical part
     wears_out: bool = False
     outlook: Tabulated | None = None  # what forecasts go by instead, where the family is in doubt
+    newer_outlook: tuple[float, Tabulated] | None = (
+        None  # likewise from a day on, where a change is suspected
+    )
     goodness: Goodness = field(default_factory=Goodness)  # of the plain fit
     rivals: dict[str, Rival] = field(default_factory=dict)
     effects: Effects | None = None  # those in use
@@ -217,7 +221,7 @@ def _against_rivals(
     chosen = replace(chosen, rivals=rivals, weibull_effects=weibull.effects if names else None)
     for method in order:
         if not method and chosen.method:
-            return _with_outlook(chosen, found)
+            return _with_newer_outlook(_with_outlook(chosen, found), found)
         if method and rivals[method].status == "ok":
             effects = rivals[method].fits.get("", best).effects
             counted = float(sample.lives.count @ (sample.lives.failed & sample.unknown_start))
@@ -245,6 +249,27 @@ def _with_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
     return replace(
         chosen, outlook=Tabulated.of(hazard, np.exp(other.log_scale), chosen.wears_out, chosen.at_birth)
     )
+
+
+def _with_newer_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
+    """Proof of a longer life comes slowly, as failures that do not happen. Until then, forecasts allow for both."""
+    change = found.suspected
+    if chosen.method != "mle" or found.best.design.columns or change is None or change.changed_on is None:
+        return chosen
+    weight = special.expit(change.score - found.score + EVEN_ODDS_SHORT)
+    if weight < LEAST_WEIGHT:
+        return chosen
+    unchanged, fit = chosen.outlook or chosen.law, change.best
+    assert unchanged
+    changed = Tabulated.of(fit.predictive_hazard, np.exp(fit.log_scale), chosen.wears_out, blurred=True)
+    changed = changed.scaled(*fit.effects.of({ERA: np.array([NEWER])}, 1))
+
+    def hazard(age: Array) -> Array:
+        both = np.array([unchanged.cumulative_hazard(age) - chosen.at_birth, changed.cumulative_hazard(age)])
+        return average_hazard(both, np.array([1 - weight, weight]))
+
+    law = Tabulated.of(hazard, np.exp(fit.log_scale), chosen.wears_out, chosen.at_birth)
+    return replace(chosen, newer_outlook=(change.changed_on, law))
 
 
 def _by_rival(chosen: ClassLaw, rival: Rival, effects: Effects | None) -> ClassLaw:

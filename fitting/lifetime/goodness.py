@@ -116,7 +116,7 @@ def with_test_of_fit(fits: WeibullFits, lives: Lives) -> WeibullFits:
         fits.distance.copy(),
         np.searchsorted(lives.group, np.arange(lives.groups + 1)),
     )
-    for at in np.flatnonzero(fits.trusted & (lives.failures >= 3 * FAILURES_A_CELL)):
+    for at in np.flatnonzero(fits.trusted & (lives.failures >= 3 * FAILURES_A_CELL)).tolist():
         own = lives.rows(np.arange(edges[at], edges[at + 1]))
         found = goodness(
             replace(own, group=np.zeros_like(own.group), groups=1), fits.law(at).cumulative_hazard

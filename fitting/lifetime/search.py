@@ -1,6 +1,6 @@
 """Find what a class's lives prove beyond one Weibull law: another family, an effect of site, a change over time.
 
-Each has a price in log-likelihood, which plain Weibull lives pay by chance about once in 200 classes.
+Each has a price in log-likelihood, which plain Weibull lives seldom pay by chance.
 The search takes the step that gains most beyond its price, and goes on until none does. So two sites are
 not mistaken for two populations, nor early failures for a worse new design.
 """
@@ -18,7 +18,7 @@ from fitting.numerics.arrays import Array
 SITE, FITTED, ERA = "site", "fitted on", "fitted since"  # FITTED is in days, and ERA is made from it
 OLDER, NEWER = "older", "newer"
 CHANCE = 0.005  # tuned: all the tests together then leave 19 plain classes in 20 alone, with room to spare
-CHANGE_EVIDENCE = 6.5  # tuned by simulation: it allows for the search over dates
+CHANGE_EVIDENCE = 5.6  # tuned by simulation: with the search over dates, chance gives it once in 50 classes
 FAILURES_TO_SEARCH = 10  # tuned
 LEAST_EXPECTED = 3  # tuned: failures that each side of a change would have had without it
 # Tuned, for speed. A larger class is searched on an even sample of its lives.
@@ -32,6 +32,7 @@ class Found:
     families: dict[str, AftFit] = field(default_factory=dict)  # the others, likewise
     changed_on: float | None = None
     price: float = 0.0
+    suspected: "Found | None" = None  # the likeliest change, where it falls short of proof
 
     @property
     def score(self) -> float:
@@ -102,7 +103,8 @@ def search(sample: Sample, weibull: AftFit, log_shape: tuple[float, float] | Non
             steps.append(fitted(design, found.weibull, family, day, found.price + CHANGE_EVIDENCE))
         step = max(steps, key=lambda each: each.score, default=found)
         if step.score <= found.score:
-            return found
+            unproven = (each for each in steps if each.changed_on != found.changed_on)
+            return replace(found, suspected=next(unproven, None))
         found = fitted(step.best.design, step.weibull, families, step.changed_on, step.price)
 
 

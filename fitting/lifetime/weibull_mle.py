@@ -3,6 +3,7 @@
 import numpy as np
 
 from fitting.lifetime.lives import Lives
+from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS, IntervalLikelihood, Likelihood
 from fitting.numerics.arrays import Array, Real
@@ -110,6 +111,18 @@ def fit_mle_3p(lives: Lives) -> WeibullFits:
         kept = {name: column[chosen] for name, column in vars(plain).items()}
         located = located.fill(chosen, **kept | ({"status": status} if status else {}))
     return fits.fill(enough, **vars(located))
+
+
+def plausible_laws(lives: Lives, location: float = 0.0) -> Weibull:
+    """The laws round the edge of one group's 95 % likelihood-ratio region, at this failure-free age."""
+    lives = lives.after(np.array([location]))
+    fit, likelihood = fit_mle(lives), _likelihood(lives)
+    floor = fit.log_likelihood - _allowed_drop(lives.failures)
+    shapes = fit.shape_lower * (fit.shape_upper / fit.shape_lower) ** (
+        (1 - np.cos(np.linspace(0, np.pi, 41)[:, None])) / 2
+    )
+    levels = np.array([likelihood.level_range(shape, floor) for shape in shapes])[:, :, 0]
+    return Weibull(np.repeat(shapes, 2), likelihood.scale(shapes, levels).ravel(), location)
 
 
 def first_failure(lives: Lives) -> Array:

@@ -13,14 +13,14 @@ import pandas as pd
 from decisions import age_replacement
 from decisions.age_replacement import ClassLife
 from decisions.costs import Costs
-from fitting.lifetime.aft import Sample, fit_aft
-from fitting.lifetime.bounds import BoundedLaw
+from fitting.lifetime.aft import Sample
+from fitting.lifetime.bounds import BoundedLaw, ByDeltaMethod, ByEdge
 from fitting.lifetime.choice import analyse
-from fitting.lifetime.covariates import Design
 from fitting.lifetime.goodness import observed_shares
 from fitting.lifetime.search import SITE
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS
+from fitting.lifetime.weibull_mle import plausible_laws
 from pipelines.cli.life_table import read_life_table
 from pipelines.cli.probability_plot import Panel, check_plot_name, write_plot
 from pipelines.errors import UsageError
@@ -78,13 +78,12 @@ class FittedClass:
             return None
         fitted = class_laws.fitted_law(law)
         if rival := law.chosen.rivals.get(law.method):
-            return BoundedLaw.of_fits(fitted, list(rival.fits.values()))
-        assert law.weibull
+            return ByDeltaMethod(fitted, list(rival.fits.values()))
+        fit = law.weibull
+        assert fit
         if law.method == "weibayes":
-            return BoundedLaw.at_known_shape(fitted, law.weibull)
-        lives = self.sample.lives.after(law.weibull.location)
-        plain = Sample(lives, np.zeros(len(lives.age), bool), np.full(len(lives.age), ""), {})
-        return BoundedLaw.of_fits(fitted, [fit_aft(plain, Design())], law.weibull.location[0])
+            return ByEdge(fitted, Weibull(fit.shape, np.r_[fit.scale_lower, fit.scale_upper]))
+        return ByEdge(fitted, plausible_laws(self.sample.lives, fit.location[0]))
 
     @cached_property
     def figures(self) -> dict[str, list[dict[str, Any]]]:

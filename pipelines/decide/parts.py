@@ -166,7 +166,7 @@ class PartsInService:
         law, known = self.life_law, self.model.law
         if law is None or known is None:
             return None
-        forecast = known.forecast(self.age, self.life_factor, self._by_covariates[1])
+        forecast = known.forecast(self.lives, self.age, self.life_factor, self._by_covariates[1])
         if not (known.chosen.unknown_starts and isinstance(law, Tabulated)):
             return forecast
         unknown, watched = ~self.start_known, np.fmax(self.lives.seen_for.to_numpy(float), self.age)

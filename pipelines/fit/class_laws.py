@@ -85,10 +85,15 @@ class LifeLaw:
             return replace(law, scale=law.scale * factor).broadcast()
         return self.fit.law(np.zeros(len(factor), int))
 
-    def forecast(self, age: Array, factor: Array, doubt: Real = 0.0) -> Forecast:
+    def forecast(self, lives: pd.DataFrame, age: Array, factor: Array, doubt: Real = 0.0) -> Forecast:
         """The remaining life of such parts."""
         outlook = self.chosen.outlook
-        return (outlook.scaled(factor) if outlook else self.of_parts(factor, doubt)).forecast(age)
+        forecast = (outlook.scaled(factor) if outlook else self.of_parts(factor, doubt)).forecast(age)
+        if self.chosen.newer_outlook is None:
+            return forecast
+        day, outlook = self.chosen.newer_outlook
+        newer = (lives.start_known & (lives.started_on >= pd.Timestamp(day, unit="D"))).to_numpy()
+        return forecast.patched(newer, outlook.scaled(factor[newer]).forecast(age[newer]))
 
 
 def covariates_of(tables: LifeTables, lives: pd.DataFrame, columns: CovariateColumns) -> Covariates:

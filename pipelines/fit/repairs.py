@@ -143,7 +143,8 @@ def fit_repairs(
 ) -> FittedRepairs:
     """Of groups that can borrow from each other. Those in `with_law` have a life law that can be trusted."""
     found: dict[int, RepairModel | Fault] = {}
-    histories, frames = [], defaultdict(list)
+    histories: list[_History] = []
+    frames: dict[str, list[dict[str, Any]]] = defaultdict(list)
 
     def contain(error: Exception, group: Group) -> None:
         found[group.id] = Fault.contain(error, FIT_FAILED, group.label, "its repairs could not be fitted")
