@@ -21,8 +21,10 @@ from fitting.lifetime.search import CHANCE, ERA, FITTED, NEWER, Found, eras, sea
 from fitting.lifetime.tabulated import Tabulated
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS
+from fitting.lifetime.weibull_pooled import evidence_of_assets
 from fitting.numerics.arrays import Array
 
+ASSET = "asset number"  # among a sample's covariates: from 0, or -1 for none
 LEAST_FAILURES = 3  # as for the plain fit
 FEW_FAILURES = 20  # tuned: from here on, a plain fit's uncertainty hardly moves a forecast
 FAILURES_TO_SPARE = (
@@ -206,9 +208,10 @@ def _against_rivals(
     rivals |= {first: rival(first, weibull)} if first else {}
     best = weibull if found.best.family is WEIBULL else found.best
     order = [first] if best is weibull else [best.family.name, first]
-    if chosen.method == "mle_3p" and not named and not unknown_starts and order[0]:
+    if chosen.method and not named and not unknown_starts and order[0]:
         beyond = rivals[order[0]].log_likelihood - found.price - best.family.evidence
-        order = order if beyond > plain.log_likelihood[0] - HALF_CHI_SQUARED_99 else [""]
+        if beyond <= _plain_score(sample, plain, chosen.method):
+            order, best = [""], fit_aft(few, Design(), log_shape=log_shape)
     if not log_shape and (modes := fit_competing_modes(paced := typical(best))):
         competing = Rival("competing_modes", modes.modes, Goodness(), np.nan)
         rivals[competing.method] = replace(
@@ -221,13 +224,28 @@ def _against_rivals(
     chosen = replace(chosen, rivals=rivals, weibull_effects=weibull.effects if names else None)
     for method in order:
         if not method and chosen.method:
-            return _with_newer_outlook(_with_outlook(chosen, found), found)
+            plainly = found.best is found.weibull and not names
+            return _with_newer_outlook(_with_outlook(chosen, found), found) if plainly else chosen
         if method and rivals[method].status == "ok":
             effects = rivals[method].fits.get("", best).effects
             counted = float(sample.lives.count @ (sample.lives.failed & sample.unknown_start))
-            chosen = replace(chosen, changed_on=found.changed_on, unknown_starts=counted or None)
+            changed = any(term.covariate == ERA for term in effects.design.columns)
+            chosen = replace(
+                chosen, changed_on=found.changed_on if changed else None, unknown_starts=counted or None
+            )
             return _by_rival(chosen, rivals[method], effects if effects.design.columns else None)
     return chosen
+
+
+def _plain_score(sample: Sample, plain: LifeFits, method: str) -> float:
+    """The plain fit's log-likelihood, with what a failure-free age and unlike assets add beyond their price.
+
+    A few bad assets also look like a second population, or like a change for the worse. Pooling names them.
+    """
+    score = plain.log_likelihood[0] - HALF_CHI_SQUARED_99 * (method == "mle_3p")
+    if ASSET not in sample.covariates:
+        return score
+    return score + max(evidence_of_assets(sample.lives, sample.covariates[ASSET], plain.law(0)), 0)
 
 
 def _with_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
@@ -236,7 +254,7 @@ def _with_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
     So where the log-normal fits about as well as the plain Weibull, forecasts weigh both by their likelihoods.
     """
     other = found.families.get(LogNormalFamily.name)
-    if chosen.method != "mle" or other is None or not other.maximum.converged or other.design.columns:
+    if chosen.method != "mle" or other is None or not other.maximum.converged:
         return chosen
     weight = special.expit(other.maximum.log_likelihood - found.weibull.maximum.log_likelihood)
     if weight < LEAST_WEIGHT:
@@ -254,7 +272,7 @@ def _with_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
 def _with_newer_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
     """Proof of a longer life comes slowly, as failures that do not happen. Until then, forecasts allow for both."""
     change = found.suspected
-    if chosen.method != "mle" or found.best.design.columns or change is None or change.changed_on is None:
+    if chosen.method != "mle" or change is None or change.changed_on is None:
         return chosen
     weight = special.expit(change.score - found.score + EVEN_ODDS_SHORT)
     if weight < LEAST_WEIGHT:

@@ -1,9 +1,12 @@
 """Weibull scales that borrow strength: an asset from its class, a class from a stated prior."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
 from fitting.lifetime.lives import Lives
+from fitting.lifetime.model import LifeModel
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_likelihood import IntervalLikelihood
@@ -23,16 +26,8 @@ def fit_pooled(assets: Lives, class_of: Array, classes: WeibullFits) -> WeibullF
         return fits
     assets, class_of = assets.only(usable), class_of[usable]
     seen, expected = _seen_and_expected(assets, classes.law(class_of[assets.group]))
-    size = len(classes.shape)
-
-    def gain(log_weight: Array) -> Array:
-        weight = np.exp(log_weight)[class_of]
-        mixed = special.gammaln(weight + seen) - special.gammaln(weight) - seen * np.log(weight + expected)
-        return np.bincount(class_of, mixed - weight * np.log1p(expected / weight) + expected, size)
-
-    log_weight = minimise(lambda trial: -gain(trial), np.full(size, -1.0), np.full(size, 8.0), steps=16)
-    # Only repeated failures tell a bad asset from a poor fit.
-    differ = (gain(log_weight) > EVIDENCE_OF_DIFFERENCE) & (np.bincount(class_of, seen > 1, size) > 0)
+    log_weight, gain = _spread_of_assets(seen, expected, class_of, len(classes.shape))
+    differ = gain > EVIDENCE_OF_DIFFERENCE
     weight = np.where(differ, np.exp(log_weight), 1e12)[class_of]
     law = classes.law(class_of)
     scale, lower, upper = _posterior_scale(law, weight + seen, weight + expected)
@@ -49,6 +44,28 @@ def fit_pooled(assets: Lives, class_of: Array, classes: WeibullFits) -> WeibullF
         shape_upper=classes.shape_upper[class_of],
         scale_lower=scale * np.exp(-below),
         scale_upper=scale * np.exp(above),
+    )
+
+
+def _spread_of_assets(seen: Array, expected: Array, class_of: Array, size: int) -> tuple[Array, Array]:
+    """For each class, the log of the gamma factor's shape, and what the factor gains in log-likelihood."""
+
+    def gain(log_weight: Array) -> Array:
+        weight = np.exp(log_weight)[class_of]
+        mixed = special.gammaln(weight + seen) - special.gammaln(weight) - seen * np.log(weight + expected)
+        return np.bincount(class_of, mixed - weight * np.log1p(expected / weight) + expected, size)
+
+    log_weight = minimise(lambda trial: -gain(trial), np.full(size, -1.0), np.full(size, 8.0), steps=16)
+    # Only repeated failures tell a bad asset from a poor fit.
+    return log_weight, gain(log_weight) * (np.bincount(class_of, seen > 1, size) > 0)
+
+
+def evidence_of_assets(lives: Lives, asset: Array, law: LifeModel) -> float:
+    """What pooling one class's assets gains in log-likelihood, beyond its price. `asset` is -1 for none."""
+    assets = replace(lives, group=asset, groups=int(asset.max(initial=0)) + 1).rows(asset >= 0)
+    seen, expected = _seen_and_expected(assets, law)
+    return float(
+        _spread_of_assets(seen, expected, np.zeros(len(seen), int), 1)[1][0] - EVIDENCE_OF_DIFFERENCE
     )
 
 
@@ -89,7 +106,7 @@ def fit_weibayes(lives: Lives, shape: Array) -> WeibullFits:
     return fits.fill(given, status="ok", location=0.0, **columns)
 
 
-def _seen_and_expected(lives: Lives, law: Weibull) -> tuple[Array, Array]:
+def _seen_and_expected(lives: Lives, law: LifeModel) -> tuple[Array, Array]:
     hazard = law.cumulative_hazard((lives.age + lives.latest) / 2) - law.cumulative_hazard(lives.entry)
     return lives.total(lives.failed & (lives.latest > 0)), lives.total(hazard)
 

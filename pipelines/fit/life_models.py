@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fitting.lifetime.choice import LifeAnalysis, analyse
+from fitting.lifetime.class_law import ASSET
 from fitting.lifetime.goodness import with_test_of_fit
 from fitting.lifetime.lives import Lives
 from fitting.lifetime.search import SITE
@@ -123,6 +124,7 @@ def _choose_laws(
         columns = CovariateColumns.of(own_cells)
         # Where there are readings, they show a change sooner than failures do.
         covariates = columns.read(own_cells, None if group.indicators else rows.started_on.iloc[own])
+        covariates[ASSET] = pd.factorize(rows.asset_id.iloc[own])[0]
         sample = replace(every.rows(np.arange(*pair)), covariates=covariates)
         law = class_laws.fit_class(sample, planned[own], named, classes.fit_of(at), classes.used[at])
         laws.append(law := _vouched(replace(law, columns=columns), group))

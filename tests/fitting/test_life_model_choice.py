@@ -12,7 +12,7 @@ from fitting import Lives, Weibull, fit_mle
 from fitting.lifetime.aft import Sample, fit_aft
 from fitting.lifetime.bounds import ByDeltaMethod, ByEdge
 from fitting.lifetime.choice import analyse
-from fitting.lifetime.class_law import choose_law
+from fitting.lifetime.class_law import ASSET, choose_law
 from fitting.lifetime.covariates import Design
 from fitting.lifetime.families import LogNormalFamily
 from fitting.lifetime.goodness import goodness
@@ -165,6 +165,13 @@ def test_a_level_with_no_failure_has_a_finite_effect():
     effects = chosen(sample(life, make == "a", covariates={"make": make}), ["make"]).effects
     (row,) = (row for row in effects.rows() if row["level"] == "b")
     assert row["status"] == "few_failures" and 1.5 < row["life_ratio"] < 6
+
+
+def test_unlike_assets_are_pooled_and_not_taken_for_another_family():
+    rng, asset = np.random.default_rng(13), np.repeat(np.arange(30), 12)
+    life = 100 * rng.lognormal(0, 0.5, 30)[asset] * rng.weibull(3, 360)
+    assert chosen(sample(life)).method != "mle"
+    assert chosen(sample(life, covariates={ASSET: asset})).method in ("mle", "mle_3p")
 
 
 def test_a_change_is_dated():

@@ -2,6 +2,7 @@
 
 from decisions.age_replacement import LEAST_SAVING, AgeReplacement
 from decisions.policies.fixed_age import FixedAge
+from decisions.policies.repair_or_replace import RepairOrReplace
 from decisions.policies.run_to_failure import RunToFailure
 from decisions.policies.stand_ins import NoCosts, NoLifeModel, UsualSpacing
 from fitting.lifetime.search import ERA
@@ -105,6 +106,8 @@ def _usual_spacing(policy: UsualSpacing, case: Case) -> list[str]:
 def _no_life_model(policy: NoLifeModel, case: Case) -> list[str]:
     model, group = case.parts.model, case.parts.group
     aside = _readings_unused(model)
+    if group.settings.policy == RepairOrReplace.name:
+        return case.for_all(f"Review: {group.label} has too few repairs on record to forecast by.")
     if group.repairs and not aside:
         return case.for_all(
             f"Review: {group.label} is repaired rather than renewed, and has too few repairs on record to forecast by; set `policy` to imperfect_pm, multi_state or series_system, and give its life law."
