@@ -173,7 +173,9 @@ def fit_aft(
         return sample.log_likelihoods(family, own, log_scale)
 
     found = [
-        maximise(rows, matrix, lives.count, np.r_[own, level + shift, slopes], mean, precision)
+        maximise(
+            rows, matrix, lives.count, np.r_[own, level + shift, slopes], mean, precision, family.least_gain
+        )
         for *own, shift in family.starts(first)
     ]
     return AftFit(family, design, max(found, key=lambda each: (each.converged, each.log_likelihood)))

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import special
 
 from fitting.numerics.arrays import Array
+from fitting.numerics.regression import LEAST_GAIN
 
 SCORE_ONE_SIDED_90 = 1.28  # derived: a quantile of the normal law
 # Tuned. Shapes met in practice: 0.45 to 7 holds 95 % of them. It matters only while failures are few.
@@ -24,6 +25,7 @@ class Family(ABC):
     name: ClassVar[str]
     evidence: ClassVar[float]  # the gain in log-likelihood over the Weibull that proves it, at about 0.5 %
     prior: ClassVar[tuple[tuple[float, float], ...]]  # the mean and standard deviation of each of `own`
+    least_gain: ClassVar[float] = LEAST_GAIN  # in log-likelihood, at which the search stops
 
     @abstractmethod
     def starts(self, log_shape: float) -> list[tuple[float, ...]]:
@@ -101,6 +103,7 @@ class MixtureFamily(Family):
     """
 
     name, evidence, prior = "mixture", 8.0, ((0.2, 1.0), (1.0, 1.0), (-1.5, 2.5), (-1.5, 2.0))
+    least_gain = 0.01  # with one population the likelihood is a flat ridge, which is slow to climb
 
     def starts(self, log_shape: float) -> list[tuple[float, ...]]:
         spread, sharper = np.exp(-log_shape), max(log_shape + 0.7, 0.7)

@@ -34,7 +34,13 @@ class Maximum:
 
 @np.errstate(all="ignore")
 def maximise(
-    rows: RowLikelihood, design: Array, weight: Array, start: Array, mean: Array, precision: Array
+    rows: RowLikelihood,
+    design: Array,
+    weight: Array,
+    start: Array,
+    mean: Array,
+    precision: Array,
+    least_gain: float = LEAST_GAIN,
 ) -> Maximum:
     """Newton's method, with steps that always lead uphill. `mean` and `precision` are a normal prior."""
     shared = len(start) - design.shape[1]
@@ -56,7 +62,7 @@ def maximise(
         sizes, axes = np.linalg.eigh(np.diag(precision) - curvature)
         covariance = (axes / np.maximum(np.abs(sizes), 1e-9)) @ axes.T
         step = covariance @ slope
-        if converged := bool(step @ slope < LEAST_GAIN):
+        if converged := bool(step @ slope < least_gain):
             break
         step *= min(1, LONGEST_STEP / np.abs(step).max())
         for share in 0.5 ** np.arange(20):
