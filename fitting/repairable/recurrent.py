@@ -172,6 +172,8 @@ def fit_recurrent(records: RepairRecords, design: Design, others: RecurrentFit |
         return found
 
     mean, precision = _prior(records, design, unit, others)
+    if not known.any():  # nothing tells the shape, and every asset has a constant rate
+        mean[0], precision[0] = 0.0, 1e8
     matrix = design.matrix(records.covariates, len(records))[watched]
     maximum = maximise(rows, matrix, np.ones(len(count)), mean, mean, precision)
     return RecurrentFit(design, unit, maximum, events, borrowed=events < LEAST_EVENTS)

@@ -1,12 +1,17 @@
 -- One row a class and component, and one for each of its assets: mean time between failures, and mean time to repair.
-with repairs as (
+with counted as (
+    -- A life that is watched from its first event on cannot count that event.
+    select *, not start_known and exposure = watched_age as from_first from lives
+),
+
+repairs as (
     -- Orders at one moment are one stop.
     select life_id, count(*) as repairs, sum(hours order by hours) as hours, count(hours) as timed
     from (
         select life_id, sum(work_done.downtime order by work_done.downtime) as hours
         from work_done
-        join lives using (life_id)
-        where event = 'repair' and work_done.age >= entry_age
+        join counted using (life_id)
+        where event = 'repair' and work_done.age >= entry_age and not (from_first and work_done.age = 0)
         group by life_id, work_done.age
     )
     group by life_id
@@ -15,10 +20,12 @@ with repairs as (
 watched as (
     select
         life_id, asset_class, component, asset_id,
-        count * coalesce(exposure, 0) as exposure, count * (status = 'failure' and exposure is not null)::integer + coalesce(repairs, 0) as failures,
+        count * coalesce(counted.exposure, 0) as exposure,
+        count * (status = 'failure' and counted.exposure is not null and not (from_first and age = 0))::integer
+            + coalesce(repairs, 0) as failures,
         coalesce(hours, 0) + coalesce(if(status = 'failure', downtime, null), 0) as hours,
         coalesce(timed, 0) + (status = 'failure' and downtime is not null)::integer as timed
-    from lives
+    from counted
     left join repairs using (life_id)
 ),
 

@@ -1,5 +1,7 @@
 """Reasons for advice on assets that are repaired."""
 
+import numpy as np
+
 from decisions.policies.repair_or_replace import RepairCosts
 from pipelines.decide.reasons.case import Case, worded
 from pipelines.wording import counted, figure
@@ -13,14 +15,14 @@ def _repair_or_replace(costs: RepairCosts, case: Case) -> list[str]:
     assert outlook and repairs
     span, per = (YEAR_DAYS, "a year") if group.clock == "calendar" else (1000, f"per 1,000 {group.unit}")
     note = " (its class has too few repairs, and borrows from the others)" * repairs.fit.borrowed
+    # The first repair of an asset that only the logs name is on record, though the model starts from it.
+    work = case.parts.work_done
+    repaired = work[work.event.eq("repair")].groupby("life_id").age.nunique()
+    logged = np.maximum(outlook.events, repaired.reindex(case.parts.lives.life_id, fill_value=0).to_numpy())
     silences = case.amounts(outlook.silence)
 
     def reason(part: int, action: str) -> str:
-        record = (
-            f"after {counted(outlook.events[part], 'repair')}"
-            if outlook.events[part]
-            else "with no repair on record"
-        )
+        record = f"after {counted(logged[part], 'repair')}" if logged[part] else "with no repair on record"
         repairing, renewing = (
             figure(float(f"{span * each[part]:.2g}")) for each in (costs.repairing, costs.renewing)
         )
