@@ -228,6 +228,8 @@ def _against_rivals(
             return _with_newer_outlook(_with_outlook(chosen, found), found) if plainly else chosen
         if method and rivals[method].status == "ok":
             effects = rivals[method].fits.get("", best).effects
+            # Most classes never change, so a change that is only just proven is as likely to be chance.
+            effects = effects.doubted(ERA, special.expit(found.change_margin))
             counted = float(sample.lives.count @ (sample.lives.failed & sample.unknown_start))
             changed = any(term.covariate == ERA for term in effects.design.columns)
             chosen = replace(

@@ -136,6 +136,16 @@ class Effects:
             variance += self._spread(name, own) * self.design.unknown(name, covariates[name])
         return np.exp(np.clip(matrix @ self.coefficients, -20, 20)), np.sqrt(np.maximum(variance, 0))
 
+    def doubted(self, name: str, chance: float) -> "Effects":
+        """The mean and variance of a covariate's effect that is real only with this chance, and otherwise 0."""
+        weight = np.array([chance if term.covariate == name else 1.0 for term in self.design.columns])
+        added = weight * (1 - weight) * (self.coefficients**2 + np.diag(self.covariance))
+        return Effects(
+            self.design,
+            weight * self.coefficients,
+            np.outer(weight, weight) * self.covariance + np.diag(added),
+        )
+
     def _spread(self, name: str, own: Array) -> float:
         effect = self.coefficients[own]
         if name in self.design.numbers:

@@ -33,6 +33,7 @@ class Found:
     changed_on: float | None = None
     price: float = 0.0
     suspected: "Found | None" = None  # the likeliest change, where it falls short of proof
+    change_margin: float = np.inf  # by how much the change was proven
 
     @property
     def score(self) -> float:
@@ -89,6 +90,7 @@ def search(sample: Sample, weibull: AftFit, log_shape: tuple[float, float] | Non
         return Found(best, plain, others, day, price if plain.maximum.converged else np.inf)
 
     found = fitted(weibull.design, weibull, families, None, 0.0)
+    margin = np.inf
     while True:
         # A step is tried with the family in use, and with the Weibull, which it may make good again.
         family, steps = [found.best.family] * (found.best.family is not WEIBULL), []
@@ -104,7 +106,8 @@ def search(sample: Sample, weibull: AftFit, log_shape: tuple[float, float] | Non
         step = max(steps, key=lambda each: each.score, default=found)
         if step.score <= found.score:
             unproven = (each for each in steps if each.changed_on != found.changed_on)
-            return replace(found, suspected=next(unproven, None))
+            return replace(found, suspected=next(unproven, None), change_margin=margin)
+        margin = step.score - found.score if step.changed_on != found.changed_on else margin
         found = fitted(step.best.design, step.weibull, families, step.changed_on, step.price)
 
 
