@@ -10,6 +10,8 @@ from pipelines.queries import Database
 
 # Results that have the columns of the published table. The others have theirs in sql/published/_results.sql.
 AS_PUBLISHED: tuple[str, ...] = (
+    "life_models",
+    "covariate_effects",
     "wear_models",
     "policy_parameters",
     "policy_optima",

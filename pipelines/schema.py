@@ -9,15 +9,19 @@ from pipelines.queries import Database, literal
 
 TABLES = (
     "recommendations",
+    "failure_risk",
     "work_schedule",
     "changes",
     "spares_forecast",
     "recommendation_history",
     "inspection_decisions",
     "lives",
+    "work_done",
     "readings",
     "forecasts",
     "class_terms",
+    "life_models",
+    "covariate_effects",
     "weibull_fits",
     "wiener_fits",
     "wear_models",
@@ -35,7 +39,7 @@ TABLES = (
     "loads",
     "runs",
 )
-VIEWS = "due_soon", "overdue", "worst_assets", "fleet_health", "recommendation_changes"
+VIEWS = "due_soon", "overdue", "worst_assets", "mtbf", "fleet_health", "recommendation_changes"
 
 
 @dataclass(frozen=True)

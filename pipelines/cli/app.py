@@ -137,14 +137,29 @@ def fit(
         str | None, typer.Option(help="The decimal mark, where the file leaves it open.")
     ] = None,
     as_json: Json = False,
+    covariate: Annotated[
+        list[str] | None, typer.Option(help="A column that may change the life. Repeat it for several.")
+    ] = None,
+    shape: Annotated[float | None, typer.Option(help="A known Weibull shape (Weibayes).")] = None,
+    b_life: Annotated[
+        list[float] | None,
+        typer.Option(metavar="PERCENT", help="Also give the age by which so many fail. B10 is always given."),
+    ] = None,
+    at: Annotated[
+        list[float] | None, typer.Option(metavar="AGE", help="Give the reliability at this age.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Write a probability plot to this .svg or .html file.")
+    ] = None,
 ) -> None:
     """A quick Weibull analysis of one file, with no workspace."""
-    from pipelines.cli.fit import fit_file
+    from pipelines.cli.fit import FitOptions, fit_file
 
     columns = {
         name: column for name, column in {"age": age, "status": status, "asset_class": by}.items() if column
     }
-    fit_file(file, columns, decimal, (preventive_cost, corrective_cost), as_json)
+    options = FitOptions(covariate or (), shape, b_life or (), at or (), plot)
+    fit_file(file, columns, decimal, (preventive_cost, corrective_cost), as_json, options)
 
 
 @app.command()

@@ -33,7 +33,7 @@ class IndicatorSettings(Section):
 
 class PriorLife(Section):
     shape: Positive
-    scale: Positive
+    scale: Positive | None = None
 
 
 class PeriodicSettings(Section):

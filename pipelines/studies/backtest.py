@@ -26,6 +26,7 @@ from pipelines.lives.groups import Group
 from pipelines.lives.stage import lives_of
 from pipelines.runner import IN_PROCESS, Runner
 from pipelines.store.manifest import Manifest
+from pipelines.studies.repaired import forecasts_at_repairs
 
 METER_STEP = 2**0.5  # tuned: logs without dates are cut at meters that grow by this factor
 MOST_LIVES = 5000  # tuned: of one group, so that a huge fleet replays in bounded memory
@@ -138,17 +139,24 @@ def _forecasts(tables: LifeTables, group: Group, model: GroupModel, period: Peri
     if model.models.wear and model.costs:
         readings = tables.readings.read(group.lives, among=lives.life_id.to_numpy())
         return _at_inspections(group, model, lives, readings, period)
+    if model.models.repairs:
+        clock = "date" if period.is_dated else "meter"
+        made = forecasts_at_repairs(tables, model, lives, lambda repairs: period.holds(repairs[clock]))
+        return made.assign(cut_off=period.label)
     # Without readings there is one forecast a life, made when it starts.
     lives, life = (
         lives[period.holds(lives.started_on if period.is_dated else lives.start_at)],
         model.models.life,
     )
-    if lives.empty or life is None:
+    if lives.empty or life is None or model.law is None:
         return pd.DataFrame()
-    issued = life.for_new_part(model.costs) if model.costs else Decision.of("review", np.nan, 1)
+    factor, doubt = model.law.factors(tables, lives)
+    issued = Decision.of("review", np.nan, len(lives))
+    if model.costs:
+        issued = life.for_new_part(model.costs, model.law.of_parts(factor, doubt), factor)
     made = pd.DataFrame({"life_id": lives.life_id, "age": 0.0, "date": lives.started_on})
-    made = made.assign(action=issued.action[0], due_age=issued.due_age[0])
-    return _with_quantiles(made, life.law.forecast(np.zeros(len(made))), model, period)
+    made = made.assign(action=issued.action, due_age=issued.due_age)  # by its own covariates
+    return _with_quantiles(made, model.law.forecast(lives, np.zeros(len(made)), factor, doubt), model, period)
 
 
 def _at_inspections(

@@ -10,6 +10,7 @@ from pipelines.context import RunContext
 from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.fit.results import GroupModel, fault_row
 from pipelines.handles import NO_ROWS, ResultTables, Rows
+from pipelines.studies.repaired import compare_repairs
 from pipelines.wording import figure
 
 UNPROVEN = "No saving is claimed: by the model, most parts outlive the ages that any have been followed to."
@@ -47,7 +48,7 @@ def _why_not(model: GroupModel) -> str | None:
         return f"its policy, {model.group.settings.policy}, has its own optimum in policy_optima"
     if costs is None:
         return "its costs are not set"
-    if model.models.wear:
+    if model.models.wear or model.models.repairs:
         return None
     if life is None:
         return "it has no life law that can be trusted"
@@ -61,6 +62,8 @@ def _why_not(model: GroupModel) -> str | None:
 def _rows(model: GroupModel, parts: int, seed: int) -> list[dict]:
     wear, life, costs = model.models.wear, model.models.life, model.costs
     assert costs
+    if model.models.repairs:
+        return compare_repairs(model, parts, seed)
     if wear:
         outcomes = comparison.compare_by_wear(wear, costs, parts, seed)
     else:

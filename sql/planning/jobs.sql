@@ -58,6 +58,7 @@ order by job_id;
 create view dated_parts as
 select
     group_id, life_key, advice.age, age_today, due_age, action, renewal_age, share_left, log_life,
+    life_factor, repair_rate, repair_certainty,
     now_date, usage_rate, expected_rate, use_profile, standby
 from advice
 join lives using (life_id)

@@ -22,16 +22,16 @@ with errors as (
 
 -- A replacement counts if it fell due before the next inspection could change the advice.
 advice as (
-    select *, lead(age) over (partition by life_id order by age) as revised_at from judged
+    select *, lead(age) over (partition by life_id, life order by age) as revised_at from judged
 ),
 
 outcomes as (
     select
-        asset_class, component, any_value(failed) as failed, any_value(life) as life,
+        asset_class, component, any_value(failed) as failed, life, -- a repaired asset has one for each repair
         min(due_age) filter (action = 'replace' and due_age < life and due_age <= coalesce(revised_at, life)) as replaced_at,
         bool_or(revised_at is null and action = 'inspect' and due_age < life) as inspection_due
     from advice
-    group by asset_class, component, life_id
+    group by asset_class, component, life_id, life
 ),
 
 warnings as (

@@ -1,13 +1,15 @@
 -- One row a forecast made in the replay, and then with what became of the part.
 create temp table replayed (
     life_id integer, age double, date timestamp, cut_off text, action text, due_age double,
+    next_failure double, -- for an asset that is repaired, its age at the next repair
     rul_p05 double, rul_p50 double, rul_p95 double, baseline_p05 double, baseline_p50 double, baseline_p95 double
 );
 
 create temp view judged as
 select
-    asset_class, nullif(component, '') as component, asset_id, number::integer as life_number, replayed.*,
-    coalesce(ended_by = 'failure', false) as failed, watched_age as life, watched_age - replayed.age as remaining
+    asset_class, nullif(component, '') as component, asset_id, number::integer as life_number, replayed.* exclude (next_failure),
+    coalesce(ended_by = 'failure', false) or next_failure is not null as failed,
+    coalesce(next_failure, watched_age) as life, coalesce(next_failure, watched_age) - replayed.age as remaining
 from replayed
 join lives using (life_id);
 
