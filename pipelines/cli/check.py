@@ -1,24 +1,30 @@
 """`wearline check`."""
 
+import json
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from pipelines import schema
-from pipelines.ingest.sources.inbox import Intake, take_in
+from pipelines.ingest.intake import take_in
+from pipelines.ingest.sources.base import Intake
 from pipelines.lives.stage import lives_of
 from pipelines.publish.database import Tonight, publishing
-from pipelines.queries import Database
+from pipelines.queries import Database, fetch
 from pipelines.runner import IN_PROCESS
 from pipelines.settings.fleet import load_settings
+from pipelines.store.manifest import Load
 from pipelines.store.store import Store
 from pipelines.terminal import say
 from pipelines.wording import counted
 from pipelines.workspace import new_context
 
 SHOWN = 5
+FATES = "loaded", "duplicate", "superseded", "rejected", "ignored"
+WHERE = "where load_id = ? and sheet is not distinct from ?"
 
 
-def check_inbox(root: Path) -> int:
+def check_inbox(root: Path, as_json: bool = False) -> int:
     """Returns the exit code. New files go to a scratch store, and the real one is only read."""
     settings, stored = load_settings(root), Store(root.resolve() / "store")
     manifest = stored.read()
@@ -31,19 +37,54 @@ def check_inbox(root: Path) -> int:
         with publishing(context.on(lives.as_of), Tonight(intake, lives), ":memory:") as database:
             for table in "loads", "rejected_rows", "data_quality":
                 schema.create(database, table)
-            _report(database, intake)
-    say("\nNothing was stored.", "dim")
+            if as_json:
+                print(json.dumps(list(_listed(database, intake)), indent=2))
+            else:
+                _report(database, intake)
     return 3 if intake.refused else 0
 
 
-def _report(database: Database, intake: Intake) -> None:
+def _present(intake: Intake) -> Iterator[tuple[str, Load, str | None]]:
+    """Each file that the sources have, its load, and why that does not count for it."""
     for name, seen in intake.manifest.inbox.items():
-        load = next(each for each in reversed(intake.manifest.loads) if each.sha256 == seen.sha256)
-        if load.forgotten or load.name != name:
-            say(
-                f"\n{name}: {'forgotten' if load.forgotten else f'a copy of {load.name}'}, so it is not loaded",
-                "bold",
-            )
+        same = [each for each in intake.manifest.loads if each.sha256 == seen.sha256]
+        load = max(same, key=lambda each: (each.name == name, each.id))
+        yield (
+            name,
+            load,
+            "forgotten" if load.forgotten else f"a copy of {load.name}" if load.name != name else None,
+        )
+
+
+def _listed(database: Database, intake: Intake) -> Iterator[dict[str, object]]:
+    def entry(file: str, sheet: str, status: str, reason: str | None) -> dict[str, object]:
+        about = {"file": file, "sheet": sheet or None, "kind": None, "status": status, "reason": reason}
+        return {**about, **dict.fromkeys(("rows", *FATES), 0), "columns": {}}
+
+    told = set()
+    for name, load, unused in _present(intake):
+        if unused:
+            yield entry(name, "", "skipped", unused)
+            continue
+        for table in load.tables:
+            told.add(where := f"{name} [{table.sheet}]" if table.sheet else name)
+            query = f"select status, rows, {', '.join(FATES)} from published.loads {WHERE}"
+            (counts,) = fetch(database.execute(query, [load.id, table.sheet or None]))
+            status = counts.pop("status")
+            about = entry(name, table.sheet, "skipped" if where in intake.skipped else status, table.refusal)
+            yield about | counts | {"kind": table.kind, "columns": table.headers}
+    for status, reasons in ("refused", intake.refused), ("skipped", intake.skipped):
+        for name, reason in reasons.items():
+            if name not in told or not any(
+                reason == table.refusal for load in intake.manifest.loads for table in load.tables
+            ):
+                yield entry(name, "", status, reason)
+
+
+def _report(database: Database, intake: Intake) -> None:
+    for name, load, unused in _present(intake):
+        if unused:
+            say(f"\n{name}: {unused}, so it is not loaded", "bold")
             continue
         for table in (each for each in load.tables if each.kind):
             say(f"\n{name}{f' [{table.sheet}]' * bool(table.sheet)}: {table.kind}", "bold")
@@ -66,23 +107,22 @@ def _report(database: Database, intake: Intake) -> None:
         say(f"\n{problem} ({count:,}), such as {detail} {effect}", "yellow")
     if not intake.manifest.inbox and not intake.refused:
         say("The inbox has no files.")
+    say("\nNothing was stored.", "dim")
 
 
 def _fates(database: Database, sheet: list[object]) -> None:
-    where = "where load_id = ? and sheet is not distinct from ?"
-    fates = "loaded", "duplicate", "superseded", "rejected", "ignored"
     rows, *counts = database.execute(
-        f"select rows, {', '.join(fates)} from published.loads {where}", sheet
+        f"select rows, {', '.join(FATES)} from published.loads {WHERE}", sheet
     ).fetchall()[0]
     say(
         f"  {counted(rows, 'row')}: "
         + ", ".join(
             f"{count:,} {fate}"
-            for fate, count in zip(fates, counts, strict=True)
+            for fate, count in zip(FATES, counts, strict=True)
             if count or fate == "loaded"
         )
     )
-    reasons = f"select min(line) as first, count(*), reason from published.rejected_rows {where} group by reason order by first"
+    reasons = f"select min(line) as first, count(*), reason from published.rejected_rows {WHERE} group by reason order by first"
     found = database.execute(reasons, sheet).fetchall()
     for line, count, reason in found[:SHOWN]:
         say(f"    line {line}{f' and {count - 1:,} more' * (count > 1)}: {reason}", "yellow")

@@ -14,8 +14,8 @@ import pandas as pd
 from pipelines.errors import RefusedError, UsageError
 from pipelines.ingest.mapping.proposal import Proposal, propose
 from pipelines.ingest.mapping.records import read_records
+from pipelines.ingest.parsing.files import is_data_file
 from pipelines.ingest.preview import split
-from pipelines.ingest.sources.inbox import is_data_file
 from pipelines.settings.fleet import FILL_IN, Settings
 from pipelines.terminal import say
 

@@ -1,6 +1,7 @@
 """Read one file outside any workspace."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
@@ -15,14 +16,13 @@ from pipelines.store.manifest import Load
 
 
 def split(file: Path, scratch: Path) -> tuple[Load, list[Sheet]]:
-    """The file's sheets that hold something."""
+    """The file's sheets that hold something, and are not hidden."""
     if not file.is_file():
         raise UsageError(f"{file} is not a file.")
     cells = scratch / "cells.parquet"
-    load = Load(
-        id=0, run_id=0, name=file.name, size=0, sha256="", modified=0, form=split_file(file, UNMAPPED, cells)
-    )
-    return load, [sheet for sheet in sheets_in(cells) if sheet.head(1)]
+    found = asdict(split_file(file, UNMAPPED, cells))
+    load = Load(id=0, run_id=0, name=file.name, size=0, sha256="", modified=0, **found)
+    return load, [sheet for sheet in sheets_in(cells) if sheet.head(1) and sheet.name not in load.hidden]
 
 
 def preview(file: Path, scratch: Path, source_for: Callable[[Sheet], Source]) -> pd.DataFrame:

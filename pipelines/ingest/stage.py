@@ -1,7 +1,8 @@
 """The ingest stage: the sources' new rows, into the store."""
 
 from pipelines.context import RunContext
-from pipelines.ingest.sources.inbox import Intake, take_in
+from pipelines.ingest.intake import take_in
+from pipelines.ingest.sources.base import Intake
 from pipelines.runner import Runner
 
 

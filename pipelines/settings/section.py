@@ -84,7 +84,9 @@ def _explain(fault: Any, path: Path, text: str) -> str:
     ]
     message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
     message = message.replace("Field required", "is missing")
-    if fault["type"] != "missing" and not isinstance(fault["input"], dict):
+    # Whole sections are not quoted, nor is what may hold a password.
+    secret = keys[:1] == ["sources"] and (len(keys) < 3 or keys[2] in ("url", "options"))
+    if fault["type"] != "missing" and not isinstance(fault["input"], dict) and not secret:
         message += f", not {fault['input']!r}"
     unknown = re.match(r"unknown setting '(.*?)'\.", message)
     position = 0

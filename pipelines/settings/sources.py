@@ -1,13 +1,14 @@
-"""How to read a user's files, where their columns do not say."""
+"""Where a user's records come from, and how to read them where their columns do not say."""
 
 import codecs
+import re
 from datetime import date
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
-from pipelines.settings.section import Count, Number, Positive, Section, Texts, nearest
+from pipelines.settings.section import Amount, Count, Number, Positive, Section, Texts, nearest
 
 Kind = Literal["assets", "events", "readings", "lives", "spans"]
 Event = Literal["install", "failure", "replacement", "retire", "repair", "service", "meter", "ignore"]
@@ -15,19 +16,32 @@ Status = Literal["failure", "suspension", "failed_before", "ignore"]
 FieldName = Literal[
     "asset_id", "asset_class", "installed_on", "site", "system_id", "component", "record_id",
     "date", "meter", "event", "failure_mode", "cost", "downtime", "indicator", "value",
-    "age", "status", "count", "entry_age", "age_upper",
+    "age", "status", "count", "entry_age", "age_lower", "age_upper",
     "start_date", "end_date", "failure_date", "start_meter", "end_meter",
 ]  # fmt: skip
 FIELDS: tuple[str, ...] = get_args(FieldName)
 
+# These say where a source is, and nothing about how its tables are read.
+_CONNECTION = {"files", "name", "url", "url_env", "options", "retries", "stale_after_days"}
+
 
 class Source(Section):
     files: Texts
+    name: str | None = None
+    # These two may hold a password, so they are in no dump, fingerprint or log.
+    url: Annotated[str | None, Field(repr=False, exclude=True)] = None
+    options: Annotated[dict[str, Any], Field(repr=False, exclude=True)] = {}
+    url_env: str | None = None
+    query: str | None = None
+    cursor: str | None = None
+    overlap: Amount = 0
+    retries: Annotated[int, Field(ge=0, le=6)] = 2
     sheet: str | None = None
     kind: Kind | Literal["ignore"] | None = None
     columns: dict[str, Texts] = {}
     values: dict[str, str] = {}
     indicators: dict[str, str] = {}
+    across: Literal["date", "meter"] | None = None
     event_words: dict[str, Event] = {}
     status_words: dict[str, Status] = {}
     empty_words: Texts = ()
@@ -37,10 +51,36 @@ class Source(Section):
     encoding: str | None = None
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
     header_line: Count | None = None
+    header_rows: Literal[0, 1, 2] = 1
     stale_after_days: Positive | None = None
     snapshot: bool = False
     keep_repeats: bool = False
     unknown_start_until: date | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _connection(cls, given: Any) -> Any:
+        """A database's loads bear its name, and a folder's lie below its name. `files` is made to say so."""
+        if not isinstance(given, dict) or not any(map(given.get, ("url", "url_env", "query", "name"))):
+            if isinstance(given, dict) and any(map(given.get, ("cursor", "overlap", "options"))):
+                raise ValueError("`cursor`, `overlap` and `options` need a `name`, and a `url` or `url_env`")
+            return given
+        name, files = given.get("name"), given.get("files", "*")
+        if not isinstance(name, str) or not re.fullmatch(r"\w[\w .-]*", name):
+            raise ValueError('a database or folder needs a `name` of letters and digits, such as "orders"')
+        if bool(given.get("url")) == bool(given.get("url_env")):
+            raise ValueError("give either `url`, or `url_env` for the environment variable that holds it")
+        if not re.fullmatch(r"\w*", str(given.get("url_env") or "")):
+            raise ValueError(
+                "`url_env` should be the name of an environment variable, and not the URL itself"
+            )
+        if given.get("cursor") and (given.get("snapshot") or not given.get("query")):
+            raise ValueError("`cursor` needs a `query`, and cannot go with `snapshot`")
+        if given.get("overlap") and not given.get("cursor"):
+            raise ValueError("`overlap` needs a `cursor`")
+        patterns = files if isinstance(files, list | tuple) else [files]
+        below = [f"{name}/{str(pattern).removeprefix(name + '/')}" for pattern in patterns]
+        return given | {"files": name if given.get("query") else below}
 
     @field_validator("columns", "values")
     @classmethod
@@ -69,10 +109,27 @@ class Source(Section):
 
     def covers(self, name: str, sheet: str | None = None) -> bool:
         """Match the path below the inbox, or the bare file name. Without `sheet`, any sheet will do."""
-        names = name.lower(), name.lower().rpartition("/")[2]
-        patterns = [pattern.lower() for pattern in self.files]
-        named = any(each == pattern or fnmatchcase(each, pattern) for pattern in patterns for each in names)
-        return named and (sheet is None or self.sheet is None or self.sheet.lower() == sheet.lower())
+        names = [name] if self.name else [name, name.rpartition("/")[2]]
+        named = any(_matches(each, pattern) for pattern in self.files for each in names)
+        return named and (sheet is None or self.sheet is None or _matches(sheet, self.sheet))
 
 
 UNMAPPED = Source(files=())
+
+
+def source_for(sources: tuple[Source, ...], name: str, sheet: str | None) -> Source:
+    """A database's or folder's own entry comes first, unless it only says where the folder is."""
+    own = [each for each in sources if each.name and each.model_fields_set - _CONNECTION]
+    others = [each for each in sources if not each.name]
+    return next((each for each in own + others if each.covers(name, sheet)), UNMAPPED)
+
+
+def named_once(sources: tuple[Source, ...]) -> tuple[Source, ...]:
+    names = [source.name.lower() for source in sources if source.name]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f"two entries have the name '{twice[0]}'. Give each its own")
+    return sources
+
+
+def _matches(name: str, pattern: str) -> bool:
+    return name.lower() == pattern.lower() or fnmatchcase(name.lower(), pattern.lower())

@@ -15,13 +15,23 @@ class Table(BaseModel):
     header: str = ""  # a fingerprint of its names
     header_line: int = 0
     columns: dict[str, str] = {}
+    headers: dict[str, list[str]] = {}  # from each of Wearline's names to the user's
     spelling: dict[str, str] = {}
     refusal: str | None = None
     unrecognised: bool = False
 
 
+class Bookmark(BaseModel):
+    """How far a query's cursor column had got."""
+
+    asked: str  # a fingerprint of the query and its cursor
+    form: str = ""  # number, date, or text that holds a date
+    reached: str = ""
+    excerpt: bool = False  # only rows from an earlier bookmark on were asked for
+
+
 class Load(BaseModel):
-    """One version of one of the user's files."""
+    """One version of one of the user's files, or one night's answer to a query."""
 
     id: int
     run_id: int
@@ -32,6 +42,9 @@ class Load(BaseModel):
     arrived: float = 0  # both in seconds since 1970
     ends_line: bool = False
     form: str = ""
+    hidden: list[str] = []  # sheets that their workbook does not show
+    from_1904: list[str] = []  # sheets whose serial dates count from 1904
+    bookmark: Bookmark | None = None
     split_with: str = ""  # fingerprints of the settings that made the cells, and the records
     read_with: str = ""
     cells: str = ""
@@ -48,7 +61,7 @@ class Load(BaseModel):
 
 
 class Seen(BaseModel):
-    """An inbox file as it last was, so that an unchanged one need not be opened."""
+    """A source's file as it last was, so that an unchanged one need not be opened."""
 
     stamp: tuple[int, int, int]
     sha256: str

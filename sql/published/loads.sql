@@ -1,7 +1,7 @@
 -- One row a version of a file, and sheet. Its rows are loaded, duplicate, superseded, rejected or ignored.
 create table published.loads (
     load_id integer, -- The version of the file. `wearline forget` takes it.
-    file text, -- The file, below the inbox.
+    file text, -- The file, below the inbox or a folder's name; or a database source's name.
     sheet text, -- The sheet of a workbook.
     kind text, -- assets, events, readings, lives or spans.
     run_id integer, -- The run that took it in, in `runs`.

@@ -106,3 +106,43 @@ select
     count(*) as records, min(origin) as origin
 from shared
 having count(*) > 0;
+
+-- A rare name one slip of the hand from a common one. Numbers and lone letters tell real siblings apart.
+insert into findings by name
+with named as (
+    select asset_id, component, indicator, count(*) as records, min((load_id::integer, sheet_id::integer, line)) as origin
+    from current_records
+    where component is not null or indicator is not null
+    group by asset_id, component, indicator
+),
+
+uses as (
+    select 'component' as what, asset_class, component as name, records, origin from named join assets using (asset_id)
+    union all
+    select 'indicator', asset_class, indicator, records, origin from named join assets using (asset_id)
+    union all
+    select 'class', null, asset_class, 1, null from assets
+),
+
+names as (
+    select
+        what, asset_class, lower(name) as spelled, min(name) as name, sum(records) as records, min(origin) as origin,
+        regexp_extract_all(replace(lower(min(name)), '_', ' '), '\d+|\b\pL\b|\bn?de\b') as marks
+    from uses
+    where length(name) between 4 and 60
+    group by what, asset_class, spelled
+)
+
+select
+    'likely_typo' as problem, rare.asset_class,
+    format(
+        'The {} ''{}'' is rare, and nearly ''{}''.', rare.what, rare.name, arg_max(common.name, (common.records, common.name))
+    ) as detail,
+    format('It counts as another {}. If it is the same one, correct its spelling.', rare.what) as effect,
+    rare.records, rare.origin
+from names as rare
+join names as common
+    on rare.what = common.what and rare.asset_class is not distinct from common.asset_class and rare.marks = common.marks
+    and 4 * rare.records <= common.records -- tuned
+where damerau_levenshtein(rare.spelled, common.spelled) <= if(length(rare.spelled) < 10, 1, 2)
+group by rare.what, rare.asset_class, rare.name, rare.records, rare.origin;

@@ -6,8 +6,8 @@ import pyarrow.parquet as pq
 import pytest
 from fleet import COSTS, Fleet
 
+from pipelines.ingest import intake
 from pipelines.ingest.mapping import dates, records
-from pipelines.ingest.sources import inbox
 
 PUMPS = 'as_of = 2026-06-01\ndefault_class = "pump"\n' + COSTS
 BAD = "select file, line, detail from data_quality where problem = 'bad_cell' order by all"
@@ -90,16 +90,16 @@ def test_a_bridge_may_be_centuries_old(tmp_path):
 @pytest.mark.parametrize("read_again", [False, True])
 def test_records_stored_without_the_scale_end_still_open(tmp_path, monkeypatch, read_again):
     fleet = Fleet(tmp_path, PUMPS).drop("r.csv", "asset_id,meter,indicator,value\nP,1,iron,20\nP,2,iron,>50")
-    write = inbox.read_records
+    write = intake.read_records
 
     def as_released(load, cells, settings, target):
         tables = write(load, cells, settings, target)
-        pq.write_table(pq.read_table(target, columns=records.SCHEMA.names[:-1]), target)
+        pq.write_table(pq.read_table(target, columns=records.SCHEMA.names[:-2]), target)
         return tables
 
     with monkeypatch.context() as patch:
-        patch.setattr(inbox, "read_records", as_released)
-        patch.setattr(inbox, "READER_VERSION", inbox.READER_VERSION - read_again)
+        patch.setattr(intake, "read_records", as_released)
+        patch.setattr(intake, "READER_VERSION", intake.READER_VERSION - read_again)
         fleet.run()
     (tmp_path / "inbox" / "r.csv").unlink()
     assert fleet.run().rows("select value, scale_end from readings order by age") == [

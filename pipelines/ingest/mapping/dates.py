@@ -8,6 +8,9 @@ from datetime import date, datetime, timedelta, timezone, tzinfo
 from pipelines.ingest.parsing.cells import TYPED
 
 ORDERS = "day_first", "month_first"
+DURATION = (
+    r"^(?:(?:(190[04]-\d\d-\d\d)[T ])?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?|(190[04]-\d\d-\d\d))$"
+)
 _MONTH_NAMES = (
     "january januar janvier enero januari gennaio jaenner",
     "february februar fevrier febrero februari febbraio",
@@ -50,6 +53,7 @@ def readings_of(text: str, zone: tzinfo | None = None) -> dict[str, datetime]:
     text = _WEEKDAY.sub("", "".join(char for char in text if not unicodedata.combining(char)).strip())
     if compact := re.fullmatch(r"(\d{8})t?(\d\d)(\d\d)(\d\d)(z|[-+]\d{4})?", text):
         text = "{} {}:{}:{}{}".format(*compact.groups(""))
+    text = re.sub(r"^(\d{4}([._-])\d\d\2\d\d)[._ -](\d\d)[._-](\d\d)[._-](\d\d)$", r"\1 \3:\4:\5", text)
     clock = _TIME.search(text)
     found = {}
     for order, day in _days(text[: clock.start()].removesuffix(" at") if clock else text).items():
@@ -69,6 +73,34 @@ def time_of_day(text: str) -> str:
     if re.fullmatch(r"\d{4}|\d{6}", text):
         return ":".join(re.findall("..", text))
     return re.sub(r"^1(?:899|900)-\d\d-\d\d[T ]", "", text)
+
+
+def of_header(text: str) -> str | None:
+    """A header that names a day, a month or a year, spelled as a day. A period stands for its first day."""
+    text = text.replace(TYPED, "")
+    if re.fullmatch(r"(19|20)\d\d", text):
+        return f"{text}-01-01"
+    if re.fullmatch(r"\d{4}[-/]\d\d?", text):
+        text += "-01"
+    elif re.fullmatch(r"[^\W\d]{3,}\.?[ -]\d\d(\d\d)?", text):
+        text = f"1 {text}"
+    return text if not text.isdigit() and readings_of(text) else None
+
+
+def as_hours(text: str) -> str:
+    """A duration such as 30:15 as a number. A spreadsheet's clock format turns one over a day into an early date."""
+    found = re.fullmatch(DURATION, text)
+    if not found:
+        return text
+    day, hours, minutes, seconds = found[1] or found[5], *(float(part or 0) for part in found.groups()[1:4])
+    if day:
+        # Spreadsheets take 1900 for a leap year.
+        zero = date(1904, 1, 1) if day >= "1904" else date(1899, 12, 31 if day < "1900-03" else 30)
+        try:
+            hours += 24 * (date.fromisoformat(day) - zero).days
+        except ValueError:
+            return text
+    return f"{TYPED}{hours + minutes / 60 + seconds / 3600!r}"
 
 
 def _days(text: str) -> dict[str, datetime]:

@@ -1,5 +1,6 @@
 """Turn a block of cells into typed fields, noting why a row or a cell cannot be used."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +13,8 @@ from pipelines.ingest.mapping import bounds, dates
 from pipelines.ingest.mapping.layout import Layout
 from pipelines.ingest.mapping.sheet import Block, each_distinct, flags
 from pipelines.ingest.mapping.spelling import Spelling
-from pipelines.ingest.mapping.vocabulary import EMPTY_WORDS, EVENT_WORDS, FLAGS, STATUS_WORDS, plain
-from pipelines.ingest.parsing.cells import TYPED
+from pipelines.ingest.mapping.vocabulary import EMPTY_WORDS, EVENT_WORDS, FLAGS, STATUS_WORDS, UNFAILED, plain
+from pipelines.ingest.parsing.cells import ERROR, TYPED, UNCALCULATED
 from pipelines.settings.sources import Source
 
 DATES = "date", "installed_on", "start_date", "end_date", "failure_date"
@@ -25,10 +26,13 @@ NUMBERS = (
     "age",
     "count",
     "entry_age",
+    "age_lower",
     "age_upper",
     "start_meter",
     "end_meter",
 )
+HOURS = set(NUMBERS) - {"value", "cost", "count"}  # these may be written as 30:15
+HEADER = "the header"  # the title of the dates or meters that name columns
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,10 @@ class Fields:
             clock = each_distinct(self.filled(time[0]), dates.time_of_day, pa.string())
             day = pc.replace_substring_regex(column, r"[T ]00:00:00(\.0+)?$", "")
             column = pc.coalesce(pc.binary_join_element_wise(day, clock, " "), column)
+        if name in HOURS and pc.match_substring_regex(column, dates.DURATION).true_count:
+            column = each_distinct(column, dates.as_hours, pa.string())
+        if name == "installed_on":  # registers of old assets give only the year
+            column = pc.replace_substring_regex(column, r"^\x1f?(1[6-9]\d\d|20\d\d)$", r"\1-01-01")
         if name == "date" and self.layout.spare_date is not None:
             column = pc.coalesce(column, self.filled(self.layout.spare_date))
         return column
@@ -98,6 +106,11 @@ class Fields:
         column = self.block.column(at)
         empty = [
             *EMPTY_WORDS,
+            *(
+                ["*", "inf", "+inf", "-inf", "infinity", "\x1finf", "."]
+                if self.layout.kind == "lives"
+                else []
+            ),
             "00.00.0000",
             "0000-00-00",
             *(word.lower() for word in self.source.empty_words),
@@ -115,6 +128,15 @@ class Fields:
             *(["NA", "N/A", "-", "null", "NULL"] if name in ("failure_mode", "record_id") else []),
         ]
         parts = [pc.if_else(pc.is_in(part, pa.array(empty)), None, part) for part in parts]
+        for at, part in enumerate(parts):
+            if (
+                pc.starts_with(part, "#").true_count
+                and (failed := flags(pc.match_substring_regex(part, ERROR))).any()
+            ):
+                self._spoil(self.title(name), failed, "", part)
+                parts[at] = pc.if_else(failed, None, part)
+                if name not in ("failure_mode", "site", "record_id"):  # without it the row would be another's
+                    self.insist(self.title(name))
         column = parts[0] if len(parts) == 1 else pc.binary_join_element_wise(*parts, "/")
         return pc.coalesce(column, self._implied(name))
 
@@ -152,7 +174,7 @@ class Fields:
 
     def word(self, name: str) -> pa.Array:
         known = EVENT_WORDS if name == "event" else STATUS_WORDS
-        if name == "status" and "censor" in plain(self.title(name)):
+        if name == "status" and re.search(UNFAILED, plain(self.title(name))):
             flipped = {"failure": "suspension", "suspension": "failure"}
             known = known | {word: flipped[known[word]] for word in FLAGS}
         own = self.source.event_words if name == "event" else self.source.status_words
@@ -209,6 +231,12 @@ class Fields:
             none = BadCells(np.zeros(len(rows), bool), np.full(len(rows), None, object))
             bad = self.bad_cells.setdefault(title, none)
             bad.rows[rows], bad.reason[rows] = True, _quoting(reason, cells.filter(rows))
+            failed = rows & flags(pc.match_substring_regex(cells, ERROR))
+            told = f"'{{}}' in column '{title}' is a spreadsheet's error. Correct it, or list it in `empty_words`."
+            bad.reason[failed] = _quoting(told, cells.filter(failed))
+            bad.reason[rows & flags(pc.equal(cells, UNCALCULATED))] = (
+                f"'{title}' is a formula with no stored value. Open the workbook, and save it again."
+            )
 
 
 def _unread(cells: pa.Array, values: pa.Array) -> Array:

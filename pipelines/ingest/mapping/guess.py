@@ -6,7 +6,8 @@ from functools import cached_property
 
 from pipelines.errors import RefusedError
 from pipelines.ingest.mapping import bounds, dates, numbers
-from pipelines.ingest.mapping.layout import Header, find_header, recognise
+from pipelines.ingest.mapping.header import Header, find_header
+from pipelines.ingest.mapping.layout import recognise
 from pipelines.ingest.mapping.sheet import Sheet
 from pipelines.ingest.mapping.vocabulary import EMPTY_WORDS, STATUS_WORDS, plain
 from pipelines.ingest.parsing.cells import TYPED

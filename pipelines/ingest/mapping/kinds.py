@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fitting.numerics.arrays import Array
-from pipelines.ingest.mapping.fields import Fields
+from pipelines.ingest.mapping.fields import HEADER, Fields
 from pipelines.ingest.mapping.sheet import flags
 
 # Which of the block's rows yield a record, and its columns. One row may yield several.
@@ -55,33 +55,63 @@ def events(fields: Fields) -> Records:
 
 
 def readings(fields: Fields) -> Records:
-    columns = _who(fields) | _when(fields)
-    if not fields.layout.indicators:
+    layout = fields.layout
+    columns: dict[str, pa.Array | str] = {**_who(fields), "kind": "readings"}
+    columns |= {} if layout.across else _when(fields)
+    if not layout.indicators:
         columns["indicator"] = fields.text("indicator")
-        columns |= fields.reading(fields.title("value"), fields.cells("value"))
         fields.require(indicator=columns["indicator"])
-        fields.require(value=columns["value"])
-        yield ~fields.rejected, {**columns, "kind": "readings"}
+    if layout.indicators or layout.across:
+        yield from _wide(fields, columns)
         return
-    # One bad cell does not cost the row its other indicators.
-    placed, measured = ~fields.rejected, np.zeros(len(fields.block), bool)
-    for name, at in fields.layout.indicators.items():
-        reading = fields.reading(fields.layout.header.names[at], fields.filled(at))
-        measured |= (valid := flags(reading["value"].is_valid()))
-        yield placed & valid, {**columns, **reading, "indicator": name, "kind": "readings"}
-    for at in fields.layout.indicators.values():
-        fields.insist(fields.layout.header.names[at])  # a lost reading is listed among the rejected rows
-    fields.reject(~measured, "no indicator has a value. Fill one in.")
+    columns |= fields.reading(fields.title("value"), fields.cells("value"))
+    fields.require(value=columns["value"])
+    yield ~fields.rejected, columns
+
+
+def _wide(fields: Fields, columns: dict[str, pa.Array | str]) -> Records:
+    """A reading for each filled cell. One bad cell does not cost the row its others."""
+    layout, clock = fields.layout, str(fields.source.across)
+    pieces = [(at, {"indicator": name}) for name, at in layout.indicators.items()]
+    if layout.across:
+        convert = fields.spelling.dates if clock == "date" else fields.spelling.numbers
+        moments = zip(layout.across, convert(HEADER, pa.array(layout.across.values())), strict=True)
+        pieces = [(at, {clock: pa.repeat(moment, len(fields.block))}) for at, moment in moments]
+    placed, blank = ~fields.rejected, np.ones(len(fields.block), bool)
+    for at, own in pieces:
+        title, cells = layout.header.names[at], fields.filled(at)
+        reading, filled = fields.reading(title, cells), flags(cells.is_valid())
+        blank &= ~filled
+        undated = filled & flags(own[clock].is_null()) if layout.across else np.zeros_like(filled)  # type: ignore[attr-defined]
+        fields.reject(
+            undated, f"the header '{title}' is not a {clock} in the form of the others. Correct it."
+        )
+        yield placed & ~undated & flags(reading["value"].is_valid()), {**columns, **reading, **own}
+    for at, _ in pieces:
+        fields.insist(layout.header.names[at])  # a lost reading is listed among the rejected rows
+    yield blank & placed, {"kind": "ignored"}
+
+
+def _status(fields: Fields) -> pa.Array:
+    """In a table of intervals with no status, one with no upper end is a survivor's."""
+    if fields.has("status"):
+        return fields.word("status")
+    return pc.if_else(fields.cells("age_upper").is_valid(), "failure", "suspension")
 
 
 def lives(fields: Fields) -> Records:
-    status = fields.word("status")
+    status = _status(fields)
     age, upper, entry, count = (fields.amount(name) for name in ("age", "age_upper", "entry_age", "count"))
     before, failed = pc.equal(status, "failed_before"), pc.starts_with(status, "fail")
     # Without one of these the life would be another: one for many, watched from new, or failed at a known age.
     for name in "age", "entry_age", "count":
         fields.insist(fields.title(name))
     fields.insist(fields.title("age_upper"), flags(failed))
+    if fields.has("age_lower"):  # the last inspection that the part passed
+        lower = fields.amount("age_lower")
+        fields.insist(fields.title("age_lower"), flags(failed))
+        between = pa.array(flags(pc.and_(failed, pc.not_equal(lower, age))))
+        age, upper = pc.if_else(between, lower, age), pc.if_else(between, age, upper)
     upper = pc.if_else(before, pc.coalesce(upper, age), pc.if_else(failed, upper, None))
     age = pc.if_else(pc.or_kleene(before, pc.and_(age.is_null(), upper.is_valid())), entry.fill_null(0), age)
     columns = _texts(fields, "asset_id", "asset_class", "component")

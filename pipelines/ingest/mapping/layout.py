@@ -1,22 +1,21 @@
-"""Find a table's header, and decide what kind of log it is and which column is what."""
+"""Decide what kind of log a table is, and which column is what."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 
 from pipelines.errors import RefusedError, UnrecognisedError
+from pipelines.ingest.mapping import dates
+from pipelines.ingest.mapping.header import Header
 from pipelines.ingest.mapping.vocabulary import HEADERS, MALFUNCTION_DATES, TIME_HEADERS, plain
-from pipelines.ingest.parsing.cells import TYPED
 from pipelines.settings.section import nearest
 from pipelines.settings.sources import Source
 
-Rows = list[tuple[int, list[str]]]
 _WHO = "asset_id asset_class component "
 FIELDS_OF = {
     "assets": ["asset_id", "asset_class", "installed_on", "site", "system_id"],
     "events": (_WHO + "event date meter failure_mode cost downtime record_id").split(),
     "readings": (_WHO + "indicator value date meter record_id").split(),
-    "lives": (_WHO + "age status count entry_age age_upper failure_mode").split(),
+    "lives": (_WHO + "age status count entry_age age_lower age_upper failure_mode").split(),
     "spans": (
         _WHO + "start_date end_date start_meter end_meter failure_date status failure_mode cost downtime"
     ).split(),
@@ -26,20 +25,9 @@ NEEDS = {
     "readings": ["asset_id", "indicator", "value", "date meter"],
     "events": ["asset_id", "event", "date meter"],
     "spans": ["asset_id", "start_date start_meter", "end_date end_meter", "status failure_date"],
-    "lives": ["asset_class", "age", "status"],
+    "lives": ["asset_class", "age", "status age_upper"],
     "assets": ["asset_id", "asset_class"],
 }
-
-
-@dataclass(frozen=True)
-class Header:
-    line: int
-    names: list[str]  # a repeated name is numbered: "Date", "Date (2)"
-
-    def find(self, name: str) -> int | None:
-        if name in self.names:
-            return self.names.index(name)
-        return next((at for at, each in enumerate(self.names) if plain(each) == plain(name)), None)
 
 
 @dataclass(frozen=True)
@@ -50,44 +38,20 @@ class Layout:
     indicators: dict[str, int] = field(default_factory=dict)
     spare_date: int | None = None
     twins: dict[str, tuple[int, int]] = field(default_factory=dict)  # same-named columns, which must agree
+    across: dict[int, str] = field(default_factory=dict)  # columns of readings, and the date or meter of each
+
+    def headers(self) -> dict[str, list[str]]:
+        names = self.header.names
+        mapped = {name: [names[at] for at in places] for name, places in self.columns.items()}
+        if wide := [names[at] for at in (*self.indicators.values(), *self.across)]:
+            mapped |= {"value": wide} | ({"indicator": wide} if self.indicators else {})
+        return mapped
 
     def describe(self) -> dict[str, str]:
         names = self.header.names
         mapped = {name: " + ".join(names[at] for at in places) for name, places in self.columns.items()}
+        mapped |= {"value": ", ".join(names[at] for at in self.across)} if self.across else {}
         return mapped | {f"indicator {name}": names[at] for name, at in self.indicators.items()}
-
-
-def find_header(rows: Rows, source: Source) -> Header:
-    """The row that names the most known columns, or else the first that is as wide as the table."""
-    known = {name for names in HEADERS.values() for name in names}
-    known |= {
-        plain(name) for names in (*source.columns.values(), source.indicators.values()) for name in names
-    }
-    usual = Counter(sum(map(bool, cells)) for _, cells in rows).most_common(1)[0][0]
-
-    def merit(row: tuple[int, list[str]]) -> tuple[int, bool]:
-        filled = [cell for cell in row[1] if cell]
-        wide = len(filled) >= min(usual, 3)
-        return len({plain(cell) for cell in filled} & known) if wide else 0, len(filled) >= usual
-
-    if source.header_line:
-        line, cells = next((row for row in rows if row[0] >= source.header_line), rows[0])
-    else:
-        # Data can hold a known word too, so only rows down to the first with a number may be the header.
-        data = next((at for at, (_, cells) in enumerate(rows) if at and _is_data(cells, usual)), len(rows))
-        line, cells = max(rows[:data], key=merit)
-        best = max(rows, key=merit)
-        line, cells = best if merit(best)[0] >= merit((line, cells))[0] + 2 else (line, cells)
-    names, seen = [], Counter[str]()
-    for cell in cells:
-        name = " ".join(cell.replace(TYPED, "").split())
-        seen[plain(name)] += 1
-        names.append(f"{name} ({seen[plain(name)]})" if name and seen[plain(name)] > 1 else name)
-    return Header(line, names)
-
-
-def _is_data(cells: list[str], usual: int) -> bool:
-    return sum(map(bool, cells)) >= usual and any(re.match(r"\x1f|-?\d[\d.,:/ T-]*$", cell) for cell in cells)
 
 
 def recognise(header: Header, source: Source) -> dict[str, list[int]]:
@@ -121,7 +85,13 @@ def recognise(header: Header, source: Source) -> dict[str, list[int]]:
 
 def lay_out(header: Header, source: Source, indicator_names: list[str], default_class: bool) -> Layout:
     columns = recognise(header, source)
-    if "status" not in columns and "event" in columns and source.kind in (None, "lives", "spans"):
+    if source.across:
+        return _across(header, source, columns)
+    if (
+        "status" not in {*columns, *source.columns, *source.values}
+        and "event" in columns
+        and source.kind in (None, "lives", "spans")
+    ):
         columns["status"] = columns["event"]
     indicators = {name: _named(header, column, "indicators") for name, column in source.indicators.items()}
     if not indicators and not {"indicator", "event"} & {*columns, *source.values}:
@@ -140,22 +110,7 @@ def lay_out(header: Header, source: Source, indicator_names: list[str], default_
         (kind for kind in NEEDS if not missing[kind] and not (kind == "assets" and dated)), None
     )
     if kind is None or missing[kind]:
-        likely: str = kind or max(
-            NEEDS,
-            key=lambda each: (
-                len(NEEDS[each]) - 2 * len(missing[each]) - 9 * (each == "assets" and bool(dated))
-            ),
-        )
-        wanted = ", ".join(" or ".join(need.split()) for need in missing[likely])
-        fault = (
-            RefusedError
-            if source.kind or len(NEEDS[likely]) - len(missing[likely]) >= 2
-            else UnrecognisedError
-        )
-        raise fault(
-            f"line {header.line}: to be a log of {likely} it needs {wanted}, but its columns are "
-            f"{', '.join(filter(None, header.names))[:300]}. Set `columns` or `values` in a [[sources]] entry of fleet.toml."
-        )
+        raise _refusal(header, kind, columns, missing, bool(dated))
     columns = {name: places for name, places in columns.items() if name in FIELDS_OF[kind]}
     if indicators and kind == "readings":
         columns = {name: places for name, places in columns.items() if name not in ("indicator", "value")}
@@ -167,6 +122,70 @@ def lay_out(header: Header, source: Source, indicator_names: list[str], default_
     return Layout(
         header, kind, columns, indicators if kind == "readings" else {}, _spare_date(header, columns), twins
     )
+
+
+def _refusal(
+    header: Header,
+    stated: str | None,
+    columns: dict[str, list[int]],
+    missing: dict[str, list[str]],
+    dated: bool,
+) -> RefusedError:
+    """Says what the table's likely kind lacks, and guesses no kind from one column."""
+    likely = stated or max(
+        NEEDS, key=lambda each: len(NEEDS[each]) - 2 * len(missing[each]) - 9 * (each == "assets" and dated)
+    )
+    named = f"its columns are {', '.join(filter(None, header.names))[:300]}"
+    remedy = "Set `columns` or `values` in a [[sources]] entry of fleet.toml."
+    mapped = {at for name, places in columns.items() if name != "value" for at in places}
+    measured = [
+        name for at, name in enumerate(header.names) if at in header.numeric and at not in mapped and name
+    ]
+    if (
+        not stated
+        and "asset_id" in columns
+        and "event" not in columns
+        and len(moments_across(header, "date")) > 2
+    ):
+        remedy = 'Set `across = "date"` and `values.indicator` in a [[sources]] entry of fleet.toml.'
+        return RefusedError(
+            f"line {header.line}: it looks like readings with a column for each date. {remedy}"
+        )
+    if not stated and measured and missing["events"] == ["event"] and "indicator" not in columns:
+        remedy = "Name them under `indicators` in a [[sources]] entry of fleet.toml. If it is a log of events, set `values.event`."
+        return RefusedError(
+            f"line {header.line}: it looks like readings of {', '.join(measured)[:300]}. {remedy}"
+        )
+    if not stated and len(NEEDS[likely]) - len(missing[likely]) < 2:
+        return UnrecognisedError(
+            f"line {header.line}: its headers do not tell what kind of log it is; {named}. {remedy} `wearline init` proposes one from the values."
+        )
+    wanted = ", ".join(" or ".join(need.split()) for need in missing[likely])
+    return RefusedError(
+        f"line {header.line}: to be a log of {likely} it needs {wanted}, but {named}. {remedy}"
+    )
+
+
+def moments_across(header: Header, clock: str) -> dict[int, str]:
+    """The columns whose headers are dates, or meter values such as 250 or "250 h"."""
+    if clock == "date":
+        return {at: day for at, name in enumerate(header.names) if (day := dates.of_header(name))}
+    found = (re.fullmatch(r"(\d[\d.,]*) ?[^\W\d]{0,6}", name) for name in header.names)
+    return {at: number[1] for at, number in enumerate(found) if number}
+
+
+def _across(header: Header, source: Source, columns: dict[str, list[int]]) -> Layout:
+    columns = {name: places for name, places in columns.items() if name in (*_WHO.split(), "indicator")}
+    taken = {at for places in columns.values() for at in places}
+    moments = {at: each for at, each in moments_across(header, str(source.across)).items() if at not in taken}
+    lacking = [name for name in ("asset_id", "indicator") if name not in {*columns, *source.values}]
+    if lacking or not moments:
+        wanted = " and ".join(lacking) or f"headers that are {source.across}s"
+        raise RefusedError(
+            f"line {header.line}: to be readings with a column for each {source.across} it needs {wanted}. "
+            "Set `columns`, `values` or `header_line` in its [[sources]] entry of fleet.toml."
+        )
+    return Layout(header, "readings", columns, across=moments)
 
 
 def _spare_date(header: Header, columns: dict[str, list[int]]) -> int | None:

@@ -13,9 +13,10 @@ import pyarrow.parquet as pq
 from fitting.numerics.arrays import Array
 from pipelines.errors import RefusedError, UnrecognisedError
 from pipelines.ingest.mapping import bounds
-from pipelines.ingest.mapping.fields import DATES, NUMBERS, Fields
+from pipelines.ingest.mapping.fields import DATES, HEADER, NUMBERS, Fields
+from pipelines.ingest.mapping.header import find_header
 from pipelines.ingest.mapping.kinds import READERS
-from pipelines.ingest.mapping.layout import Layout, find_header, lay_out
+from pipelines.ingest.mapping.layout import Layout, lay_out
 from pipelines.ingest.mapping.sheet import Block, Sheet, flags, sheets_in
 from pipelines.ingest.mapping.spelling import Spelling
 from pipelines.ingest.mapping.vocabulary import TOTAL
@@ -70,15 +71,20 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
                 tables.append(Table(sheet=sheet.name, kind="ignore"))
                 continue
             try:
+                if sheet.name in load.hidden and (source.sheet or "").lower() != sheet.name.lower():
+                    raise UnrecognisedError(
+                        "it is hidden. To read it, show it, or name it as `sheet` in a [[sources]] entry."
+                    )
                 layout = lay_out(
                     find_header(head, source),
                     source,
                     settings.indicator_names(),
                     bool(settings.default_class),
                 )
-                spelling = Spelling(
-                    source, load.form, ZoneInfo(settings.timezone) if settings.timezone else None
-                )
+                if source.cursor and layout.kind in ("lives", "spans"):
+                    raise RefusedError(f"a table of {layout.kind} is judged as a whole. Remove its `cursor`.")
+                zone = ZoneInfo(settings.timezone) if settings.timezone else None
+                spelling = Spelling(source, load.form, zone, sheet.name in load.from_1904)
                 earlier = load.tables[number] if load.packed else Table(sheet=sheet.name)
                 rows, cut = _survey(sheet, layout, source, spelling)
                 spelling.settle(earlier.spelling)
@@ -94,6 +100,10 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
             for block in sheet.blocks(layout.header.line):
                 pieces = _records(Fields(block, layout, source, spelling), load.form, cut)
                 writer.write_table(_table(block, pieces, load_id=load.id, sheet_id=number))
+            if load.bookmark and load.bookmark.excerpt:
+                # This tells the SQL that the load does not stand for all of its table.
+                mark = {"load_id": load.id, "sheet_id": number, "line": 0, "piece": 0, "kind": "excerpt"}
+                writer.write_table(pa.Table.from_pylist([mark], SCHEMA))
             described = layout.describe() | {name: f'"{value}"' for name, value in source.values.items()}
             tables.append(
                 Table(
@@ -104,6 +114,7 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
                     header=fingerprint(layout.header.names),
                     trimmed=earlier.trimmed,
                     columns=described,
+                    headers=layout.headers(),
                     spelling=spelling.settled,
                 )
             )
@@ -113,6 +124,9 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
 def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) -> tuple[int, int]:
     """Show the spelling every cell. Returns the number of rows, and the line that is cut short, if any."""
     rows, short, last = 0, list[int](), -1
+    if layout.across:
+        see = spelling.see_dates if source.across == "date" else spelling.see_numbers
+        see(HEADER, pa.array(layout.across.values()), np.full(len(layout.across), layout.header.line))
     for block in sheet.blocks(layout.header.line):
         rows, last = rows + len(block), int(block.line[-1])
         short += block.line[block.width < len(layout.header.names)][:2].tolist()
@@ -129,7 +143,7 @@ def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) ->
                     bounds.split(cells)[0] if name == "value" else cells,
                     fields.block.line,
                 )
-        for at in layout.indicators.values():
+        for at in *layout.indicators.values(), *layout.across:
             cells, _ = bounds.split(fields.filled(at).fill_null(""))
             spelling.see_numbers(layout.header.names[at], cells, fields.block.line)
     return rows, last if short == [last] and rows > 3 else -1
@@ -176,7 +190,8 @@ def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[
     yield furniture, {"kind": "ignored"}
     if (rejected := fields.rejected & ~furniture).any():
         text = block.joined(form if len(form) == 1 else ",")
-        yield rejected, {"kind": "rejected", "reason": pa.array(fields.reason, pa.string()), "text": text}
+        reason, record_id = pa.array(fields.reason, pa.string()), fields.text("record_id")
+        yield rejected, {"kind": "rejected", "reason": reason, "text": text, "record_id": record_id}
     for title, bad in fields.bad_cells.items():
         effect = f"The row counts without its '{title}'."
         yield (

@@ -13,10 +13,12 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fitting.numerics.arrays import Array
-from pipelines.ingest.mapping.layout import Rows
+from pipelines.ingest.mapping.header import Rows
 from pipelines.ingest.parsing import cells
 
-_SPACE = " \t\r\n\u00a0\u200b\u202f\ufeff"
+_SPACE = " \t\r\n\u00a0\u200b\u202f\ufeff\u3000\0"
+# East Asian keyboards give letters, digits and signs a second, full-width form.
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
 
 
 def each_distinct(column: pa.Array, convert: Callable[[str], Any], kind: pa.DataType) -> pa.Array:
@@ -43,7 +45,13 @@ class Block:
 
     @cached_property
     def _flat(self) -> pa.Array:
-        return pa.concat_arrays([pc.utf8_trim(self.cells.flatten(), _SPACE), pa.array([""])])
+        flat = self.cells.flatten()
+        if (
+            pc.string_is_ascii(flat).false_count
+            and pc.match_substring_regex(flat, "[\uff01-\uff5e\u3000]").true_count
+        ):
+            flat = each_distinct(flat, lambda text: text.translate(_NARROW), pa.string())
+        return pa.concat_arrays([pc.utf8_trim(flat, _SPACE), pa.array([""])])
 
     def column(self, at: int) -> pa.Array:
         """Trimmed cells. A row too short to have one gives an empty cell."""
@@ -96,7 +104,7 @@ class Sheet:
         for block in self.blocks(size=max(count, 2000)):
             texts = block.cells[:count].to_pylist()
             rows += [
-                (int(line), [cell.strip(_SPACE) for cell in row])
+                (int(line), [cell.strip(_SPACE).translate(_NARROW) for cell in row])
                 for line, row in zip(block.line, texts, strict=False)
             ]
             if len(rows) >= count:

@@ -17,6 +17,7 @@ from pipelines.ingest.mapping.sheet import each_distinct, flags
 from pipelines.ingest.parsing.cells import TYPED
 from pipelines.settings.sources import Source
 
+_DAYS_TO_1904 = 1462  # between the two days that spreadsheets count from
 _WHOLE = r"^(\x1f.*|-?[0-9]+)$"
 _POINTED = r"^-?[0-9]+\.[0-9]+$"
 _THOUSANDS_OR_NOT = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
@@ -48,8 +49,8 @@ class Evidence:
 
 
 class Spelling:
-    def __init__(self, source: Source, form: str, zone: tzinfo | None) -> None:
-        self.source, self.form, self.zone = source, form, zone
+    def __init__(self, source: Source, form: str, zone: tzinfo | None, from_1904: bool = False) -> None:
+        self.source, self.form, self.zone, self.from_1904 = source, form, zone, from_1904
         self.number_columns: dict[str, Evidence] = defaultdict(Evidence)
         self.date_columns: dict[str, Evidence] = defaultdict(Evidence)
         self.settled: dict[str, str] = {}
@@ -127,6 +128,12 @@ class Spelling:
         order = self.settled.get(name, "")
 
         def convert(text: str) -> datetime | None:
+            if (
+                self.from_1904
+                and (serial := re.match(rf"{TYPED}(\d{{4,5}})(?!\d)", text))
+                and "%" not in order
+            ):
+                text = f"{int(serial[1]) + _DAYS_TO_1904}{text[serial.end() :]}"
             if "%" not in order:
                 found = dates.readings_of(text, self.zone)
                 return found.get(order) if order else next(iter(found.values()), None)

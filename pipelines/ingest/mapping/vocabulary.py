@@ -37,6 +37,7 @@ HEADERS = {
         "status": "failed censored",
         "count": "quantity qty",
         "entry_age": "entry",
+        "age_lower": "",
         "age_upper": "upper",
         "start_date": "",
         "end_date": "",
@@ -67,11 +68,13 @@ EVENT_WORDS = _words(
 )
 STATUS_WORDS = _words(
     {
-        "failure": "f 1 true yes failed fail interval",
-        "suspension": "s c 0 false no suspended censored right rightcensored running survived replaced replacement",
+        "failure": "f 1 true yes y failed fail interval",
+        "suspension": "s c 0 false no n suspended censored right rightcensored running survived replaced replacement",
         "failed_before": "left leftcensored",
     }
 )
-FLAGS = {"1", "0", "true", "false", "yes", "no"}
+# In a column that is named so, a raised flag means that the part did not fail.
+UNFAILED = r"^(?!un|not|non).*(censor|suspen|surviv|running|alive|inservice)|^(un|not|non)fail"
+FLAGS = {"1", "0", "true", "false", "yes", "no", "y", "n"}
 EMPTY_WORDS = ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "\u2013", "\u2014"]
 TOTAL = r"(?i)^(grand |sub ?)?(totals?|sum|summe|gesamt(summe)?|totale?|totaal)\b[\s:]*(\(.*\))?$"

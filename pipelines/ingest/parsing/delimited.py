@@ -16,6 +16,7 @@ from pipelines.ingest.parsing import cells, limits
 from pipelines.ingest.parsing.text import line_blocks
 
 _LINES_A_CELL = 200
+_WORD = re.compile(r'"[^"]*"|\S+')
 csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
 
 
@@ -26,12 +27,29 @@ def read_delimited(path: Path, encoding: str | None, delimiter: str | None) -> t
     if head and (declared := re.fullmatch(r'"?sep=(.)"?', head[0].strip(" "))):
         delimiter, head[0] = delimiter or declared[1], ""
     sample = [line for line in head[:400] if line.strip()]
-    delimiter = delimiter or max("\t;|,", key=lambda mark: _regularity(sample, mark))
+    if not delimiter:
+        delimiter = max("\t;|,", key=lambda mark: _regularity(sample, mark))
+        if _regularity(sample, delimiter)[0] <= len(sample) / 2 and _is_blank_separated(sample):
+            return " ", _words(chain([head], blocks))
     return delimiter, _rows(chain([head], blocks), delimiter, _regularity(sample, delimiter)[1])
 
 
+def _is_blank_separated(sample: list[str]) -> bool:
+    """Nearly all lines have as many words, and some words are numbers."""
+    rows = [_WORD.findall(line) for line in sample]
+    width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
+    numbered = sum(any(re.fullmatch(r"[-+]?\.?\d[-+\d.,:/eE]*", word) for word in row) for row in rows)
+    marked = sum(bool(re.search(r"[;|]|\D,|,\D", re.sub('".*?"', "", line))) for line in sample)
+    return width > 1 and count >= max(2, 0.8 * len(rows)) and numbered >= len(rows) / 2 > marked
+
+
+def _words(blocks: Iterator[list[str]]) -> Iterator[pa.Table]:
+    lines = enumerate(chain.from_iterable(blocks), 1)
+    return cells.batches("", ((at, [word.strip('"') for word in _WORD.findall(line)]) for at, line in lines))
+
+
 def _regularity(sample: list[str], mark: str) -> tuple[int, int]:
-    """How many lines split into the usual number of cells, and that number. One must be a header."""
+    """How many lines split into the usual number of cells, and that number. One must be a header, unless all agree."""
     rows: list[list[str]] = []
     reader = csv.reader(sample, delimiter=mark, strict=True)
     with suppress(csv.Error):
@@ -42,6 +60,7 @@ def _regularity(sample: list[str], mark: str) -> tuple[int, int]:
     headers = {
         len(row) for row in rows[:60] if not any(re.fullmatch(r"[-\d.,\s]+", cell) for cell in row[:2])
     }
+    headers |= set(widths) if len(widths) == 1 and widths.total() == len(rows) else set()
     fits = [(widths[width], width) for width in headers if width > 1]
     return max(fits, default=(0, 1))
 

@@ -1,6 +1,8 @@
 """Tell a file's format from its content, and split it into cells."""
 
 import json
+import re
+import shutil
 import tempfile
 import zipfile
 import zlib
@@ -9,7 +11,6 @@ from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -17,50 +18,48 @@ from python_calamine import CalamineError
 
 from pipelines.errors import RefusedError
 from pipelines.ingest.parsing import cells, limits
+from pipelines.ingest.parsing.cells import Split
 from pipelines.ingest.parsing.delimited import read_delimited
-from pipelines.ingest.parsing.text import check_unzipped, line_blocks, open_bytes
+from pipelines.ingest.parsing.html_table import read_html
+from pipelines.ingest.parsing.text import check_gzip, check_unzipped, line_blocks, open_bytes
 from pipelines.ingest.parsing.workbook import read_workbook
 from pipelines.settings.sources import Source
 
-SUFFIXES = {
-    "",
-    ".csv",
-    ".tsv",
-    ".tab",
-    ".txt",
-    ".dat",
-    ".parquet",
-    ".pq",
-    ".jsonl",
-    ".ndjson",
-    ".json",
-    ".gz",
-}
-SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
+SUFFIXES = {"", ".csv", ".tsv", ".tab", ".txt", ".dat", ".parquet", ".pq", ".jsonl", ".ndjson", ".json"}
+SUFFIXES |= {".gz", ".zip", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
+_UNFINISHED = ".part", ".partial", ".tmp", ".crdownload", ".filepart", "~", "#"
 _DAMAGE = EOFError, zlib.error, zipfile.BadZipFile, CalamineError, pa.ArrowInvalid, OSError
+_PARQUET, _ZIP, _OLD_EXCEL = b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+Opened = tuple[Split, Iterator[pa.Table]]
 
 
-def split_file(path: Path, source: Source, target: Path) -> str:
-    """Write the file's cells as Parquet. Returns its separator, or its format if it has none."""
+def is_data_file(path: Path) -> bool:
+    """Not hidden, not a spreadsheet's lock file, and not a download in progress."""
+    name = path.name.lower()
+    return (
+        not name.startswith((".", "~$"))
+        and not name.endswith(_UNFINISHED)
+        and name not in ("thumbs.db", "desktop.ini", "__macosx")
+    )
+
+
+def split_file(path: Path, source: Source, target: Path) -> Split:
+    """Write the file's cells as Parquet."""
     with ExitStack() as stack:
-        writer = stack.enter_context(
-            pq.ParquetWriter(
-                target, cells.SCHEMA, compression="zstd", use_dictionary=["sheet"], write_statistics=False
-            )
-        )
+        writer = stack.enter_context(cells.writer(target))
         rows = _guarded(path, source, stack)
-        form = next(rows)
+        found = next(rows)
         for table in rows:
             writer.write_table(table, cells.BATCH_ROWS)
-    return str(form)
+    return found
 
 
-def _guarded(path: Path, source: Source, stack: ExitStack) -> Iterator[str | pa.Table]:
+def _guarded(path: Path, source: Source, stack: ExitStack) -> Iterator[Split | pa.Table]:
     """The form, then the rows. Faults in reading refuse the file; the caller's faults in writing do not."""
     try:
         limits.check(path.stat().st_size, limits.FILE_BYTES, "its size in bytes")
-        form, rows = _open(path, source, stack)
-        yield form
+        found, rows = _open(path, source, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        yield found
         for table in rows:
             widest = pc.max(pc.list_value_length(table["cells"])).as_py() or 0
             limits.check(
@@ -73,61 +72,81 @@ def _guarded(path: Path, source: Source, stack: ExitStack) -> Iterator[str | pa.
         ) from None
 
 
-def _open(path: Path, source: Source, stack: ExitStack) -> tuple[str, Iterator[pa.Table]]:
+def _open(path: Path, source: Source, scratch: Path, *, in_zip: bool = False) -> Opened:
+    check_gzip(path)
     with open_bytes(path) as file:
         magic = file.read(4)
-        if magic in (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0") and hasattr(file, "mtime"):
-            unzipped = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "unzipped"
-            with unzipped.open("wb") as copy:
-                for block in chain([magic], iter(lambda: file.read(2**22), b"")):
-                    check_unzipped(copy.write(block) and copy.tell(), path)
-            path = unzipped
-    if magic == b"PAR1":
-        return "parquet", _parquet(path)
-    if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return "workbook", read_workbook(path)
+        if magic in (_PARQUET, _ZIP, _OLD_EXCEL) and hasattr(file, "mtime"):
+            file.seek(0)
+            with (path := scratch / "unzipped").open("wb") as copy:
+                shutil.copyfileobj(file, copy)
+    if magic == _PARQUET:
+        return Split("parquet"), _parquet(path)
+    if magic == _ZIP:
+        with zipfile.ZipFile(path) as archive:
+            if not {"[Content_Types].xml", "xl/workbook.xml", "mimetype"} & set(archive.namelist()):
+                if in_zip:
+                    raise RefusedError("it is a zip within a zip. Unzip it.")
+                return _archive(archive, path, source, scratch)
+    if magic in (_ZIP, _OLD_EXCEL):
+        return read_workbook(path, scratch)
     lines = (line for block in line_blocks(path, source.encoding) for line in block)
     first = next((line.strip() for line in lines if line.strip()), "")
     if first.startswith("{"):
-        return "json", _json_lines(path, source.encoding)
+        return Split("json"), _json_lines(path, source.encoding)
     if first == "[" or first.startswith("[{"):
         raise RefusedError("it is one JSON array. Export JSON Lines, with one object a line.")
-    return read_delimited(path, source.encoding, source.delimiter)
+    if re.match(r"(?i)<(!doctype|!--|\?xml|html|head|meta|body|table|div|style|link|title|h\d|p>)", first):
+        return Split("html"), read_html(path, source.encoding)
+    mark, rows = read_delimited(path, source.encoding, source.delimiter)
+    return Split(mark), rows
+
+
+def _archive(archive: zipfile.ZipFile, path: Path, source: Source, scratch: Path) -> Opened:
+    """Each of a zip's files is a sheet that bears its name. A lone file is read as if it were not zipped."""
+    members = [
+        member
+        for member in archive.infolist()
+        if member.file_size
+        and Path(member.filename).suffix.lower() in SUFFIXES
+        and all(map(is_data_file, map(Path, member.filename.split("/"))))
+    ]
+    if not members:
+        raise RefusedError("it is a zip with no table in it. Check the export.")
+    check_unzipped(sum(member.file_size for member in members), path)
+    limits.check(len(members), limits.ZIPPED_FILES, "its number of files")
+    whole, parts = Split(), []
+    for number, member in enumerate(members):
+        (folder := scratch / str(number)).mkdir()  # a member's own name never becomes a path
+        try:
+            with archive.open(member) as packed, (folder / "file").open("wb") as copy:
+                shutil.copyfileobj(packed, copy)
+            found, rows = _open(folder / "file", source, folder, in_zip=True)
+        except RuntimeError:
+            raise RefusedError("it has a password, or is packed in an unusual way. Unzip it.") from None
+        except RefusedError as error:
+            raise RefusedError(f"{member.filename}: {error}") from None
+        if len(members) == 1:
+            return found, rows
+        # Semicolons make a number such as 1.234 doubtful, so they speak for all.
+        whole.form = found.form if found.form == ";" or whole.form in ("", ",") else whole.form
+        whole.hidden += [f"{member.filename}/{sheet}" for sheet in found.hidden]
+        whole.from_1904 += [f"{member.filename}/{sheet}" for sheet in found.from_1904]
+        parts.append(_within(member.filename, rows))
+    return whole, chain.from_iterable(parts)
+
+
+def _within(name: str, tables: Iterator[pa.Table]) -> Iterator[pa.Table]:
+    for table in filter(len, tables):
+        yield cells.batch(f"{name}/{table['sheet'][0]}".rstrip("/"), table["line"], table["cells"])
 
 
 def _parquet(path: Path) -> Iterator[pa.Table]:
-    file = pq.ParquetFile(path)
+    file, line = pq.ParquetFile(path), 1
     yield cells.batch("", [0], [file.schema_arrow.names])
-    line, width = 1, len(file.schema_arrow)
     for rows in file.iter_batches(cells.BATCH_ROWS):
-        size = len(rows)
-        by_row = np.arange(size * width).reshape(width, size).T.ravel()
-        flat = pa.concat_arrays([_column_text(column) for column in rows.columns]).take(by_row)
-        yield cells.batch(
-            "", np.arange(line, line + size), pa.ListArray.from_arrays(np.arange(size + 1) * width, flat)
-        )
-        line += size
-
-
-def _column_text(column: pa.Array) -> pa.Array:
-    if pa.types.is_dictionary(column.type):
-        column = column.dictionary_decode()
-    kind = column.type
-    if pa.types.is_nested(kind) or "binary" in str(kind) or isinstance(kind, pa.BaseExtensionType):
-        texts = [
-            value.decode(errors="replace") if isinstance(value, bytes) else value
-            for value in column.to_pylist()
-        ]
-        return pa.array([cells.as_text(value) for value in texts], pa.string())
-    text = column.cast(pa.string())
-    if pa.types.is_floating(kind):
-        # Whole numbers may be ids, and must not come out as 1e+10.
-        whole = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 1e15))
-        text = pc.if_else(whole, column.cast(pa.int64(), safe=False).cast(pa.string()), text)
-        text = pc.if_else(pc.is_nan(column), None, text)
-    if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind):
-        text = pc.binary_join_element_wise(cells.TYPED, text, "")
-    return text.fill_null("")
+        yield cells.from_columns([cells.column_text(column) for column in rows.columns], line)
+        line += len(rows)
 
 
 def _json_lines(path: Path, encoding: str | None) -> Iterator[pa.Table]:

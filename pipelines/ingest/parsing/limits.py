@@ -7,6 +7,7 @@ LINE_CHARACTERS = 2**20
 WORKBOOK_BYTES = 2**30  # unpacked
 SHEET_CELLS = 50_000_000  # rows times columns, blank ones included
 COLUMNS = 2000
+ZIPPED_FILES = 500
 PACKING = 400  # gzip ratio, beyond the first 64 MB
 
 

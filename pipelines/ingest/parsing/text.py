@@ -12,6 +12,8 @@ from pipelines.errors import RefusedError
 from pipelines.ingest.parsing import limits
 
 _BLOCK = 2**22
+_SECTOR = 512  # a copy that was cut off leaves zero bytes in whole sectors
+_PADDING = re.compile(rf'(?<!\0)\0{{1,{_SECTOR - 1}}}(?=[,;|\t" ]|$)')
 
 
 def _as_cp1252(error: Any) -> tuple[str, int]:
@@ -36,26 +38,33 @@ def check_unzipped(size: int, path: Path) -> None:
     limits.check(size, limit, "the unzipped size in bytes", "Unzip it, and split it if it is over 4 GB.")
 
 
-def line_blocks(path: Path, encoding: str | None) -> Iterator[list[str]]:
+def check_gzip(path: Path) -> None:
+    """Unzipping alone is many times faster than reading, so a file that is too large is refused first."""
+    with open_bytes(path) as file:
+        while hasattr(file, "mtime") and file.read(_BLOCK):
+            check_unzipped(file.tell(), path)
+
+
+def line_blocks(
+    path: Path, encoding: str | None, longest: int = limits.LINE_CHARACTERS
+) -> Iterator[list[str]]:
     with open_bytes(path) as raw:
         found = encoding or _encoding(raw.peek(400)[:400])
         text = io.TextIOWrapper(raw, found, "wearline_cp1252" if found == "utf-8-sig" else "strict")
-        rest, size, line = "", 0, 0
+        rest, line = "", 0
         try:
             while block := text.read(_BLOCK):
-                size += len(block)
-                check_unzipped(size, path)
+                block = rest + block.replace("\ufeff", "").replace("\x1a", "")
+                *lines, rest = block.split("\n")
                 if "\0" in block:
-                    raise RefusedError(
-                        "it holds zero bytes, so it is not text, or is half copied. Export it again."
+                    lines, rest = (
+                        list(map(_unpadded, lines)),
+                        re.sub(rf"\0{{{_SECTOR},}}", "\0" * _SECTOR, rest),
                     )
-                *lines, rest = (rest + block.replace("\ufeff", "").replace("\x1a", "")).split("\n")
-                if max(map(len, [*lines, rest])) > limits.LINE_CHARACTERS:
-                    at, longest = max(enumerate(map(len, [*lines, rest])), key=lambda pair: pair[1])
+                if max(map(len, [*lines, rest])) > longest:
+                    at, length = max(enumerate(map(len, [*lines, rest])), key=lambda pair: pair[1])
                     what = f"the length of line {line + at + 1}"
-                    limits.check(
-                        longest, limits.LINE_CHARACTERS, what, "Check that it is a table with line ends."
-                    )
+                    limits.check(length, longest, what, "Check that it is a table with line ends.")
                 line += len(lines)
                 yield lines
         except UnicodeError:
@@ -66,8 +75,15 @@ def line_blocks(path: Path, encoding: str | None) -> Iterator[list[str]]:
                 else 'Save it as UTF-8, or set its own, as in `encoding = "cp1251"`.'
             )
             raise RefusedError(f"it is not {what} text. {remedy}") from None
-        if rest:
-            yield [rest]
+        if rest.strip("\0"):
+            yield [_unpadded(rest)]
+
+
+def _unpadded(line: str) -> str:
+    """Zero bytes may fill out a cell, or follow the last line. Anywhere else, something is missing."""
+    if "\0" in line and "\0" in (line := _PADDING.sub("", line)):
+        raise RefusedError("it holds zero bytes, so it is not text, or is half copied. Export it again.")
+    return line
 
 
 def _encoding(head: bytes) -> str:

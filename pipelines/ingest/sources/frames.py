@@ -21,9 +21,11 @@ def put_frames(frames: dict[Kind, pd.DataFrame], settings: Settings, inbox: Path
         if not frame.empty:
             _plain(frame, kind).to_parquet(inbox / kind, index=False)
         names = kind, *(f"{kind}{suffix}" for suffix in (".csv", ".xlsx", ".parquet"))
-        stated = [source for source in settings.sources if source.kind == kind]
+        stated = [source for source in settings.sources if source.kind == kind and not source.name]
         stated += [
-            source for source in settings.sources if source.kind is None and any(map(source.covers, names))
+            source
+            for source in settings.sources
+            if source.kind is None and not source.name and any(map(source.covers, names))
         ]
         sources.append(
             [*stated, UNMAPPED][0].model_copy(update={"files": (kind,), "sheet": None, "kind": kind})

@@ -1,0 +1,26 @@
+"""The example costs that `wearline init` writes where it was told none."""
+
+import re
+from pathlib import Path
+
+from pipelines.settings.fleet import FILL_IN
+
+EXAMPLE_COSTS = {
+    "preventive_cost": (1000, "what a planned replacement costs"),
+    "corrective_cost": (5000, "what a failure costs, lost production included"),
+    "inspection_cost": (50, "what one inspection costs"),
+}
+
+
+def placeholder_notices(root: Path) -> list[str]:
+    """One sentence if a workspace's advice rests on example costs, and otherwise none."""
+    path = root / "fleet.toml"
+    raw = path.read_bytes() if path.is_file() else b""
+    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8", errors="replace")
+    names = [
+        name
+        for name, (cost, _) in sorted(EXAMPLE_COSTS.items())
+        if re.search(rf"(?m)^\s*{name}\s*=\s*{cost}\s*# {FILL_IN}", text)
+    ]
+    notice = f"Still marked {FILL_IN} in fleet.toml, and only examples: {', '.join(names)}. The dates depend on them."
+    return [notice] if names else []
