@@ -1,43 +1,22 @@
 """`wearline init`."""
 
 import filecmp
-import glob
-import json
-import re
 import shutil
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
+from pipelines.cli.init_questions import Interview
+from pipelines.cli.init_settings import Found, fleet_toml
 from pipelines.errors import RefusedError, UsageError
-from pipelines.ingest.mapping.proposal import Proposal, propose
-from pipelines.ingest.mapping.records import read_records
+from pipelines.ingest.guessing.identity import links_between
+from pipelines.ingest.guessing.profile import Profile, profile
+from pipelines.ingest.guessing.roles import propose
+from pipelines.ingest.guessing.trial import try_out
 from pipelines.ingest.parsing.files import is_data_file
 from pipelines.ingest.preview import split
-from pipelines.settings.fleet import FILL_IN, Settings
+from pipelines.settings.fleet import FILL_IN
+from pipelines.store.manifest import Load
 from pipelines.terminal import say
-
-MOST_CLASSES = 50
-_OPENING = f"""# Written by `wearline init`. Check each line marked GUESS, and complete each marked {FILL_IN}.
-# `wearline check` shows how the files are read with these settings.
-"""
-_DEFAULTS = f"""
-[defaults] # a class can override each of these
-preventive_cost = 1000 # {FILL_IN}: what a planned replacement costs
-corrective_cost = 5000 # {FILL_IN}: what a failure costs, lost production included
-inspection_cost = 50 # {FILL_IN}: what one inspection costs
-"""
-
-
-@dataclass
-class Found:
-    file: str
-    sheet: str
-    proposal: Proposal | None = None
-    refusal: str | None = None
-    records: pd.DataFrame | None = None
 
 
 def initialise(folder: Path, files: list[Path]) -> None:
@@ -52,134 +31,56 @@ def initialise(folder: Path, files: list[Path]) -> None:
         for each in (sorted(path.iterdir()) if path.is_dir() else [path])
         if is_data_file(each) and not each.is_dir()
     ]
-    found = [table for file in files for table in _look_at(file)]
+    _check_names(files, inbox)
+    interview = Interview()
+    with tempfile.TemporaryDirectory() as scratch:
+        found = _look_at(list({file.name: file for file in files}.values()), Path(scratch), interview)
+    text = fleet_toml(found, interview.costs())
     inbox.mkdir(parents=True, exist_ok=True)
     for file in files:
         if not (inbox / file.name).exists():
             shutil.copy2(file, inbox / file.name)
-        elif not filecmp.cmp(file, inbox / file.name, shallow=False):
-            raise UsageError(f"{inbox} already has a different {file.name}. Rename one of them.")
-    settings.write_text(_fleet_toml(found), encoding="utf-8")
+    settings.write_text(text, encoding="utf-8")
     for table in found:
-        what = f"looks like {table.proposal.kind}" if table.proposal else "not understood"
+        kind = table.proposal and table.proposal.kind
         say(
-            f"{table.file}{f' [{table.sheet}]' * bool(table.sheet)}: {what}{'; needs a setting' * bool(table.refusal)}"
+            f"{table.where}: {f'looks like {kind}' if kind else 'not understood'}{'; needs a setting' * bool(table.problem)}"
         )
-    say(f"\nWrote {settings}. Complete the lines marked {FILL_IN} and check those marked GUESS, then:")
-    say(f"  wearline check {folder}\n  wearline run {folder}")
+    marked = any(f"# {mark}" in text for mark in (FILL_IN, "GUESS"))
+    steps = f"Complete the lines marked {FILL_IN} and check those marked GUESS, then" if marked else "Next"
+    say(f"\nWrote {settings}. {steps}:\n  wearline check {folder}\n  wearline run {folder}")
 
 
-def _look_at(file: Path) -> list[Found]:
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
+def _check_names(files: list[Path], inbox: Path) -> None:
+    """Before any question is asked."""
+    first = {file.name: inbox / file.name for file in files if (inbox / file.name).exists()}
+    for file in files:
+        if not file.is_file():
+            raise UsageError(f"{file} is not a file.")
+        if not filecmp.cmp(file, other := first.setdefault(file.name, file), shallow=False):
+            raise UsageError(f"{other} is a different {file.name} from {file}. Rename one of them.")
+
+
+def _look_at(files: list[Path], scratch: Path, interview: Interview) -> list[Found]:
+    found, tables = [], list[tuple[Load, Profile]]()
+    for number, file in enumerate(files):
+        (own := scratch / str(number)).mkdir()
         try:
-            load, sheets = split(file, scratch)
+            load, sheets = split(file, own)
         except RefusedError as error:
-            return [Found(file.name, "", refusal=str(error))]
-        found = {sheet.name: Found(file.name, sheet.name) for sheet in sheets}
+            found.append(Found(file.name, "", problem=str(error)))
+            continue
         for sheet in sheets:
-            try:
-                found[sheet.name].proposal = propose(
-                    sheet, sheet.name if len(sheets) > 1 else file.name.partition(".")[0]
-                )
-            except RefusedError as error:
-                found[sheet.name].refusal = str(error)
-        sources = [
-            {"files": "*", "sheet": each.sheet} | each.proposal.settings()
-            for each in found.values()
-            if each.proposal
-        ]
-        trial = Settings.model_validate({"sources": sources, "default_class": "equipment"})
-        tables = read_records(load, scratch / "cells.parquet", trial, scratch / "records.parquet")
-        records = pd.read_parquet(
-            scratch / "records.parquet", columns=["sheet_id", "asset_id", "asset_class", "indicator"]
-        )
-    for number, table in enumerate(tables):
-        if each := found.get(table.sheet):
-            each.refusal = each.refusal or table.refusal
-            each.records = records[records.sheet_id == number].drop_duplicates()
-    return list(found.values())
-
-
-def _fleet_toml(found: list[Found]) -> str:
-    records = pd.concat(
-        [
-            pd.DataFrame(columns=["asset_id", "asset_class", "indicator"]),
-            *(each.records for each in found if each.records is not None),
-        ]
-    )
-    class_of = (
-        records.dropna(subset=["asset_id", "asset_class"])
-        .drop_duplicates("asset_id")
-        .set_index("asset_id")
-        .asset_class
-    )
-    records = records.assign(asset_class=records.asset_class.fillna(records.asset_id.map(class_of)))
-    text = _OPENING
-    if found and class_of.empty and any(each.proposal and each.proposal.kind != "lives" for each in found):
-        text += '\ndefault_class = "equipment" # GUESS: no file gives the assets a class, so they all get this one\n'
-        records = records.assign(
-            asset_class=records.asset_class.mask(
-                records.asset_class.isna() & records.asset_id.notna(), "equipment"
-            )
-        )
-    text += '# as_of = "latest" # for old data: decide as of the last record, not today\n' + _DEFAULTS
-    for name, rows in list(records.groupby("asset_class"))[:MOST_CLASSES]:
-        text += f"\n[classes.{_key(str(name))}]\n"
-        for indicator in sorted(rows.indicator.dropna().unique())[:MOST_CLASSES]:
-            text += f"# indicators.{_key(indicator)}.threshold = 0 # the level at failure; estimated from failures if left out\n"
-    return text + "".join(map(_source, found))
-
-
-def _source(found: Found) -> str:
-    lines = [
-        "",
-        "[[sources]]",
-        f'files = {_text(glob.escape(found.file))} # widen it, as in "export_*.csv", to cover later files',
-    ]
-    lines += [f"sheet = {_text(found.sheet)}"] * bool(found.sheet)
-    if proposal := found.proposal:
-        lines.append(f"kind = {_text(proposal.kind)}")
-        if proposal.recognised:
-            lines.append(
-                _comment(
-                    "Recognised: "
-                    + ", ".join(f"{column} as {key}" for key, column in proposal.recognised.items())
-                )
-            )
-        for setting, pairs in (
-            ("columns", proposal.columns),
-            ("values", proposal.values),
-            ("indicators", proposal.indicators),
-        ):
-            lines += [f"{setting}.{_key(key)} = {_text(value)} # GUESS" for key, value in pairs.items()]
-        choices = (
-            "failure, replacement, install, retire, repair, service, meter or ignore"
-            if proposal.kind == "events"
-            else "failure, suspension or ignore"
-        )
-        for word, meaning in proposal.words.items():
-            line = f"{proposal.words_setting}.{_key(word)} = {_text(meaning or '')}"
-            lines.append(f"{line} # GUESS" if meaning else f"# {line} # {FILL_IN}: {choices}")
-        if proposal.kind == "events" and "failure" in proposal.words.values():
-            lines.append(
-                '# "failure" means that the part was then renewed. Use "repair" if the same part stayed in place.'
-            )
-        lines += [_comment("Not used: " + ", ".join(proposal.unused))] * bool(proposal.unused)
-    if found.refusal:
-        lines.append(_comment(f"{FILL_IN}: {found.refusal}"))
-        lines += [f"# {setting}" for setting in re.findall(r"`(\w+ = [^`]+)`", found.refusal)[:1]]
-        lines += ['# kind = "ignore" # if it is not a log'] * (found.proposal is None)
-    return "\n".join(lines) + "\n"
-
-
-def _text(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _key(text: str) -> str:
-    return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else _text(text)
-
-
-def _comment(text: str) -> str:
-    return "# " + re.sub(r"[\x00-\x1f\x7f]", " ", text)
+            title = sheet.name.rpartition("/")[2] if len(sheets) > 1 else file.name
+            tables.append((load, profile(sheet, title.partition(".")[0] or title)))
+    links = links_between([table for _, table in tables])
+    for load, table in tables:
+        each = Found(load.name, table.sheet.name)
+        each.proposal = proposal = interview.table(each.where, propose(table, links), links)
+        if proposal.kind != "ignore":
+            trial = try_out(load, proposal)
+            while trial.refusal and interview.spelling(proposal, trial.refusal):
+                trial = try_out(load, proposal)
+            each.note(trial)
+        found.append(each)
+    return found

@@ -1,29 +1,50 @@
-"""Read the file that `wearline fit` is given."""
+"""Read the file that `wearline fit` is given, and say how it was read."""
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from pipelines.errors import UsageError
-from pipelines.ingest.mapping.guess import guess_lives
-from pipelines.ingest.preview import preview
-from pipelines.settings.section import checked
-from pipelines.settings.sources import Source
+from pipelines.errors import RefusedError, UsageError
+from pipelines.ingest.guessing.lives import LifeColumns, guess_lives
+from pipelines.ingest.guessing.profile import Column, Profile, profile
+from pipelines.ingest.mapping.layout import FIELDS_OF
+from pipelines.ingest.mapping.records import read_records
+from pipelines.ingest.mapping.vocabulary import plain
+from pipelines.ingest.preview import split
+from pipelines.settings.fleet import Settings
+from pipelines.settings.section import checked, nearest
+from pipelines.store.manifest import Load
 from pipelines.terminal import say
 from pipelines.wording import counted
 
+NO_STATUS = "none"  # as --status, it says that every row is a failure
+SHOWN = 10
+
 
 def read_life_table(file: Path, columns: dict[str, str], decimal: str | None) -> pd.DataFrame:
-    given = {"files": "*", "kind": "lives", "columns": columns} | ({"decimal": decimal} if decimal else {})
+    """`columns` has the user's header for any of a life's fields, and under "failed" the status of a failure."""
+    frames, refusals = [], []
     with tempfile.TemporaryDirectory() as scratch:
-        found = preview(
-            file, Path(scratch), lambda sheet: guess_lives(sheet, checked(Source, given, file, ""), file.stem)
-        )
-    for row in found[found.kind == "rejected"].head(10).itertuples():
-        say(f"{file}, line {row.line}: {row.reason}", "yellow", error=True)
-    for row in found[found.kind == "bad_cell"].head(10).itertuples():
-        say(f"{file}, line {row.line}: {row.reason}", "yellow", error=True)
+        try:
+            load, sheets = split(file, Path(scratch))
+        except RefusedError as error:
+            raise UsageError(f"{file}: {error}") from None
+        for sheet in sheets:
+            where = f"{file} [{sheet.name}]" if len(sheets) > 1 else str(file)
+            try:
+                frames.append(_read(load, profile(sheet, file.stem), columns, decimal, where))
+            except RefusedError as error:
+                refusals.append(f"{where}: {error}")
+    if not frames:
+        raise UsageError("\n".join(refusals) or f"{file} is empty.")
+    for refusal in refusals:
+        say(f"Left out {refusal}", "yellow", error=True)
+    found = pd.concat(frames, ignore_index=True)
+    for kind in "rejected", "bad_cell":
+        for row in found[found.kind == kind].head(SHOWN).itertuples():
+            say(f"{file}, line {row.line}: {row.reason}", "yellow", error=True)
     if rejected := (found.kind == "rejected").sum():
         say(f"{counted(rejected, 'row')} left out.", "yellow", error=True)
     rows = found[(found.kind == "lives") & (found.event != "ignore")]
@@ -32,3 +53,116 @@ def read_life_table(file: Path, columns: dict[str, str], decimal: str | None) ->
     return rows.assign(watched_age=rows.age, ended_by=rows.event, failed=rows.event == "failure").fillna(
         {"count": 1, "entry_age": 0}
     )
+
+
+def _read(
+    load: Load, table: Profile, options: dict[str, str], decimal: str | None, where: str
+) -> pd.DataFrame:
+    given = {key: name for key, name in options.items() if key != "failed"}
+    all_failed = given.get("status") == NO_STATUS and not table.find(NO_STATUS)
+    found = guess_lives(
+        table,
+        {key: _named(table, name) for key, name in given.items() if not (all_failed and key == "status")},
+    )
+    if all_failed:
+        found.columns.pop("status", None)
+        found.words, found.marks = {}, []
+    _settle(found, table, options.get("failed"))
+    _describe(found, table, where)
+    source: dict[str, Any] = {"files": "*", "sheet": table.sheet.name, "kind": "lives", "decimal": decimal}
+    source |= {
+        "header_rows": table.header_rows,
+        "status_words": {word: sense for word, sense in found.words.items() if sense},
+    }
+    source["columns"] = {
+        key: found.columns[key].name if key in found.columns else [] for key in FIELDS_OF["lives"]
+    }
+    source["values"] = {} if "asset_class" in found.columns else {"asset_class": table.title}
+    if not found.suspensions:
+        source["values"] |= {"status": "failure"} if found.all_failed else {}
+        return _records(load, table, source)
+    halves = []
+    for status, column in ("failure", found.columns["age"]), ("suspension", found.suspensions):
+        own = {
+            "columns": source["columns"] | {"age": column.name},
+            "values": source["values"] | {"status": status},
+        }
+        rows = _records(load, table, source | own)
+        halves.append(
+            rows[~rows.reason.fillna("").str.contains("is empty|cut short")]
+        )  # one list is the longer
+    return pd.concat(halves)
+
+
+def _named(table: Profile, name: str) -> Column:
+    if not (column := table.find(name)):
+        names = table.header.names
+        raise RefusedError(
+            f"there is no column '{name}'.{nearest(name, names) or ' It has: ' + ', '.join(names)[:300]}"
+        )
+    return column
+
+
+def _settle(found: LifeColumns, table: Profile, failed: str | None) -> None:
+    """Refuse whatever the file and the options leave open."""
+    if "age" not in found.columns:
+        names = ", ".join(each.name for each in found.ages or table.usable)[:300]
+        raise RefusedError(f"it is not clear which column has the ages: {names}. Name it with --age.")
+    if found.marks and not (failed and len(found.marks) == 1):
+        raise RefusedError(
+            f"'{found.marks[0].name}' ({found.marks[0].examples}) may tell failures from suspensions. Name such a column "
+            f"with --status and a failure's value with --failed, or give --status {NO_STATUS} if every row is a failure."
+        )
+    if found.marks:
+        found.columns["status"], found.marks = found.marks[0], []
+    status = found.columns.get("status")
+    if failed:
+        if not status or plain(failed) not in map(plain, status.words):
+            held = f"'{status.name}' holds {status.examples}" if status else "there is no status column"
+            raise RefusedError(f"--failed is '{failed}', but {held}. Check it, and --status.")
+        others = {word: found.words.get(word) if not status.is_number else None for word in status.words}
+        found.words = {
+            word: "failure"
+            if plain(word) == plain(failed)
+            else "failed_before"
+            if sense == "failed_before"
+            else "suspension"
+            for word, sense in others.items()
+        }
+    elif status:
+        open_words = [word for word, sense in found.words.items() if not sense]
+        # A stray word costs its row, but leaving out a whole kind of row would bend the fit.
+        stray = sum(status.counts[word] for word in open_words) <= max(1, len(status.cells) / 20)
+        if open_words and (not stray or not any(found.words.values())):
+            raise RefusedError(
+                f"nothing shows which value of '{status.name}' ({', '.join(status.words[:8])}) means a failure. "
+                f"Say it with --failed, as in --failed {status.words[-1]}. The others are then suspensions."
+            )
+
+
+def _describe(found: LifeColumns, table: Profile, where: str) -> None:
+    roles = {key.replace("_", " "): each for key, each in found.columns.items()}
+    roles |= {"age of suspensions": found.suspensions} if found.suspensions else {}
+    say(f"{where}: using {', '.join(f'{each.name} as {key}' for key, each in roles.items())}.", error=True)
+    if senses := [f"{word} is {sense.replace('_', ' ')}" for word, sense in found.words.items() if sense]:
+        say(f"Status: {', '.join(senses[:SHOWN])}.", error=True)
+    elif not found.suspensions:
+        every = "Every row is a failure." if found.all_failed else "A row with no upper age is a suspension."
+        say(every, error=True)
+    if left := [each.name for each in table.usable if each not in roles.values()]:
+        say(f"Not used: {', '.join(left)}.", "yellow", error=True)
+
+
+def _records(load: Load, table: Profile, source: dict[str, Any]) -> pd.DataFrame:
+    given = {key: value for key, value in source.items() if value is not None}
+    settings = checked(Settings, {"sources": [given, {"files": "*", "kind": "ignore"}]}, Path(load.name), "")
+    target = table.sheet.path.with_name("records.parquet")
+    for each in read_records(load, table.sheet.path, settings, target):
+        if each.refusal:
+            raise RefusedError(
+                each.refusal.replace(
+                    'Set `decimal = "."` or `decimal = ","` in its [[sources]] entry of fleet.toml',
+                    "Give --decimal . or --decimal ,",
+                )
+            )
+    return pd.read_parquet(target)

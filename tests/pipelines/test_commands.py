@@ -23,7 +23,8 @@ def wearline(monkeypatch, capsys):
         monkeypatch.setattr("signal.signal", lambda *_: None)
         with pytest.raises(SystemExit) as stopped:
             cli.main()
-        return stopped.value.code, "".join(capsys.readouterr())
+        out, errors = capsys.readouterr()
+        return stopped.value.code, out if "--json" in arguments else out + errors
 
     return call
 

@@ -92,6 +92,10 @@ FORMS = {
     ),
     "excel serials": saved(date=(LOG.date - pd.Timestamp("1899-12-30")).dt.days),
     "date and time": saved(time="00:00"),
+    "full width": CLEAN.translate({ord(char): ord(char) + 0xFEE0 for char in "0123456789-.Pa"}),
+    "padded with NUL": CLEAN.replace(",", "\0\0,") + "\0" * 3000,
+    "blank separated": LOG.to_csv(index=False, sep=" ", quoting=1).replace('" "', '"   "'),
+    "html": LOG.to_html(index=False, na_rep="").replace("&lt;NA&gt;", ""),
     "gzip": gzip.compress(CLEAN.encode()),
     "parquet": LOG.to_parquet(index=False),
     "gzipped parquet": gzip.compress(LOG.to_parquet(index=False)),
@@ -117,9 +121,24 @@ def test_one_column_an_indicator(tmp_path):
     assert "'bad' in column 'Vib'" in rows.reason[4]
 
 
+def test_one_column_a_year_or_date(tmp_path):
+    text = "asset_id,note,2019,13/02/2020,01/03/2020\nA,x,1.5,,3\nB,y,,,"
+    rows = read(tmp_path, text, ("readings", "rejected"), across="date", values={"indicator": "gap"})
+    assert list(zip(rows.date.astype(str), rows.value, strict=True)) == [
+        ("2019-01-01", 1.5),
+        ("2020-03-01", 3),
+    ]
+
+
 @pytest.mark.parametrize(
     ("column", "failed", "not_failed"),
-    [("status", "F", "S"), ("status", "1", "0"), ("Event", "Failed", "Censored"), ("censored", "0", "1")],
+    [
+        ("status", "F", "S"),
+        ("status", "1", "0"),
+        ("Event", "Failed", "Censored"),
+        ("censored", "0", "1"),
+        ("failed", "Y", "N"),
+    ],
 )
 def test_status_words(tmp_path, column, failed, not_failed):
     rows = read(tmp_path, f"asset_class,age,{column}\na,5,{failed}\na,6,{not_failed}", ["lives"])
@@ -219,6 +238,8 @@ def far_cell():
         (lambda: FORMS["workbook"][:-200], "still being copied"),
         (lambda: FORMS["gzip"][:-200], "still being copied"),
         (lambda: FORMS["parquet"][:-200], "still being copied"),
+        (lambda: CLEAN[:-9].encode() + bytes(4096), "half copied"),
+        (lambda: FORMS["html"][:-200], "still being copied"),
         (lambda: bytes(range(128)) * 9, "not text"),
     ],
 )

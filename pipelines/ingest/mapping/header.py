@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import zip_longest
 
+from pipelines.ingest.mapping import dates
 from pipelines.ingest.mapping.vocabulary import HEADERS, plain
 from pipelines.ingest.parsing.cells import TYPED
 from pipelines.settings.sources import Source
@@ -51,6 +52,8 @@ def find_header(rows: Rows, source: Source) -> Header:
         # Data can hold a known word too, so only rows down to the first with a number may be the header.
         data = next((at for at, (_, cells) in enumerate(rows) if at and _is_data(cells, usual)), len(rows))
         line, cells = max(rows[:data], key=merit)
+        if data < len(rows) and 2 * sum(map(bool, cells)) < usual and _has_years(rows[data][1]):
+            line, cells = rows[data]
         best = max(rows, key=merit)
         line, cells = best if merit(best)[0] >= merit((line, cells))[0] + 2 else (line, cells)
     if source.header_rows == 2 and line and len(rows) > 1:
@@ -71,6 +74,11 @@ def find_header(rows: Rows, source: Source) -> Header:
         > sum(map(bool, column))
     ]
     return Header(line, names, tuple(numeric))
+
+
+def _has_years(cells: list[str]) -> bool:
+    """A header with a column for each year or date looks like data."""
+    return sum(bool(dates.of_header(cell)) for cell in cells) >= 3
 
 
 def _is_data(cells: list[str], usual: int) -> bool:

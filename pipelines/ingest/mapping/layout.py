@@ -162,7 +162,7 @@ def _refusal(
         )
     wanted = ", ".join(" or ".join(need.split()) for need in missing[likely])
     return RefusedError(
-        f"line {header.line}: to be a log of {likely} it needs {wanted}, but {named}. {remedy}"
+        f"line {max(header.line, 1)}: to be a log of {likely} it needs {wanted}, but {named}. {remedy}"
     )
 
 

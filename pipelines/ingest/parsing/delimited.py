@@ -38,7 +38,9 @@ def _is_blank_separated(sample: list[str]) -> bool:
     """Nearly all lines have as many words, and some words are numbers."""
     rows = [_WORD.findall(line) for line in sample]
     width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
-    numbered = sum(any(re.fullmatch(r"[-+]?\.?\d[-+\d.,:/eE]*", word) for word in row) for row in rows)
+    numbered = sum(
+        any(re.fullmatch(r"[-+]?\.?\d[-+\d.,:/eE]*", word.strip('"')) for word in row) for row in rows
+    )
     marked = sum(bool(re.search(r"[;|]|\D,|,\D", re.sub('".*?"', "", line))) for line in sample)
     return width > 1 and count >= max(2, 0.8 * len(rows)) and numbered >= len(rows) / 2 > marked
 

@@ -1,0 +1,105 @@
+"""A proposed `[[sources]]` entry for a table, which knows which parts of it are guesses."""
+
+from dataclasses import dataclass, field
+from typing import Any, get_args
+
+from pipelines.ingest.guessing import words
+from pipelines.ingest.guessing.lives import guess_lives
+from pipelines.ingest.guessing.profile import MOST_WORDS, MOSTLY, Column, Profile
+from pipelines.ingest.mapping.fields import DATES, NUMBERS
+from pipelines.ingest.mapping.layout import FIELDS_OF, moments_across
+from pipelines.ingest.mapping.vocabulary import EVENT_WORDS, FLAGS, STATUS_WORDS, plain
+from pipelines.settings.sources import Event, Status
+
+CHOICES: dict[str, tuple[str, ...]] = {"event": get_args(Event), "status": get_args(Status)}
+
+
+@dataclass
+class Proposal:
+    table: Profile
+    kind: str | None = None
+    columns: dict[str, Column] = field(default_factory=dict)
+    values: dict[str, str | None] = field(default_factory=dict)  # None where there is no guess
+    indicators: list[Column] = field(default_factory=list)
+    words: dict[str, str | None] = field(default_factory=dict)  # likewise
+    options: dict[str, Any] = field(default_factory=dict)
+    sure: set[str] = field(default_factory=set)  # settings that are proven, or that the user has confirmed
+
+    @property
+    def spare(self) -> list[Column]:
+        across = moments_across(self.table.header, self.options["across"]) if "across" in self.options else {}
+        used = [*self.columns.values(), *self.indicators, *(self.table.columns[at] for at in across)]
+        return [each for each in self.table.usable if each not in used]
+
+    @property
+    def words_setting(self) -> str:
+        return "event_words" if self.kind == "events" else "status_words"
+
+    def mapped(self) -> dict[str, str | list[str]]:
+        """The columns that the headers alone would not give. An empty list overrules a usual header."""
+        usual = dict(self.table.recognised)
+        if self.kind in ("lives", "spans") and "event" in usual:
+            usual.setdefault("status", usual["event"])
+        # A column that the settings name is no longer recognised for any role.
+        stated = [each for key, each in self.columns.items() if usual.get(key) is not each] + self.indicators
+        moot = {*self.columns, *self.values, *(("indicator", "value") if self.indicators else ())}
+        overruled = [key for key in FIELDS_OF.get(str(self.kind), ()) if key in usual and key not in moot]
+        named: dict[str, str | list[str]] = {
+            key: each.name for key, each in self.columns.items() if each in stated
+        }
+        return named | {
+            key: [] for key in overruled if usual[key] not in stated and "across" not in self.options
+        }
+
+    def settings(self) -> dict[str, Any]:
+        return self.options | {
+            "kind": self.kind,
+            "columns": self.mapped(),
+            "values": {key: value for key, value in self.values.items() if value},
+            "indicators": {each.name: each.name for each in self.indicators},
+            self.words_setting: {word: meaning for word, meaning in self.words.items() if meaning},
+        }
+
+    def take(self, key: str, candidates: list[Column] | Column | None) -> None:
+        found = candidates if isinstance(candidates, list) else [candidates] if candidates else []
+        if key not in self.columns and found:
+            self.columns[key] = found[0]
+
+    def assign(self, key: str, column: Column | None) -> None:
+        """As the user says. The column leaves any other role."""
+        if column is not self.columns.get(key):
+            self.columns = {
+                role: each for role, each in self.columns.items() if role != key and each is not column
+            }
+            self.indicators = [each for each in self.indicators if each is not column]
+        if column:
+            self.columns[key] = column
+            self.values.pop(key, None)
+        self.sure.add(f"columns.{key}")
+
+    def labels(self, pattern: str = "") -> list[Column]:
+        return [
+            each for each in self.spare if each.is_label and each.fill > MOSTLY and each.is_named(pattern)
+        ]
+
+    def guess_words(self) -> None:
+        """For the words of its event or status column that are not understood as they stand."""
+        if self.kind == "events":
+            seen = self.columns["event"].counts.most_common(MOST_WORDS) if "event" in self.columns else []
+            self.words = {
+                word: words.event_of(word) for word, _ in sorted(seen) if plain(word) not in EVENT_WORDS
+            }
+        elif self.kind in ("lives", "spans"):
+            senses = guess_lives(self.table, self.columns).words if "status" in self.columns else {}
+            self.words = {
+                word: meaning
+                for word, meaning in list(senses.items())[:MOST_WORDS]
+                if plain(word) not in STATUS_WORDS or plain(word) in FLAGS
+            }
+
+
+def fits(key: str, column: Column) -> bool:
+    """Whether the values allow a column that role."""
+    return not column.counts or (
+        column.is_date if key in DATES else column.is_number if key in NUMBERS else True
+    )
