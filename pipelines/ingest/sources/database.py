@@ -1,12 +1,17 @@
 """An SQL query as a source, through SQLAlchemy. Its answer is written as cells, a batch at a time."""
 
+import gc
 import re
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import sqlalchemy as sql
 
 from pipelines import queries
@@ -51,7 +56,7 @@ def collect(context: RunContext, source: Source, stored: Manifest, intake: Intak
 def _fetch(context: RunContext, source: Source, bookmark: Bookmark, path: Path) -> int:
     """Returns the number of rows. The transaction is never committed."""
     engine, count = _engine(source, context.root), 0
-    with engine.connect() as connection, cells.writer(path) as writer:
+    with engine.connect() as connection, cells.writer(path) as writer, _collector_paused():
         connection.execution_options(stream_results=True, postgresql_readonly=True)
         result = connection.execute(_statement(source, bookmark))
         names = [str(name) for name in result.keys()]  # noqa: SIM118 - a result is no dict
@@ -68,6 +73,18 @@ def _fetch(context: RunContext, source: Source, bookmark: Bookmark, path: Path) 
             writer.write_table(cells.from_columns([_texts(column) for column in columns], count + 1))
             count += len(rows)
     return count
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and looking for some among them would take longer than fetching them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _engine(source: Source, root: Path) -> sql.Engine:
@@ -113,17 +130,15 @@ def _statement(source: Source, bookmark: Bookmark) -> sql.Executable:
 
 
 def _texts(values: Sequence[Any]) -> pa.Array:
-    if type(next((value for value in values if value is not None), "")).__name__ in (
-        "str",
-        "int",
-        "float",
-        "date",
-        "datetime",
-    ):
-        try:
+    """In bulk where a column has one plain type. SQLite lets it mix them."""
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds == {Decimal}:
+        text = pa.array(list(map(str, values)))
+        empty = pc.is_in(text, pa.array(["None", "NaN"]))
+        return pc.if_else(empty, "", pc.binary_join_element_wise(cells.TYPED, pc.ascii_lower(text), ""))
+    if kinds <= {int, float} or (len(kinds) == 1 and issubclass(kinds.pop(), str | date)):
+        with suppress(pa.ArrowException, OverflowError):
             return cells.column_text(pa.array(values))
-        except (pa.ArrowException, OverflowError, TypeError):
-            pass  # SQLite lets a column mix types
     return pa.array([cells.as_text(value) for value in values], pa.string())
 
 
