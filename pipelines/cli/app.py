@@ -75,11 +75,11 @@ def init(
 
 
 @app.command()
-def check(folder: Workspace) -> None:
+def check(folder: Workspace, as_json: Json = False) -> None:
     """Show how each file would be read, and store nothing."""
     from pipelines.cli.check import check_inbox
 
-    raise typer.Exit(check_inbox(folder))
+    raise typer.Exit(check_inbox(folder, as_json))
 
 
 @app.command()
@@ -128,6 +128,12 @@ def fit(
     status: Annotated[
         str | None, typer.Option(help="The column that tells failures from suspensions.")
     ] = None,
+    failed: Annotated[
+        str | None, typer.Option(metavar="VALUE", help="The status that means a failure, such as 0 or 1.")
+    ] = None,
+    count: Annotated[str | None, typer.Option(help="The column of how many lives a row stands for.")] = None,
+    entry: Annotated[str | None, typer.Option(help="The column of ages at which watching began.")] = None,
+    upper: Annotated[str | None, typer.Option(help="The column of upper ends of intervals.")] = None,
     by: Annotated[str | None, typer.Option(help="A column of classes, to fit each apart.")] = None,
     preventive_cost: Annotated[
         float | None, typer.Option(help="With both costs, find the best replacement age.")
@@ -155,9 +161,9 @@ def fit(
     """A quick Weibull analysis of one file, with no workspace."""
     from pipelines.cli.fit import FitOptions, fit_file
 
-    columns = {
-        name: column for name, column in {"age": age, "status": status, "asset_class": by}.items() if column
-    }
+    named = {"age": age, "status": status, "asset_class": by, "failed": failed}
+    named |= {"count": count, "entry_age": entry, "age_upper": upper}
+    columns = {name: column for name, column in named.items() if column}
     options = FitOptions(covariate or (), shape, b_life or (), at or (), plot)
     fit_file(file, columns, decimal, (preventive_cost, corrective_cost), as_json, options)
 

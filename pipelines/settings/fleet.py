@@ -14,7 +14,7 @@ from pipelines.settings.parts import AssetSettings, ClassSettings
 from pipelines.settings.planning import ScheduleSettings, WorkOrderSettings
 from pipelines.settings.policies import SystemSettings
 from pipelines.settings.section import Positive, Section, checked, read_toml
-from pipelines.settings.sources import UNMAPPED, Source
+from pipelines.settings.sources import Source, named_once, source_for
 
 FILL_IN = "FILL IN"
 
@@ -32,6 +32,8 @@ class Settings(Section):
     cluster: ClusterSettings = ClusterSettings()
     stale_after_hours: Positive = 36.0
     sources: tuple[Source, ...] = ()
+
+    _named_once = field_validator("sources")(named_once)
 
     @field_validator("timezone")
     @classmethod
@@ -52,7 +54,7 @@ class Settings(Section):
         return AssetSettings.model_validate(merged)
 
     def source(self, name: str, sheet: str | None = None) -> Source:
-        return next((source for source in self.sources if source.covers(name, sheet)), UNMAPPED)
+        return source_for(self.sources, name, sheet)
 
     def indicator_names(self) -> list[str]:
         components = [part for each in self.classes.values() for part in each.components.values()]

@@ -56,7 +56,7 @@ def assert_same_results(fleet, expected):
 @pytest.mark.parametrize(
     ("fault", "module", "function", "call"),
     [
-        ("SIGKILL", "pipelines.ingest.sources.inbox", "read_records", 2),
+        ("SIGKILL", "pipelines.ingest.intake", "read_records", 2),
         ("SIGKILL", "pipelines.fit.reuse", "fit_monitoring", 1),
         ("SIGKILL", "pipelines.decide.stage", "advise", 1),
         ("SIGKILL", "pipelines.store.atomic", "swap_in", 1),  # everything is built, and nothing committed
