@@ -7,6 +7,10 @@ class WearlineError(Exception):
     exit_code = 1
 
 
+class BusyError(WearlineError):
+    """Another run has the workspace."""
+
+
 class UsageError(WearlineError):
     """Bad settings or arguments."""
 

@@ -2,12 +2,15 @@
 
 import errno
 import logging
+import re
 import sys
 from dataclasses import dataclass
+from urllib.parse import unquote
 
 from pipelines.errors import WearlineError
 
 FIT_FAILED, INTERNAL_ERROR = "fit_failed", "internal_error"
+_DISK_FULL = "No space left", "File too large", "quota exceeded", "not enough space on the disk"
 
 
 def is_expected(error: BaseException) -> bool:
@@ -18,7 +21,7 @@ def is_expected(error: BaseException) -> bool:
 
 
 def is_disk_full(error: BaseException) -> bool:
-    said = any(words in str(error) for words in ("No space left", "File too large", "quota exceeded"))
+    said = any(words in str(error) for words in _DISK_FULL)
     return said or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -28,6 +31,16 @@ def describe_fault(error: BaseException) -> str:
     if is_disk_full(error):
         return "The disk is full. The last results are untouched: free some space and run again."
     return str(error) if is_expected(error) else repr(error)
+
+
+def without_secrets(text: str, address: str) -> str:
+    """Another library's words about an address. Any part of it may be a secret, so each is taken out."""
+    rest = address.partition("://")[2] or address
+    parts = {rest, *re.split(r"[:/@?&=;,#]", rest), *re.findall(r"^[^/:]*:(.*)@", rest)}
+    for part in sorted(parts | set(map(unquote, parts)), key=len, reverse=True):
+        if part:
+            text = re.sub(rf"(?<![A-Za-z0-9]){re.escape(part)}(?![A-Za-z0-9])", "***", text)
+    return text
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from pipelines.decide.stage import decide
 from pipelines.fit.stage import fit_models
 from pipelines.ingest.stage import ingest
 from pipelines.lives.stage import build_lives
+from pipelines.messages.stage import enrol_recipients, tell_people
 from pipelines.plan.stage import plan_work
 from pipelines.publish.database import Tonight
 from pipelines.publish.stage import publish
@@ -26,4 +27,7 @@ def run_night(context: RunContext, runner: Runner) -> Summary:
         if context.study:
             studied = runner.stage("study", run_study, context, runner, stored, lives, fitted)
     tonight = Tonight(intake, lives, fitted.tables, decided, planned, studied)
-    return runner.stage("publish", publish, context, runner, tonight)
+    enrol_recipients(context)
+    summary = runner.stage("publish", publish, context, runner, tonight)
+    summary.lines += tell_people(context)
+    return summary

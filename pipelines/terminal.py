@@ -1,14 +1,19 @@
 """Print to the terminal. A user's text is never taken for markup or for control codes."""
 
 import re
+import threading
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+# Given a stage's name, it yields a function to call with each step.
+Progress = Callable[[str], AbstractContextManager[Callable[[str], None]]]
+SECONDS_BETWEEN_NOTES = 15.0
 
 
 def safe(text: object) -> str:
@@ -38,8 +43,32 @@ def show_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
 
 
 @contextmanager
-def progress(stage: str) -> Iterator[None]:
-    start, console = time.monotonic(), Console(stderr=True)
-    with console.status(stage):
-        yield
-    console.print(f"{stage:8} {time.monotonic() - start:5.1f} s", style="dim", highlight=False)
+def progress(stage: str) -> Iterator[Callable[[str], None]]:
+    """A terminal shows the stage's current step. A log gets a line now and then, if the stage is long."""
+    start, console, ended, current = time.monotonic(), Console(stderr=True), threading.Event(), ""
+
+    def note(text: str = "") -> None:
+        console.print(Text(f"{stage:8} {time.monotonic() - start:5.1f} s  {text}".rstrip(), "dim"))
+
+    def keep_noting() -> None:
+        while not ended.wait(SECONDS_BETWEEN_NOTES):
+            note(f"so far: {current}" if current else "so far")
+
+    def step(text: str) -> None:
+        nonlocal current
+        current = text
+        status.update(Text(f"{stage}: {text}"))
+
+    # An old Windows console has no dots to spin.
+    with console.status(stage, spinner="line" if console.legacy_windows else "dots") as status:
+        if not console.is_terminal:
+            threading.Thread(target=keep_noting, daemon=True).start()
+        try:
+            yield step
+        finally:
+            ended.set()
+    note()
+
+
+def no_progress(_stage: str) -> AbstractContextManager[Callable[[str], None]]:
+    return nullcontext(lambda _text: None)

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -11,12 +11,17 @@ from zoneinfo import ZoneInfo
 from filelock import FileLock, Timeout
 
 from pipelines.context import RunContext
-from pipelines.errors import WearlineError
+from pipelines.errors import BusyError, WearlineError
 from pipelines.faults import describe_fault
+from pipelines.messages.stage import alert_failure
 from pipelines.publish import ledger
+from pipelines.publish.dashboards import chosen_tables
+from pipelines.publish.delivery import contained
 from pipelines.settings.fleet import Settings, load_settings
 from pipelines.settings.study import Study
+from pipelines.store.manifest import Manifest
 from pipelines.store.store import Store
+from pipelines.terminal import say
 
 
 @contextmanager
@@ -28,7 +33,7 @@ def locked(root: Path) -> Iterator[Store]:
     try:
         lock.acquire()
     except Timeout:
-        raise WearlineError(f"Another run is at work in {root}. This one has changed nothing.") from None
+        raise BusyError(f"Another run is at work in {root}. This one has changed nothing.") from None
     try:
         yield store
     finally:
@@ -52,19 +57,42 @@ def opened(
     """Begin a run. However it ends, the store is left as last committed."""
     root = root.resolve()
     settings = settings or load_settings(root)
+    chosen_tables(settings.dashboards)  # a mistake in them is told at once
     with locked(root) as store:
         scratch = store.folder / ".work"
         shutil.rmtree(scratch, ignore_errors=True)
-        manifest = store.open()
+        manifest = store.read()
         context = new_context(root, store, scratch, settings, manifest.run_id + 1, as_of)
-        looks_back = bool(as_of and str(as_of) < manifest.jobs_as_of and as_of < context.today)
-        context = replace(context, study=study, looks_back=looks_back)
+        context = replace(context, study=study, looks_back=_looks_back(manifest, as_of, context.today))
+        is_sound = False
         try:
+            store.open()
+            is_sound = True
             scratch.mkdir(exist_ok=True)
             yield context
         except BaseException as error:
             shutil.rmtree(scratch, ignore_errors=True)
-            store.tidy(store.read())
+            if is_sound:
+                with suppress(OSError, WearlineError):  # the first fault is the one to tell
+                    store.tidy(store.read())
             ledger.record_failure(context, describe_fault(error))
             raise
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def report_failure(root: Path, as_of: date | None, error: BaseException) -> None:
+    """Alert those who have asked for it. This raises nothing, so that the run's own fault is the one seen."""
+    if isinstance(error, BusyError | KeyboardInterrupt):
+        return
+    with suppress(OSError, WearlineError):
+        if _looks_back(Store(root / "store").read(), as_of, date.today()):
+            return
+    problems: list[str] = []
+    with contained(problems, "The alert could not be sent"):
+        problems += alert_failure(root.resolve(), describe_fault(error))
+    for problem in problems:
+        say(problem, "red", error=True)
+
+
+def _looks_back(manifest: Manifest, as_of: date | None, today: date) -> bool:
+    return bool(as_of and str(as_of) < manifest.jobs_as_of and as_of < today)

@@ -23,4 +23,4 @@ def run_command(folder: Path, as_of: date | None, study: Study | None = None) ->
         width = min(max(len(part) for part, _ in summary.due), LONGEST_NAME)
         say("\n".join(f"  {part:{width}}  {reason}" for part, reason in summary.due))
     say(f"\nFor planners: {folder / 'out'}    For SQL: wearline sql {folder}")
-    return 4 if summary.faults else 3 if summary.refused else 0
+    return 4 if summary.faults else 5 if summary.undelivered else 3 if summary.refused else 0

@@ -6,7 +6,8 @@ from filelock import FileLock, Timeout
 
 from pipelines.errors import WearlineError
 from pipelines.orchestration.connection import prefect_connection
-from pipelines.settings.fleet import load_settings
+from pipelines.orchestration.folders import in_empty_folder, outside
+from pipelines.settings.fleet import fingerprint, load_settings
 
 
 def serve_workspace(folder: Path) -> None:
@@ -17,8 +18,15 @@ def serve_workspace(folder: Path) -> None:
         lock = FileLock(home / "serve.lock", timeout=0).acquire()
     except Timeout:
         raise WearlineError(f"{folder} is being served already.") from None
-    with lock, prefect_connection(str(home), settings.serve.port) as connect:
+    with lock, outside(root), prefect_connection(_history(home), settings.serve.port) as connect:
         url = connect()
         from pipelines.orchestration.deployment import keep_schedule
 
-        keep_schedule(root, settings, url)
+        # Prefect starts each run with the working directory first on its path.
+        with in_empty_folder():
+            keep_schedule(root, settings, url)
+
+
+def _history(home: Path) -> Path:
+    """Prefect's database holds queued runs and automations, so a copy of a workspace starts its own."""
+    return home / f"history-{fingerprint(home, home.stat().st_ino)}.db"

@@ -14,8 +14,10 @@ from prefect.schedules import Cron
 from prefect.states import Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
+from pipelines.orchestration.connection import server_faults
 from pipelines.orchestration.flow import nightly
-from pipelines.publish.results import open_results
+from pipelines.publish.health import last_run
+from pipelines.settings.cron import plain_cron
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.terminal import say
 
@@ -29,31 +31,33 @@ def scheduled_night(folder: str) -> Any:
     say("\n".join(summary.lines))
     if summary.faults:
         return Failed(name="PublishedWithFaults", message=summary.faults[0])
+    if summary.undelivered:
+        return Failed(name="NotDelivered", message=summary.undelivered[0])
     return Completed(name="FileRefused" if summary.refused else "Completed")
 
 
 def published_since(root: Path, moment: datetime) -> bool:
-    if not (root / "wearline.duckdb").exists():
-        return False
-    with open_results(root / "wearline.duckdb") as database:
-        last: datetime = database.execute("select arg_max(started_at, run_id) from runs").fetchall()[0][0]
-    return last.replace(tzinfo=UTC) >= moment
+    """A look back is no night's run."""
+    run = last_run(root)
+    return bool(run and run.last_issued_at and run.last_issued_at.replace(tzinfo=UTC) >= moment)
 
 
 def keep_schedule(root: Path, settings: Settings, url: str) -> None:
     """Run until told to stop. The schedule is paused then, so that no backlog builds up."""
     cron, zone = settings.serve.cron, settings.timezone or "UTC"
+    plain = plain_cron(cron)
     runner = Runner(name="wearline", limit=1, query_seconds=5, prefetch_seconds=0, pause_on_shutdown=True)
     deployment = scheduled_night.to_deployment(
         "".join(char if char.isalnum() else "-" for char in root.name) + "-" + fingerprint(root)[:6],
-        schedule=Cron(cron, timezone=zone),
+        schedule=Cron(plain.expression, timezone=zone, day_or=plain.day_or),
         parameters={"folder": str(root)},
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    deployment_id: Any = runner.add_deployment(deployment)  # type: ignore[arg-type]
+    with server_faults():
+        deployment_id: Any = runner.add_deployment(deployment)  # type: ignore[arg-type]
     say(f"Serving {root} on '{cron}' ({zone}). Prefect is at {url.removesuffix('/api')}. Stop with Ctrl-C.")
     if not published_since(root, next(CronSim(cron, datetime.now(ZoneInfo(zone)), reverse=True))):
         say("The last scheduled night has not been run: catching up now.")
-        with get_client(sync_client=True) as client:
+        with server_faults(), get_client(sync_client=True) as client:
             client.create_flow_run_from_deployment(deployment_id, name="catch-up")
     asyncio.run(runner.start())

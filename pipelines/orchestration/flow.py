@@ -8,6 +8,8 @@ from prefect.artifacts import create_markdown_artifact
 
 from pipelines.context import RunContext
 from pipelines.flows import run_night
+from pipelines.orchestration.alerts import alerting
+from pipelines.orchestration.connection import server_fault
 from pipelines.orchestration.runner import PrefectRunner
 from pipelines.publish.summary import Summary
 from pipelines.workspace import opened
@@ -18,7 +20,10 @@ FLOW_NAME = "wearline"
 def reported_night(context: RunContext, runner: PrefectRunner) -> Summary:
     """To be called within a flow, which then gets the summary as an artifact."""
     summary = run_night(context, runner)
-    create_markdown_artifact(summary.markdown(), key="wearline-summary")
+    try:
+        create_markdown_artifact(summary.markdown(), key="wearline-summary")
+    except Exception as error:  # the run has published
+        summary.lines.append(f"The summary was not posted. {server_fault(error)}")
     return summary
 
 
@@ -39,5 +44,5 @@ def nightly(folder: str | Path, as_of: date | None = None) -> Summary:
     >>> plant_night().refused
     False
     """
-    with opened(Path(folder), as_of) as context:
+    with alerting(Path(folder), as_of), opened(Path(folder), as_of) as context:
         return reported_night(context, PrefectRunner())

@@ -13,6 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 
 MOST_WORKERS = 8
+MOST_ON_WINDOWS = 61  # a limit of Python's
 
 
 def cores() -> int:
@@ -22,11 +23,19 @@ def cores() -> int:
     )
 
 
+def ignore_stops() -> None:
+    """For a helper process that leaves with its parent. Each system has only some of these signals."""
+    for name in "SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP":
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+
+
 @contextmanager
 def worker_pool(size: int) -> Iterator[ProcessPoolExecutor]:
     # glibc would hand NumPy's temporaries back to the system, and fault them in again at every step.
     os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
     os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
+    size = min(size, MOST_ON_WINDOWS) if sys.platform == "win32" else size
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start_worker)
     try:

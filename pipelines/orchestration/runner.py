@@ -3,7 +3,7 @@
 import errno
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
@@ -15,13 +15,16 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from pipelines.context import RunContext
 from pipelines.faults import is_disk_full
 from pipelines.orchestration.cluster import dask_runner
+from pipelines.orchestration.connection import server_fault
 from pipelines.orchestration.processes import cores, worker_pool
 from pipelines.runner import P, Runner, T
+from pipelines.terminal import Progress, no_progress
 
 RETRY_SECONDS = [1.0, 5.0]
 # Tuned. Below this much stored input, starting worker processes costs more than they save.
 BYTES_FOR_WORKERS = 200_000
 _LASTING = errno.EROFS, errno.EACCES, errno.ENOENT
+_IN_USE = 32, 33  # Windows' codes for a file that another program holds, which it reports as EACCES
 
 
 class Opaque:
@@ -34,7 +37,8 @@ class Opaque:
 def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
     error = state.data
     lasting = getattr(error, "errno", None) in _LASTING or is_disk_full(error)
-    return isinstance(error, OSError | duckdb.IOException) and not lasting
+    in_use = getattr(error, "winerror", None) in _IN_USE
+    return isinstance(error, OSError | duckdb.IOException) and (in_use or not lasting)
 
 
 @task(
@@ -53,17 +57,36 @@ def _named(function: Callable[..., Any]) -> Task:
 
 
 def as_flow(name: str, call: Callable[[], T]) -> T:
-    """Run a call as a flow with no parameters, so that nothing of the fleet is sent to the server."""
+    """Run a call as a flow with no parameters, so that nothing of the fleet is sent to the server.
 
-    def stage() -> Opaque:
-        return Opaque(call())
+    A server that fails once the call has ended changes neither its result nor its error.
+    """
+    results: list[T] = []
+    errors: list[BaseException] = []
 
-    return flow(name=name, persist_result=False)(stage)().value
+    def stage() -> None:
+        try:
+            results.append(call())
+        except BaseException as error:
+            errors.append(error)
+            raise
+
+    try:
+        flow(name=name, persist_result=False)(stage)()
+    except Exception as error:
+        if not results and not errors:
+            raise server_fault(error) from None
+        if errors and isinstance(errors[-1], Exception):
+            raise errors[-1] from errors[-1].__cause__
+        if errors:
+            raise
+    return results[-1]
 
 
 class PrefectRunner(Runner):
-    def __init__(self, progress: Callable[[str], AbstractContextManager[Any]] = nullcontext) -> None:
+    def __init__(self, progress: Progress = no_progress) -> None:
         self._progress = progress
+        self._step: Callable[[str], None] = lambda _text: None
         self._task_runner: Any = None
         self._pool: Executor | None = None
 
@@ -87,18 +110,25 @@ class PrefectRunner(Runner):
                 self._task_runner = self._pool = None
 
     def stage(self, name: str, function: Callable[P, T], *arguments: P.args, **options: P.kwargs) -> T:
-        with self._progress(name.capitalize()):
+        with self._progress(name.capitalize()) as self._step:
             return as_flow(name, partial(function, *arguments, **options))
 
     def task(self, function: Callable[P, T], *arguments: P.args, **options: P.kwargs) -> T:
-        return _named(function)(Opaque(partial(function, *arguments, **options))).value
+        named = _named(function)
+        self._step(named.name)
+        return named(Opaque(partial(function, *arguments, **options))).value
 
     def parallel_map(self, function: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
+        named, calls = _named(function), [partial(function, *job) for job in jobs]
+        waits: list[Callable[[], Any]]
         if self._task_runner is None or (self._pool and len(jobs) == 1):
-            return [self.task(function, *job) for job in jobs]
-        named = _named(function)
-        futures = [
-            self._task_runner.submit(named, {"call": Opaque(partial(function, *job), self._pool)})
-            for job in jobs
-        ]
-        return [future.result().value for future in futures]
+            waits = [partial(named, Opaque(call)) for call in calls]
+        else:
+            waits = [
+                self._task_runner.submit(named, {"call": Opaque(call, self._pool)}).result for call in calls
+            ]
+        results: list[T] = []
+        for wait in waits:
+            self._step(f"{named.name}, {len(results)} of {len(jobs)} done")
+            results.append(wait().value)
+        return results

@@ -9,20 +9,20 @@ import gc
 import os
 import secrets
 import shutil
-import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-import traceback
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from pipelines.errors import WearlineError
+from pipelines.orchestration.processes import ignore_stops
 
 QUIET = {
     "DO_NOT_TRACK": "1",
@@ -63,17 +63,26 @@ class Server:
 
 
 @contextmanager
-def local_server(home: str | None = None, port: int = 0) -> Iterator[Server]:
-    """With a `home` it is a full server, with schedules and the UI. Without, a private one that keeps nothing."""
-    password = None if home else f"wearline:{secrets.token_hex()}"
+def local_server(history: Path | None = None, port: int = 0) -> Iterator[Server]:
+    """With a database file for its `history` it is a full server, with schedules and the UI.
+
+    Without, it is a private one that keeps nothing.
+    """
+    password = None if history else f"wearline:{secrets.token_hex()}"
     # The user's Prefect settings are for their own server.
     environment = {
-        name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")
+        name: value for name, value in os.environ.items() if not name.upper().startswith("PREFECT_")
     } | QUIET
     environment |= {"PREFECT_SERVER_API_AUTH_STRING": password} | _FORGETFUL if password else {}
-    command = [sys.executable, "-P", "-m", __name__, home or "", str(port)]
+    command = [sys.executable, "-P", "-m", __name__, str(history or ""), str(port)]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, env=environment, cwd=tempfile.gettempdir(), text=True, **pipes) as process:  # type: ignore[call-overload]
+    # Prefect reads settings and code from its home and its working directory, so both are a new, private folder.
+    with (
+        tempfile.TemporaryDirectory(prefix="wearline-", ignore_cleanup_errors=True) as home,
+        subprocess.Popen(
+            command, env=environment | {"PREFECT_HOME": home}, cwd=home, text=True, **pipes
+        ) as process,  # type: ignore[call-overload]
+    ):
         if not (bound := process.stdout.readline().strip()):
             raise WearlineError(
                 f"The local Prefect server cannot listen on 127.0.0.1:{port}. Is the port in use?"
@@ -81,57 +90,80 @@ def local_server(home: str | None = None, port: int = 0) -> Iterator[Server]:
         yield Server(process, f"http://127.0.0.1:{bound}/api", password)
 
 
-def _serve(home: str, port: int) -> None:
+def _serve(history: str, port: int) -> None:
     # Ctrl-C and a service manager signal the whole group, but the parent still has a last state to report.
-    for stop in signal.SIGINT, signal.SIGTERM:
-        signal.signal(stop, signal.SIG_IGN)
+    ignore_stops()
+    lifeline, home = _take_stdin(), os.environ["PREFECT_HOME"]
     listener = socket.create_server(("127.0.0.1", port))
-    port, folder = listener.getsockname()[1], home or tempfile.mkdtemp(prefix="wearline-")
+    port = listener.getsockname()[1]
     print(port, flush=True)
     os.environ.update(
-        PREFECT_HOME=folder,
         PREFECT_API_URL=f"http://127.0.0.1:{port}/api",
         PREFECT_UI_API_URL=f"http://127.0.0.1:{port}/api",
-        PREFECT_UI_STATIC_DIRECTORY=f"{folder}/ui",
+        PREFECT_UI_STATIC_DIRECTORY=f"{home}/ui",
         PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT="false",
         PREFECT_API_BLOCKS_REGISTER_ON_START="false",
-        PREFECT_API_DATABASE_MIGRATE_ON_START=str(bool(home)),
     )
-    serving = threading.Thread(target=_answer, args=(listener, bool(home)), daemon=True)
-    serving.start()
-    sys.stdin.read()
-    if not home:
-        shutil.rmtree(folder, ignore_errors=True)
+    if history:
+        os.environ["PREFECT_API_DATABASE_CONNECTION_URL"] = f"sqlite+aiosqlite:///{history}"
+    children: list[subprocess.Popen] = []
+    threading.Thread(target=_answer, args=(listener, bool(history), children), daemon=True).start()
+    while os.read(lifeline, 1):
+        pass
+    for child in children:
+        child.kill()
+    shutil.rmtree(home, ignore_errors=True)  # the parent may have been killed
     os._exit(0)
 
 
-def _answer(listener: socket.socket, full: bool) -> None:
+def _take_stdin() -> int:
+    """Move it to another descriptor. On Windows, loading NumPy touches descriptor 0, and hangs behind a read of it."""
+    lifeline, nothing = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    return lifeline
+
+
+def _answer(listener: socket.socket, full: bool, children: list[subprocess.Popen]) -> None:
+    port, environment = listener.getsockname()[1], dict(os.environ)
     try:
-        gc.disable()  # collecting during these imports takes a quarter of their time
-        import uvicorn
-        from prefect.server.api.server import create_app
-        from prefect.server.database import provide_database_interface
-        from sqlalchemy.schema import CreateIndex, CreateTable
-
-        async def serve() -> None:
-            if not full:
-                # Creating the tables outright takes a fraction of the time that replaying migrations does.
-                database = provide_database_interface()
-                async with (await database.engine()).begin() as connection:
-                    for table in database.Base.metadata.tables.values():
-                        await connection.execute(CreateTable(table))
-                        for index in (each for each in table.indexes if each.unique):
-                            await connection.execute(CreateIndex(index, if_not_exists=True))
-            config = uvicorn.Config(create_app(ephemeral=not full), log_level="critical")
-            gc.freeze()
-            gc.enable()
-            await uvicorn.Server(config).serve([listener])
-
-        asyncio.run(serve())
-    except Exception:
-        traceback.print_exc()
+        # The quick way uses Prefect's internals. If they have changed, its own command still works.
+        with suppress(Exception, SystemExit):
+            _answer_here(listener, full)
+        listener.close()
+        environment["PREFECT_HOME"] = tempfile.mkdtemp(dir=environment["PREFECT_HOME"])
+        command = [sys.executable, "-P", "-m", "prefect", "server", "start", "--host", "127.0.0.1"]
+        children.append(
+            subprocess.Popen([*command, "--port", str(port)], env=environment, stdout=subprocess.DEVNULL)
+        )
+        children[0].wait()
     finally:
         os._exit(1)
+
+
+def _answer_here(listener: socket.socket, full: bool) -> None:
+    os.environ["PREFECT_API_DATABASE_MIGRATE_ON_START"] = str(full)
+    gc.disable()  # collecting during these imports takes a quarter of their time
+    import uvicorn
+    from prefect.server.api.server import create_app
+    from prefect.server.database import provide_database_interface
+    from sqlalchemy.schema import CreateIndex, CreateTable
+
+    async def serve() -> None:
+        if not full:
+            # Creating the tables outright takes a fraction of the time that replaying migrations does.
+            database = provide_database_interface()
+            async with (await database.engine()).begin() as connection:
+                for table in database.Base.metadata.tables.values():
+                    await connection.execute(CreateTable(table))
+                    for index in (each for each in table.indexes if each.unique):
+                        await connection.execute(CreateIndex(index, if_not_exists=True))
+        config = uvicorn.Config(create_app(ephemeral=not full), log_level="critical")
+        gc.freeze()
+        gc.enable()
+        await uvicorn.Server(config).serve([listener])
+
+    asyncio.run(serve())
 
 
 if __name__ == "__main__":

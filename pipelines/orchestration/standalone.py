@@ -1,15 +1,17 @@
 """One run outside any flow, on the user's Prefect server or else a private one."""
 
 import gc
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from pipelines.orchestration.alerts import alerting
 from pipelines.orchestration.connection import prefect_connection
+from pipelines.orchestration.folders import outside
 from pipelines.settings.fleet import load_settings
 from pipelines.settings.study import Study
+from pipelines.terminal import Progress, no_progress
 
 if TYPE_CHECKING:
     from pipelines.publish.summary import Summary
@@ -20,12 +22,15 @@ def run_workspace(
     as_of: date | None = None,
     study: Study | None = None,
     *,
-    progress: Callable[[str], AbstractContextManager[Any]] = nullcontext,
+    progress: Progress = no_progress,
     owns_process: bool = False,
 ) -> "Summary":
-    """A command `owns_process`, and can spare it the collection of garbage among Prefect's modules."""
-    load_settings(folder)  # a mistake in them is told at once
-    with ExitStack() as stack:
+    """A command `owns_process`, so it can change its working directory and spare it some collection of garbage."""
+    root = folder.resolve()
+    with alerting(root, as_of), ExitStack() as stack:
+        load_settings(folder)  # a mistake in them is told at once
+        if owns_process:
+            stack.enter_context(outside(root))
         # The local server starts while this process imports, so the imports come after it.
         with progress("Start"):
             connect = stack.enter_context(prefect_connection())
@@ -33,7 +38,7 @@ def run_workspace(
                 gc.disable()
             from pipelines.workspace import opened
 
-            context = stack.enter_context(opened(folder, as_of, study))
+            context = stack.enter_context(opened(root, as_of, study))
             from pipelines.orchestration.flow import FLOW_NAME, reported_night
             from pipelines.orchestration.runner import PrefectRunner, as_flow
 

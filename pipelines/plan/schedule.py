@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from decisions.planning.scheduling import LEFT_OUT, Jobs, schedule
+from decisions.planning.jobs import LEFT_OUT, Jobs
+from decisions.planning.scheduling import Schedule, best_schedule
 from decisions.use import Use
 from fitting.forecast import SCORES, Forecast
 from fitting.numerics.arrays import Array
@@ -87,7 +88,8 @@ class Chances:
 
 def schedule_site(
     context: RunContext, open_jobs: Path, groups: dict[int, Group], site: str, number: int
-) -> Rows:
+) -> tuple[Rows, Schedule]:
+    """Returns the jobs with their days, and how good that schedule is."""
     settings = context.settings.schedule
     jobs = pd.read_parquet(open_jobs, filters=[("site", "==", site)])
     jobs["ready_on"] = _ready_on(jobs, groups, context.as_of)
@@ -98,7 +100,8 @@ def schedule_site(
     problem = _problem(jobs, chances, moving, _days(jobs.was_scheduled, context.as_of), settings.least_gain)
     pinned = pin >= 0
     day = np.where(pinned & (pin < count), pin, LEFT_OUT).astype(int)
-    day[~pinned] = schedule(problem.given(day, pinned), chances.due[~pinned], settings.time_limit)
+    best = best_schedule(problem.given(day, pinned), chances.due[~pinned], settings.time_limit)
+    day[~pinned] = best.day
 
     placed, each = day != LEFT_OUT, np.arange(len(day))
     reached = np.where(placed, day, count)
@@ -114,7 +117,7 @@ def schedule_site(
         "added_cost": moving[each, reached].round(2),
         "note": _notes(jobs, chances, day, pin, overbooked),
     }
-    return context.write(f"placed{number}", pd.DataFrame(result))
+    return context.write(f"placed{number}", pd.DataFrame(result)), best
 
 
 def _days(dates: pd.Series, as_of: date) -> Array:

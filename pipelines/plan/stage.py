@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from decisions.planning.scheduling import Schedule
 from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.decide.stage import Decided
@@ -19,8 +20,10 @@ from pipelines.plan.spares import forecast_spares
 from pipelines.result_views import declare_results, view
 from pipelines.runner import Runner
 from pipelines.store.manifest import Manifest
+from pipelines.wording import percent
 
 USUAL_HOURS: dict = {"replace": 4.0, "inspect": 1.0, "service": 2.0}
+GAP_WORTH_TELLING = 0.01  # tuned: the costs themselves are known less well
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Planned(ResultTables):
     jobs: Rows = NO_ROWS  # one row a part with something to do
     open_jobs: Rows = NO_ROWS  # those for the crew within the horizon
     placed: Rows = NO_ROWS  # and their days
+    site_schedules: Rows = NO_ROWS  # what each costs, and the least that it could
     spares_forecast: Rows = NO_ROWS
     data_quality: Rows = NO_ROWS
 
@@ -54,14 +58,32 @@ def plan_work(
             "select distinct group_id from dated_parts order by group_id"
         ).fetchall()
     groups = {group.id: group for group in lives.groups}
-    placed = runner.parallel_map(
+    by_site = runner.parallel_map(
         schedule_site, [(context, open_jobs, groups, site, number) for number, (site,) in enumerate(sites)]
     )
     spares = runner.parallel_map(
         plan_spares, [(context, dated_parts, models[group]) for (group,) in dated_groups]
     )
-    return Planned.joined(
-        [Planned(class_terms, Rows((jobs,)), Rows((open_jobs,)), Rows.joined(placed)), *spares]
+    placed = Rows.joined(rows for rows, _ in by_site)
+    gaps = _gaps(context, {site: best for (site,), (_, best) in zip(sites, by_site, strict=True)})
+    return Planned.joined([Planned(class_terms, Rows((jobs,)), Rows((open_jobs,)), placed), gaps, *spares])
+
+
+def _gaps(context: RunContext, schedules: dict[str, Schedule]) -> Planned:
+    costs = [{"site": site, "cost": best.cost, "bound": best.bound} for site, best in schedules.items()]
+    findings = [
+        {
+            "problem": "schedule_timed_out",
+            "detail": f"The search for {f'the schedule of {site}' if site else 'the schedule'} ran out of time. "
+            f"A better one could cost up to {percent(best.gap)} less.",
+            "effect": "The best one found is used, and keeps every limit. Raise `schedule.time_limit` to search longer.",
+        }
+        for site, best in schedules.items()
+        if best.timed_out and best.gap > GAP_WORTH_TELLING
+    ]
+    return Planned(
+        site_schedules=context.write("site-schedules", pd.DataFrame(costs)),
+        data_quality=context.write("schedule-gaps", pd.DataFrame(findings)),
     )
 
 

@@ -15,9 +15,8 @@ MOST_EVENTS = 5000
 def write_calendar(database: Database, stamp: datetime, path: Path) -> None:
     calendar = Calendar(prodid="-//Wearline//Schedule//EN", version="2.0")
     calendar.add("x-wr-calname", "Wearline")
-    for job, day, title, site, text, revision, status in database.execute(
-        f"{queries.statement('out/events')} limit {MOST_EVENTS}"
-    ).fetchall():
+    queries.set_variables(database, most_events=MOST_EVENTS)
+    for job, day, title, site, text, revision, status in queries.run(database, "out/events").fetchall():
         event = Event()
         facts = {
             "uid": f"{job}@wearline",

@@ -14,13 +14,13 @@ from pipelines.ingest.sources.inbox import Intake
 from pipelines.lives.fleet import FleetLives
 from pipelines.plan.stage import Planned, last_jobs
 from pipelines.publish import ledger
+from pipelines.publish.results import NAME
 from pipelines.queries import Database
 from pipelines.result_views import declare_results, view
 from pipelines.store.compaction import compact
 from pipelines.store.manifest import Manifest
 from pipelines.studies.stage import Studied
 
-NAME = "wearline.duckdb"
 STUDIES = "backtest", "backtest_forecasts", "policy_comparison"
 
 
@@ -47,7 +47,7 @@ def build_database(context: RunContext, tonight: Tonight) -> tuple[Path, Manifes
         _store_jobs(database, context, manifest)
         # The store keeps the models for the next night, and the database for `wearline explain`.
         context.store.replace_table(database, manifest, "models", "from models")
-        queries.run(database, "published/_internal")
+        queries.run(database, "published/_internal", "planning/internal")
         # One at a time: two large sorts at once do not keep within the memory limit.
         for name in schema.TABLES[:-1]:
             schema.create(database, name)
@@ -130,13 +130,20 @@ def _store_studies(
 
 def _store_jobs(database: Database, context: RunContext, manifest: Manifest) -> None:
     view(database, "last_jobs", last_jobs(context, manifest))
-    queries.run(database, "planning/tonight_jobs")
     schema.declare_shape(database, "changes", "changes")
+    for name, table in {"changes": "changes", "last_past_events": "past_events"}.items():
+        view(database, name, [] if context.looks_back else context.store.paths(manifest, table))
+    queries.run(database, "planning/earlier_events", "planning/tonight_jobs")
     if context.looks_back:
-        view(database, "changes", [])
+        database.execute(
+            "create view kept_jobs as select *, null as news, null as news_run from tonight_jobs"
+        )
+        database.execute("create view past_events as from earlier_events")
         return
     if queries.run(database, "planning/changes").fetchall()[0][0]:
         context.store.replace_table(database, manifest, "changes", "from tonight_changes")
-    context.store.replace_table(database, manifest, "jobs", "select * exclude (life_id) from tonight_jobs")
+    queries.run(database, "planning/kept_jobs", "planning/past_events")
+    context.store.replace_table(database, manifest, "jobs", "select * exclude (life_id) from kept_jobs")
+    context.store.replace_table(database, manifest, "past_events", "from past_events")
     manifest.jobs_as_of = str(context.as_of)
     view(database, "changes", context.store.paths(manifest, "changes"))

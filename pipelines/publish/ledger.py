@@ -28,6 +28,7 @@ def record(database: Database, context: RunContext, intake: Intake, decided: int
         "inputs": [load.name for load in read],
         "inspections_decided": decided,
     }
+    tonight |= queries.fetch(queries.run(database, "planning/gap"))[0]
     tonight["rows_read"] = sum(table.rows for load in read for table in load.tables)
     schema.declare_shape(database, "runs", "runs")
     for path in context.store.paths(intake.manifest, "runs"):
@@ -59,6 +60,7 @@ def _entry(context: RunContext, outcome: str) -> dict[str, Any]:
         "seconds": round((datetime.now(UTC) - context.started).total_seconds(), 1),
         "as_of": context.as_of.isoformat(),
         "outcome": outcome,
+        "looks_back": context.looks_back,
         "settings_hash": fingerprint(context.settings),
         "version": version("wearline"),
     }

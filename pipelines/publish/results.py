@@ -7,6 +7,8 @@ import duckdb
 from pipelines.errors import WearlineError
 from pipelines.queries import OFFLINE, Database, literal
 
+NAME = "wearline.duckdb"
+
 
 def open_results(path: Path) -> Database:
     if not path.is_file():
@@ -18,9 +20,10 @@ def open_results(path: Path) -> Database:
             f"set enable_progress_bar = false; attach {literal(path)} as wearline (read_only); use wearline"
         )
     except duckdb.Error as error:
+        database.close()
         hint = (
             "Another program has it open for writing: open it read-only there."
-            if "lock" in str(error)
+            if "lock" in str(error) or "another process" in str(error)
             else "`wearline run` builds it again."
         )
         raise WearlineError(f"{path} cannot be opened. {hint} ({error})") from None

@@ -9,10 +9,13 @@ from pipelines.decide.conditions import keep_conditions
 from pipelines.errors import WearlineError
 from pipelines.freshness import stale_sources
 from pipelines.ingest.sources.inbox import Intake
+from pipelines.publish import delivery
 from pipelines.publish.calendar import write_calendar
-from pipelines.publish.database import NAME, Tonight, build_database
+from pipelines.publish.csv_files import copy_for_excel
+from pipelines.publish.dashboards import write_tables
+from pipelines.publish.database import Tonight, build_database
 from pipelines.publish.report.page import write_report
-from pipelines.publish.results import open_results
+from pipelines.publish.results import NAME, open_results
 from pipelines.publish.summary import Summary, summarise
 from pipelines.publish.work_orders import write_work_orders
 from pipelines.publish.workbook import write_workbook
@@ -26,35 +29,49 @@ def publish(context: RunContext, runner: Runner, tonight: Tonight) -> Summary:
     built, manifest = runner.task(build_database, context, tonight)
     if context.planner_files:
         runner.task(write_files, context, built, tonight.intake)
-    warnings = runner.task(commit, context, manifest)
-    return summarise(context, tonight.intake, warnings)
+    summary = summarise(context, built, tonight.intake)
+    runner.task(commit, context, manifest)
+    # The run has published. Whatever goes wrong from here on is reported, and raises nothing.
+    summary.undelivered = delivery.deliver(context)
+    summary.lines += summary.undelivered
+    with delivery.contained(summary.lines, "Old files in the store were not removed"):
+        keep_conditions(context)
+        context.store.tidy(context.store.read())
+    return summary
 
 
 def write_files(context: RunContext, built: Path, intake: Intake) -> None:
     """What goes into out/."""
     out = context.scratch / "out"
     out.mkdir(exist_ok=True)
-    # DuckDB and the disk do their parts while Python draws the report.
-    with ThreadPoolExecutor(2) as beside, open_results(built) as database:
-        listing = beside.submit(_write_recommendations, built, out / "recommendations.csv")
-        flushed = beside.submit(atomic.flush, built)
+    # DuckDB does its part while Python draws the report.
+    with ThreadPoolExecutor(1) as beside, open_results(built) as database:
+        tables = beside.submit(_write_tables, context, built, out)
         queries.run(database, "out/macros")
         queries.set_variables(database, as_of=context.as_of)
         write_workbook(database, context.as_of, out / "plan.xlsx")
-        write_calendar(database, context.started.replace(tzinfo=None, microsecond=0), out / "schedule.ics")
+        if not context.looks_back:  # a subscribed calendar would keep that day's jobs
+            write_calendar(
+                database, context.started.replace(tzinfo=None, microsecond=0), out / "schedule.ics"
+            )
         write_work_orders(database, context.settings.work_orders, out / "work_orders.csv")
+        copy_for_excel(out / "work_orders.csv", out / "excel" / "work_orders.csv")
         about = {
             "notices": _notices(database, context, intake),
             "stale_after_hours": context.settings.stale_after_hours,
         }
         write_report(database, about, out / "report.html")
-        listing.result()
-        flushed.result()
+        tables.result()
 
 
-def _write_recommendations(built: Path, target: Path) -> None:
+def _write_tables(context: RunContext, built: Path, out: Path) -> None:
+    listing = out / "recommendations.csv"
+    plain = context.scratch / listing.name if context.settings.byte_order_mark else listing
     with open_results(built) as database:
-        queries.run(database, "out/macros").sql(queries.statement("out/recommendations")).to_csv(str(target))
+        queries.run(database, "out/macros").sql(queries.statement("out/recommendations")).to_csv(str(plain))
+        write_tables(database, context.settings.dashboards, out)
+    if plain != listing:
+        copy_for_excel(plain, listing)
 
 
 def _notices(database: queries.Database, context: RunContext, intake: Intake) -> list[str]:
@@ -70,22 +87,13 @@ def _notices(database: queries.Database, context: RunContext, intake: Intake) ->
     ]
 
 
-def commit(context: RunContext, manifest: Manifest) -> list[str]:
-    """Returns a warning for each planner's file that another program would not let go of."""
-    (context.root / "out").mkdir(exist_ok=True)
+def commit(context: RunContext, manifest: Manifest) -> None:
+    """If this raises, the last results are still in place. No connection may hold the new database."""
+    built = context.scratch / NAME
     if (old := context.store.read()).run_id != context.run_id:
         context.store.commit(old, manifest)
-    if (context.scratch / NAME).exists():
-        _swap_database(context.scratch / NAME, context.root / NAME)
-    warnings = []
-    for built in sorted(context.scratch.glob("out/*")):
-        try:
-            atomic.swap_in(built, context.root / "out" / built.name)
-        except PermissionError:
-            warnings.append(f"out/{built.name} is open in another program, and still holds the last results.")
-    keep_conditions(context)
-    context.store.tidy(context.store.read())
-    return warnings
+    delivery.begin(context)
+    _swap_database(built, context.root / NAME)
 
 
 def _swap_database(built: Path, target: Path) -> None:
@@ -94,6 +102,10 @@ def _swap_database(built: Path, target: Path) -> None:
         target.with_name(target.name + ".wal").unlink(missing_ok=True)
         atomic.swap_in(built, target)
     except PermissionError:
-        raise WearlineError(
-            f"{target} is held open by another program. Close it and run again; tonight's data are stored."
-        ) from None
+        if built.exists():
+            raise WearlineError(
+                f"{target} is held open by another program. Close it and run again; tonight's data are stored."
+            ) from None
+    except OSError:
+        if built.exists():  # or else it is in place, and only the folder was not flushed
+            raise

@@ -8,7 +8,6 @@ from pathlib import Path
 from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.ingest.sources.inbox import Intake
-from pipelines.publish.database import NAME
 from pipelines.publish.results import open_results
 from pipelines.queries import Row
 from pipelines.settings.fleet import FILL_IN
@@ -26,6 +25,7 @@ class Summary:
     faults: list[str] = field(default_factory=list)  # Wearline's own, each of which cost a class something
     lines: list[str] = field(default_factory=list)
     due: list[tuple[str, str]] = field(default_factory=list)  # the most pressing parts, each with its reason
+    undelivered: list[str] = field(default_factory=list)  # files in out/, or your database, left as they were
 
     @property
     def refused(self) -> bool:
@@ -38,14 +38,14 @@ class Summary:
         return f"# Wearline, as of {self.as_of}\n\n" + "\n".join(f"    {line}" for line in lines)
 
 
-def summarise(context: RunContext, intake: Intake, warnings: list[str]) -> Summary:
-    with open_results(context.root / NAME) as database:
+def summarise(context: RunContext, built: Path, intake: Intake) -> Summary:
+    with open_results(built) as database:
         queries.set_variables(database, as_of=context.as_of, read=intake.read or [0], shown=SHOWN)
         (loaded,), rejected, quality, faults, actions, due = (
             queries.fetch(queries.run(database, f"summary/{name}"))
             for name in ("loaded", "rejected", "quality", "faults", "actions", "due")
         )
-    lines = [*_intake_lines(intake, loaded, rejected), *_quality_lines(quality), *warnings]
+    lines = [*_intake_lines(intake, loaded, rejected), *_quality_lines(quality)]
     lines += [f"FAULT. {fault['detail']}" for fault in faults[:SHOWN]]
     lines += [looking_back(context.as_of)] * context.looks_back
     lines += _placeholder_lines(context.root / "fleet.toml") + _action_lines(actions, context.as_of)
@@ -72,8 +72,8 @@ def _intake_lines(intake: Intake, loaded: Row, rejected: list[Row]) -> list[str]
 
 def _quality_lines(quality: list[Row]) -> list[str]:
     counts = ", ".join(f"{row['findings']:,} {row['problem']}" for row in quality)
-    stale = [row["example"] for row in quality if row["problem"] == "stale_logs"]
-    return [f"Data problems (see data_quality): {counts}."] * bool(quality) + stale
+    spelt_out = [row["example"] for row in quality if row["problem"] in ("stale_logs", "schedule_timed_out")]
+    return [f"Data problems (see data_quality): {counts}."] * bool(quality) + spelt_out
 
 
 def _placeholder_lines(settings: Path) -> list[str]:

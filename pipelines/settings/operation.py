@@ -1,11 +1,10 @@
 """Settings for when and where the night runs."""
 
-from datetime import datetime
 from typing import Annotated
 
-from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
+from pipelines.settings.cron import plain_cron
 from pipelines.settings.section import Count, Section
 
 
@@ -16,10 +15,7 @@ class ServeSettings(Section):
     @field_validator("cron")
     @classmethod
     def _is_cron(cls, given: str) -> str:
-        try:
-            next(CronSim(given, datetime(2000, 1, 1)))
-        except (CronSimError, StopIteration):
-            raise ValueError('should be a cron schedule such as "0 2 * * *"') from None
+        plain_cron(given)
         return given
 
 

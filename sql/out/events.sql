@@ -1,11 +1,23 @@
--- One row a calendar event. A job that has just lost its day is sent once more, as cancelled.
+-- One row a calendar event. A job that has lost its day is sent as cancelled, unless it was done.
+with scheduled as (
+    select
+        job_id, scheduled_date as day, action, asset_id, component, site,
+        concat_ws(chr(10), reason, note, 'Job ' || job_id) as detail, revision, false as done, false as cancelled
+    from work_schedule
+    where scheduled_date is not null
+    order by day, job_id
+    limit getvariable('most_events')
+),
+
+past as (
+    select job_id, day, action, asset_id, component, site, detail, revision, starts_with(detail, 'Done') as done, not done
+    from wearline.internal.past_events
+    order by ended_on desc, day, job_id
+    limit getvariable('most_events')
+)
+
 select
-    job_id, scheduled_date as day, concat_ws(' ', upper(action[1]) || action[2:], asset_id, component), site,
-    concat_ws(chr(10), reason, note, 'Job ' || job_id), revision, 'CONFIRMED'
-from work_schedule
-where scheduled_date is not null
-union all
-select job_id, previous_date, concat_ws(' ', upper(action[1]) || action[2:], asset_id, component), site, detail, revision, 'CANCELLED'
-from changes
-where scheduled_date is null and previous_date is not null
+    job_id, day, concat_ws(' ', if(done, 'Done:', null), upper(action[1]) || action[2:], asset_id, component), site,
+    detail, revision, if(cancelled, 'CANCELLED', 'CONFIRMED')
+from (from scheduled union all from past)
 order by day, job_id

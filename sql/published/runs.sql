@@ -14,7 +14,10 @@ create table published.runs (
     lives bigint, -- Number of rows in `lives`.
     recommendations bigint, -- Number of parts in service.
     due_now bigint, -- Number of those with work due.
-    inspections_decided bigint -- Number of inspections that this run decided.
+    inspections_decided bigint, -- Number of inspections that this run decided.
+    looks_back boolean, -- Whether it was asked for a day before the last run's, and so issued nothing.
+    schedule_cost double, -- What the schedule minimises, over all sites and without pinned jobs, in currency.
+    schedule_gap double -- The most that a better schedule could save, as a share of that cost. 0 when it is proven best.
 );
 
 insert into published.runs by name

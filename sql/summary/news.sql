@@ -1,0 +1,12 @@
+-- The first few jobs of each site that became news after a run, with the site's counts. The most pressing come first.
+select
+    *,
+    count(*) filter (change = 'more_urgent') over of_site as more_urgent,
+    count(*) filter (change = 'new') over of_site as new,
+    row_number() over (of_site order by change, due_now desc, due_date nulls last, asset_id, component) as place
+from wearline.internal.news
+where run_id > getvariable('after_run')
+    and (getvariable('sites') is null or list_contains(getvariable('sites')::text[], site))
+window of_site as (partition by site)
+qualify place <= getvariable('shown')
+order by more_urgent desc, site nulls last, place;
