@@ -90,18 +90,22 @@ class Site:
         self.log("tonight", chosen, self.past.life[chosen] + 1.05 * age, indicator="wear", value=1.05 * level)
 
     def run(self) -> tuple[float, float, float]:
-        """Seconds, and the peak gigabytes of the largest process and of all together."""
-        start, largest, together = time.perf_counter(), 0, 0
-        command = [Path(sys.executable).with_name("wearline"), "run", self.root]
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                sizes = [each.memory_info().rss for each in (process, *process.children(recursive=True))]
-                largest, together = max(largest, *sizes), max(together, sum(sizes))
-            time.sleep(0.2)
-        if process.returncode:
-            sys.exit(f"wearline run ended with {process.returncode}")
-        return time.perf_counter() - start, largest / 2**30, together / 2**30
+        return timed_run(self.root)
+
+
+def timed_run(root: Path) -> tuple[float, float, float]:
+    """Seconds, and the peak gigabytes of the largest process and of all together."""
+    start, largest, together = time.perf_counter(), 0, 0
+    command = [Path(sys.executable).with_name("wearline"), "run", root]
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            sizes = [each.memory_info().rss for each in (process, *process.children(recursive=True))]
+            largest, together = max(largest, *sizes), max(together, sum(sizes))
+        time.sleep(0.2)
+    if process.returncode:
+        sys.exit(f"wearline run ended with {process.returncode}")
+    return time.perf_counter() - start, largest / 2**30, together / 2**30
 
 
 def _span(days: np.ndarray) -> np.ndarray:

@@ -36,7 +36,8 @@ def describe_fault(error: BaseException) -> str:
 def without_secrets(text: str, address: str) -> str:
     """Another library's words about an address. Any part of it may be a secret, so each is taken out."""
     rest = address.partition("://")[2] or address
-    parts = {rest, *re.split(r"[:/@?&=;,#]", rest), *re.findall(r"^[^/:]*:(.*)@", rest)}
+    values = re.sub(r"[?&]\w+=", "&", rest)  # the options' names are common words
+    parts = {rest, *re.split(r"[:/@?&=;,#]", values), *re.findall(r"^[^/:]*:(.*)@", rest)}
     for part in sorted(parts | set(map(unquote, parts)), key=len, reverse=True):
         if part:
             text = re.sub(rf"(?<![A-Za-z0-9]){re.escape(part)}(?![A-Za-z0-9])", "***", text)

@@ -20,12 +20,12 @@ def environment(home, url=None):
     )
 
 
-def start(env, *arguments, fault=()):
+def start(env, *arguments, fault=(), cwd=None):
     """In a session of its own, so that every process it starts can be found."""
     program = [sys.executable, FAULTY, *fault] if fault else [Path(sys.executable).with_name("wearline")]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     return subprocess.Popen(
-        [*map(str, [*program, *arguments])], env=env, text=True, start_new_session=True, **pipes
+        [*map(str, [*program, *arguments])], env=env, cwd=cwd, text=True, start_new_session=True, **pipes
     )
 
 

@@ -56,31 +56,45 @@ def _named(function: Callable[..., Any]) -> Task:
     return _perform.with_options(name=function.__name__.replace("_", " "))
 
 
+class _Attempt:
+    """A call and how it ended. Dask is sent the running flow with each task, and needs none of this."""
+
+    def __init__(self, call: Callable[[], Any]) -> None:
+        self.call, self.has_ended = call, False
+        self.result: Any = None
+        self.error: BaseException | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {}
+
+    def run(self) -> None:
+        try:
+            self.result, self.error = self.call(), None
+        except BaseException as error:
+            self.error = error
+            raise
+        finally:
+            self.has_ended = True
+
+
 def as_flow(name: str, call: Callable[[], T]) -> T:
     """Run a call as a flow with no parameters, so that nothing of the fleet is sent to the server.
 
     A server that fails once the call has ended changes neither its result nor its error.
     """
-    results: list[T] = []
-    errors: list[BaseException] = []
+    attempt = _Attempt(call)
 
     def stage() -> None:
-        try:
-            results.append(call())
-        except BaseException as error:
-            errors.append(error)
-            raise
+        attempt.run()
 
     try:
         flow(name=name, persist_result=False)(stage)()
     except Exception as error:
-        if not results and not errors:
+        if not attempt.has_ended:
             raise server_fault(error) from None
-        if errors and isinstance(errors[-1], Exception):
-            raise errors[-1] from errors[-1].__cause__
-        if errors:
-            raise
-    return results[-1]
+    if attempt.error:
+        raise attempt.error
+    return attempt.result
 
 
 class PrefectRunner(Runner):

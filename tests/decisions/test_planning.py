@@ -5,9 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import stats
+from scipy import optimize, stats
 
-from decisions.planning.scheduling import LEFT_OUT, Jobs, earliest_due_first, schedule
+from decisions.planning import highs
+from decisions.planning.bound import hour_prices, lower_bound
+from decisions.planning.improvement import descend, reopen_windows
+from decisions.planning.jobs import LEFT_OUT, Jobs, earliest_due_first
+from decisions.planning.scheduling import best_schedule, schedule
 from decisions.planning.spares import InService, Renewals, demand
 from fitting.lifetime.weibull import Weibull
 
@@ -28,14 +32,31 @@ def test_small_schedules_equal_the_brute_force_optimum(seed):
     jobs, due = random_jobs(seed, 5, 3, limited=seed % 4 > 0)
     plans = [np.array(plan) for plan in product(range(LEFT_OUT, 3), repeat=5)]
     best = min(jobs.total(plan) for plan in plans if (jobs.load(plan) <= jobs.capacity).all())
-    assert jobs.total(schedule(jobs, due, 20)) == approx(best)
+    found = best_schedule(jobs, due, 20)
+    assert (jobs.total(found.day), found.cost, found.bound) == approx([best] * 3) and not found.timed_out
+    any_price = np.random.default_rng(seed).exponential(5, 3) * np.isfinite(jobs.capacity)
+    assert max(lower_bound(jobs, hour_prices(jobs)), lower_bound(jobs, any_price)) <= best + 1e-9
+    start = earliest_due_first(jobs, due)
+    assert best - 1e-9 <= jobs.total(descend(jobs, start, np.inf)) <= jobs.total(start)
+    assert jobs.total(reopen_windows(jobs, start, np.inf)) == approx(best, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_solver_that_finds_nothing_in_time_still_gives_a_good_plan_and_a_true_gap(seed, monkeypatch):
+    jobs, due = random_jobs(seed, 30, 10)
+    best, usual = best_schedule(jobs, due, 60).cost, jobs.total(earliest_due_first(jobs, due))
+    nothing = optimize.OptimizeResult(x=None, status=1, mip_dual_bound=None)
+    monkeypatch.setattr(highs.optimize, "milp", lambda *_, **__: nothing)
+    found = best_schedule(jobs, due, 60)
+    assert found.timed_out and (jobs.load(found.day) <= jobs.capacity + 1e-9).all()
+    assert 0.7 * best <= found.bound <= best + 1e-6 and found.cost - best <= (usual - best) / 2
 
 
 @settings(max_examples=12)
 @given(st.integers(0, 10**6), st.sampled_from([(12, 5), (30, 10), (200, 25)]), st.booleans())
 def test_no_limit_is_ever_broken(seed, size, limited):
     jobs, due = random_jobs(seed, *size, limited)
-    day = schedule(jobs, due, 0.5)
+    day = schedule(jobs, due, 0.2)
     assert (jobs.load(day) <= jobs.capacity + 1e-9).all()
     assert np.isfinite(jobs.cost[day != LEFT_OUT, day[day != LEFT_OUT]]).all()
     assert jobs.total(day) <= jobs.total(earliest_due_first(jobs, due)) + 1e-6

@@ -10,16 +10,19 @@ import pytest
 from distributed import Client, LocalCluster
 from fleet import COSTS, Fleet, wear_logs
 from prefect_server import environment, finish, listed, post, start, until
+from receivers import web_server
 
+from pipelines.cli.status import show_status
 from pipelines.orchestration.server import local_server
 from pipelines.schema import TABLES
 
+FANS = '[classes.fan]\npolicy = "fixed_age"\nfixed_age.age = 100\n'
 SHARES_SERVER = pytest.mark.xdist_group("server")
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with local_server(str(tmp_path_factory.mktemp("prefect"))) as running:
+    with local_server(tmp_path_factory.mktemp("prefect") / "history.db") as running:
         running.wait()
         yield running.url
 
@@ -27,13 +30,14 @@ def server(tmp_path_factory):
 @pytest.fixture(scope="module")
 def nights(tmp_path_factory):
     """A workspace with its second night waiting, and the same after that night has run undisturbed."""
-    fleet = Fleet(tmp_path_factory.mktemp("nights") / "waiting", 'default_class = "tool"\n' + COSTS)
+    fleet = Fleet(tmp_path_factory.mktemp("nights") / "waiting", 'default_class = "tool"\n' + COSTS + FANS)
     events, readings = wear_logs(6, 0, lives=2)
     for night, (first, last) in enumerate([(0, 130), (130, 170)]):
         for name, log in {"events": events, "readings": readings}.items():
             fleet.drop(f"{name}{night}.csv", log[log.meter.between(first, last)])
         if not night:
             fleet.run(files=True)
+    fleet.drop("fans.csv", "asset_id,asset_class,meter,event\nF,fan,150,meter")  # news for the digest
     return fleet, Fleet(shutil.copytree(fleet.root, fleet.root.with_name("undisturbed")), None).run(
         files=True
     )
@@ -52,26 +56,66 @@ def assert_same_results(fleet, expected):
     ).read_text()
 
 
-@SHARES_SERVER
+@pytest.fixture
+def hook(fleet, monkeypatch):
+    """A recipient who is new on the second night."""
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    with web_server() as server:
+        fleet.set(
+            (fleet.root / "fleet.toml").read_text() + f'[messages.chat]\nurl = "json://{server.address}"\n'
+        )
+        yield server
+
+
 @pytest.mark.parametrize(
-    ("fault", "module", "function", "call"),
+    ("module", "function", "call", "published"),
     [
-        ("SIGKILL", "pipelines.ingest.intake", "read_records", 2),
-        ("SIGKILL", "pipelines.fit.reuse", "fit_monitoring", 1),
-        ("SIGKILL", "pipelines.decide.stage", "advise", 1),
-        ("SIGKILL", "pipelines.store.atomic", "swap_in", 1),  # everything is built, and nothing committed
-        ("SIGKILL", "pipelines.store.atomic", "swap_in", 2),  # the store is committed, and nothing published
-        ("FULL", "pipelines.publish.stage", "build_database", 1),
+        ("pipelines.ingest.sources.inbox", "read_records", 2, False),
+        ("pipelines.fit.reuse", "fit_monitoring", 1, False),
+        ("pipelines.decide.stage", "advise", 1, False),
+        ("pipelines.store.atomic", "swap_in", 2, False),  # everything is built, and nothing committed
+        ("pipelines.publish.stage", "_swap_database", 1, False),  # the store is committed
+        ("pipelines.publish.delivery", "_replace", 2, True),  # out/ is half replaced
+        (
+            "pipelines.store.atomic",
+            "write_text",
+            7,
+            True,
+        ),  # the digest has gone, and is not yet on record as sent
     ],
 )
-def test_a_struck_run_loses_nothing(server, nights, fleet, tmp_path, fault, module, function, call):
-    code, output = finish(
-        start(environment(tmp_path, server), "run", fleet.root, fault=(fault, module, function, call))
-    )
-    assert (code, "disk is full" in output) == ((1, True) if fault == "FULL" else (-9, False)), output
-    assert "Traceback" not in output
+def test_a_killed_run_loses_nothing_and_sends_nothing_twice(
+    nights, fleet, hook, tmp_path, module, function, call, published
+):
+    env = environment(tmp_path) | {"WITHOUT_PREFECT": "1"}
+    code, output = finish(start(env, "run", fleet.root, fault=("SIGKILL", module, function, call)))
+    assert code == -9 and "Traceback" not in output, output
+    assert len(hook.posts) == (function == "write_text")
+    if published:
+        assert show_status(fleet.root) == 1 and fleet.one("select max(run_id) from runs") == 2
+    else:
+        assert_same_results(fleet, nights[0])
+    assert_same_results(fleet.run(files=True), nights[1])
+    assert [post["message"].count("\n- F (due now)") for post in hook.posts] == [1]
+
+
+@SHARES_SERVER
+def test_a_full_disk_loses_nothing_and_is_told(server, nights, fleet, hook, tmp_path):
+    fault = "FULL", "pipelines.publish.stage", "build_database", 1
+    code, output = finish(start(environment(tmp_path, server), "run", fleet.root, fault=fault))
+    assert code == 1 and "disk is full" in output and "Traceback" not in output, output
+    assert "disk is full" in hook.posts[0]["message"]
     assert_same_results(fleet, nights[0])
     assert_same_results(fleet.run(files=True), nights[1])
+
+
+def test_a_server_that_wants_a_password_is_named(fleet, tmp_path):
+    with web_server() as guarded:
+        guarded.status = 401
+        code, output = finish(
+            start(environment(tmp_path, f"http://{guarded.address}/api"), "run", fleet.root)
+        )
+    assert code == 1 and "PREFECT_API_AUTH_STRING" in output and "Traceback" not in output, output
 
 
 def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
@@ -85,7 +129,9 @@ def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
 def test_a_run_needs_no_server_and_exits_3_for_a_refused_file(fleet, tmp_path):
     fleet.set((fleet.root / "fleet.toml").read_text() + "[cluster]\nworkers = 2")
     fleet.drop("odd.csv", "asset_id,date,event\nA,03/04/2026,failure")
-    code, output = finish(start(environment(tmp_path), "run", fleet.root))
+    fault = "BLIP", "pipelines.orchestration.flow", "create_markdown_artifact", 1
+    code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
+    assert "The summary was not posted" in output, output
     assert code == 3 and "Refused odd.csv: line 2" in output and "Most pressing" in output, output
     assert "Traceback" not in output and fleet.one("select max(run_id) from runs") == 2
 
@@ -116,7 +162,14 @@ def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, f
 
 def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path):
     fleet.set((fleet.root / "fleet.toml").read_text() + '[serve]\ncron = "* * * * *"\nport = 0')
-    serving = start(environment(tmp_path), "serve", fleet.root)
+    # Neither the workspace's logging.yml nor a package beside it may be run.
+    (fleet.root / ".prefect").mkdir()
+    (fleet.root / ".prefect/logging.yml").write_text(
+        f"version: 1\nhandlers:\n  own: {{class: logging.FileHandler, filename: '{tmp_path}/was run'}}"
+    )
+    (tmp_path / "work/pipelines").mkdir(parents=True)
+    (tmp_path / "work/pipelines/__init__.py").touch()
+    serving = start(environment(tmp_path), "serve", fleet.root, cwd=tmp_path / "work")
     try:
         url = re.search(r"http://127.0.0.1:\d+", serving.stdout.readline())[0] + "/api"
         (deployment,) = listed(url, "deployments")
@@ -136,7 +189,7 @@ def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path
         assert fleet.one("select max(run_id) from runs") >= 2
     finally:
         serving.terminate()
-    assert "Traceback" not in finish(serving)[1]
+    assert "Traceback" not in finish(serving)[1] and not (tmp_path / "was run").exists()
 
 
 @SHARES_SERVER

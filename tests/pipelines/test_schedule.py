@@ -1,6 +1,7 @@
 """The schedule from night to night. 2024-04-01 is a Monday, and parts are replaced at 100 days."""
 
 import csv
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 import openpyxl
@@ -10,9 +11,11 @@ import vobject
 from fleet import COSTS, Fleet, dated, wear_logs
 from pytest import approx
 
+from decisions.planning.scheduling import best_schedule
 from pipelines.cli.explain import explain_asset
 from pipelines.cli.status import show_status
 from pipelines.errors import UsageError
+from pipelines.publish.health import last_run
 
 FIXED = COSTS + 'policy = "fixed_age"\nfixed_age.age = 100\nprior_life = { shape = 3, scale = 200 }\n'
 MONDAY = date(2024, 4, 1)
@@ -68,9 +71,14 @@ def test_a_look_back_is_marked_and_leaves_the_jobs_as_they_were(tmp_path):
     fleet = site(tmp_path, {"A": 8, "B": 15}, "lead_time_days = 10")
     fleet.drop("done.csv", "asset_id,date,event\nA,2024-04-02,replacement").run("2024-04-03", files=True)
     before = {name: fleet.table(name) for name in ("work_schedule", "changes", "recommendation_history")}
+    calendar, issued = (tmp_path / "out/schedule.ics").read_bytes(), last_run(tmp_path).started_at
     assert show_status(tmp_path) == 0
     assert "look back to 2024-03-01" in " ".join(fleet.run("2024-03-01", files=True).summary.lines)
     assert show_status(tmp_path) == 1 and fleet.rows("from changes") == [] and len(days(fleet)) == 2
+    assert fleet.rows("select looks_back from runs") == [(False,), (False,), (True,)]
+    assert (tmp_path / "out/schedule.ics").read_bytes() == calendar and last_run(
+        tmp_path
+    ).last_issued_at == issued
     fleet.run("2024-04-03", files=True)
     for name, table in before.items():
         pd.testing.assert_frame_equal(fleet.table(name), table, obj=name)
@@ -103,7 +111,38 @@ def test_a_job_keeps_its_id_and_day_can_be_pinned_and_closes(tmp_path):
     }
     moved = events[f"{ids['B']}@wearline"]
     assert (len(events), moved.dtstart.value, moved.sequence.value) == (3, date(2024, 4, 6), "1")
-    assert events[f"{ids['A']}@wearline"].status.value == "CANCELLED"
+    done = events[f"{ids['A']}@wearline"]
+    assert (done.status.value, done.summary.value, done.sequence.value) == (
+        "CONFIRMED",
+        "Done: Replace A",
+        "1",
+    )
+
+
+def test_a_calendar_follows_a_job_that_is_withdrawn_and_advised_again(tmp_path):
+    def event():
+        only = vobject.readOne((tmp_path / "out/schedule.ics").read_text()).vevent
+        return only.uid.value, only.status.value, int(only.sequence.value)
+
+    fleet = site(tmp_path, {"A": 8})
+    uid = event()[0]
+    fleet.set(COSTS + 'policy = "run_to_failure"')
+    for day in "2024-04-02", "2024-04-03":
+        fleet.run(day, files=True)
+        assert event() == (uid, "CANCELLED", 1)
+    fleet.set(FIXED).run("2024-04-04", files=True)
+    assert event() == (uid, "CONFIRMED", 2)
+
+
+def test_a_search_that_runs_out_of_time_says_how_much_it_may_have_missed(tmp_path, monkeypatch):
+    def hurried(jobs, due, seconds):
+        best = best_schedule(jobs, due, seconds)
+        return replace(best, bound=0.75 * best.cost, timed_out=True)
+
+    monkeypatch.setattr("pipelines.plan.schedule.best_schedule", hurried)
+    fleet = site(tmp_path, {"A": 1, "B": 1}, "[schedule]\ncrew_hours = 4")
+    assert fleet.one("select schedule_gap from runs") == 0.25
+    assert "could cost up to 25 % less" in " ".join(fleet.summary.lines)
 
 
 def test_the_planners_files_hold_real_values_and_text_stays_text(tmp_path):
