@@ -15,7 +15,8 @@ from pipelines.wording import counted, looking_back
 def show_status(root: Path, now: datetime | None = None) -> int:
     """Returns the exit code: 0 if all is well, and 1 if someone should look."""
     settings, store, run = load_settings(root), Store(root / "store"), last_run(root)
-    faults = concerns(root, settings, run, now or datetime.now(UTC)) + unsent(store, settings.messages)
+    faults = concerns(root, settings, run, now or datetime.now(UTC))
+    faults += unsent(store, settings.messages, run.run_id if run and not run.looks_back else 0)
     if run:
         say(f"Run {run.run_id} published at {run.started_at:%Y-%m-%d %H:%M} UTC, as of {run.as_of}.")
         say(

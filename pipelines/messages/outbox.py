@@ -58,11 +58,16 @@ def locked_outbox(store: Store) -> Iterator[Outbox]:
         yield Outbox.read(store)
 
 
-def unsent(store: Store, names: Iterable[str]) -> list[str]:
+def unsent(store: Store, names: Iterable[str], issued_run: int) -> list[str]:
+    """`issued_run` is the run whose news should have been told, or 0."""
     accounts = Outbox.read(store).accounts
     lines: list[str] = []
     for name in filter(accounts.__contains__, names):
         lines += accounts[name].trouble.values()
+        if accounts[name].told_run < issued_run and not accounts[name].trouble:
+            lines.append(
+                f"The last run did not get to the messages for {name}. `wearline messages --send` does."
+            )
         lines += [
             f"A run was stopped while it sent '{title}' to {name}. It may not have arrived, and is not sent again."
             for title in accounts[name].in_doubt

@@ -72,11 +72,9 @@ def _counts(more_urgent: int, new: int) -> str:
 
 def _job_line(job: Row) -> str:
     part = " ".join(filter(None, [job["asset_id"], job["component"]]))
-    due = "due now" if job["due_now"] else job["due_date"] and f"due {job['due_date']}"
-    day = job["scheduled_date"] and f"scheduled for {job['scheduled_date']}"
-    urgent = "more urgent" if job["change"] == "more_urgent" else ""
-    facts = ", ".join(filter(None, [urgent, due, day])) or "no date"
-    return f"- {part} ({facts}). {job['reason']}"
+    urgent = ["more urgent"] * (job["change"] == "more_urgent")
+    day = f"scheduled for {job['scheduled_date']}" if job["scheduled_date"] else "not scheduled"
+    return f"- {part} ({', '.join([*urgent, day])}). {job['reason']}"  # the reason says when it is due
 
 
 def _inert(text: str) -> str:

@@ -14,7 +14,7 @@ Topics = Annotated[
     BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
 ]
 _SECRET = re.compile(
-    r"://[^/@]*:.*@|[?&;][^=&]*(pass|pwd|token|key|secret|sig|auth|odbc_connect)[^=&]*=", re.I
+    r"://[^/?]*:(?!\d+[/?]).*@|[?&;][^=&]*(pass|pwd|token|key|secret|sig|auth|odbc_connect)[^=&]*=", re.I
 )
 # The addresses of all other services are made of tokens.
 _PLAIN_SERVICE = re.compile(r"(mailto|json|xml|form)s?://", re.I)

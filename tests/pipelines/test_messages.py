@@ -19,6 +19,7 @@ from pipelines.messages.owed import Standing
 from pipelines.messages.stage import send_owed
 from pipelines.messages.wording import Message
 from pipelines.orchestration.alerts import alerting
+from pipelines.settings.delivery import Recipient
 from pipelines.settings.fleet import load_settings
 from pipelines.store import atomic
 from pipelines.workspace import locked, opened
@@ -91,7 +92,7 @@ def test_what_waited_is_sent_once_with_later_news_and_without_finished_jobs(site
         "Łódź: 1 new job",
         "- Żuraw",
     ]
-    assert "Żuraw (due 2024-04-03, scheduled for 2024-04-03)" in post["message"]
+    assert "Żuraw (scheduled for 2024-04-03). Replace by 2024-04-03" in post["message"]
     assert [each["filename"] for each in post["attachments"]] == ["plan.xlsx"]
     assert mail["Subject"] == "Wearline, site: 1 new job" and "North" not in mail.get_body().get_content()
     (attached,) = mail.iter_attachments()
@@ -182,3 +183,7 @@ def test_a_secret_in_the_settings_is_refused_and_not_repeated(tmp_path, setting)
 def test_a_short_channel_gets_whole_lines():
     body = Message("", ["Three new jobs.", *["- a job\nand its reason " * 2] * 9]).body(160)
     assert len(body) <= 160 and body.splitlines()[1].endswith("reason ") and "plan.xlsx" in body
+
+
+def test_an_address_with_a_port_and_no_password_may_stand_in_the_settings():
+    assert Recipient(url="mailto://relay.plant.test:25?from=a@plant.test&to=b@plant.test").address()

@@ -76,12 +76,8 @@ def hook(fleet, monkeypatch):
         ("pipelines.store.atomic", "swap_in", 2, False),  # everything is built, and nothing committed
         ("pipelines.publish.stage", "_swap_database", 1, False),  # the store is committed
         ("pipelines.publish.delivery", "_replace", 2, True),  # out/ is half replaced
-        (
-            "pipelines.store.atomic",
-            "write_text",
-            7,
-            True,
-        ),  # the digest has gone, and is not yet on record as sent
+        ("pipelines.messages.stage", "send_owed", 1, True),
+        ("pipelines.store.atomic", "write_text", 7, True),  # the digest has gone, and is not yet noted
     ],
 )
 def test_a_killed_run_loses_nothing_and_sends_nothing_twice(
@@ -96,7 +92,7 @@ def test_a_killed_run_loses_nothing_and_sends_nothing_twice(
     else:
         assert_same_results(fleet, nights[0])
     assert_same_results(fleet.run(files=True), nights[1])
-    assert [post["message"].count("\n- F (due now)") for post in hook.posts] == [1]
+    assert [post["message"].count("\n- F (not scheduled). Replace now") for post in hook.posts] == [1]
 
 
 @SHARES_SERVER
