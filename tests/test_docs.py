@@ -8,7 +8,7 @@ import pytest
 
 from pipelines.cli.optimise import solve_file
 from pipelines.schema import reference
-from pipelines.settings import fleet, operation, parts, planning, policies, sources
+from pipelines.settings import delivery, fleet, operation, parts, planning, policies, sources
 from pipelines.settings.section import Section
 
 ROOT = Path(__file__).parents[1]
@@ -38,7 +38,7 @@ def test_the_table_reference_is_current():
 
 
 def test_every_setting_is_documented():
-    modules = fleet, operation, parts, planning, policies, sources
+    modules = delivery, fleet, operation, parts, planning, policies, sources
     sections = [
         each
         for module in modules

@@ -1,9 +1,7 @@
 """The `wearline` command. Each command imports what it needs, so that the light ones start at once."""
 
 import gc
-import io
 import os
-import signal
 import sys
 from datetime import datetime
 from enum import StrEnum
@@ -12,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from pipelines.cli.console import exit_on_signals, use_utf8
 from pipelines.errors import WearlineError
 
 app = typer.Typer(
@@ -117,7 +116,10 @@ def explain(
 ) -> None:
     """Show how one asset's recommendations came about, and what would change them."""
     from pipelines.cli.explain import explain_asset
+    from pipelines.cli.outputs import check_output
 
+    if html:
+        check_output(html, folder)
     explain_asset(folder, asset, html)
 
 
@@ -240,13 +242,24 @@ def status(folder: Workspace) -> None:
     raise typer.Exit(show_status(folder))
 
 
+@app.command()
+def messages(
+    folder: Workspace,
+    test: Annotated[bool, typer.Option("--test", help="Send a test to each recipient.")] = False,
+    send: Annotated[bool, typer.Option("--send", help="Send what is waiting, without a run.")] = False,
+) -> None:
+    """Preview the digest and alerts. Sends nothing unless asked."""
+    from pipelines.cli.messages import messages_command
+
+    raise typer.Exit(messages_command(folder, test, send))
+
+
 def main() -> None:
     # Work is spread over processes; threads inside each small matrix product would only compete.
     for name in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS":
         os.environ.setdefault(name, "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
+    use_utf8()
+    exit_on_signals()
     try:
         app()
     except SystemExit:

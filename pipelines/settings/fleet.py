@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import field_validator
 
 from pipelines.errors import UsageError
+from pipelines.settings.delivery import DashboardSettings, Recipient
 from pipelines.settings.operation import ClusterSettings, ServeSettings
 from pipelines.settings.parts import AssetSettings, ClassSettings
 from pipelines.settings.planning import ScheduleSettings, WorkOrderSettings
@@ -28,6 +29,9 @@ class Settings(Section):
     systems: dict[str, SystemSettings] = {}
     schedule: ScheduleSettings = ScheduleSettings()
     work_orders: WorkOrderSettings = WorkOrderSettings()
+    byte_order_mark: bool = True
+    messages: dict[str, Recipient] = {}
+    dashboards: DashboardSettings = DashboardSettings()
     serve: ServeSettings = ServeSettings()
     cluster: ClusterSettings = ClusterSettings()
     stale_after_hours: Positive = 36.0

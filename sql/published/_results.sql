@@ -42,7 +42,7 @@ create table shape_of_placed (
 create table shape_of_last_jobs (
     job_id text, asset_id text, component text, asset_class text, site text, action text, start_at double, number bigint,
     turn text, due_date date, due_age double, due_now boolean, first_seen date, scheduled_date date,
-    status text, revision integer, as_of date
+    status text, revision integer, as_of date, news text, news_run integer
 );
 
 create table shape_of_models (asset_class text, component text, version bigint, model text);
@@ -53,3 +53,10 @@ create macro renewed(start_at, number, earlier_start, earlier_number) as
 
 -- A stored job may spell its cycle as 3 or as 3.0.
 create macro same_turn(turn, earlier) as try_cast(turn as double) is not distinct from try_cast(earlier as double);
+
+create table shape_of_site_schedules (site text, cost double, bound double);
+
+-- Every job that had a day in the calendar, and has none now.
+create table shape_of_last_past_events (
+    job_id text, asset_id text, component text, site text, action text, day date, detail text, revision integer, ended_on date
+);

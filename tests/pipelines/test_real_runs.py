@@ -70,7 +70,7 @@ def hook(fleet, monkeypatch):
 @pytest.mark.parametrize(
     ("module", "function", "call", "published"),
     [
-        ("pipelines.ingest.sources.inbox", "read_records", 2, False),
+        ("pipelines.ingest.intake", "read_records", 2, False),
         ("pipelines.fit.reuse", "fit_monitoring", 1, False),
         ("pipelines.decide.stage", "advise", 1, False),
         ("pipelines.store.atomic", "swap_in", 2, False),  # everything is built, and nothing committed
