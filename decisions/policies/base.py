@@ -160,6 +160,10 @@ class Policy(ABC):
         """What becomes of new parts, or None where that is not known."""
         return natural_lives(models.life.law) if models.life else None
 
+    def at_other_costs(self) -> "Policy":
+        """For parts whose failure costs other than their class's. Most policies hold no cost of their own."""
+        return self
+
     def renewal_costs(self, costs: Costs) -> tuple[float, float]:
         """Of a planned renewal, and of one after a failure."""
         return costs.preventive_cost, costs.corrective_cost

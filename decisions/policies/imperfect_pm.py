@@ -1,4 +1,14 @@
-"""Service when reliability falls to a threshold, and replace after some cycles: Khatab, Ait-Kadi and Rezg."""
+"""Service when reliability falls to a threshold, and replace after some cycles: Khatab, Ait-Kadi and Rezg.
+
+    R_k(t) = exp(-B_k (H(A_k + t) - H(A_k)))                                  eq. 4
+    T_k    = the t at which R_k falls to the threshold R                      eq. 7
+    A_(k+1) = A_k + a_k T_k,   B_(k+1) = b_k B_k,   A_1 = 0,  B_1 = 1
+    availability = up / (up + (N - 1) (Tc (1 - R) + Tp R) + Tr)               eq. 11
+
+H is a new part's cumulative hazard, A_k the virtual age and B_k the hazard factor of cycle k, a_k the
+age reduction and b_k the hazard increase. `up` is the sum over the N cycles of the integral of R_k to T_k
+(eq. 10). Tc, Tp and Tr are the times of a repair, a service and a replacement, in the unit of the ages.
+"""
 
 from dataclasses import dataclass
 

@@ -1,5 +1,11 @@
 """When to inspect for an alarm level that comes before failure: Chouikhi, Khatab and Rezg.
 
+    availability = E[useful time] / (E[X] + E[time run after the alarm] + E[downtime])
+
+X is the Weibull age at the alarm level, and failure follows it after a Weibull delay. The first
+inspection after X leads to a replacement, unless the failure comes first. Useful time is all running
+time for the objective `uptime`, and X for `below_alarm`. All times are in one unit.
+
 Unlike the paper's tables, this counts every inspection that is made, and lets a part that passes the
 last one run to failure.
 """

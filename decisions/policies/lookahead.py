@@ -82,6 +82,10 @@ class Lookahead(ConditionPolicy):
     ) -> "Lookahead":
         return learn(wear, costs)
 
+    def at_other_costs(self) -> Kc:
+        """The table holds for the costs that it was learned at."""
+        return Kc()
+
     def step(self, condition: Condition, age: Array, inspections: Array, costs: Costs) -> Step:
         inspect_at, wait = self.choose(self.outlook(condition, age), costs, inspections == 0)
         if costs.inspection_round is not None:

@@ -1,4 +1,12 @@
-"""Several failure states with geometric processes: Zhang, Xie and Gaudoin."""
+"""Several failure states with geometric processes: Zhang, Xie and Gaudoin.
+
+    cost rate = (C + N (Cp R / (1 - R) + sum_i p_i c_i) + Cd down) / (up + down)
+
+A part is serviced when its reliability in a cycle falls to R, and replaced, for C, at its N-th failure.
+A service costs Cp. A failure is of state i with probability p_i, and costs c_i. Each service or failure
+divides later lives by its life ratio, and later repair times by its repair ratio, so the expected
+running time `up` and repair time `down` are geometric series in N. Cd is the cost of a unit of downtime.
+"""
 
 from dataclasses import dataclass
 

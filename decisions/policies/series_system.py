@@ -1,4 +1,11 @@
-"""The cheapest intervals for parts in series, under a floor on availability: Duarte and Guedes Soares."""
+"""The cheapest intervals for parts in series, under a floor on availability: Duarte and Guedes Soares.
+
+    minimise    sum_i (Cp_i / T_i + Cc_i m_i),   where m_i = H_i(T_i) / T_i
+    subject to  product_i 1 / (1 + Tc_i m_i + Tp_i / T_i) >= target
+
+T_i is part i's replacement interval, H_i its cumulative hazard and m_i its mean hazard. Cp and Cc are the
+costs, and Tp and Tc the durations, of a replacement and of a repair. Tp is 0 unless it is counted.
+"""
 
 from dataclasses import dataclass, replace
 

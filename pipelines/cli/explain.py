@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from pipelines.errors import UsageError
+from pipelines.errors import UsageError, WearlineError
 from pipelines.fit.reuse import read_model
 from pipelines.fit.wear import MODEL_VERSION
 from pipelines.publish.report.data import LIMITS, gather
@@ -20,6 +20,10 @@ SHOWN, REPAIRS_SHOWN = 12, 50
 
 def explain_asset(folder: Path, asset: str, page: Path | None) -> None:
     with open_results(folder / "wearline.duckdb") as database:
+        if not database.execute("from duckdb_tables() where table_name = 'life_curves'").fetchall():
+            raise WearlineError(
+                f"An earlier release published these results. Renew them with `wearline run {folder}`."
+            )
         data = gather(database, asset, LIMITS | {"most_readings": 10_000})
         if not data["parts"]:
             close = "select asset_id from recommendations order by jaro_winkler_similarity(lower(asset_id), lower(?)) desc, asset_id limit 1"
@@ -114,7 +118,7 @@ def _show(part: Row, group: Row) -> None:
     if costs["preventive_cost"] is not None:
         say("\nCosts", "bold")
         say(
-            f"  Planned {figure(costs['preventive_cost'])}, failure {figure(costs['corrective_cost'])}, inspection {figure(costs['inspection_cost'])}."
+            f"  Planned {figure(costs['preventive_cost'])}, failure {figure(part['corrective_cost'] or costs['corrective_cost'])}, inspection {figure(costs['inspection_cost'])}."
         )
     if part["k_c"] is not None and part["replace_cost_rate"] is not None:
         rates = f"{figure(part['replace_cost_rate'])} if replaced, {figure(part['postpone_cost_rate'])} if postponed"

@@ -95,6 +95,7 @@ def _dates(parts: PartsInService, action: Array, due_age: Array) -> dict[str, An
         "due_now": (due_age <= parts.age) | (days == 0),
         "order_by": calendar.dates(np.where(ordered, order_in, np.nan)),
         "lead_time": lead_time,
+        "failure_cost": costs.corrective_cost if costs else np.nan,
         "longest_interval": costs.longest_interval if costs else np.inf,
         "inspection_round": np.nan
         if costs is None or costs.inspection_round is None

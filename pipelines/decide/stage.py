@@ -8,6 +8,7 @@ import pandas as pd
 
 from pipelines.context import RunContext
 from pipelines.decide.advice import advise
+from pipelines.decide.asset_costs import by_failure_cost, failure_costs
 from pipelines.decide.conditions import ConditionCache
 from pipelines.decide.inspections import last_keys, list_inspections, new_decisions, note_settled
 from pipelines.decide.parts import PartsInService
@@ -81,32 +82,47 @@ def decide_slices(
     )
     ratios = inputs.pooled_ratios.of_lives(span).reindex(columns=["life_id", "ratio"]).set_index("life_id")
     all_lives["pooled_ratio"] = ratios.ratio.reindex(all_lives.life_id).astype(float).fillna(1).to_numpy()
-    settled, frames = np.load(inputs.settled, mmap_mode="r"), _Frames()
-    for piece, model in slices:
+    frames = _Frames()
+    for piece, of_class in slices:
         lives, readings, work = (between(rows, piece.lives) for rows in (all_lives, all_readings, all_work))
-        running, cache = lives[lives.ended_by.isna()], None
-        if model.group.indicators:
-            made = list_inspections(model.group, lives, readings, inputs.withdrawn)
-            frames.inspections.append(made)
-            cache = ConditionCache(context, f"{model.digest}-{piece.number}", last_keys(running, made))
-        parts = PartsInService(
-            model, context.as_of, running, readings, work, inputs.system_parts, cache, tables
-        )
-        try:
-            if cache:
-                frames.decisions += new_decisions(model, lives, readings, made, settled)
-            if len(parts):
-                frames.wiener_fits += life_rows(parts)
-                frames.advice.append(advise(parts))
-        except Exception as error:
-            fault = Fault.contain(
-                error, INTERNAL_ERROR, model.group.label, "its decision could not be computed"
+        own_costs, finding = failure_costs(of_class, tables, lives)
+        frames.data_quality.append(finding)
+        for model, alike in by_failure_cost(of_class, lives, own_costs):
+            read = readings if own_costs is None else readings[readings.life_id.isin(alike.life_id)]
+            # Stored decisions and kept forecasts are known by the cost that they were made at.
+            mark = f"-{model.costs.corrective_cost}" if model.costs and own_costs is not None else ""
+            running, made, cache = alike[alike.ended_by.isna()], None, None
+            if model.group.indicators:
+                made = list_inspections(model.group, alike, read, inputs.withdrawn + mark)
+                frames.inspections.append(made)
+                cache = ConditionCache(
+                    context, f"{model.digest}-{piece.number}{mark}", last_keys(running, made)
+                )
+            parts = PartsInService(
+                model, context.as_of, running, read, work, inputs.system_parts, cache, tables
             )
-            frames.data_quality.append(fault_row(model.group, fault, "Its parts are marked for review."))
-            frames.advice += [_after_fault(parts, fault)] if len(parts) else []
+            _decide_parts(parts, alike, made, inputs.settled, frames)
     return Decided(
         **{name: context.write(f"{name}{span.start:09}", *rows) for name, rows in vars(frames).items()}
     )
+
+
+def _decide_parts(
+    parts: PartsInService, lives: pd.DataFrame, made: pd.DataFrame | None, settled: Path, frames: _Frames
+) -> None:
+    """`lives` has the parts' earlier lives too, and `made` the inspections of them all."""
+    try:
+        if made is not None:
+            frames.decisions += new_decisions(
+                parts.model, lives, parts.reading_rows, made, np.load(settled, mmap_mode="r")
+            )
+        if len(parts):
+            frames.wiener_fits += life_rows(parts)
+            frames.advice.append(advise(parts))
+    except Exception as error:
+        fault = Fault.contain(error, INTERNAL_ERROR, parts.group.label, "its decision could not be computed")
+        frames.data_quality.append(fault_row(parts.group, fault, "Its parts are marked for review."))
+        frames.advice += [_after_fault(parts, fault)] if len(parts) else []
 
 
 def _after_fault(parts: PartsInService, fault: Fault) -> pd.DataFrame:

@@ -25,7 +25,13 @@ def key_of(name: str) -> str:
 
 def named_attributes(settings: Settings, groups: Iterable[tuple[str, str]]) -> set[str]:
     """Those that later stages will ask for, for these classes and components. Only they are looked up."""
-    return {SITE} | {key_of(name) for group in groups for name in settings.part(*group).covariates}
+    parts = [settings.part(*group) for group in groups]
+    names = [
+        name
+        for part in parts
+        for name in (*part.covariates, part.corrective_cost_column, part.corrective_factor_column)
+    ]
+    return {SITE} | {key_of(name) for name in names if name}
 
 
 def _filled(cells: pd.Series) -> pd.Series:

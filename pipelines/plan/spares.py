@@ -1,5 +1,6 @@
 """One group's demand for spares, month by month."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -48,6 +49,8 @@ def forecast_spares(context: RunContext, dated_parts: Path, model: GroupModel) -
     }
     columns |= {name: np.ceil(likely_most(each) - 1e-9) for name, each in counted.items()}
     if costs := model.group.costs(1.0):
+        if usable.failure_cost.ne(costs.corrective_cost).any():  # it is set by asset
+            costs = replace(costs, corrective_cost=float(usable.failure_cost.mean()))
         planned, unplanned = model.policy.renewal_costs(costs)
         cost = planned * found.planned + unplanned * found.unplanned
         columns |= {"expected_cost": scale * cost.mean(axis=0), "cost_p95": likely_most(cost)}

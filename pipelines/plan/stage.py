@@ -15,6 +15,7 @@ from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.fit.results import Fitted, GroupModel, fault_row
 from pipelines.handles import NO_ROWS, ResultTables, Rows
 from pipelines.lives.fleet import FleetLives
+from pipelines.plan.life_curve import life_curve
 from pipelines.plan.schedule import schedule_site
 from pipelines.plan.spares import forecast_spares
 from pipelines.result_views import declare_results, view
@@ -130,6 +131,6 @@ def _terms_row(model: GroupModel) -> dict[str, object]:
             "setup_cost": part.setup_cost,
             "needs_shutdown": part.needs_shutdown,
             "max_failure_probability": part.max_failure_probability,
-            "replacement_age": life.replacement_age(costs) if life and costs else np.inf,
+            "life_curve": life_curve(life, costs),
         }
     )

@@ -14,12 +14,14 @@ from pipelines.publish.calendar import write_calendar
 from pipelines.publish.csv_files import copy_for_excel
 from pipelines.publish.dashboards import write_tables
 from pipelines.publish.database import Tonight, build_database
+from pipelines.publish.report.crew import crews_of
 from pipelines.publish.report.page import write_report
 from pipelines.publish.results import NAME, open_results
 from pipelines.publish.summary import Summary, summarise
 from pipelines.publish.work_orders import write_work_orders
 from pipelines.publish.workbook import write_workbook
 from pipelines.runner import Runner
+from pipelines.settings.placeholders import placeholder_notices
 from pipelines.store import atomic
 from pipelines.store.manifest import Manifest
 from pipelines.wording import looking_back
@@ -57,6 +59,8 @@ def write_files(context: RunContext, built: Path, intake: Intake) -> None:
         write_work_orders(database, context.settings.work_orders, out / "work_orders.csv")
         copy_for_excel(out / "work_orders.csv", out / "excel" / "work_orders.csv")
         about = {
+            "crews": crews_of(database, context.settings.schedule, context.as_of),
+            "currency": context.settings.currency,
             "notices": _notices(database, context, intake),
             "stale_after_hours": context.settings.stale_after_hours,
         }
@@ -81,6 +85,7 @@ def _notices(database: queries.Database, context: RunContext, intake: Intake) ->
     return [
         *(detail for (detail,) in queries.run(database, "summary/faults").fetchall()[:5]),
         *[looking_back(context.as_of)] * context.looks_back,
+        *placeholder_notices(context.root),
         *stale_sources(context.settings, intake.manifest, context.started),
         *(f"{name} was refused: {reason}" for name, reason in list(intake.refused.items())[:5]),
         *(detail for (detail,) in old_logs),

@@ -1,6 +1,5 @@
 """What a run tells the person who started it."""
 
-import re
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -10,7 +9,7 @@ from pipelines.context import RunContext
 from pipelines.ingest.sources.inbox import Intake
 from pipelines.publish.results import open_results
 from pipelines.queries import Row
-from pipelines.settings.fleet import FILL_IN
+from pipelines.settings.placeholders import placeholder_notices
 from pipelines.wording import counted, looking_back
 
 SHOWN = 10
@@ -48,7 +47,7 @@ def summarise(context: RunContext, built: Path, intake: Intake) -> Summary:
     lines = [*_intake_lines(intake, loaded, rejected), *_quality_lines(quality)]
     lines += [f"FAULT. {fault['detail']}" for fault in faults[:SHOWN]]
     lines += [looking_back(context.as_of)] * context.looks_back
-    lines += _placeholder_lines(context.root / "fleet.toml") + _action_lines(actions, context.as_of)
+    lines += placeholder_notices(context.root) + _action_lines(actions, context.as_of)
     pressing = [(row["part"], row["reason"]) for row in due]
     return Summary(
         context.as_of, dict(intake.refused), [fault["detail"] for fault in faults], lines, pressing
@@ -74,14 +73,6 @@ def _quality_lines(quality: list[Row]) -> list[str]:
     counts = ", ".join(f"{row['findings']:,} {row['problem']}" for row in quality)
     spelt_out = [row["example"] for row in quality if row["problem"] in ("stale_logs", "schedule_timed_out")]
     return [f"Data problems (see data_quality): {counts}."] * bool(quality) + spelt_out
-
-
-def _placeholder_lines(settings: Path) -> list[str]:
-    text = settings.read_text(encoding="utf-8", errors="replace") if settings.exists() else ""
-    names = ", ".join(sorted(set(re.findall(rf"(?m)^(\w+_cost) = (?:1000|5000|50) # {FILL_IN}", text))))
-    return [
-        f"Still marked {FILL_IN} in fleet.toml, and only examples: {names}. The dates depend on them."
-    ] * bool(names)
 
 
 def _action_lines(actions: list[Row], as_of: date) -> list[str]:

@@ -23,6 +23,7 @@ FILL_IN = "FILL IN"
 class Settings(Section):
     as_of: date | Literal["latest"] | None = None
     timezone: str | None = None
+    currency: str | None = None
     default_class: str | None = None
     defaults: AssetSettings = AssetSettings()
     classes: dict[str, ClassSettings] = {}

@@ -49,6 +49,9 @@ class PartSettings(Section):
     policy: str = "kc"
     preventive_cost: Positive | None = None
     corrective_cost: Positive | None = None
+    corrective_cost_column: str | None = None
+    corrective_factor_column: str | None = None
+    corrective_factors: dict[str, Positive] = {}
     inspection_cost: Amount = 0.0
     service_cost: Positive | None = None
     preventive_time: Amount | None = None

@@ -127,7 +127,7 @@ def _models_at(
     past.scratch.mkdir()
     lives = lives_of(past, stored, classes, None if isinstance(cut, date) else cut)
     fitted = fit_models(past, IN_PROCESS, Manifest(), lives)  # no stored model, which has seen later data
-    shutil.rmtree(past.scratch)
+    shutil.rmtree(past.scratch, ignore_errors=True)
     return {(model.group.asset_class, model.group.component): model for model in fitted.models.values()}
 
 

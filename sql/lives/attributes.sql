@@ -1,5 +1,6 @@
 -- One row a life and attribute that the settings name. A life's own row outranks its asset's, and of the registers'
 -- rows the last that fills the cell wins, so that two registers may each hold some of the columns.
+-- Reads: assets, lives, named_attributes, records, sheets.
 create view attributes as
 with cells as (
     select kind, asset_id, load_id, sheet_id, line, lower(trim(cell.key)) as name, trim(cell.value) as value

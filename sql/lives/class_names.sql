@@ -1,1 +1,2 @@
+-- Reads: assets.
 select distinct asset_class from assets;

@@ -1,4 +1,5 @@
 -- One row a life and indicator that has readings, with their moments and a checksum.
+-- Reads: classes, lives, readings, unit_changes, work_done.
 create table series as
 select
     life_id, indicator, count(*) as readings, sum(value) as total, sum(value * value) as squares,

@@ -1,3 +1,4 @@
+-- Reads: condition_settings, indicator_settings, lives, spellings, stated_readings.
 set variable clear_trend = 2;  -- derived: standard errors, which chance passes one time in twenty
 
 -- One row a group and reading that tells how the machine ran. No rule about wear applies to it.

@@ -1,4 +1,5 @@
 -- One row a life, from the events or from a table of lives. Lives of a group, and of an asset, are adjacent.
+-- Reads: assets, changing_use, current_records, logged_lives, reach.
 create table lives as
 with every_life as (
     select

@@ -1,4 +1,5 @@
 -- One row a life that the events imply, with the age that it had when the records begin.
+-- Reads: assets, part_events, parts, reach, renewals.
 create table life_spans as
 with starts as (
     select part, 0 as number, origin_at as start_at, origin_date as started_on, origin_known as start_known, false as logged

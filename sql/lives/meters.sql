@@ -1,4 +1,5 @@
 -- Derived: the most that an hour meter gains in a day.
+-- Reads: assets, classes, observations.
 create macro round_the_clock() as 24;
 -- Tuned: how far a newest reading may outrun the asset's own fastest pace, and its class's.
 create macro own_leeway() as 3;

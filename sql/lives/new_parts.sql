@@ -1,3 +1,4 @@
+-- Reads: indicators, life_readings, lives, moments, stated_readings.
 set variable clearly_better = 1.5;  -- tuned: times the noise of a reading, or about that of a step between two
 
 -- Better than the old part read, and nearer to a new part's level. Wear is signed so that more is worse.

@@ -1,5 +1,6 @@
 -- One row a spelling of a component or indicator. "Seal", "SEAL" and "seal." are one, named as in
 -- fleet.toml, or else as most records have it.
+-- Reads: assets, class_settings, current_records, declared_components.
 create table spellings as
 with uses as (
     select unnest([component, indicator]) as spelling, count(*) as records

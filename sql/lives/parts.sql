@@ -1,4 +1,5 @@
 -- One row a part: a place on an asset. A component that has events anywhere in a class is on all its assets.
+-- Reads: assets, classes, declared_components, observations.
 create table class_components as
 select distinct asset_class, component
 from observations

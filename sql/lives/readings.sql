@@ -1,5 +1,6 @@
 -- One row a reading, in its life. One made at a failure or replacement is put in the life that ends, until
 -- new_parts.sql has looked at its value.
+-- Reads: lives, parts, reach, timeline.
 create table life_readings as
 with logged as (
     select

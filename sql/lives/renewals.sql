@@ -1,4 +1,5 @@
 -- One row an event of a part. With no component, an install or a retirement concerns every part of the asset.
+-- Reads: assets, parts, reach, timeline.
 create table part_events as
 with events as materialized (
     select * exclude (indicator, value) from timeline where event is not null

@@ -1,3 +1,4 @@
+-- Reads: condition_readings, indicator_levels, indicators, life_readings, lives, outlined, outlines, stated_readings.
 set variable collapse = 1 / 8;  -- tuned: no running machine reads below this share of its steady baseline
 set variable steady_step = 1 / 4;  -- tuned: the usual step of a steady baseline is below this share of it
 set variable clear_sds = 5;  -- tuned: standard deviations of the class's readings

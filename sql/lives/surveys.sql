@@ -1,4 +1,5 @@
 -- One row a reading that has several values, or lies beyond the scale: the worst of them, as logged.
+-- Reads: indicators, life_readings, lives, stated_readings.
 create table worst_spots as
 with spots as (
     select life_id, indicator, life_readings.age, way, value, coalesce(scale_end, 0) as beyond, level_of(value, scale_end) as level

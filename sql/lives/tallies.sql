@@ -1,4 +1,5 @@
 -- One row a group: how much history it has, and a checksum of all that its wear model is fitted on.
+-- Reads: lives, series, set_aside, work_done.
 create table tallies as
 with read as (
     select

@@ -1,5 +1,6 @@
 -- One row a reading that the models see. A sensor's stream is thinned as it grows: after 256 readings
 -- in a life, each doubling is cut into 64 blocks, and a block gives its medians.
+-- Reads: condition_readings, indicators, lives, stated_readings, unit_changes, work_done, worst_spots.
 with sound as not materialized (
     select
         life_id, indicator, stated.age, value, date,

@@ -1,4 +1,5 @@
 -- `timeline` has one row an observation, placed on its class's clock. The position is null where that cannot be done.
+-- Reads: assets, changing_use, classes, homed, meter_points, meters, observations, usage.
 create view metered as
 select homed.*, case when clock = 'calendar' then day_of(date) when date is null then meter else meters.position end as position
 from homed

@@ -1,4 +1,5 @@
 -- One row a life and indicator whose readings seem to have changed unit, with the age at which they did.
+-- Reads: condition_readings, lives, stated_readings.
 create table unit_changes as
 with steps as (
     select

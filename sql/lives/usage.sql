@@ -1,4 +1,5 @@
 -- One row a point on an asset's curve of meter against date. A new asset starts at 0.
+-- Reads: assets, classes, meters.
 create table meter_points as
 select asset, day_of(date) as day, max(position) as position
 from meters

@@ -1,3 +1,4 @@
+-- Reads: life_readings, lives, moments, stated_readings.
 set variable brief_visit = 0.05;  -- tuned: the most that a visit takes of the time between visits
 
 -- One row a day on which a part's spots were read one after another. They are one moment, at the last one's age.

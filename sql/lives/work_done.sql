@@ -1,4 +1,5 @@
 -- One row a repair or service, at its age in the life of the part that it left in place.
+-- Reads: lives, part_events.
 create table work_done as
 select life_id, position - start_at as age, event, done.date, done.failure_mode, done.cost, done.downtime
 from (select * from part_events where event in ('repair', 'service')) as done

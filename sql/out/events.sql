@@ -1,4 +1,5 @@
 -- One row a calendar event. A job that has lost its day is sent as cancelled, unless it was done.
+-- Reads: wearline.internal.past_events, work_schedule.
 with scheduled as (
     select
         job_id, scheduled_date as day, action, asset_id, component, site,

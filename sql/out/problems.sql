@@ -1,3 +1,4 @@
+-- Reads: data_quality, recommendations, rejected_rows.
 select problem, asset_class, asset_id, detail, effect, records, file, line from data_quality
 union all
 select if(line is null, 'refused_file', 'rejected_row'), null, null, reason, concat_ws(': ', 'Not loaded', text), 1, file, line

@@ -1,4 +1,5 @@
 -- The planner's file. A leading apostrophe keeps a spreadsheet from running a user's text as a formula.
+-- Reads: recommendations.
 select
     plain(asset_id) as asset_id, plain(component) as component, plain(asset_class) as asset_class, plain(site) as site,
     action, due_date, due_now, plain(reason) as reason, short(age) as age, short(due_age) as due_age, plain(unit) as unit, order_by,

@@ -1,4 +1,5 @@
 -- The crew's jobs for the seven days from the as-of date, and what is due now but has no day.
+-- Reads: recommendations, work_schedule.
 select
     scheduled_date, site, asset_id, component, action, hours, due_date, reason, note, job_id
 from work_schedule

@@ -1,4 +1,5 @@
 -- One row a job that a planner would see differently than after the last run.
+-- Reads: advice, last_jobs, lives, tonight_jobs.
 create table tonight_changes as
 with escalated as (
     select tonight_jobs.job_id

@@ -1,4 +1,5 @@
 -- One row a job that had lost its day before tonight. An older store knows them only from its last list of changes.
+-- Reads: changes, last_past_events.
 create table earlier_events as
 from last_past_events
 union all

@@ -1,4 +1,5 @@
 -- One row a job that has lost its day in the last 30, which a calendar that is imported weekly must still hear of.
+-- Reads: advice, kept_jobs, past_events.
 create table published.internal.past_events as
 from past_events where ended_on >= getvariable('as_of') - 30;
 

@@ -1,4 +1,5 @@
 -- One row a part with something to do. A job is the same for as long as its life, action and turn are.
+-- Reads: advice, class_terms, last_jobs, lives, pins.
 create table jobs as
 with stated as (
     select
@@ -37,7 +38,7 @@ select
     needs_shutdown and jobs.action <> 'inspect' as needs_shutdown,
     setup_cost,
     coalesce(preventive_cost, 1) as preventive_cost,
-    greatest(coalesce(corrective_cost - preventive_cost, 4), 0) as failure_cost,
+    greatest(coalesce(coalesce(advice.failure_cost, corrective_cost) - preventive_cost, 4), 0) as failure_cost,
     coalesce(
         if(jobs.action = 'replace', cost_rate, null),
         if(jobs.action = 'inspect', inspection_cost, preventive_cost) / nullif(coalesce(interval, jobs.due_age), 0),
@@ -58,7 +59,7 @@ order by job_id;
 create view dated_parts as
 select
     group_id, life_key, advice.age, age_today, due_age, action, renewal_age, share_left, log_life,
-    life_factor, repair_rate, repair_certainty,
+    failure_cost, life_factor, repair_rate, repair_certainty,
     now_date, usage_rate, expected_rate, use_profile, standby
 from advice
 join lives using (life_id)

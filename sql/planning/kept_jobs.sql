@@ -1,4 +1,5 @@
 -- Tonight's jobs, each with the last run in which it was news. That is committed with the store, so no digest is lost.
+-- Reads: last_jobs, tonight_changes, tonight_jobs.
 create view kept_jobs as
 select
     tonight_jobs.*,

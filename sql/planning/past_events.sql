@@ -1,4 +1,5 @@
 -- One row a job that had a day and has none now. Three years on, nobody's calendar is in the way of its return.
+-- Reads: earlier_events, last_jobs, tonight_changes, tonight_jobs.
 create table past_events as
 with without_day as (
     select

@@ -1,4 +1,5 @@
 -- Every part's job as tonight leaves it.
+-- Reads: earlier_events, jobs, last_jobs, placed.
 create table tonight_jobs as
 select
     job_id, jobs.asset_id, jobs.component, jobs.asset_class, jobs.site, jobs.action, jobs.start_at, jobs.number, jobs.turn,

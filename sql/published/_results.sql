@@ -1,4 +1,5 @@
 -- The columns that the SQL here needs of each result of the fit and decide stages, in case it has no rows.
+-- Reads: nothing.
 create table shape_of_advice (
     failure_probability_30d double, failure_probability_90d double, failure_probability_365d double,
     expected_failures_365d double, life_factor double, repair_rate double, repair_certainty double,
@@ -6,7 +7,7 @@ create table shape_of_advice (
     due_now boolean, order_by date, lead_time double, policy text, reason text, cost_rate double,
     rul_p05 double, rul_p50 double, rul_p95 double, rul_mean double, risk_before_due double, delay double,
     cost_of_delay double, log_life float[], indicator text, level double, threshold double, k_c double,
-    has_plan boolean, interval double, inspected_at double, system text, cycle double, failures double,
+    has_plan boolean, failure_cost double, interval double, inspected_at double, system text, cycle double, failures double,
     repairs_left double, one_part_interval double, replace_cost_rate double, postpone_cost_rate double,
     beyond_experience boolean, longest_interval double, inspection_round double, renewal_age double, share_left double
 );
@@ -31,7 +32,7 @@ create table shape_of_data_quality (problem text);
 create table shape_of_class_terms (
     group_id integer, asset_class text, component text, clock text, unit text, policy text, preventive_cost double,
     corrective_cost double, inspection_cost double, replace_hours double, inspect_hours double, service_hours double,
-    setup_cost double, needs_shutdown boolean, max_failure_probability double, replacement_age double
+    setup_cost double, needs_shutdown boolean, max_failure_probability double, life_curve text
 );
 
 create table shape_of_placed (

@@ -1,4 +1,5 @@
 -- One row a class and component: how the last `wearline backtest` found its forecasts and advice to do.
+-- Reads: backtest.
 create table published.backtest (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

@@ -1,4 +1,5 @@
 -- One row a forecast of the last `wearline backtest`, with what became of the part.
+-- Reads: backtest_forecasts.
 create table published.backtest_forecasts (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

@@ -1,4 +1,5 @@
 -- One row a job that is new, moved, more urgent or closed since the previous run that changed anything.
+-- Reads: changes.
 create table published.changes (
     change text, -- more_urgent, new, moved or closed.
     job_id text, -- The job.

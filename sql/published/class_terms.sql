@@ -1,4 +1,5 @@
 -- One row a class and component: the settings that it was decided under.
+-- Reads: class_terms.
 create table published.class_terms (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

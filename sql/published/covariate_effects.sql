@@ -1,4 +1,5 @@
 -- One row a class, component, covariate and level: what it does to a part's life.
+-- Reads: covariate_effects.
 create table published.covariate_effects (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

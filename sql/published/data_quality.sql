@@ -1,4 +1,5 @@
 -- One row a problem in what the logs say, with what was done about it.
+-- Reads: advice, data_quality, findings, lives, sheets.
 create table published.data_quality (
     problem text, -- Its kind, such as meter_swapped or unit_change.
     asset_class text, -- The class, where it concerns one.

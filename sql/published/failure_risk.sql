@@ -1,4 +1,5 @@
 -- One row a part in service: how likely it is to fail if no planned work is done. Most failures first.
+-- Reads: advice, lives.
 create table published.failure_risk (
     asset_id text, -- The asset.
     component text, -- The component; null for the asset as a whole.

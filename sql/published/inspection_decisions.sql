@@ -1,4 +1,5 @@
 -- One row an inspection of a part, past lives included. It uses that part's readings up to then, and none after.
+-- Reads: inspections, lives, standing_decisions.
 create table published.inspection_decisions (
     life_id integer, -- The life, in `lives`.
     asset_id text, -- The asset.

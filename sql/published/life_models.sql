@@ -1,4 +1,5 @@
 -- One row a class, component and life model that was tried on it.
+-- Reads: life_models.
 create table published.life_models (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

@@ -1,4 +1,5 @@
 -- One row a life: one part's time in one place, finished or running.
+-- Reads: groups, lives.
 create table published.lives (
     life_id integer, -- Joins tonight's tables. It is not stable from night to night.
     asset_id text, -- The asset; null for a row of a lives file that names none.

@@ -1,4 +1,5 @@
 -- One row a version of a file, and sheet. Its rows are loaded, duplicate, superseded, rejected or ignored.
+-- Reads: current_records, every_sheet, rejections, set_aside, standing_records, withdrawn_sheets.
 create table published.loads (
     load_id integer, -- The version of the file. `wearline forget` takes it.
     file text, -- The file, below the inbox or a folder's name; or a database source's name.

@@ -1,4 +1,5 @@
 -- One row a class, component and policy: its cost on parts simulated by the last `wearline simulate`.
+-- Reads: policy_comparison.
 create table published.policy_comparison (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

@@ -1,4 +1,5 @@
 -- One row a class and component under one of those policies, or a series system: its best plan.
+-- Reads: policy_optima.
 create table published.policy_optima (
     asset_class text, -- The class; null for a system.
     component text, -- The component; null for a system, or the asset as a whole.

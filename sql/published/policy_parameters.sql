@@ -1,4 +1,5 @@
 -- One row a class, component and parameter of its policy: imperfect_pm, multi_state, inspection_times or series_system.
+-- Reads: policy_parameters.
 create table published.policy_parameters (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

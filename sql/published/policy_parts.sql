@@ -1,4 +1,5 @@
 -- One row a part in service under one of those policies: where it stands in its plan.
+-- Reads: advice, lives.
 create table published.policy_parts (
     asset_id text, -- The asset.
     component text, -- The component; null for the asset as a whole.

@@ -1,4 +1,5 @@
 -- One row a step of a class's plan, for a new part that does not fail on the way.
+-- Reads: policy_schedules.
 create table published.policy_schedules (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

@@ -1,4 +1,5 @@
 -- One row a reading as the models saw it, placed in its life.
+-- Reads: sorted_readings.
 create table published.readings (
     life_id integer, -- The life, in `lives`.
     indicator text, -- What was measured.

@@ -1,4 +1,5 @@
 -- One row a recommendation as it was issued. A part gets a new row when its action, policy or due point changes.
+-- Reads: history.
 create table published.recommendation_history (
     run_id integer, -- The run that issued it, in `runs`.
     as_of date, -- That run's as-of date.

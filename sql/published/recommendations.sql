@@ -1,4 +1,5 @@
 -- One row a part in service: what to do, by when, and why. Soonest first.
+-- Reads: advice, lives.
 create table published.recommendations (
     asset_id text, -- The asset.
     component text, -- The component; null for the asset as a whole.
@@ -27,7 +28,8 @@ create table published.recommendations (
     level double, -- Its last reading, in the indicator's unit.
     threshold double, -- Its failure level, in the indicator's unit.
     policy text, -- The policy that decided.
-    life_id integer -- The running life, in `lives`.
+    life_id integer, -- The running life, in `lives`.
+    corrective_cost double -- What a failure of this part was taken to cost, in currency.
 );
 
 insert into published.recommendations
@@ -35,7 +37,7 @@ select
     asset_id, nullif(component, ''), asset_class, site, system_id, action, due_date, due_now, reason,
     advice.age, due_age, unit, order_by, k_c, replace_cost_rate, postpone_cost_rate,
     rul_p05, rul_p50, rul_p95, rul_mean, risk_before_due,
-    cost_of_delay, delay, indicator, level, threshold, policy, life_id
+    cost_of_delay, delay, indicator, level, threshold, policy, life_id, failure_cost
 from advice
 join lives using (life_id)
 order by due_now desc, due_date nulls last, if(due_now, -cost_of_delay, (due_age - advice.age) / nullif(due_age, 0)) nulls last, life_id;

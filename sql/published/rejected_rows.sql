@@ -1,4 +1,5 @@
 -- One row a line of a file that was not loaded. It stays in the store, and comes back once it can be read.
+-- Reads: exported_again, refusals, rejections, sheets.
 create table published.rejected_rows (
     file text, -- The file, below the inbox.
     sheet text, -- The sheet of a workbook.

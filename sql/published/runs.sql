@@ -1,4 +1,5 @@
 -- One row a run.
+-- Reads: runs.
 create table published.runs (
     run_id integer, -- Counts the runs that published; null for one that failed.
     started_at timestamp, -- When it began, in UTC.

@@ -1,4 +1,5 @@
 -- One row a class, component and month: the parts that following the advice will use.
+-- Reads: spares_forecast.
 create table published.spares_forecast (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

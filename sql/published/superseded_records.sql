@@ -1,4 +1,5 @@
 -- One row an event or reading that a later record has corrected.
+-- Reads: set_aside, standing_records.
 create table published.superseded_records (
     file text, -- The file, below the inbox.
     line bigint, -- The line or row number, from 1.

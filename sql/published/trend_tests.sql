@@ -1,4 +1,5 @@
 -- One row a class, component and kind of event: whether failures come faster with time.
+-- Reads: trends.
 create table published.trend_tests (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

@@ -1,4 +1,5 @@
 -- One row a class, indicator and candidate model: how it forecast lives held out of its fit, and its weight.
+-- Reads: wear_models.
 create table published.wear_models (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.

@@ -1,4 +1,5 @@
 -- One row a class or asset, component, failure mode and method.
+-- Reads: displacing, weibull_fits.
 create table published.weibull_fits (
     scope text, -- class or asset.
     asset_class text, -- The class.

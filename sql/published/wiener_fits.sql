@@ -1,4 +1,5 @@
 -- One row a class, indicator and trend, and one a running life and indicator.
+-- Reads: lives, wiener_fits.
 create table published.wiener_fits (
     scope text, -- class or life.
     asset_class text, -- The class.

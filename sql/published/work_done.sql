@@ -1,4 +1,5 @@
 -- One row a repair or service: work that left the part in place.
+-- Reads: lives, work_done.
 create table published.work_done (
     life_id integer, -- The life, in `lives`.
     asset_id text, -- The asset.

@@ -1,4 +1,5 @@
 -- One row a job due within the horizon, with the day that it got. Soonest first.
+-- Reads: advice, open_jobs, placed, tonight_jobs.
 create table published.work_schedule (
     job_id text, -- The same from night to night, until the logs show the job done.
     scheduled_date date, -- The day to do it; null if it does not fit.

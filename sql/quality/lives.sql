@@ -1,4 +1,5 @@
 -- Readings and lives that do not add up.
+-- Reads: assets, classes, declared_classes, findings, groups, life_readings, lives, log_ends, second_orders, stated_readings, unit_changes.
 insert into findings by name
 select
     'reading_outside_life' as problem, asset_class, asset_id,

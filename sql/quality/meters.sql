@@ -1,4 +1,5 @@
 -- Meters that cannot be right, and records that cannot be placed on their class's clock.
+-- Reads: assets, classes, estimated, findings, meters.
 insert into findings by name
 select
     fault as problem, asset_class, asset_id,

@@ -1,4 +1,5 @@
 -- Readings that the models do not see as they were logged.
+-- Reads: findings, lives, stopped_readings, surveys.
 insert into findings by name
 select
     'machine_stopped' as problem, asset_class, asset_id, component,

@@ -1,4 +1,5 @@
 -- One row a problem found in the records. `origin` is the first record's load, sheet and line.
+-- Reads: assets, current_records, exported_again, records, rejections, sheets, standing_records, withdrawn_sheets.
 create table findings as
 with dated as (
     select

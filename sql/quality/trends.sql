@@ -1,5 +1,6 @@
 -- One row a group with repairs, and one a group with repeated failures: do they come faster with time?
 -- Sums are ordered, or their last digit would depend on how threads share the rows.
+-- Reads: findings, groups, lives, work_done.
 create table trends as
 with repairs as (
     -- Laplace: without a trend, a life's repairs are spread evenly over the time it was watched.

@@ -1,4 +1,5 @@
 -- One row an asset. The register outranks a class named in a log, and a later row an earlier one.
+-- Reads: current_records, records, sheets, withdrawn_sheets.
 create table assets as
 with registered as (
     select

@@ -1,4 +1,5 @@
 -- One row a recommendation that differs from the one last issued for its part. Staying overdue is no change.
+-- Reads: advice, history, lives.
 create table issued as
 with tonight as (
     select

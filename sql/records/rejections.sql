@@ -1,4 +1,5 @@
 -- One row a sheet that a later file of the same name exports again from the same start.
+-- Reads: assets, current_records, records, sheets, standing_records.
 create table exported_again as
 with starts as (
     select load_id, sheet_id, file, sheet, min(date) as first_date, min(meter) as first_meter,

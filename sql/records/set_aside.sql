@@ -1,4 +1,5 @@
 -- One row a record that is not counted, because another repeats it or corrects it.
+-- Reads: records, standing_records.
 create table set_aside as
 with keyed as not materialized (
     select *, hash(kind, asset_id, component, indicator, event, date, meter, age) as moment

@@ -1,5 +1,6 @@
 -- One row a stored inspection decision that tonight may use. A replay of an earlier date makes its own,
 -- and of two the one made for the later date stands.
+-- Reads: decisions.
 create view standing_decisions as
 with usable as not materialized (
     select * from decisions where as_of <= getvariable('as_of')

@@ -1,4 +1,5 @@
 -- One row a sheet that a later one replaces as a whole: an old snapshot, or an old table of lives.
+-- Reads: records, sheets.
 create table withdrawn_sheets as
 with old_snapshots as (
     select load_id, sheet_id

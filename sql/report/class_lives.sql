@@ -1,4 +1,5 @@
 -- A few thousand of a class's lives draw its probability plot as well as all would.
+-- Reads: lives, shown_classes.
 with sizes as (
     select asset_class, coalesce(component, '') as component, count(*) // 3000 + 1 as stride from lives group by all
 )

@@ -1,3 +1,4 @@
+-- Reads: detailed, forecasts, lives.
 select life_id, remaining, started_on::date as started_on, start_known
 from detailed
 join lives using (life_id)

@@ -1,10 +1,14 @@
-select
-    count(*) as parts,
-    count(*) filter (due_now) as due_now,
-    count(*) filter (action = 'review') as to_review,
-    (select count(*) from work_schedule where scheduled_date < getvariable('as_of') + 7) as jobs,
-    (select coalesce(sum(hours), 0) from work_schedule where scheduled_date < getvariable('as_of') + 7) as hours,
-    (select count(*) from work_schedule where status = 'unscheduled') as unscheduled,
-    (select count(*) from changes) as changes,
-    (select count(*) from data_quality) + (select count(*) from rejected_rows) as problems
-from recommendations
+-- One row a site and class, so that the page can add up those that are chosen.
+-- Reads: changes, recommendations, work_schedule.
+with counted as (
+    select site, asset_class, count(*) as parts, count(*) filter (due_now) as due_now, count(*) filter (action = 'review') as to_review
+    from recommendations
+    group by site, asset_class
+    union all by name
+    select site, asset_class, count(*) as unscheduled from work_schedule where status = 'unscheduled' group by site, asset_class
+    union all by name
+    select site, asset_class, count(*) as changes from changes group by site, asset_class
+)
+
+from counted
+order by site, asset_class, parts, unscheduled

@@ -1,4 +1,5 @@
 -- One row a line of an old load that no later old load repeats, cell for cell, under the same header and source.
+-- Reads: old_cells, old_sheets.
 create table packed_cells as
 with lines as (
     select old_cells.*, sheet_id, family, trims and line > header_line as may_go

@@ -1,4 +1,5 @@
 -- One row a group. Errors come from the lives that failed; the others only bound the coverage.
+-- Reads: groups, judged.
 with errors as (
     select
         asset_class, component,

@@ -1,1 +1,2 @@
+-- Reads: judged.
 select * exclude (life_id, life) from judged;

@@ -1,4 +1,5 @@
 -- One row a forecast made in the replay, and then with what became of the part.
+-- Reads: lives.
 create temp table replayed (
     life_id integer, age double, date timestamp, cut_off text, action text, due_age double,
     next_failure double, -- for an asset that is repaired, its age at the next repair

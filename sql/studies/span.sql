@@ -1,4 +1,5 @@
 -- The dates that the logs cover, and the meters and names of the classes that have no dates.
+-- Reads: assets, timeline.
 with undated as (
     select asset_class, min(position) filter (position > 0) as least, max(position) as most
     from timeline

@@ -1,4 +1,5 @@
 -- The run that published this database.
+-- Reads: rejected_rows, runs.
 with published as (
     -- An earlier release's database lacks the column.
     from (from runs union all by name select null::boolean as looks_back)

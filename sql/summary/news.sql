@@ -1,4 +1,5 @@
 -- The first few jobs of each site that became news after a run, with the site's counts. The most pressing come first.
+-- Reads: wearline.internal.news.
 select
     *,
     count(*) filter (change = 'more_urgent') over of_site as more_urgent,

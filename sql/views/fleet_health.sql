@@ -1,4 +1,5 @@
 -- One row a class and component: its parts in service, and how many need attention.
+-- Reads: recommendations.
 select
     asset_class, component, any_value(unit) as unit, count(*) as parts,
     count(*) filter (due_now) as due_now,

@@ -1,4 +1,5 @@
 -- One row a class and component, and one for each of its assets: mean time between failures, and mean time to repair.
+-- Reads: class_terms, lives, work_done.
 with counted as (
     -- A life that is watched from its first event on cannot count that event.
     select *, not start_known and exposure = watched_age as from_first from lives

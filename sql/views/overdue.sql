@@ -1,4 +1,5 @@
 -- Work that is due now, with the date since which the runs have said so.
+-- Reads: recommendation_history, recommendations.
 with since as (
     select asset_id, component, arg_max(as_of, run_id) as due_since from recommendation_history group by asset_id, component
 )

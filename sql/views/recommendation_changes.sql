@@ -1,4 +1,5 @@
 -- One row a recommendation as issued, beside the one before it for the same part.
+-- Reads: recommendation_history.
 select
     asset_id, component, run_id, as_of,
     life_number is distinct from lag(life_number) over issued as new_life,

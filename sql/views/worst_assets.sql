@@ -1,4 +1,5 @@
 -- One row an asset that has failed: its record, and its pooled life against its class's. Costliest first.
+-- Reads: lives, weibull_fits.
 with pace as (
     select own.asset_id, min(own.scale / usual.scale) as life_against_class
     from weibull_fits as own

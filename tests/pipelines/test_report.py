@@ -60,8 +60,56 @@ def test_search_sort_and_drill_down(page, sample):
     page.locator("tbody a").first.click()
     expect(page.locator("h1")).to_have_text(f"{shortest} brake")
     expect(page.locator("svg")).to_have_count(3)
+    expect(page.get_by_role("heading", name="Events at this place")).to_be_visible()
     page.get_by_role("link", name="haul_truck brake").click()
     expect(page.get_by_role("heading", name="Weibull probability plot")).to_be_visible()
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_no_view_overflows_cuts_a_label_or_shows_a_bare_code(page, sample, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto((sample.root / "out/report.html").as_uri())
+    faults = page.evaluate(
+        """() => [...Object.keys(VIEWS), ...CLASSES.keys(), ...[...PARTS.keys()].filter((_, at) => at % 12 == 0)].flatMap((to) => {
+            history.replaceState(null, "", to); show();
+            const cut = [...document.querySelectorAll("svg text")].filter((text) => {
+                const [own, frame] = [text, text.closest("svg")].map((node) => node.getBoundingClientRect());
+                return own.left < frame.left - 1 || own.right > frame.right + 1;
+            }).map((text) => text.textContent);
+            const codes = document.querySelector("main").innerText.match(/\\b(kc|mle|3p|aft|age.only)\\b/g) ?? [];
+            return [...cut, ...codes, ...(document.documentElement.scrollWidth > innerWidth ? ["overflow"] : [])].map((fault) => [to, fault]);
+        })"""
+    )
+    assert faults == []
+
+
+def test_the_calendar_and_the_weeks_list_keep_to_the_chosen_site(page, sample):
+    page.goto((sample.root / "out/report.html").as_uri() + "#schedule")
+    page.get_by_label("All sites").select_option("Pit")
+    expect(page.locator(".calendar")).to_have_count(1)
+    jobs, hours = sample.one(
+        "select count(*), sum(hours) from work_schedule where site = 'Pit' and scheduled_date between '2026-07-06' and '2026-07-12'"
+    )
+    expect(page.locator(".calendar .load").nth(1)).to_have_text(f"{hours:g} of 80 h")  # five days of 16 hours
+    page.get_by_role("link", name="6 Jul", exact=True).click()
+    page.emulate_media(media="print")
+    expect(page.locator(".tick:visible")).to_have_count(jobs)
+    expect(page.locator("nav")).to_be_hidden()
+
+
+def test_the_year_ahead_sets_the_advice_against_the_logged_rate(page, sample):
+    page.goto((sample.root / "out/report.html").as_uri() + "#year")
+    page.get_by_label("All classes").select_option("vent_fan")
+    lives, end = sample.table("lives").query("asset_class == 'vent_fan'"), pd.Timestamp("2026-06-30")
+    start = end - pd.Timedelta(days=3 * 365)
+    part_days = (lives.ended_on.fillna(end) - lives.started_on.clip(lower=start)).dt.days.clip(lower=0).sum()
+    rate = (lives.ended_by.eq("failure") & (lives.ended_on > start)).sum() / part_days
+    advised = sample.one("select sum(unplanned) from spares_forecast where asset_class = 'vent_fan'")
+    cells = page.locator("tbody tr").first.locator("td").all_inner_texts()
+    shown = [float(cell.split()[0]) for cell in cells[1:]]
+    assert shown == pytest.approx([advised, rate * lives.ended_by.isna().sum() * 336], abs=0.5)
+    page.get_by_label("All classes").select_option("drill_rig")
+    expect(page.get_by_text("No class can be compared")).to_be_visible()
 
 
 def test_a_users_markup_stays_text(page, tmp_path):

@@ -37,6 +37,6 @@ def worded(grounds: object, case: Case) -> list[str]:
     """One sentence a part for what its policy proposes. A policy that registers no wording gets this plain one."""
     name = case.parts.model.policy.name
     return [
-        f"{action.replace('_', ' ').capitalize()}{f' {when}' * (due == due)}: that is what the policy {name} advises."
+        f"{action.replace('_', ' ').capitalize()}{f' {when}' * bool(due == due)}: that is what the policy {name} advises."
         for action, when, due in zip(case.issued.action, case.whens, case.issued.due_age, strict=True)
     ]

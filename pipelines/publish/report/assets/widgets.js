@@ -1,31 +1,19 @@
-"use strict";
 // Elements are built from nodes, never from markup, so that a user's text stays text.
-const DATA = JSON.parse(document.getElementById("data").textContent);
 const PAGE_ROWS = 100;
 
 function el(tag, attributes, ...children) {
-  const drawn = ["svg", "g", "path", "circle", "text", "line", "title"].includes(tag);
+  const drawn = ["svg", "g", "path", "circle", "text", "line", "rect", "title"].includes(tag);
   const node = drawn ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
   for (const [name, value] of Object.entries(attributes || {})) {
     if (name.startsWith("on")) node[name] = value;
     else if (value != null) node.setAttribute(name, value);
   }
-  node.append(...children.flat(3).filter((child) => child != null && child !== false));
+  node.append(...children.flat(Infinity).filter((child) => child != null && child !== false));
   return node;
 }
 
-function figure(value) {
-  if (value == null) return "";
-  const digits = Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
-  return value.toLocaleString("en", digits);
-}
-const percent = (share) => (share == null ? "" : share < 0.001 ? "< 0.1 %" : `${(100 * share).toFixed(share < 0.1 ? 1 : 0)} %`);
-const words = (text) => (text ?? "").replaceAll("_", " ");
-const written = (iso, form) => (iso ? new Date(`${iso}T00:00`).toLocaleDateString("en-GB", form).replace(",", "") : "");
-const day = (iso) => written(iso, { weekday: "short", day: "numeric", month: "short", year: iso?.slice(0, 4) === DATA.as_of.slice(0, 4) ? undefined : "numeric" });
 const tag = (text) => text && el("span", { class: `tag ${text}` }, words(text));
 const route = (...names) => `#${names.map((name) => encodeURIComponent(name ?? "")).join("/")}`;
-const label = (...names) => names.filter(Boolean).join(" ");
 const card = (title, ...content) => el("section", {}, title && el("h2", {}, title), content);
 const soft = (...content) => el("p", { class: "soft" }, content);
 const box = (kind, ...content) => el("div", { class: kind }, content);
@@ -47,7 +35,7 @@ const PART = column("Part", (row) => label(row.asset_id, row.component), (_, row
 const CLASS = column("Class", (row) => label(row.asset_class, row.component), (_, row) => link(CLASSES, "class", row.asset_class, row.component));
 const ACTION = column("Action", "action", tag);
 
-function table(columns, rows, { empty = "None.", search = false, most = PAGE_ROWS } = {}) {
+function table(columns, rows, { empty = "None.", search = false, most = PAGE_ROWS, kind } = {}) {
   if (!rows.length) return soft(empty);
   const state = { sort: null, sign: 1, query: "", most };
   const body = el("tbody");
@@ -69,14 +57,16 @@ function table(columns, rows, { empty = "None.", search = false, most = PAGE_ROW
     if (state.sort) found.sort(compare);
     heads.forEach((head, at) => head.setAttribute("aria-sort", columns[at] !== state.sort ? "none" : state.sign > 0 ? "ascending" : "descending"));
     body.replaceChildren(...found.slice(0, state.most).map((row) =>
-      el("tr", {}, columns.map((each) => el("td", { class: each.kind }, each.show(each.value(row), row))))));
+      el("tr", {}, columns.map((each) => el("td", { class: each.kind, "data-title": each.title }, each.show(each.value(row), row))))));
     more.hidden = found.length <= state.most;
     count.textContent = `${figure(found.length)} of ${figure(rows.length)}`;
   }
 
   draw({});
   const field = el("input", { type: "search", placeholder: "Search", "aria-label": "Search", oninput: () => draw({ query: field.value }) });
-  const whole = el("div", { class: "rows" }, search && [field, count], el("table", {}, el("thead", {}, el("tr", {}, heads)), body), more);
+  const whole = el("div", { class: "rows" }, search && [field, count], el("table", { class: kind }, el("thead", {}, el("tr", {}, heads)), body), more);
   whole.showAll = () => most === PAGE_ROWS && draw({ most: Infinity });
   return whole;
 }
+
+const grouped = (rows, key) => rows.reduce((groups, row) => (groups.has(key(row)) ? groups.get(key(row)).push(row) : groups.set(key(row), [row]), groups), new Map());

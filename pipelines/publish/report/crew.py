@@ -1,0 +1,19 @@
+"""The crews' hours, which the report's calendar holds the scheduled work against."""
+
+from datetime import date
+
+from pipelines.plan.schedule import calendar_of
+from pipelines.queries import Database, Row
+from pipelines.settings.planning import ScheduleSettings
+
+MOST_SITES = 100  # tuned: those with the most work
+
+
+def crews_of(database: Database, settings: ScheduleSettings, as_of: date) -> list[Row]:
+    """For each site, its hours on each day of the horizon, and its shutdowns. Infinite hours mean no limit."""
+    busiest = "select site from work_schedule group by site order by count(*) desc, site limit ?"
+    crews = []
+    for (site,) in database.execute(busiest, [MOST_SITES]).fetchall():
+        hours, shut = calendar_of(settings.site(site or ""), as_of, settings.horizon_days + 1)
+        crews.append({"site": site, "hours": hours.tolist(), "shutdown": shut.nonzero()[0].tolist()})
+    return crews

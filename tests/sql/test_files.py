@@ -1,0 +1,92 @@
+"""SQL files by themselves: given these rows, expect those."""
+
+from datetime import date
+
+import pandas as pd
+import pytest
+from sql_files import NAMES, declared, given, really_read
+
+from pipelines import queries
+
+
+def rows(database, name, query=None):
+    return (
+        queries.run(database, name).execute(query).fetchall()
+        if query
+        else queries.run(database, name).fetchall()
+    )
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_file_says_what_it_reads(name):
+    assert declared(name) == really_read(name), "Run `make tables`."
+
+
+def test_of_two_stored_decisions_the_later_stands_and_none_from_the_future():
+    days = [date(2024, 1, day) for day in (1, 5, 9, 9, 2)]
+    stored = {"key": [1, 1, 1, 2, 3], "as_of": days}
+    database = given("records/standing_decisions", {"as_of": date(2024, 1, 6)}, decisions=stored)
+    standing = rows(database, "records/standing_decisions", "from standing_decisions order by key")
+    assert standing == [(1, date(2024, 1, 5)), (3, date(2024, 1, 2))]
+
+
+@pytest.mark.parametrize(
+    ("earlier", "is_issued"),
+    [
+        ({}, False),
+        ({"action": "replace"}, True),
+        ({"life_number": 0}, True),
+        ({"due_date": pd.Timestamp("2024-02-02")}, True),
+        ({"due_now": True}, True),
+        ({"due_age": 99.0}, False),  # the date is the same
+    ],
+)
+def test_a_recommendation_is_issued_only_if_it_has_changed(earlier, is_issued):
+    said = {
+        "action": "inspect",
+        "policy": "kc",
+        "due_now": False,
+        "due_date": pd.Timestamp("2024-02-01"),
+        "due_age": 50.0,
+        "age": 20.0,
+    }
+    rest = dict.fromkeys(["k_c", "rul_p05", "rul_p50", "rul_p95", "risk_before_due", "reason"], 0)
+    database = given(
+        "records/issued",
+        {"run_id": 2, "as_of": date(2024, 1, 2)},
+        advice=[said | rest | {"life_id": 0}],
+        lives=[{"life_id": 0, "asset_id": "A", "component": "seal", "asset_class": "pump", "number": 1}],
+        history=[said | {"asset_id": "A", "component": "seal", "life_number": 1, "run_id": 1} | earlier],
+    )
+    assert rows(database, "records/issued", "select count(*) from issued") == [(is_issued,)]
+
+
+def test_a_repair_belongs_to_the_life_that_was_running():
+    lives = {
+        "life_id": [0, 1],
+        "part": 1,
+        "number": [1, 2],
+        "origin": "events",
+        "start_at": [0, 100],
+        "ends_at": [100, 150],
+    }
+    events = {"part": 1, "position": [40, 100, 130, 170], "event": ["repair", "failure", "service", "repair"]}
+    events |= dict.fromkeys(["date", "failure_mode", "cost", "downtime"], 0)
+    database = given("lives/work_done", lives=lives, part_events=events)
+    done = rows(database, "lives/work_done", "select life_id, age, event from work_done order by all")
+    assert done == [(0, 40, "repair"), (1, 30, "service")]
+
+
+def test_due_soon_is_work_due_now_or_within_30_days_of_the_last_published_run():
+    said = {
+        "asset_id": list("ABCD"),
+        "due_date": pd.to_datetime([None, "2024-01-31", "2024-02-01", None]),
+        "due_now": [True, False, False, False],
+    }
+    said |= dict.fromkeys(
+        ["component", "asset_class", "site", "action", "risk_before_due", "cost_of_delay", "reason"], 0
+    )
+    runs = "from (values (1, date '2024-06-01'), (2, date '2024-01-01'), (null, date '2025-01-01')) as runs(run_id, as_of)"
+    assert [
+        row[0] for row in rows(given("views/due_soon", recommendations=said, runs=runs), "views/due_soon")
+    ] == ["A", "B"]
