@@ -74,11 +74,7 @@ def _listed(database: Database, intake: Intake) -> Iterator[dict[str, object]]:
             about = entry(name, table.sheet, "skipped" if where in intake.skipped else status, table.refusal)
             yield about | counts | {"kind": table.kind, "columns": table.headers}
     for status, reasons in ("refused", intake.refused), ("skipped", intake.skipped):
-        for name, reason in reasons.items():
-            if name not in told or not any(
-                reason == table.refusal for load in intake.manifest.loads for table in load.tables
-            ):
-                yield entry(name, "", status, reason)
+        yield from (entry(name, "", status, reason) for name, reason in reasons.items() if name not in told)
 
 
 def _report(database: Database, intake: Intake) -> None:

@@ -46,6 +46,8 @@ def initialise(folder: Path, files: list[Path]) -> None:
         say(
             f"{table.where}: {f'looks like {kind}' if kind else 'not understood'}{'; needs a setting' * bool(table.problem)}"
         )
+        if table.problem:
+            say(f"  {table.problem}{' It is not loaded as it stands.' * table.withheld}", "yellow")
     marked = any(f"# {mark}" in text for mark in (FILL_IN, "GUESS"))
     steps = f"Complete the lines marked {FILL_IN} and check those marked GUESS, then" if marked else "Next"
     say(f"\nWrote {settings}. {steps}:\n  wearline check {folder}\n  wearline run {folder}")

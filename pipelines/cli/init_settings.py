@@ -37,11 +37,13 @@ class Found:
         assert self.proposal
         self.problem, self.names = trial.refusal, trial.names
         if not self.proposal.kind:
+            self.withheld, self.names = not trial.refusal, None  # its headers alone would have loaded it
             listed = ", ".join(each.name for each in self.proposal.table.usable)[:300]
             self.problem = (
                 f"its values show no kind of log. It has the columns {listed}. Set `kind` and `columns`."
             )
-        elif trial.contradiction:
+            return
+        if trial.contradiction:
             self.problem = f"it looks like {self.proposal.kind}, but {trial.contradiction}"
         elif any(plain(word) in FLAGS and not sense for word, sense in self.proposal.words.items()):
             self.problem = "nothing shows which way its flag points. Say what each value means."
@@ -97,7 +99,7 @@ def _source(found: Found) -> str:
     elif proposal and proposal.kind:
         lines += _entry(proposal)
     else:
-        lines.append('# kind = "ignore" # if it is not a log')
+        lines.append("# " * (not found.withheld) + 'kind = "ignore" # if it is not a log')
     return "\n".join(lines) + "\n"
 
 

@@ -19,7 +19,7 @@ from pipelines.store.manifest import Load
 from pipelines.terminal import say
 from pipelines.wording import counted
 
-NO_STATUS = "none"  # as --status, it says that every row is a failure
+NONE = "none"  # in place of a header: no column has that role
 SHOWN = 10
 
 
@@ -59,14 +59,10 @@ def _read(
     load: Load, table: Profile, options: dict[str, str], decimal: str | None, where: str
 ) -> pd.DataFrame:
     given = {key: name for key, name in options.items() if key != "failed"}
-    all_failed = given.get("status") == NO_STATUS and not table.find(NO_STATUS)
+    absent = [key for key, name in given.items() if name == NONE and not table.find(NONE)]
     found = guess_lives(
-        table,
-        {key: _named(table, name) for key, name in given.items() if not (all_failed and key == "status")},
+        table, {key: _named(table, name) for key, name in given.items() if key not in absent}, absent
     )
-    if all_failed:
-        found.columns.pop("status", None)
-        found.words, found.marks = {}, []
     _settle(found, table, options.get("failed"))
     _describe(found, table, where)
     source: dict[str, Any] = {"files": "*", "sheet": table.sheet.name, "kind": "lives", "decimal": decimal}
@@ -105,13 +101,15 @@ def _named(table: Profile, name: str) -> Column:
 
 def _settle(found: LifeColumns, table: Profile, failed: str | None) -> None:
     """Refuse whatever the file and the options leave open."""
+    if not table.usable:
+        raise RefusedError("it has no rows.")
     if "age" not in found.columns:
         names = ", ".join(each.name for each in found.ages or table.usable)[:300]
         raise RefusedError(f"it is not clear which column has the ages: {names}. Name it with --age.")
     if found.marks and not (failed and len(found.marks) == 1):
         raise RefusedError(
             f"'{found.marks[0].name}' ({found.marks[0].examples}) may tell failures from suspensions. Name such a column "
-            f"with --status and a failure's value with --failed, or give --status {NO_STATUS} if every row is a failure."
+            f"with --status and a failure's value with --failed, or give --status {NONE} if every row is a failure."
         )
     if found.marks:
         found.columns["status"], found.marks = found.marks[0], []

@@ -72,7 +72,7 @@ def read_load(context: RunContext, load: Load, original: Path | None) -> Load | 
         load.cells, load.packed = store.new_file("cells", context.run_id, load.id), False
         try:
             if load.form == DATABASE:
-                shutil.move(original, store.folder / load.cells)
+                shutil.copyfile(original, store.folder / load.cells)
             else:
                 _split(original, load, settings, store.folder / load.cells)
         except RefusedError as error:

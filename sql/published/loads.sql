@@ -20,6 +20,9 @@ insert into published.loads
 with marked as (
     select load_id, sheet_id, line, 'rejected' as fate from rejections
     union all
+    -- Unless it is rejected still, a later load has mended it.
+    select load_id, sheet_id, line, 'superseded' from standing_records where kind = 'rejected'
+    union all
     select load_id, sheet_id, line, 'ignored' from standing_records where kind = 'ignored' or event = 'ignore'
     union all
     -- A row with several records counts as loaded while any of them does.

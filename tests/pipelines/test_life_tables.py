@@ -35,6 +35,8 @@ LAYOUTS = {
     "surpyval intervals": ("xl,xr,n/0,10,2/10,20,3/20,inf,7", INTERVALS),
     "reliability": ("category,time,quantity/F,10,2/C,30,7/F,25,1", COUNTED),
     "reliability lists": ("failures,right_censored/10,30/25,", PLAIN),
+    "censor, in words": ("Time,Censor/10,no/30,yes/25,no", PLAIN),
+    "thousands": ("Time;State;Freq/10,5;F;2/30;S;1.200", [(F, 10.5, 0, 2), (S, 30, 0, 1200)]),
     "suspended": ("hours,suspended/10,0/30,1/25,0", PLAIN),
     "still running": ("Still running?,km/no,10/yes,30/no,25", PLAIN),
     "row number": ("Unit,Hours,Status/1,10,F/2,30,S/3,25,F", PLAIN),

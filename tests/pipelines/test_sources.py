@@ -111,7 +111,7 @@ def test_new_corrected_and_late_rows_count_as_in_files(engine, tmp_path):
             7: ("P4", "2024-01-01", "install", None),
         }
     )
-    assert fleet.rows("select rows from loads order by load_id") == [(5,), (6,)]
+    assert fleet.rows("select rows, superseded from loads order by load_id") == [(5, 2), (6, 0)]
     forget_load(fleet.root, "orders", undo=False)
     assert fleet.run().one("select age from lives where status = 'failure'") == 59
 

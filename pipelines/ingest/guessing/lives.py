@@ -1,6 +1,7 @@
 """Which column of a table of lives is what, in the layouts of Minitab, Weibull++, JMP and Python's libraries."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -39,7 +40,10 @@ class LifeColumns:
         return not {"status", "age_upper"} & set(self.columns) and not self.marks
 
 
-def guess_lives(table: Profile, given: dict[str, Column] | None = None) -> LifeColumns:
+def guess_lives(
+    table: Profile, given: dict[str, Column] | None = None, absent: Collection[str] = ()
+) -> LifeColumns:
+    """`given` has the roles that are known already, and `absent` those that no column has."""
     found = LifeColumns(dict(given or {}))
     columns = found.columns
 
@@ -47,11 +51,16 @@ def guess_lives(table: Profile, given: dict[str, Column] | None = None) -> LifeC
         return [each for each in table.usable if each not in columns.values()]
 
     def take(name: str, candidates: list[Column]) -> None:
-        if name not in columns and candidates:
+        if name not in columns and name not in absent and candidates:
             columns[name] = candidates[0]
 
     def numbers(pattern: str = "") -> list[Column]:
-        return [each for each in spare() if each.is_number and each.is_named(pattern)]
+        # Where the header tells, bad cells cost their rows, and never the column its role.
+        return [
+            each
+            for each in spare()
+            if (each.is_named(pattern) and each.has_numbers if pattern else each.is_number)
+        ]
 
     for name in "asset_id", "asset_class", "component", "failure_mode":
         take(name, [each for each in spare() if each is table.recognised.get(name)])
@@ -68,11 +77,7 @@ def guess_lives(table: Profile, given: dict[str, Column] | None = None) -> LifeC
     for name, pattern in _NAMES.items():
         take(
             name,
-            [
-                each
-                for each in numbers(pattern)
-                if name != "count" or (each.is_whole and not each.is_named(_AGE))
-            ],
+            [each for each in numbers(pattern) if name != "count" or not each.is_named(_AGE)],
         )
     if "age" not in columns and (lower := numbers(_LOWER)) and (upper := numbers(_UPPER)):
         # With a status, "start" and "stop" are when watching began and ended, as in R and lifelines.
@@ -89,12 +94,12 @@ def guess_lives(table: Profile, given: dict[str, Column] | None = None) -> LifeC
         found.ages = usual or [each for each in named if not each.is_named(words.ID)] or plausible
         take("age", found.ages[: len(found.ages) == 1])
     modes = columns.get("failure_mode")
-    if modes and columns.get("status", modes) is modes and _marks_survivors(modes):
+    if modes and "status" not in absent and columns.get("status", modes) is modes and _marks_survivors(modes):
         columns["status"] = modes
         found.words = {word: words.status_of(word) or "failure" for word in modes.words}
     elif "status" in columns:
         found.words = _senses(columns["status"], columns.get("age"))
-    elif "age_upper" not in columns:
+    elif "age_upper" not in columns and "status" not in absent:
         found.marks = [
             each
             for each in spare()
@@ -133,7 +138,7 @@ def _senses(status: Column, age: Column | None) -> dict[str, str | None]:
         return {word: words.status_of(word) for word in spelled}
     if status.name == "c" and age and age.name in ("x", "xl"):
         return {word: _SURPYVAL.get(code) for word, code in spelled.items()}
-    if _is_flag(status) and not status.is_named(_NEUTRAL):
+    if _is_flag(status) and not (status.is_number and status.is_named(_NEUTRAL)):
         flipped = bool(re.search(UNFAILED, plain(status.name)))
         if flipped or status.is_named(_FAILED):
             raised = {word: STATUS_WORDS[code] == "failure" for word, code in spelled.items()}

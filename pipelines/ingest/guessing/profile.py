@@ -67,6 +67,10 @@ class Column:
     def is_number(self) -> bool:
         return not self.is_date and self._mostly(_number)
 
+    @property
+    def has_numbers(self) -> bool:
+        return not self.is_date and self._mostly(_number, 0.4)
+
     @cached_property
     def is_date(self) -> bool:
         named = self.is_named(r"dat[eu]|fecha|timestamp|install|commission")
@@ -115,11 +119,11 @@ class Column:
         steps = self.steps_within(group, order)
         return float((steps > 0).sum() / max((steps != 0).sum(), 1))
 
-    def _mostly(self, holds: Any) -> bool:
+    def _mostly(self, holds: Any, share: float = MOSTLY) -> bool:
         sample = [cell for cell in self.cells[:: len(self.cells) // 300 + 1] if cell] or list(self.counts)[
             :50
         ]
-        return sum(bool(holds(cell)) for cell in sample) > MOSTLY * len(sample)
+        return sum(bool(holds(cell)) for cell in sample) > share * len(sample)
 
 
 def _number(cell: str) -> dict[str, float]:
