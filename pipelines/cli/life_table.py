@@ -130,8 +130,8 @@ def _settle(found: LifeColumns, table: Profile, failed: str | None) -> None:
     elif status:
         open_words = [word for word, sense in found.words.items() if not sense]
         # A stray word costs its row, but leaving out a whole kind of row would bend the fit.
-        stray = sum(status.counts[word] for word in open_words) <= max(1, len(status.cells) / 20)
-        if open_words and (not stray or not any(found.words.values())):
+        stray = sum(status.counts[word] for word in open_words) <= len(status.cells) / 20
+        if open_words and (not stray or "failure" not in found.words.values()):
             raise RefusedError(
                 f"nothing shows which value of '{status.name}' ({', '.join(status.words[:8])}) means a failure. "
                 f"Say it with --failed, as in --failed {status.words[-1]}. The others are then suspensions."
