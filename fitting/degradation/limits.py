@@ -93,7 +93,14 @@ class Limit:
         gap = np.maximum(paths.age - np.roll(paths.age, 1), 1e-300)
         own_rate = np.where(position >= 2, np.roll((share - previous) / gap, 1), 0)
         reach = previous + SPEED_UP * np.maximum(own_rate, self.rate) * gap + NOISE_MARGIN * self.noise
-        return np.where(position == 0, share < ABSURD, np.roll(past, 1) | (reach >= 1))
+        # Exports put 0 for "not measured". Where wear falls, only a trend from a real reading vouches for one.
+        blank = (paths.worst == 0) & (self.span < 0 < self.threshold)
+        after_real = (position > 0) & ~np.roll(blank, 1)
+        return np.where(
+            position == 0,
+            ~blank & (share < ABSURD),
+            (np.roll(past, 1) | (reach >= 1)) & (after_real | ~blank),
+        )
 
 
 def fit_limit(paths: Paths, given: Indicator, rising: bool | None = None) -> Limit | None:

@@ -18,6 +18,7 @@ MOST_CLASSES = 50
 _OPENING = f"""# Written by `wearline init`. Check each line marked GUESS, and complete each marked {FILL_IN}.
 # `wearline check` shows how the files are read with these settings.
 """
+MOST_STATUSES = 20  # tuned: a column with more words is no status
 
 
 @dataclass
@@ -128,9 +129,24 @@ def _entry(proposal: Proposal) -> list[str]:
         lines.append(
             '# "failure" means that the part was then renewed. Use "repair" if the same part stayed in place.'
         )
+    lines += _cancelled_rows(proposal) if proposal.kind == "events" else []
     return lines + [_comment("Not used: " + ", ".join(each.name for each in proposal.spare))] * bool(
         proposal.spare
     )
+
+
+def _cancelled_rows(proposal: Proposal) -> list[str]:
+    """A warning for each unused column that seems to call some orders off."""
+    return [
+        _comment(
+            f"GUESS: {count:,} rows have {word} in {column.name}, and count like the rest. Leave them out of the export, "
+            'or read that column as `columns.event` and map the word to "ignore" in `event_words`.'
+        )
+        for column in proposal.spare
+        for word, count in column.counts.items()
+        if re.fullmatch(r"(?i)cancell?ed|can|void(ed)?|deleted|duplicate", word)
+        and len(column.counts) <= MOST_STATUSES
+    ]
 
 
 def _text(text: object) -> str:

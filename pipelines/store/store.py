@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -85,7 +86,8 @@ class Store:
         kept = committed.files
         for path in recent + [self.folder / name for name in committed.retired]:
             if path.parent.parent == self.folder and f"{path.parent.name}/{path.name}" not in kept:
-                path.unlink(missing_ok=True)
+                with suppress(PermissionError):  # Windows keeps a file that another program has open
+                    path.unlink(missing_ok=True)
 
     def _write(self, manifest: Manifest) -> None:
         content = {"format_version": FORMAT_VERSION} | manifest.model_dump(exclude_defaults=True)

@@ -46,11 +46,33 @@ where meter > getvariable('meter_until');
 
 -- One row a class: how it ages, and the period that its records cover.
 create table classes as
-with seen as (
+with repair_days as (
+    select date::date as day, count(*) as repairs from observations where event = 'repair' and date is not null group by day
+),
+
+-- Tuned. A few stray repairs from long before the rest are no start of the logs. That is the first day after which a
+-- year has 30 or more, twenty times the yearly mean until then, if those before are under a twentieth of all.
+in_earnest as (
+    select min(day) as day
+    from (
+        select
+            day, (day - min(day) over ()) / 365 as years_before, sum(repairs) over () as all_repairs,
+            sum(repairs) over (order by day) - repairs as before,
+            sum(repairs) over (order by day range between current row and interval 365 day following) as year_after,
+            sum(repairs) over (order by day range between current row and interval 30 day following) as month_after,
+            sum(repairs) over (order by day range between interval 365 day preceding and interval 1 day preceding) as year_before
+        from repair_days
+    )
+    where years_before > 1 and 20 * before < all_repairs and 50 * month_after >= year_after
+        and year_after >= greatest(30, 20 * before / years_before, 10 * coalesce(year_before, 0))
+),
+
+seen as (
     select
         asset_class,
         bool_or(meter is not null) as metered,
-        min(date) filter (event is distinct from 'install') as first_date
+        min(date) filter (event is distinct from 'install') as first_date,
+        bool_or(event = 'repair') and not bool_or(event in ('failure', 'replacement')) as only_repaired
     from assets
     left join observations using (asset)
     group by asset_class
@@ -59,7 +81,7 @@ with seen as (
 select
     asset_class,
     coalesce(class_settings.clock, if(metered, 'meter', 'calendar')) as clock,
-    coalesce(records_from, first_date) as records_from,
+    coalesce(records_from, greatest(first_date, if(only_repaired, (select day from in_earnest), null))) as records_from,
     records_from is not null as records_from_given,
     mend_within_days
 from seen

@@ -144,3 +144,18 @@ def test_a_breach_is_believed_where_the_readings_led_to_it(levels, state, sign):
     paths = Paths(np.arange(7).repeat(4), np.tile([1.0, 2, 3, 4], 7), sign * np.r_[levels, others], 7)
     limit = fit_limit(paths, Indicator(sign * 100))
     assert breaches({"wear": limit}, {"wear": paths}, np.array([0]), np.array([4.0])).state[0] == state
+
+
+@pytest.mark.parametrize(
+    ("levels", "state"),
+    [([0], LimitState.DOUBTFUL), ([80, 0, 0], LimitState.DOUBTFUL), ([80, 55, 30, 0], LimitState.PASSED)],
+)
+def test_a_zero_that_may_mean_not_measured_condemns_no_part(levels, state):
+    others = np.tile([80.0, 79, 78], 5)
+    life, age = (
+        np.r_[[0] * len(levels), np.arange(1, 6).repeat(3)],
+        np.r_[1 : len(levels) + 1, [1.0, 2, 3] * 5],
+    )
+    paths = Paths(life, age, np.r_[levels, others], 6)
+    limits = {"index": fit_limit(paths, Indicator(40))}
+    assert breaches(limits, {"index": paths}, np.array([0]), np.array([9.0])).state[0] == state

@@ -186,3 +186,20 @@ def test_renewals_hidden_before_the_logs_do_not_ask_for_the_install_date(tmp_pat
 def test_records_from_is_not_asked_for_once_it_is_set(tmp_path):
     fleet = failures(tmp_path, pump=range(-1000, 1, 100)).set(COSTS + "records_from = 2023-01-01")
     assert not fleet.run("2025-12-31").rows("from data_quality where detail like '%records_from%'")
+
+
+def test_a_few_stray_repairs_are_not_where_the_logs_begin(tmp_path):
+    rng, start = np.random.default_rng(0), pd.Timestamp("2015-01-01")
+    days = np.r_[-4000, -2500, -900, rng.integers(0, 3650, 1000)]
+    log = pd.DataFrame(
+        {
+            "asset_id": rng.integers(0, 300, len(days)),
+            "date": start + pd.to_timedelta(days, "D"),
+            "event": "repair",
+        }
+    )
+    register = pd.DataFrame({"asset_id": range(300), "asset_class": "main", "installed_on": "1960-01-01"})
+    fleet = Fleet(tmp_path).drop("assets.csv", register).drop("log.csv", log).read("2025-01-01")
+    assert fleet.one("select distinct entry_age from lives") == approx(
+        (start - pd.Timestamp("1960-01-01")).days, abs=20
+    )

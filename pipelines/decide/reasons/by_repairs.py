@@ -29,9 +29,9 @@ def _repair_or_replace(costs: RepairCosts, case: Case) -> list[str]:
         if action == "review":
             return f"Review: {record} it has had none for {silences[part]}, so it may be gone; if so, log its replacement or retirement."
         if action == "run_to_failure":
-            return f"Run to failure, and repair it: {record}, its repairs are expected to cost {repairing} {per}, and a new one would cost {renewing}{note}."
+            return f"Run to failure, and repair it: {record}, its repairs are expected to cost {repairing} {per}, and a new one would cost {renewing} {per} over its life{note}."
         if costs.repairing[part] >= costs.renewing[part]:
-            return f"Replace {case.whens[part]}: {record}, its repairs are expected to cost {repairing} {per}, and a new one would cost {renewing}{note}."
-        return f"Replace {case.whens[part]}: {record}, its repairs are expected to cost {repairing} {per}, and by then to pass the {renewing} that a new one would cost{note}."
+            return f"Replace {case.whens[part]}: {record}, its repairs are expected to cost {repairing} {per}, and a new one would cost {renewing} {per} over its life{note}."
+        return f"Replace {case.whens[part]}: {record}, its repairs are expected to cost {repairing} {per}, and by then to pass the {renewing} {per} that a new one would cost over its life{note}."
 
     return [reason(part, action) for part, action in enumerate(case.proposal.decision.action)]
