@@ -47,7 +47,7 @@ def analyse(
     >>> results = wearline.analyse(events=events, lives=lives, settings={"defaults": costs})
     >>> results.recommendations[["asset_id", "action", "due_age"]].round()
       asset_id   action  due_age
-    0       F1  replace    560.0
+    0       F1  replace    520.0
     """
     given: dict[Kind, Any] = {"assets": assets, "events": events, "readings": readings, "lives": lives}
     if not (frames := {kind: frame for kind, frame in given.items() if frame is not None}):

@@ -20,7 +20,7 @@ def test_the_example_policy_is_safeguarded_dated_and_scheduled(tmp_path, monkeyp
     monkeypatch.setitem(sys.modules, "b10", module)
     exec(re.search(r"```python\n(.*?)```", guide, re.S)[1], vars(module))
     monkeypatch.setitem(POLICIES, "b10", "b10:B10")
-    ages = 100 * np.random.default_rng(0).weibull(3, 15)
+    ages = 100 * np.random.default_rng(0).weibull(3, 25)
     fleet = Fleet(tmp_path, 'default_class = "fan"\n' + COSTS + 'policy = "b10"')
     fleet.drop("lives.csv", pd.DataFrame({"age": ages, "status": "F"}))
     fleet.drop("log.csv", "asset_id,date,event\nknown,2024-01-01,install\nunknown,2024-01-02,service").run(

@@ -74,7 +74,7 @@ class CovariateColumns:
             for name, mark in self.marks.items()
         }
         if started_on is not None:
-            found[FITTED] = (started_on - pd.Timestamp(0)).dt.days.to_numpy(float)
+            found[FITTED] = (started_on - pd.Timestamp(0, unit="s")).dt.days.to_numpy(float)
         return found
 
 

@@ -16,9 +16,9 @@ with steps as (
 -- A leap that stays, or that three parts of a class make at their last reading. Upwards it must also
 -- leave the class's usual range, since wear near zero can multiply.
 usual as (
-    select group_id, indicator, median(abs(value)) as level, median(step) as usual_step
+    select group_id, indicator, median(abs(value)) as level, mad(step) as usual_step -- about the trend, so noise alone
     from (
-        select group_id, indicator, value, abs(value - lag(value) over (partition by life_id, indicator order by stated_readings.age)) as step
+        select group_id, indicator, value, value - lag(value) over (partition by life_id, indicator order by stated_readings.age) as step
         from stated_readings
         join lives using (life_id)
         semi join (select group_id, indicator from steps join lives using (life_id)) using (group_id, indicator)

@@ -171,6 +171,11 @@ def test_table(tmp_path, table):
     assert {key: found.get(key) for key in expected} == expected
 
 
+def test_cancelled_orders_are_pointed_out(tmp_path):
+    orders = {"asset_id": CODE, "date": DAY, "event": "failure", "Stage": ["Closed"] * 45 + ["CANCELLED"] * 3}
+    assert "GUESS: 3 rows have CANCELLED in Stage" in started(tmp_path, orders=csv(orders))[1]
+
+
 def test_two_files_are_joined_by_the_values_they_share(tmp_path, capsys):
     site, _ = started(
         tmp_path,

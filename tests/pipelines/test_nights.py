@@ -224,12 +224,15 @@ def test_a_change_of_unit_is_reported_and_triggers_no_replacement(fleet, factor)
     assert fleet.one("select action, level from recommendations where asset_id = 'X'") == ("review", 60)
 
 
-def test_renewals_logged_as_services_are_reported_and_do_not_lengthen_forecasts(fleet):
+@pytest.mark.parametrize(("logged_as", "problem"), [("meter", {"unlogged_renewals"}), ("service", set())])
+def test_renewals_not_logged_as_such_do_not_lengthen_forecasts(fleet, logged_as, problem):
     events, readings = wear_logs(15, 0, lives=3)
-    events.loc[events.index % 3 != 2, "event"] = "service"
+    events.loc[events.index % 3 != 2, "event"] = logged_as
     fleet.set(TOOLS + "indicators.wear.threshold = 100").drop("e.csv", events).drop("r.csv", readings)
     fleet.drop("x.csv", READINGS + "\n".join(f"X,{age},wear,{age}" for age in (20, 40, 60, 80))).run()
-    assert problems(fleet) == {"unlogged_renewals"}
+    assert problems(fleet) == problem
+    restored = fleet.rows("select effect from wear_models where model = 'service'")
+    assert restored == [(pytest.approx(1, abs=0.05),)] * (logged_as == "service")
     low, middle, high = fleet.one(
         "select rul_p05, rul_p50, rul_p95 from recommendations where asset_id = 'X'"
     )

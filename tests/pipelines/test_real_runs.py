@@ -17,6 +17,7 @@ from pipelines.orchestration.server import local_server
 from pipelines.schema import TABLES
 
 FANS = '[classes.fan]\npolicy = "fixed_age"\nfixed_age.age = 100\n'
+pytestmark = pytest.mark.whole_run
 SHARES_SERVER = pytest.mark.xdist_group("server")
 
 

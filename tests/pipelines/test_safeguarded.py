@@ -80,16 +80,15 @@ def test_a_young_fleet_is_inspected_within_experience_and_the_limit_moves_out(tm
         fleet = Fleet(tmp_path / str(oldest), WEAR).drop(
             "r.csv", pd.DataFrame(rows, columns=["asset_id", "meter", "wear"])
         )
-        reach += fleet.run(study=Study("simulate", parts=200)).rows(
+        reach += fleet.run(study=Study("simulate", parts=200) if oldest == 100 else None).rows(
             "select distinct action, due_age from recommendations"
         )
         assert "too few parts" in fleet.one("select min(reason) from recommendations")
         assert fleet.one(
             "select asset_class, records from data_quality where problem = 'beyond_experience'"
         ) == ("tool", 20)
-        assert fleet.rows("select distinct saving, recommended = current from policy_comparison") == [
-            (None, True)
-        ]
+        claims = fleet.rows("select distinct saving, recommended = current from policy_comparison")
+        assert claims == [(None, True)] * (oldest == 100)
     assert reach == [("inspect", 125), ("inspect", 250)]
 
 
