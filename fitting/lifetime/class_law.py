@@ -112,14 +112,16 @@ class ClassLaw:
         return self.effects.of(covariates, lives)
 
 
-def choose_law(sample: Sample, named: list[str], plain: LifeFits, method: str) -> ClassLaw:
+def choose_law(
+    sample: Sample, named: list[str], plain: LifeFits, method: str, *, try_rivals: bool = True
+) -> ClassLaw:
     """`plain` is the fit that `choice.analyse` has chosen, as one element, and `named` the user's covariates."""
     at_birth = _hazard_at_birth(sample)
     sample = sample.rows(sample.lives.latest > sample.lives.entry * ~sample.lives.failed)
     known = sample.rows(~sample.unknown_start)
     chosen = _plain(known, plain, method, at_birth)
     tied = plain.status[0] in ("tied_failures", "no_exposure", "shape_unbounded")
-    if method == "prior" or sample.failures < LEAST_FAILURES:
+    if method == "prior" or not try_rivals or sample.failures < LEAST_FAILURES:
         return chosen
     stated = isinstance(plain, WeibullFits) and method == "weibayes"
     log_shape = (float(np.log(plain.shape[0])), KNOWN_SHAPE_SPREAD) if stated else None  # type: ignore[attr-defined]

@@ -117,9 +117,15 @@ def as_sample(rows: pd.DataFrame) -> Sample:
     return Sample(as_lives(rows, 0, 1), ~rows.start_known.to_numpy(bool), mode, {})
 
 
-def fit_class(sample: Sample, planned: Array, named: list[str], plain: LifeFits, method: str) -> LifeLaw:
+def fit_class(
+    sample: Sample, planned: Array, named: list[str], plain: LifeFits, method: str, *, try_rivals: bool = True
+) -> LifeLaw:
     """`planned` marks the lives that ended in a planned replacement."""
-    chosen, lives, known = choose_law(sample, named, plain, method), sample.lives, ~sample.unknown_start
+    chosen, lives, known = (
+        choose_law(sample, named, plain, method, try_rivals=try_rivals),
+        sample.lives,
+        ~sample.unknown_start,
+    )
     age, failed, count = ((lives.age + lives.latest) / 2)[known], lives.failed[known], lives.count[known]
     record = LifeRecord.of(age, failed, planned[known], count)
     if chosen.effects:  # a part that ages twice as fast shows what others will do at twice its age

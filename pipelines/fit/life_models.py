@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from decisions.policies import policy_class
 from fitting.lifetime.choice import LifeAnalysis, analyse
 from fitting.lifetime.class_law import ASSET
 from fitting.lifetime.goodness import with_test_of_fit
@@ -106,6 +107,12 @@ def _usable(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[~rows.before_records & age.notna()]
 
 
+def _goes_by_readings(group: Group) -> bool:
+    """Its parts are advised from readings against a stated limit, and its law of ages is only a fallback."""
+    has_limit = any(given.threshold is not None for given in group.given.values())
+    return has_limit and policy_class(group.settings.policy).timed_by_readings
+
+
 def _choose_laws(
     groups: list[Group], rows: pd.DataFrame, cells: pd.DataFrame, classes: LifeAnalysis
 ) -> tuple[list[LifeLaw], Array, dict[str, list[dict[str, Any]]]]:
@@ -126,7 +133,10 @@ def _choose_laws(
         covariates = columns.read(own_cells, None if group.indicators else rows.started_on.iloc[own])
         covariates[ASSET] = pd.factorize(rows.asset_id.iloc[own])[0]
         sample = replace(every.rows(np.arange(*pair)), covariates=covariates)
-        law = class_laws.fit_class(sample, planned[own], named, classes.fit_of(at), classes.used[at])
+        try_rivals = bool(named) or own_cells[SITE].nunique() > 1 or not _goes_by_readings(group)
+        law = class_laws.fit_class(
+            sample, planned[own], named, classes.fit_of(at), classes.used[at], try_rivals=try_rivals
+        )
         laws.append(law := _vouched(replace(law, columns=columns), group))
         factor[own] = law.chosen.factors(covariates, len(sample))[0]
         effects = law.chosen.effects or law.chosen.weibull_effects

@@ -34,7 +34,7 @@ blocks as (
     group by life_id, indicator, block
 ),
 
-thinned as (
+thinned as not materialized (
     select life_id, indicator, age, value, date, nullif(logged, value) as worst, scale_end
     from sound
     anti join streams using (life_id, indicator)
@@ -54,8 +54,11 @@ thinned as (
     qualify number = max(number) over (partition by life_id, indicator, block)
 )
 
-select thinned.*, thinned.age - services.age as since_service
+select *, null::double as since_service from thinned where not getvariable('has_services')
+union all
+select thinned.*, thinned.age - services.age
 from thinned
 asof left join (select distinct life_id, age from work_done where event = 'service') as services
     on thinned.life_id = services.life_id and thinned.age >= services.age
-order by thinned.life_id, indicator, thinned.age
+where getvariable('has_services')
+order by life_id, indicator, age

@@ -9,3 +9,6 @@ asof join (
     qualify lead(start_at) over (partition by part order by number) is distinct from start_at
 ) as logged on done.part = logged.part and position >= start_at
 where position <= coalesce(ends_at, position);
+
+-- Many fleets log none, and a constant lets the planner skip the search for each reading's last service.
+set variable has_services = exists (from work_done where event = 'service');

@@ -55,7 +55,8 @@ def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
         "level": facts.level.tolist(),
         "threshold": facts.threshold.tolist(),
         "ago": [
-            f" ({amount} ago)" * is_late for amount, is_late in zip(case.amounts(since), late, strict=True)
+            f" ({figure(span)} {parts.group.unit} ago)" if is_late else ""
+            for span, is_late in zip(since.tolist(), late, strict=True)
         ],
         "left": case.amounts(forecast.quantile(0.5)),
         "risk": parts.calendar.from_today(forecast)
