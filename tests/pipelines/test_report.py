@@ -9,6 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from pipelines.cli.explain import explain_asset
 from pipelines.publish.report import page as report
+from pipelines.publish.report.data import gather
 from pipelines.publish.results import open_results
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -137,3 +138,11 @@ def test_a_report_that_grows_too_large_shows_the_most_urgent(page, sample, tmp_p
     page.goto((tmp_path / "small.html").as_uri() + "#fleet")
     expect(page.get_by_text("most pressing of 258")).to_be_visible()
     expect(page.locator(".notice")).to_have_text("The readings are stale.")
+
+
+def test_each_class_is_told_how_far_to_trust_it(sample):
+    with open_results(sample.root / "wearline.duckdb") as database:
+        trust = {group["asset_class"]: group["trust"] for group in gather(database)["classes"]}
+    assert trust["drill_rig"].startswith("Rely on it only for the near term")  # no life has ended
+    assert "had not seen" in trust["haul_truck"] and "goes by age" in trust["vent_fan"]
+    assert "bounds on the policy's parameters" in trust["screen"]

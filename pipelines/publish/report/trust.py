@@ -32,8 +32,7 @@ def trust_in(group: Row, problems: set[str]) -> str:
     if group["wiener"]:
         return "Treat it as a first estimate: it carries the readings' trend forward, and too few lives have ended to test that."
     if group["parameters"]:
-        unknown = any(not row["identified"] for row in group["parameters"])
-        if unknown:
+        if any(row["status"] == "missing_parameters" for row in group["optimum"]):
             return "Do not rely on it yet: the logs cannot tell all of the policy's parameters, as their table shows."
         return "It is as sure as the bounds on the policy's parameters, and has not been tested on later failures."
     fit = next((fit for fit in group["life_models"] if fit["used"]), None)
