@@ -33,6 +33,8 @@ if __name__ == "__main__":
     def struck(*arguments, **options):
         if next(calls) == int(when):
             if fault == "FULL":
+                # A module imported from here on would leave a cut .pyc, and break every later process.
+                sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
                 resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, resource.RLIM_INFINITY))
             elif fault == "BLIP":
                 raise OSError(5, "Input/output error")
