@@ -3,13 +3,17 @@
     log q(z) = sum_m weight_m log q_m(z')
 
 q_m(z) is member m's quantile of remaining life at the normal score z, and z' is z as `Calibration`
-widens it. Readings come in, and forecasts go out, in the user's units. The members see normalised ones.
+widens it. `Analogues` may then correct that by past lives. Readings come in, and forecasts go out, in the
+user's units. The members see normalised ones.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fitting.degradation.analogues import Analogues
+from fitting.degradation.calibration import Calibration
 from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
 from fitting.degradation.models.onset import Onset
 from fitting.degradation.models.wiener import Wiener
@@ -32,19 +36,6 @@ _SURE_SDS = 2  # tuned: the standard deviations, of the threshold or of the leve
 
 @storable
 @dataclass(frozen=True)
-class Calibration:
-    """Factors on the normal scores of each side of a forecast, and the Student's t of its tails."""
-
-    early: float
-    late: float
-    degrees_of_freedom: float
-
-    def apply(self, forecast: Forecast) -> Forecast:
-        return forecast.widened(self.early, self.late, self.degrees_of_freedom)
-
-
-@storable
-@dataclass(frozen=True)
 class IndicatorModel:
     normalisation: Normalisation
     threshold: Threshold
@@ -53,6 +44,15 @@ class IndicatorModel:
     lead: str  # the Wiener model that explains held-out readings best; it screens them and is published
     calibration: Calibration
     short_history: bool = False  # many parts outlast the lives that the blend was chosen on
+    analogues: Analogues | None = None
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Each model's part in a forecast, as published. They add up to 1."""
+        if not self.analogues:
+            return self.weights
+        rest = 1 - self.analogues.weight
+        return {name: rest * weight for name, weight in self.weights.items()} | {"analogues": 1 - rest}
 
     @property
     def wieners(self) -> dict[str, Wiener]:
@@ -89,10 +89,10 @@ class IndicatorModel:
 
     def forecast(self, tracked: Tracked, rows: Array) -> Forecast:
         """The remaining life at each of these distinct readings."""
-        forecasts = {
-            name: self.members[name].forecast(tracked, rows, self.threshold) for name in self.weights
-        }
-        forecast = self.calibration.apply(blend(list(forecasts.values()), list(self.weights.values())))
+        forecasts = self._of_members(tracked, rows)
+        forecast = self._calibrated_blend(forecasts.values())
+        if self.analogues:
+            forecast = self.analogues.forecast(tracked, rows, forecast)
         if self.onset is None and self.short_history:
             # A part may then last as long as its own trend says.
             own = (
@@ -110,6 +110,10 @@ class IndicatorModel:
                 forecast = forecast.patched(changed, Forecast(sooner))
         return self._in_clock(forecast)
 
+    def blended(self, tracked: Tracked, rows: Array) -> Forecast:
+        """The members' forecast before any correction, in normalised units."""
+        return self._calibrated_blend(self._of_members(tracked, rows).values())
+
     def after_service(self, tracked: Tracked, rows: Array, wait: Array) -> Forecast:
         """The remaining life just after a service, `wait` after each of these readings."""
         forecasts, age = [], tracked.paths.age[rows] + wait / self.normalisation.life
@@ -119,7 +123,7 @@ class IndicatorModel:
                 wiener.trend, wiener.states(tracked).take(rows), age, np.ones(len(rows), bool)
             )
             forecasts.append(passage(wiener.trend, state, self.threshold))
-        return self._in_clock(self.calibration.apply(blend(forecasts, list(self.weights.values()))))
+        return self._in_clock(self._calibrated_blend(forecasts))
 
     def past_threshold(self, tracked: Tracked, rows: Array) -> Array:
         """Whether a believable reading has reached the limit, though the filter may put the level just short."""
@@ -172,6 +176,12 @@ class IndicatorModel:
             ranked = np.argsort(life)
             order = ranked[np.searchsorted((life[ranked[1:]] + life[ranked[:-1]]) / 2, wanted)]
         return Simulated(life[order], self.normalisation.level(readings[order]))
+
+    def _of_members(self, tracked: Tracked, rows: Array) -> dict[str, Forecast]:
+        return {name: self.members[name].forecast(tracked, rows, self.threshold) for name in self.weights}
+
+    def _calibrated_blend(self, forecasts: Iterable[Forecast]) -> Forecast:
+        return self.calibration.apply(blend(list(forecasts), list(self.weights.values())))
 
     def _model_of_lives(self) -> str | None:
         """The weightiest member that has learned how long the class's lives are."""

@@ -8,24 +8,21 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fitting.degradation.calibration import Calibration
 from fitting.degradation.catalogue import MODELS, ONSET, TRENDS
 from fitting.degradation.history import History, Indicator
-from fitting.degradation.indicator import Calibration, IndicatorModel
+from fitting.degradation.indicator import IndicatorModel
+from fitting.degradation.landmarks import Score
 from fitting.degradation.model import DegradationModel, Threshold, Tracked, Training
 from fitting.degradation.models.onset_fit import fit_onset, is_flat_then_rising
 from fitting.degradation.models.wiener_fit import Stationary, fit_stationary, fit_wiener
 from fitting.degradation.normalisation import Normalisation, guess_normalisation
 from fitting.degradation.paths import READINGS_TO_FIT, Paths
 from fitting.degradation.restoration import unserviced
-from fitting.degradation.selection import (
-    LIVES_TO_COMPARE,
-    Score,
-    select,
-    share_outlasting,
-    weights_from_readings,
-)
+from fitting.degradation.selection import LIVES_TO_COMPARE, select, weights_from_readings
 from fitting.degradation.soft_limit import passage
 from fitting.degradation.step_back import until_step_back
+from fitting.degradation.unfinished import share_outlasting
 from fitting.numerics.arrays import Array
 from fitting.storable import storable
 

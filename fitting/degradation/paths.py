@@ -81,9 +81,9 @@ class Paths:
         """A key for each row, which sorts as the rows do."""
         return self.life + 1j * self.age
 
-    def noise(self) -> float:
+    def noise(self, among: Array | bool = True) -> float:
         """The standard deviation of a reading, from how far each lies off the line through its neighbours."""
-        inner = np.flatnonzero((self.position > 0) & ~self.is_last)
+        inner = np.flatnonzero((self.position > 0) & ~self.is_last & among)
         share = self.gap[inner] / np.maximum(self.gap[inner] + self.gap[inner + 1], 1e-300)
         line = self.level[inner - 1] * (1 - share) + self.level[inner + 1] * share
         miss = np.abs(self.level[inner] - line) / np.sqrt(1 + share**2 + (1 - share) ** 2)

@@ -25,8 +25,16 @@ def _falls_to_new(level: Array, before: Array, least_fall: float) -> Array:
 def _in_history(paths: Paths) -> Array:
     """Two readings must have shown the wear, so that the one after a spike is not taken for a step back."""
     before = np.minimum(np.roll(paths.level, 1), np.roll(paths.level, 2))
-    least_fall = max(LEAST_FALL_IN_HISTORY, LEAST_FALL_SDS * paths.noise())
-    return (paths.position >= 2) & _falls_to_new(paths.level, before, least_fall) & ~_just_serviced(paths)
+    falls = (paths.position >= 2) & _falls_to_new(paths.level, before, LEAST_FALL_IN_HISTORY)
+    if falls.any():
+        falls &= before - paths.level > LEAST_FALL_SDS * max(paths.noise(), _noise_when_worn(paths, falls))
+    return falls & ~_just_serviced(paths)
+
+
+def _noise_when_worn(paths: Paths, falls: Array) -> float:
+    """Vibration grows erratic as it rises. The falls in question are left out, or they would hide themselves."""
+    worn = (np.roll(paths.level, 1) + paths.level + np.roll(paths.level, -1)) / 3 > AS_NEW
+    return paths.noise(among=worn & ~falls & ~np.roll(falls, -1))
 
 
 def _just_serviced(paths: Paths) -> Array:

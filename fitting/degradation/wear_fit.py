@@ -14,11 +14,11 @@ from fitting.degradation.models.wiener_fit import fit_stationary
 from fitting.degradation.normalisation import Normalisation
 from fitting.degradation.paths import Paths
 from fitting.degradation.refinement import HeldOut, Refinement, fit_refinement
-from fitting.degradation.selection import for_unfinished
 from fitting.degradation.signals import Signals
 from fitting.degradation.signals_fit import choose_signals
 from fitting.degradation.step_back import last_before_renewal, stays_worn
 from fitting.degradation.thresholds import SUDDEN, attribute, level_at_failure
+from fitting.degradation.unfinished import for_unfinished
 from fitting.degradation.wear import WearModel
 from fitting.lifetime.experience import Experience, age_reached
 from fitting.lifetime.lives import Lives

@@ -57,7 +57,7 @@ def model_rows(group: Group, monitoring: Monitoring) -> pd.DataFrame:
     for name, fit in monitoring.fit.indicators.items():
         for member, score in fit.scores.items():
             assert fit.model is not None
-            weight = fit.model.weights.get(member, 0.0) if member != "blend" else None
+            weight = fit.model.shares.get(member, 0.0) if member != "blend" else None
             rows.append(
                 group.names
                 | {"indicator": name, "model": member, "weight": weight if fit.usable else 0.0}

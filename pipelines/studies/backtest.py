@@ -12,7 +12,7 @@ import pandas as pd
 
 from decisions.monitoring import Inspections
 from decisions.safeguards import Decision
-from fitting.degradation.selection import central
+from fitting.degradation.landmarks import central
 from fitting.forecast import Forecast
 from pipelines import queries
 from pipelines.context import RunContext

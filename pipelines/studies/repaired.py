@@ -8,7 +8,7 @@ import pandas as pd
 
 from decisions.policies.repair_or_replace import RepairOrReplace
 from decisions.policies.run_to_failure import RunToFailure
-from fitting.degradation.selection import central
+from fitting.degradation.landmarks import central
 from fitting.numerics.arrays import Array
 from fitting.repairable.recurrent import RepairRecords
 from pipelines.fit.class_laws import covariates_of

@@ -8,7 +8,7 @@ from paper_fleet import history_of, one_path, paper_fleet, paper_model
 from pytest import approx
 
 from fitting.degradation.history import Indicator
-from fitting.degradation.selection import central, pinball
+from fitting.degradation.landmarks import central, pinball
 from fitting.degradation.wear import SimulatedFleet
 from fitting.degradation.wear_fit import fit_wear
 from fitting.lifetime.lives import Lives

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from paper_fleet import COSTS, history_of, one_path
 from pytest import approx
+from simulated_wear import AGES, LIMIT, assessed, coverage, fleet_of
 
 from decisions.policies.kc import Kc
 from decisions.servicing import service_pays
@@ -14,34 +15,14 @@ from decisions.simulation import draw_fleet, follow
 from fitting.degradation.correction import YEAR, fit_conditions, fit_correction
 from fitting.degradation.history import Indicator
 from fitting.degradation.kalman import State
+from fitting.degradation.landmarks import central, pinball
 from fitting.degradation.model import SoftLimit, Threshold
 from fitting.degradation.paths import Paths
-from fitting.degradation.selection import central, pinball
 from fitting.degradation.signals_fit import choose_signals
 from fitting.degradation.soft_limit import passage
 from fitting.degradation.trends import Linear
-from fitting.degradation.wear import SimulatedFleet
 from fitting.degradation.wear_fit import fit_wear
 from pipelines.store import codec
-
-AGES = np.arange(400.0)
-LIMIT = {"wear": Indicator(100)}
-
-
-def fleet_of(readings, life):
-    return SimulatedFleet(AGES, readings, life, life)
-
-
-def assessed(model, fleet, every, age):
-    """The true remaining lives at one age, and the forecasts of them."""
-    readings = history_of(fleet, every, age).readings
-    life = np.flatnonzero(fleet.life > age)
-    tracked = model.track(readings, np.ones(len(fleet.life), bool))
-    return fleet.life[life] - age, model.condition(readings, tracked, life, np.full(len(life), age)).forecast
-
-
-def coverage(truth, forecast):
-    return np.mean((forecast.quantile(0.05) <= truth) & (truth <= forecast.quantile(0.95)))
 
 
 def sensors(count, seed, modes=1):

@@ -1,0 +1,133 @@
+"""Score forecasts at a few landmark readings of lives that the model was not fitted on.
+
+A forecast quantile q at probability p, of a true remaining life r, has the pinball loss
+
+    max(p (r - q), (p - 1) (r - q))
+
+which is least on average when q is the true quantile. It is averaged over `LEVELS` and the landmarks. Finished
+lives are the short ones, so those still running count too: each forecast is charged only for the time that the
+life was, or would have been, watched. Ages are normalised.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fitting.degradation.paths import Paths
+from fitting.degradation.unfinished import kaplan_meier
+from fitting.forecast import Forecast
+from fitting.numerics.arrays import Array
+from fitting.storable import storable
+
+LEVELS = np.array([0.05, 0.5, 0.95])  # the published quantiles
+
+# All the rest are tuned.
+_LANDMARKS = 8  # in a life of median length
+_RUNNING_LIVES = 100  # at most this many are scored
+_LEAST_WATCHED = 0.05  # so that an endless forecast is never free
+_NEAR_END = 0.03  # of the mean life: remaining lives shorter than this count alike
+
+
+@storable
+@dataclass(frozen=True)
+class Score:
+    """Held-out performance. The fields are columns of `wear_models`."""
+
+    loss: float = np.nan  # mean pinball loss, in percent of the mean life
+    coverage: float = np.nan  # of the 90 % interval
+    lives: int = 0
+    reading_fit: float = np.nan  # mean log density of held-out readings
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """The readings at which forecasts are scored."""
+
+    rows: Array
+    remaining: Array  # the true remaining life at each, or a lower bound
+    seen: Array  # it is the true one
+    life: Array  # the life that each belongs to
+    weight: Array  # how many lives that stands for
+    mean_life: float
+
+    @classmethod
+    def of(cls, paths: Paths, whole_life: Array, age: Array, weight: Array) -> "Landmarks":
+        """`age` is how far each life is known to have run."""
+        whole = whole_life > 0
+        running = np.flatnonzero(~whole & (age > 0) & (paths.sizes > 0))
+        stride = len(running) // _RUNNING_LIVES + 1
+        length, weight = whole_life.copy(), np.where(whole, weight, stride * weight)
+        length[running[::stride]] = age[running[::stride]]
+        rows = spaced_rows(paths, length, np.nanmedian(whole_life), _LANDMARKS)
+        life = paths.life[rows]
+        return cls(
+            rows,
+            length[life] - paths.age[rows],
+            whole[life],
+            life,
+            weight[life],
+            float(np.nanmean(whole_life)),
+        )
+
+    @property
+    def lives(self) -> int:
+        return len(np.unique(self.life[self.seen]))
+
+    def losses(self, quantiles: Array, axis: Callable[[Array], Array] = np.asarray) -> Array:
+        """Each landmark's weighted pinball loss, with time measured along `axis`."""
+        truth, quantiles = axis(self.remaining), axis(quantiles)
+        times, watched = kaplan_meier(truth, ~self.seen, self.weight)
+        watched = np.maximum(watched, _LEAST_WATCHED)
+        times = np.r_[times, max(times[-1], quantiles.max()) + 1]
+        time_watched = np.r_[0, np.cumsum(watched * np.diff(times))]
+        beyond = np.interp(quantiles, times, time_watched) - np.interp(truth, times, time_watched)[:, None]
+        too_long = (
+            np.maximum(beyond, 0) * (self.seen / np.r_[1, watched][np.searchsorted(times, truth)])[:, None]
+        )
+        too_short = np.maximum(truth[:, None] - quantiles, 0)
+        return (LEVELS * too_short + (1 - LEVELS) * too_long).mean(axis=-1) * self.weight / self.weight.mean()
+
+    def loss(self, forecast: Forecast) -> float:
+        return float(self.losses(central(forecast)).mean() / self.mean_life * 100)
+
+    def relative_loss(self, forecast: Forecast) -> float:
+        """In logs, where the few readings near the end, on which parts are replaced, count as much as the rest."""
+        return float(
+            self.losses(central(forecast), lambda time: np.log(time + _NEAR_END * self.mean_life)).mean()
+        )
+
+    def misses(self, forecast: Forecast) -> tuple[Array, Array]:
+        """The truths' normal scores in their forecasts, sorted, and the share of lives beyond each."""
+        scores, beyond = kaplan_meier(forecast.score(self.remaining[:, None])[:, 0], self.seen, self.weight)
+        # Nothing is known beyond the highest score, so there the forecast is taken at its word.
+        further = scores[-1] + np.linspace(0.02, 8, 400)
+        unknown = beyond[-1] * np.exp(special.log_ndtr(-further) - special.log_ndtr(-scores[-1]))
+        return np.r_[scores, further], np.r_[beyond, unknown]
+
+    def score(self, forecast: Forecast) -> Score:
+        scores, beyond = self.misses(forecast)
+        low, _, high = np.r_[1, beyond][np.searchsorted(scores, special.ndtri(LEVELS))]
+        return Score(self.loss(forecast), float(low - high), self.lives)
+
+
+def pinball(truth: Array, quantiles: Array) -> Array:
+    """The mean loss of the quantiles at `LEVELS`, which are the last axis."""
+    miss = truth[:, None] - quantiles
+    return np.maximum(LEVELS * miss, (LEVELS - 1) * miss).mean(axis=-1)
+
+
+def central(forecast: Forecast) -> Array:
+    """(parts, 3) The quantiles at `LEVELS`."""
+    return np.exp(forecast.log_life_at(special.ndtri(LEVELS)))
+
+
+def spaced_rows(paths: Paths, length: Array, median_life: float, count: int) -> Array:
+    """The first reading in each of `count` stretches a median life, before each life's `length`.
+
+    Any choice that looked ahead would give the answer away.
+    """
+    stretch = np.ceil(paths.age * count / median_life)
+    is_first = (paths.position == 0) | (np.diff(stretch, prepend=0) != 0)
+    return np.flatnonzero(is_first & (paths.age > 0) & (paths.age < length[paths.life]))

@@ -1,0 +1,26 @@
+"""Make a fleet from simulated paths, and set a model's forecasts beside its truth."""
+
+import numpy as np
+from paper_fleet import history_of
+
+from fitting.degradation.history import Indicator
+from fitting.degradation.wear import SimulatedFleet
+
+AGES = np.arange(400.0)
+LIMIT = {"wear": Indicator(100)}
+
+
+def fleet_of(readings, life):
+    return SimulatedFleet(AGES, readings, life, life)
+
+
+def assessed(model, fleet, every, age):
+    """The true remaining lives at one age, and the forecasts of them."""
+    readings = history_of(fleet, every, age).readings
+    life = np.flatnonzero(fleet.life > age)
+    tracked = model.track(readings, np.ones(len(fleet.life), bool))
+    return fleet.life[life] - age, model.condition(readings, tracked, life, np.full(len(life), age)).forecast
+
+
+def coverage(truth, forecast):
+    return np.mean((forecast.quantile(0.05) <= truth) & (truth <= forecast.quantile(0.95)))
