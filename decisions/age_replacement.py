@@ -42,9 +42,9 @@ def cost_rate(law: LifeModel, age: Real, costs: Costs) -> Array:
 
 def optimise(law: LifeModel, costs: Costs) -> AgeReplacement:
     law = law.broadcast()
-    idle, wears = costs.corrective_cost / law.mean(), law.hazard_rises
+    unplanned_rate, wears = costs.corrective_cost / law.mean(), law.hazard_rises
     age = _only_minimum(law, costs) if isinstance(law, Weibull) else _least_minimum(law, costs)
-    age = np.where(wears & (cost_rate(law, age, costs) < (1 - LEAST_SAVING) * idle), age, np.inf)
+    age = np.where(wears & (cost_rate(law, age, costs) < (1 - LEAST_SAVING) * unplanned_rate), age, np.inf)
     # Without wear, a new part is no safer than the old one, so the cap cannot be met by replacing.
     limit = np.where(wears, law.quantile(costs.max_risk), np.inf) if costs.max_risk else np.inf
     if costs.max_risk and not isinstance(law, Weibull):
@@ -52,7 +52,7 @@ def optimise(law: LifeModel, costs: Costs) -> AgeReplacement:
         safer = costs.max_risk * law.uptime(age) < (1 - law.reliability(age)) * law.uptime(limit)
         limit = np.where(safer, limit, np.inf)
     due = np.minimum(age, limit)
-    return AgeReplacement(due, cost_rate(law, due, costs), idle, limit < age)
+    return AgeReplacement(due, cost_rate(law, due, costs), unplanned_rate, limit < age)
 
 
 def _only_minimum(law: Weibull, costs: Costs) -> Array:
@@ -74,10 +74,10 @@ def _trial_ages(law: LifeModel) -> Array:
 
 def _least_minimum(law: LifeModel, costs: Costs) -> Array:
     ages = _trial_ages(law)
-    each = np.arange(ages.shape[1])
+    column = np.arange(ages.shape[1])
     for _ in range(ZOOMS):
         best = np.clip(cost_rate(law, ages, costs).argmin(axis=0), 1, len(ages) - 2)
-        ages = np.linspace(ages[best - 1, each], ages[best + 1, each], GRID // 2 + 1)
+        ages = np.linspace(ages[best - 1, column], ages[best + 1, column], GRID // 2 + 1)
     return ages[GRID // 4]
 
 
@@ -153,9 +153,9 @@ class ClassLife:
         )
         rate, capped = cost_rate(laws, due, costs), best.capped[index]
         if isinstance(laws, Tabulated) and laws.may_recover:
-            for each in np.unique(index[past := (age > due) & ~capped]):
-                own, typical = past & (index == each), replace(laws, scale=1.0, row=distinct[1, each])
-                later = _next_minimum(typical, float(best.cost_rate[each]), costs, np.divide(age, scale)[own])
+            for kind in np.unique(index[past := (age > due) & ~capped]):
+                own, typical = past & (index == kind), replace(laws, scale=1.0, row=distinct[1, kind])
+                later = _next_minimum(typical, float(best.cost_rate[kind]), costs, np.divide(age, scale)[own])
                 due[own] = np.where(np.isnan(later), due[own], later * laws.scale[own])
         return AgeReplacement(due, rate, best.run_to_failure_rate[index] / scale, capped)
 

@@ -26,21 +26,21 @@ class Seasons:
         return np.pad(self.pace.cumsum(axis=1), ((0, 0), (1, 0))) * self._period_days
 
     def used_by(self, day: Array) -> Array:
-        totals, each = self._totals, np.arange(len(self.pace))[:, None]
+        totals, part = self._totals, np.arange(len(self.pace))[:, None]
         with np.errstate(invalid="ignore"):
             years, rest = np.divmod(day, YEAR_DAYS)
         period = np.minimum(np.nan_to_num(rest) // self._period_days, self.pace.shape[1] - 1).astype(int)
-        within = totals[each, period] + self.pace[each, period] * (rest - period * self._period_days)
+        within = totals[part, period] + self.pace[part, period] * (rest - period * self._period_days)
         return np.where(np.isinf(day), day, years * totals[:, -1:] + within)
 
     def day_of(self, used: Array) -> Array:
         """The first day by which so much is used, for one amount a part."""
-        totals, each = self._totals, np.arange(len(self.pace))
+        totals, part = self._totals, np.arange(len(self.pace))
         with np.errstate(divide="ignore", invalid="ignore"):
             years = np.ceil(used / totals[:, -1]) - 1
             rest = np.clip(used - years * totals[:, -1], np.finfo(float).tiny, totals[:, -1])
             period = (totals[:, 1:] < rest[:, None]).sum(axis=1)
-            within = period * self._period_days + (rest - totals[each, period]) / self.pace[each, period]
+            within = period * self._period_days + (rest - totals[part, period]) / self.pace[part, period]
         return np.where(np.isinf(used), used, years * YEAR_DAYS + within)
 
 

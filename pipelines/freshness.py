@@ -21,7 +21,7 @@ def stale_sources(settings: Settings, manifest: Manifest, now: datetime) -> list
     }
     for load in manifest.loads:
         source = next(
-            (each for each in settings.sources if each.stale_after_days and each.covers(load.name)),
+            (source for source in settings.sources if source.stale_after_days and source.covers(load.name)),
             settings.source(load.name),
         )
         if not load.forgotten and any(table.kind for table in load.tables):

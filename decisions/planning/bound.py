@@ -21,10 +21,10 @@ def lower_bound(jobs: Jobs, price: Array) -> float:
     order = np.argsort(jobs.stop, kind="stable")
     turn = np.arange(len(order)) - np.searchsorted(jobs.stop[order], jobs.stop[order])
     for number in range(turn.max(initial=-1) + 1):
-        each = order[turn == number]
-        unpaid = spare[jobs.stop[each]] + np.maximum(offer[each, None] - priced[each], 0)
-        offer[each] = np.minimum((priced[each] + unpaid).min(axis=1), jobs.left_out_cost[each])
-        spare[jobs.stop[each]] = unpaid - np.maximum(offer[each, None] - priced[each], 0)
+        paying = order[turn == number]
+        unpaid = spare[jobs.stop[paying]] + np.maximum(offer[paying, None] - priced[paying], 0)
+        offer[paying] = np.minimum((priced[paying] + unpaid).min(axis=1), jobs.left_out_cost[paying])
+        spare[jobs.stop[paying]] = unpaid - np.maximum(offer[paying, None] - priced[paying], 0)
     return float(offer.sum() - price[price > 0] @ jobs.capacity[price > 0])
 
 

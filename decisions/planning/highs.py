@@ -34,16 +34,18 @@ def solve(jobs: Jobs, allowed: Array, seconds: float, slack: float | None) -> So
     setup[shared] = 0
     # Variables: each job-day, each shared stop, and each job's being left out.
     cost = np.r_[jobs.cost[job, day] + setup, jobs.setup_cost.ravel()[stops], jobs.left_out_cost]
-    each, links, outs = np.arange(size), np.arange(len(shared)), np.arange(len(allowed))
+    choices, links, outs = np.arange(size), np.arange(len(shared)), np.arange(len(allowed))
 
     def rows(values: Array, row: Array, column: Array, count: int) -> sparse.coo_array:
         return sparse.coo_array((values, (row, column)), (count, len(cost)))
 
-    once = rows(np.ones(size + len(outs)), np.r_[job, outs], np.r_[each, size + len(stops) + outs], len(outs))
+    once = rows(
+        np.ones(size + len(outs)), np.r_[job, outs], np.r_[choices, size + len(stops) + outs], len(outs)
+    )
     linked = rows(
         np.repeat([1.0, -1.0], len(links)), np.r_[links, links], np.r_[shared, size + stop], len(links)
     )
-    limits = [(once, 1, 1), (rows(jobs.hours[job], day, each, days), 0, jobs.capacity), (linked, -1, 0)]
+    limits = [(once, 1, 1), (rows(jobs.hours[job], day, choices, days), 0, jobs.capacity), (linked, -1, 0)]
     scale = np.minimum(np.where(allowed, jobs.cost, np.inf).min(axis=1), jobs.left_out_cost).sum() + 1e-9
     result = optimize.milp(
         cost,

@@ -26,9 +26,9 @@ def descend(jobs: Jobs, day: Array, deadline: float) -> Array:
 
 def reopen_windows(jobs: Jobs, day: Array, deadline: float) -> Array:
     """Solve a few jobs at a time exactly, those near one job's day, until every job's turn has gained nothing."""
-    rng, cost, idle = np.random.default_rng(0), jobs.total(day), 0
+    rng, cost, fruitless_turns = np.random.default_rng(0), jobs.total(day), 0
     wanted = jobs.cost.argmin(axis=1)
-    while idle < len(day) and (seconds := deadline - time.monotonic()) > 0:
+    while fruitless_turns < len(day) and (seconds := deadline - time.monotonic()) > 0:
         # A job is near by the day that it has, or by the one that it would like.
         place = np.where((day == LEFT_OUT) | (rng.random(len(day)) < 0.2), wanted, day)
         distance = np.abs(place - rng.choice(place)) + rng.exponential(2, len(day))
@@ -36,11 +36,11 @@ def reopen_windows(jobs: Jobs, day: Array, deadline: float) -> Array:
         settled[np.argsort(distance)[:JOBS_A_WINDOW]] = False
         rest = jobs.given(day, settled)
         allowed = np.isfinite(rest.cost) & (rest.hours[:, None] <= rest.capacity + _TINY)
-        found, trial = solve(rest, allowed, min(seconds, SECONDS_A_WINDOW), 1e-4 * cost).day, day.copy()
-        trial[~settled] = day[~settled] if found is None else found
-        idle += 1
+        solved_days, trial = solve(rest, allowed, min(seconds, SECONDS_A_WINDOW), 1e-4 * cost).day, day.copy()
+        trial[~settled] = day[~settled] if solved_days is None else solved_days
+        fruitless_turns += 1
         if (cheaper := jobs.total(trial)) < cost - _TINY:
-            day, cost, idle = trial, cheaper, 0
+            day, cost, fruitless_turns = trial, cheaper, 0
     return day
 
 

@@ -55,17 +55,17 @@ def best_schedule(jobs: Jobs, due: Array, seconds: float) -> Schedule:
 
 def _search(jobs: Jobs, fallback: Array, seconds: float) -> Schedule:
     start, possible = time.monotonic(), np.isfinite(jobs.cost)
-    found, finished, bound = None, False, -np.inf
+    solved_days, finished, bound = None, False, -np.inf
     if is_small := possible.sum() <= EXACT_CHOICES:
         solved = solve(jobs, possible, _SOLVERS_SHARE * seconds, 0.0)
-        found, finished, bound = solved.day, solved.finished, solved.bound
-        if finished and found is not None:
-            return Schedule(found, jobs.total(found), jobs.total(found))
+        solved_days, finished, bound = solved.day, solved.finished, solved.bound
+        if finished and solved_days is not None:
+            return Schedule(solved_days, jobs.total(solved_days), jobs.total(solved_days))
     price = hour_prices(jobs)
     priced = jobs.cost + np.outer(jobs.hours, price)
     if not is_small:
-        found, finished = _solve_large(jobs, priced, fallback, start + _SOLVERS_SHARE * seconds)
-    plans = [plan for plan in (found, fallback) if plan is not None]
+        solved_days, finished = _solve_large(jobs, priced, fallback, start + _SOLVERS_SHARE * seconds)
+    plans = [plan for plan in (solved_days, fallback) if plan is not None]
     if finished:
         day = descend(jobs, min(plans, key=jobs.total), start + seconds)
     else:
@@ -111,8 +111,8 @@ def _solve_large(jobs: Jobs, priced: Array, fallback: Array, deadline: float) ->
     rest = jobs.given(day, settled)
     allowed = allowed[~settled] & (rest.hours[:, None] <= rest.capacity)
     solved = solve(rest, allowed, deadline - time.monotonic(), 2e-4 * abs(jobs.total(day)))
-    found = solved.day
-    day[~settled] = _longest_first(rest, priced[~settled]) if found is None else found
+    solved_days = solved.day
+    day[~settled] = _longest_first(rest, priced[~settled]) if solved_days is None else solved_days
     # What was left out may still fit on a day that was not among its candidates.
     out = day == LEFT_OUT
     rest = jobs.given(day, ~out)

@@ -49,7 +49,8 @@ class ImperfectPm:
     def effects(self, earlier: Real) -> tuple[Array, Array]:
         """The coefficients of the intervention that follows so many `earlier` ones."""
         reduction, increase = (
-            each[np.minimum(earlier, len(each) - 1)] for each in (self.age_reduction, self.hazard_increase)
+            by_cycle[np.minimum(earlier, len(by_cycle) - 1)]
+            for by_cycle in (self.age_reduction, self.hazard_increase)
         )
         return reduction, increase
 

@@ -68,7 +68,7 @@ class InspectionTimes:
         age = times[..., None] - wait
         weight = self.alarm.hazard(age) * self.alarm.reliability(age) * _WEIGHTS * (_NODES + 1) + 1e-300
         weight *= (-np.diff(clear) / weight.sum(axis=-1))[..., None]
-        after, down = ((weight * each).sum(axis=(-1, -2)) for each in self.caught(wait))
+        after, down = ((weight * time).sum(axis=(-1, -2)) for time in self.caught(wait))
         down = (
             down + self.inspection_time * clear[..., 1:].sum(axis=-1) + self.corrective_time * clear[..., -1]
         )
@@ -106,8 +106,8 @@ def _on_grid(model: InspectionTimes, most: int) -> list[Array]:
     mass = -np.diff(clear)[:, None] * (wait > 0)
     # [i, j]: what comes of alarms between ages i and j, with an inspection at j.
     after, down = (
-        np.vstack([np.cumsum((mass * each)[::-1], axis=0)[::-1], 0 * ages])
-        for each in model.caught(np.maximum(wait, 0))
+        np.vstack([np.cumsum((mass * time)[::-1], axis=0)[::-1], 0 * ages])
+        for time in model.caught(np.maximum(wait, 0))
     )
     trial, plans = float(model.availability(ages[:0])), []
     for _ in range(4):

@@ -109,9 +109,9 @@ class Kc(ConditionPolicy):
         return cls()
 
     def step(self, condition: Condition, age: Array, inspections: Array, costs: Costs) -> Step:
-        found = criterion(condition.forecast, age, inspections, costs)
-        replace = found.replace & (inspections > 0)
-        wait = found.wait
+        verdict = criterion(condition.forecast, age, inspections, costs)
+        replace = verdict.replace & (inspections > 0)
+        wait = verdict.wait
         if costs.inspection_round is None:
             wait = np.minimum(wait, np.maximum(_worth_a_look(condition.wear, costs), costs.shortest_interval))
             wait = _in_time_to_warn(condition.wear, wait, costs)

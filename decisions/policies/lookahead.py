@@ -119,23 +119,23 @@ class Lookahead(ConditionPolicy):
         inspecting = outlook.risk * costs.corrective_cost - self.cost_rate * outlook.uptime
         inspecting += outlook.spared * (outlook.wears_out @ self.value)
         horizon = self.ages - outlook.age[:, None]
-        each, least = np.arange(len(wait)), np.where(unread, np.inf, replacing.min(axis=1))
+        part, least = np.arange(len(wait)), np.where(unread, np.inf, replacing.min(axis=1))
         if costs.inspection_round is None:
             inspecting[(horizon <= 0) | (horizon < costs.shortest_interval) | (horizon + lead > safe)] = (
                 np.inf
             )
             best = inspecting.argmin(axis=1)
-            inspect = inspecting[each, best] < least
+            inspect = inspecting[part, best] < least
         else:
             until = np.broadcast_to(np.reshape(costs.inspection_round, (-1, 1)), dated.shape)
             ahead = np.where(horizon > 0, np.abs(horizon - until), np.inf)
             best = ahead.argmin(axis=1)
             # The round falls between two of the table's ages. A date after it is left to that round.
-            after = np.maximum(until, horizon[each, (horizon > 0).argmax(axis=1), None])
+            after = np.maximum(until, horizon[part, (horizon > 0).argmax(axis=1), None])
             at_round = interpolate_rows(after, horizon, inspecting)[:, 0]
             inspect = ((at_round < least) & (until + lead <= safe)[:, 0]) | (wait >= (until + lead)[:, 0])
-            inspect = (inspect | unread) & (horizon[each, best] > 0)
-        return Choice(np.where(inspect, best, -1), np.where(inspect, horizon[each, best], wait))
+            inspect = (inspect | unread) & (horizon[part, best] > 0)
+        return Choice(np.where(inspect, best, -1), np.where(inspect, horizon[part, best], wait))
 
 
 def learn(model: WearModel, costs: Costs, parts: int = 3000, seed: int = 0) -> Lookahead:
@@ -157,7 +157,7 @@ def learn(model: WearModel, costs: Costs, parts: int = 3000, seed: int = 0) -> L
         policy = replace(policy, cost_rate=rate)
         induction = _Induction.of(policy, costs, fleet.worn_out)
         induction.fill(visits)
-        choice = Choice(*(np.repeat(each, parts) for each in policy.choose(start, costs, unread=True)))
+        choice = Choice(*(np.repeat(column, parts) for column in policy.choose(start, costs, unread=True)))
         cost, life = induction.follow(np.arange(parts), 0.0, choice)
         rate = float(weight @ cost / (weight @ life))
     return policy
@@ -170,7 +170,7 @@ def _with_rare_lives(model: WearModel, ages: Array, parts: int, seed: int) -> tu
     chance = np.minimum(_LEAST_CHANCE * np.exp(score**2 / 2), 1)
     taken = np.diff(np.floor(np.cumsum(chance)), prepend=0) > 0
     part = np.argsort(fleet.worn_out)[taken]
-    readings = {name: each[part] for name, each in fleet.readings.items()}
+    readings = {name: levels[part] for name, levels in fleet.readings.items()}
     return SimulatedFleet(ages, readings, fleet.life[part], fleet.worn_out[part]), 1 / chance[taken]
 
 
@@ -230,7 +230,7 @@ class _Induction:
         return goes_on * later + (1 - goes_on) * self.costs.corrective_cost, ran
 
     def _smoothed(self, regret: Array, cell: Array, cells: int) -> Array:
-        sums = np.array([np.bincount(cell, each, cells) * 1.0 for each in (regret, None)])
+        sums = np.array([np.bincount(cell, weights, cells) * 1.0 for weights in (regret, None)])
         (near, near_count), (far, far_count) = (
             ndimage.gaussian_filter1d(sums, width, mode="constant") for width in (_NEAR_WIDTH, _FAR_WIDTH)
         )
@@ -242,5 +242,5 @@ class _Induction:
 def _running(sudden: Weibull, age: float, end: Array) -> Array:
     """Expected running time from `age` to `end`, by Simpson's rule."""
     start = sudden.cumulative_hazard(age)
-    middle, last = (np.exp(start - sudden.cumulative_hazard(each)) for each in ((age + end) / 2, end))
+    middle, last = (np.exp(start - sudden.cumulative_hazard(until)) for until in ((age + end) / 2, end))
     return (end - age) * (1 + 4 * middle + last) / 6

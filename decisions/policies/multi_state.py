@@ -59,8 +59,10 @@ class MultiState:
         # The slides' first two terms add up to the uptime until the first service or failure.
         running = lives * self.law.uptime(self.first_interval(threshold)) * _series(life_decay, failures)
         down = self.mean_repair_time * repair_growth * _series(repair_growth, failures)
-        each = self.preventive_cost * threshold / (1 - threshold) + self.probability @ self.cost
-        return (self.replacement_cost + failures * each + self.downtime_cost_rate * down) / (running + down)
+        per_failure = self.preventive_cost * threshold / (1 - threshold) + self.probability @ self.cost
+        return (self.replacement_cost + failures * per_failure + self.downtime_cost_rate * down) / (
+            running + down
+        )
 
     def first_interval(self, threshold: Real) -> Array:
         return self.law.age_at_hazard(-np.log(np.maximum(threshold, 1e-300)))

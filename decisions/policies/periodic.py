@@ -49,8 +49,8 @@ def optimise(
     """Search whichever of the interval and the limit is not given, on simulated parts."""
     worn = np.max(
         [
-            each.normalisation.wear(fleet.readings[name]) / each.threshold.level
-            for name, each in model.indicators.items()
+            indicator.normalisation.wear(fleet.readings[name]) / indicator.threshold.level
+            for name, indicator in model.indicators.items()
         ],
         axis=0,
     )
@@ -66,7 +66,7 @@ def optimise(
     best = np.inf, Periodic(interval or typical, limit or 1.0)
     for stride in strides[strides < len(fleet.ages)].astype(int):
         highest = np.maximum.accumulate(worn[:, stride::stride], axis=1)
-        visits = 1 + np.array([(highest < each).sum(axis=1) for each in limits])
+        visits = 1 + np.array([(highest < share).sum(axis=1) for share in limits])
         due = visits * stride * tick + costs.lead_time
         failed = fleet.life <= due
         paid = np.minimum(visits, np.ceil(fleet.life / (stride * tick)) - 1)

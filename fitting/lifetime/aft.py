@@ -67,17 +67,17 @@ class Sample:
         """One row a trial of the parameters, and one column a life."""
         lives, (age, entry, upper) = self.lives, self._log_ages
         lasts, density = family.logs(own, age - log_scale)
-        found = np.where(lives.failed, density - age, lasts)
+        terms = np.where(lives.failed, density - age, lasts)
         if (rows := lives.bracketed).any():
             beyond = family.logs(own, upper[rows] - log_scale[:, rows])[0]
-            found[:, rows] = lasts[:, rows] + np.log(np.maximum(-np.expm1(beyond - lasts[:, rows]), TINY))
+            terms[:, rows] = lasts[:, rows] + np.log(np.maximum(-np.expm1(beyond - lasts[:, rows]), TINY))
         if (rows := lives.entry > 0).any():
-            found[:, rows] -= family.logs(own, entry[rows] - log_scale[:, rows])[0]
+            terms[:, rows] -= family.logs(own, entry[rows] - log_scale[:, rows])[0]
         if (rows := self.unknown_start).any():
             left = np.log(np.maximum(family.excess(own, age[rows] - log_scale[:, rows]), TINY))
-            found[:, rows] = np.where(lives.failed[rows], lasts[:, rows] - log_scale[:, rows], left)
-            found[:, rows] -= np.log(family.excess(own, np.log(np.array(TINY))))
-        return found
+            terms[:, rows] = np.where(lives.failed[rows], lasts[:, rows] - log_scale[:, rows], left)
+            terms[:, rows] -= np.log(family.excess(own, np.log(np.array(TINY))))
+        return terms
 
 
 @dataclass(frozen=True)
@@ -172,10 +172,12 @@ def fit_aft(
     def rows(own: Array, log_scale: Array) -> Array:
         return sample.log_likelihoods(family, own, log_scale)
 
-    found = [
+    maxima = [
         maximise(
             rows, matrix, lives.count, np.r_[own, level + shift, slopes], mean, precision, family.least_gain
         )
         for *own, shift in family.starts(first)
     ]
-    return AftFit(family, design, max(found, key=lambda each: (each.converged, each.log_likelihood)))
+    return AftFit(
+        family, design, max(maxima, key=lambda maximum: (maximum.converged, maximum.log_likelihood))
+    )

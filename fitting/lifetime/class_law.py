@@ -17,7 +17,7 @@ from fitting.lifetime.families import LOG_SHAPE_SPREAD, USUAL_LOG_SHAPE, WEIBULL
 from fitting.lifetime.few_failures import ShapePosterior
 from fitting.lifetime.goodness import Goodness, goodness
 from fitting.lifetime.model import LifeFits, LifeModel
-from fitting.lifetime.search import CHANCE, ERA, FITTED, NEWER, Found, eras, search, thinned, with_eras
+from fitting.lifetime.search import CHANCE, ERA, FITTED, NEWER, SearchResult, eras, search, thinned, with_eras
 from fitting.lifetime.tabulated import Tabulated
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS
@@ -190,9 +190,9 @@ def _against_rivals(
     chosen: ClassLaw, sample: Sample, named: list[str], plain: LifeFits, log_shape: tuple[float, float] | None
 ) -> ClassLaw:
     few = thinned(sample)
-    found = search(few, _regression(few, few.design(named), log_shape), log_shape)
-    sample, few = with_eras(sample, found.changed_on), with_eras(few, found.changed_on)
-    names = list(dict.fromkeys(term.covariate for term in found.best.design.terms))
+    searched = search(few, _regression(few, few.design(named), log_shape), log_shape)
+    sample, few = with_eras(sample, searched.changed_on), with_eras(few, searched.changed_on)
+    names = list(dict.fromkeys(term.covariate for term in searched.best.design.terms))
     unknown_starts = bool(sample.unknown_start.any())
 
     def typical(fit: AftFit) -> Sample:
@@ -203,15 +203,15 @@ def _against_rivals(
         return Rival(method, {"": fit}, tested, fit.log_likelihood(sample))
 
     weibull = (
-        _regression(sample, sample.design(names), log_shape) if names or unknown_starts else found.weibull
+        _regression(sample, sample.design(names), log_shape) if names or unknown_starts else searched.weibull
     )
-    rivals = {name: rival(name, fit) for name, fit in found.families.items()}
+    rivals = {name: rival(name, fit) for name, fit in searched.families.items()}
     first = "aft" if weibull.design.columns else "unknown_starts" if unknown_starts else ""
     rivals |= {first: rival(first, weibull)} if first else {}
-    best = weibull if found.best.family is WEIBULL else found.best
+    best = weibull if searched.best.family is WEIBULL else searched.best
     order = [first] if best is weibull else [best.family.name, first]
     if chosen.method and not named and not unknown_starts and order[0]:
-        beyond = rivals[order[0]].log_likelihood - found.price - best.family.evidence
+        beyond = rivals[order[0]].log_likelihood - searched.price - best.family.evidence
         if beyond <= _plain_score(sample, plain, chosen.method):
             order, best = [""], fit_aft(few, Design(), log_shape=log_shape)
     if not log_shape and (modes := fit_competing_modes(paced := typical(best))):
@@ -222,20 +222,20 @@ def _against_rivals(
         if modes.p_value < CHANCE and 2 * paced.failures >= few.failures:
             order.insert(0, competing.method)
     # Where the preferred ones fit poorly, any that fits is better than none.
-    order += sorted(found.families, key=lambda name: -rivals[name].log_likelihood)
+    order += sorted(searched.families, key=lambda name: -rivals[name].log_likelihood)
     chosen = replace(chosen, rivals=rivals, weibull_effects=weibull.effects if names else None)
     for method in order:
         if not method and chosen.method:
-            plainly = found.best is found.weibull and not names
-            return _with_newer_outlook(_with_outlook(chosen, found), found) if plainly else chosen
+            plainly = searched.best is searched.weibull and not names
+            return _with_newer_outlook(_with_outlook(chosen, searched), searched) if plainly else chosen
         if method and rivals[method].status == "ok":
             effects = rivals[method].fits.get("", best).effects
             # Most classes never change, so a change that is only just proven is as likely to be chance.
-            effects = effects.doubted(ERA, special.expit(found.change_margin))
+            effects = effects.doubted(ERA, special.expit(searched.change_margin))
             counted = float(sample.lives.count @ (sample.lives.failed & sample.unknown_start))
             changed = any(term.covariate == ERA for term in effects.design.columns)
             chosen = replace(
-                chosen, changed_on=found.changed_on if changed else None, unknown_starts=counted or None
+                chosen, changed_on=searched.changed_on if changed else None, unknown_starts=counted or None
             )
             return _by_rival(chosen, rivals[method], effects if effects.design.columns else None)
     return chosen
@@ -252,20 +252,20 @@ def _plain_score(sample: Sample, plain: LifeFits, method: str) -> float:
     return score + max(evidence_of_assets(sample.lives, sample.covariates[ASSET], plain.law(0)), 0)
 
 
-def _with_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
+def _with_outlook(chosen: ClassLaw, searched: SearchResult) -> ClassLaw:
     """Laws that agree on the ages seen may differ widely beyond them, where much of a forecast lies.
 
     So where the log-normal fits about as well as the plain Weibull, forecasts weigh both by their likelihoods.
     """
-    other = found.families.get(LogNormalFamily.name)
+    other = searched.families.get(LogNormalFamily.name)
     if chosen.method != "mle" or other is None or not other.maximum.converged:
         return chosen
-    weight = special.expit(other.maximum.log_likelihood - found.weibull.maximum.log_likelihood)
+    weight = special.expit(other.maximum.log_likelihood - searched.weibull.maximum.log_likelihood)
     if weight < LEAST_WEIGHT:
         return chosen
 
     def hazard(age: Array) -> Array:
-        both = np.array([fit.predictive_hazard(age) for fit in (found.weibull, other)])
+        both = np.array([fit.predictive_hazard(age) for fit in (searched.weibull, other)])
         return average_hazard(both, np.array([1 - weight, weight]))
 
     return replace(
@@ -273,12 +273,12 @@ def _with_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
     )
 
 
-def _with_newer_outlook(chosen: ClassLaw, found: Found) -> ClassLaw:
+def _with_newer_outlook(chosen: ClassLaw, searched: SearchResult) -> ClassLaw:
     """Proof of a longer life comes slowly, as failures that do not happen. Until then, forecasts allow for both."""
-    change = found.suspected
+    change = searched.suspected
     if chosen.method != "mle" or change is None or change.changed_on is None:
         return chosen
-    weight = special.expit(change.score - found.score + EVEN_ODDS_SHORT)
+    weight = special.expit(change.score - searched.score + EVEN_ODDS_SHORT)
     if weight < LEAST_WEIGHT:
         return chosen
     unchanged, fit = chosen.outlook or chosen.law, change.best

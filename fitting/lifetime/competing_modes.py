@@ -41,10 +41,10 @@ def fit_competing_modes(sample: Sample) -> CompetingModes | None:
         names[at] for at in np.argsort(-counts, kind="stable")[:MOST_MODES] if counts[at] >= FAILURES_A_MODE
     ]
     mode = np.where(np.isin(sample.mode, common), sample.mode, OTHER)
-    if len(found := np.unique(mode[lives.failed])) < 2:
+    if len(distinct := np.unique(mode[lives.failed])) < 2:
         return None
     modes = {}
-    for name in found:
+    for name in distinct:
         failed = lives.failed & (mode == name)
         # Another mode ended the life somewhere in its interval.
         age = np.where(failed, lives.age, (lives.age + lives.latest) / 2)

@@ -67,7 +67,7 @@ def _corrected(
 ) -> tuple[float, Array]:
     """What a free factor in each cell gains in log-likelihood, and the cumulative hazard at the edges with them."""
     marks = np.r_[0, cumulative_hazard(edges), np.inf]
-    entry, age, latest = (cumulative_hazard(each) for each in (lives.entry, lives.age, lives.latest))
+    entry, age, latest = (cumulative_hazard(ages) for ages in (lives.entry, lives.age, lives.latest))
 
     def by_cell(start: Array, end: Array) -> Array:
         return np.diff(np.clip(marks, start[:, None], end[:, None]))
@@ -118,9 +118,9 @@ def with_test_of_fit(fits: WeibullFits, lives: Lives) -> WeibullFits:
     )
     for at in np.flatnonzero(fits.trusted & (lives.failures >= 3 * FAILURES_A_CELL)).tolist():
         own = lives.rows(np.arange(edges[at], edges[at + 1]))
-        found = goodness(
+        tested = goodness(
             replace(own, group=np.zeros_like(own.group), groups=1), fits.law(at).cumulative_hazard
         )
-        status[at] = "poor_fit" if found.is_poor else status[at]
-        distance[at] = found.distance if np.isnan(distance[at]) else distance[at]
+        status[at] = "poor_fit" if tested.is_poor else status[at]
+        distance[at] = tested.distance if np.isnan(distance[at]) else distance[at]
     return replace(fits, status=status, distance=distance)

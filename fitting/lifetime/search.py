@@ -26,13 +26,13 @@ MOST_FAILURES, MOST_SUSPENSIONS = 800, 1600
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchResult:
     best: AftFit
     weibull: AftFit  # with the same covariates
     families: dict[str, AftFit] = field(default_factory=dict)  # the others, likewise
     changed_on: float | None = None
     price: float = 0.0
-    suspected: "Found | None" = None  # the likeliest change, where it falls short of proof
+    suspected: "SearchResult | None" = None  # the likeliest change, where it falls short of proof
     change_margin: float = np.inf  # by how much the change was proven
 
     @property
@@ -73,42 +73,44 @@ def thinned(sample: Sample) -> Sample:
     return replace(few, lives=replace(few.lives, count=np.concatenate(counts)))
 
 
-def search(sample: Sample, weibull: AftFit, log_shape: tuple[float, float] | None = None) -> Found:
+def search(sample: Sample, weibull: AftFit, log_shape: tuple[float, float] | None = None) -> SearchResult:
     """`weibull` has the covariates that the user has named. A known `log_shape` rules out other families."""
     if sample.failures < FAILURES_TO_SEARCH:
-        return Found(weibull, weibull)
+        return SearchResult(weibull, weibull)
     # Lives of unknown start tell the mean life, and would choose a family only by its far tail.
     mostly_unknown = 2 * sample.lives.count @ (sample.lives.failed & sample.unknown_start) > sample.failures
     families = [] if log_shape or mostly_unknown else FAMILIES
 
-    def fitted(design: Design, near: AftFit, tried: list[Family], day: float | None, price: float) -> Found:
+    def fitted(
+        design: Design, near: AftFit, tried: list[Family], day: float | None, price: float
+    ) -> SearchResult:
         own = with_eras(sample, day)
         plain = fit_aft(own, design, near=near, log_shape=log_shape)
         others = {family.name: fit_aft(own, design, family, plain) for family in tried}
         sound = [plain, *(fit for fit in others.values() if fit.maximum.converged)]
         best = max(sound, key=lambda fit: fit.maximum.log_likelihood - fit.family.evidence)
-        return Found(best, plain, others, day, price if plain.maximum.converged else np.inf)
+        return SearchResult(best, plain, others, day, price if plain.maximum.converged else np.inf)
 
-    found = fitted(weibull.design, weibull, families, None, 0.0)
+    so_far = fitted(weibull.design, weibull, families, None, 0.0)
     margin = np.inf
     while True:
         # A step is tried with the family in use, and with the Weibull, which it may make good again.
-        family, steps = [found.best.family] * (found.best.family is not WEIBULL), []
-        named = list(dict.fromkeys(term.covariate for term in found.best.design.terms))
+        family, steps = [so_far.best.family] * (so_far.best.family is not WEIBULL), []
+        named = list(dict.fromkeys(term.covariate for term in so_far.best.design.terms))
         if SITE in sample.covariates and SITE not in named:
-            design = with_eras(sample, found.changed_on).design([*named, SITE])
-            if (added := len(design.columns) - len(found.best.design.columns)) > 0:
-                price = found.price + special.chdtri(added, CHANCE) / 2
-                steps.append(fitted(design, found.weibull, family, found.changed_on, price))
-        if found.changed_on is None and (day := _likeliest_change(sample, found.weibull)) is not None:
+            design = with_eras(sample, so_far.changed_on).design([*named, SITE])
+            if (added := len(design.columns) - len(so_far.best.design.columns)) > 0:
+                price = so_far.price + special.chdtri(added, CHANCE) / 2
+                steps.append(fitted(design, so_far.weibull, family, so_far.changed_on, price))
+        if so_far.changed_on is None and (day := _likeliest_change(sample, so_far.weibull)) is not None:
             design = with_eras(sample, day).design([*named, ERA])
-            steps.append(fitted(design, found.weibull, family, day, found.price + CHANGE_EVIDENCE))
-        step = max(steps, key=lambda each: each.score, default=found)
-        if step.score <= found.score:
-            unproven = (each for each in steps if each.changed_on != found.changed_on)
-            return replace(found, suspected=next(unproven, None), change_margin=margin)
-        margin = step.score - found.score if step.changed_on != found.changed_on else margin
-        found = fitted(step.best.design, step.weibull, families, step.changed_on, step.price)
+            steps.append(fitted(design, so_far.weibull, family, day, so_far.price + CHANGE_EVIDENCE))
+        step = max(steps, key=lambda candidate: candidate.score, default=so_far)
+        if step.score <= so_far.score:
+            unproven = (candidate for candidate in steps if candidate.changed_on != so_far.changed_on)
+            return replace(so_far, suspected=next(unproven, None), change_margin=margin)
+        margin = step.score - so_far.score if step.changed_on != so_far.changed_on else margin
+        so_far = fitted(step.best.design, step.weibull, families, step.changed_on, step.price)
 
 
 def _likeliest_change(sample: Sample, fit: AftFit) -> float | None:
@@ -121,7 +123,9 @@ def _likeliest_change(sample: Sample, fit: AftFit) -> float | None:
     lives = sample.at_pace(fit.effects.of(sample.covariates, len(sample))[0]).lives
     hazard = fit.cumulative_hazard((lives.age + lives.latest) / 2) - fit.cumulative_hazard(lives.entry)
     days, day = np.unique(sample.covariates[FITTED], return_inverse=True)
-    seen, expected = (np.cumsum(np.bincount(day, lives.count * each)) for each in (lives.failed, hazard))
+    seen, expected = (
+        np.cumsum(np.bincount(day, lives.count * failures)) for failures in (lives.failed, hazard)
+    )
     expected *= seen[-1] / expected[-1]
     at = np.flatnonzero(np.minimum(expected, expected[-1] - expected) >= LEAST_EXPECTED)
     if not len(at):

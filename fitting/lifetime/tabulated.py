@@ -78,11 +78,11 @@ class Tabulated(LifeModel):
 
     def _read(self, at: Array, table: Array, *, inverse: bool = False) -> Array:
         at, row, _ = np.broadcast_arrays(at, self.row, self.scale)
-        found = np.empty(at.shape)
-        for each in np.unique(self.row).astype(int):
-            axes = (table[each], self.log_age) if inverse else (self.log_age, table[each])
-            found[row == each] = np.interp(at[row == each], *axes)
-        return np.exp(found)
+        logs = np.empty(at.shape)
+        for number in np.unique(self.row).astype(int):
+            axes = (table[number], self.log_age) if inverse else (self.log_age, table[number])
+            logs[row == number] = np.interp(at[row == number], *axes)
+        return np.exp(logs)
 
     def _log(self, age: Real) -> Array:
         return np.log(np.maximum(age / self.scale, TINY))

@@ -80,9 +80,9 @@ def _derivatives(rows: RowLikelihood, design: Array, weight: Array, values: Arra
     size = shared + 1
     axes, pairs = np.eye(size), list(combinations(range(size), 2))
     nudges = NUDGE * np.array([np.zeros(size), *axes, *-axes, *(axes[i] + axes[j] for i, j in pairs)])
-    found = rows((values[:shared] + nudges[:, :-1]).T[:, :, None], design @ values[shared:] + nudges[:, -1:])
-    found = (found[1:] - found[0]) * weight
-    up, down, both = found[:size], found[size : 2 * size], found[2 * size :]
+    nudged = rows((values[:shared] + nudges[:, :-1]).T[:, :, None], design @ values[shared:] + nudges[:, -1:])
+    nudged = (nudged[1:] - nudged[0]) * weight
+    up, down, both = nudged[:size], nudged[size : 2 * size], nudged[2 * size :]
     columns = [np.ones((len(weight), 1))] * shared + [design]
     places = [slice(at, at + 1) for at in range(shared)] + [slice(shared, None)]
     seconds = {(i, i): up[i] + down[i] for i in range(size)}

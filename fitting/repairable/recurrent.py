@@ -157,19 +157,19 @@ def fit_recurrent(records: RepairRecords, design: Design, others: RecurrentFit |
     """`others` is the fit of all the like classes together, towards which this one is drawn."""
     unit, events = others.unit if others else records.usual_age, float(records.events.sum())
     watched = records.age > records.entry
-    entry, age = (np.log(np.maximum(each[watched] / unit, 1e-300)) for each in (records.entry, records.age))
+    entry, age = (np.log(np.maximum(ages[watched] / unit, 1e-300)) for ages in (records.entry, records.age))
     count, known = records.events[watched], records.age_known[watched]
     log_ages, failed = records.log_ages[watched] - count * np.log(unit), count > 0
 
     def rows(own: Array, log_rate: Array) -> Array:
         shape, weight = np.where(known, np.exp(own[0]), 1.0), np.exp(own[1])
         expected = np.exp(log_rate) * (np.exp(shape * age) - np.exp(shape * entry)) / shape
-        found = count * (log_rate - np.log(unit)) + (shape - 1) * log_ages
-        found -= (weight + count) * np.log1p(expected / weight)
-        found[:, failed] += (
+        terms = count * (log_rate - np.log(unit)) + (shape - 1) * log_ages
+        terms -= (weight + count) * np.log1p(expected / weight)
+        terms[:, failed] += (
             special.gammaln(weight + count[failed]) - special.gammaln(weight) - count[failed] * own[1]
         )
-        return found
+        return terms
 
     mean, precision = _prior(records, design, unit, others)
     if not known.any():  # nothing tells the shape, and every asset has a constant rate
@@ -205,11 +205,11 @@ def _prior(
 def fit_together(classes: list[RepairRecords], names: list[str]) -> RecurrentFit:
     """One shape, frailty and set of coefficients for several classes, each with a rate of its own."""
     columns = {
-        name: np.concatenate([getattr(each, name) for each in classes])
+        name: np.concatenate([getattr(records, name) for records in classes])
         for name in vars(classes[0])
         if name != "covariates"
     }
-    covariates = {name: np.concatenate([each.covariates[name] for each in classes]) for name in names}
-    covariates[""] = np.repeat(np.arange(len(classes)).astype(str), [len(each) for each in classes])
+    covariates = {name: np.concatenate([records.covariates[name] for records in classes]) for name in names}
+    covariates[""] = np.repeat(np.arange(len(classes)).astype(str), [len(records) for records in classes])
     records = RepairRecords(**columns, covariates=covariates)
     return replace(fit_recurrent(records, records.design([*names, ""])), borrowed=False)

@@ -142,21 +142,21 @@ def fit_file(
         )
         classes.append(FittedClass(names[number], sample, law, method or "mle", options))
     labels = pd.DataFrame({"scope": "class", "asset_class": names, "failure_mode": None})
-    fits = class_rows(analysis, lives, labels, [each.law for each in classes])
+    fits = class_rows(analysis, lives, labels, [fitted.law for fitted in classes])
     if modes := lives_by_mode(rows):
         labels = modes[1].assign(scope="class", asset_class=names[modes[1].group]).drop(columns="group")
         fits = pd.concat([fits, mode_rows(analyse(modes[0]), modes[0], labels)])
-    for each in classes:
-        effects = each.law.chosen.effects or each.law.chosen.weibull_effects
-        for finding in class_laws.covariate_findings(named, effects, each.sample.covariates):
-            say(f"{each.name}: {finding['detail']} {finding['effect']}", "yellow", error=True)
+    for fitted in classes:
+        effects = fitted.law.chosen.effects or fitted.law.chosen.weibull_effects
+        for finding in class_laws.covariate_findings(named, effects, fitted.sample.covariates):
+            say(f"{fitted.name}: {finding['detail']} {finding['effect']}", "yellow", error=True)
     if options.plot:
-        write_plot(options.plot, [each.panel() for each in classes])
+        write_plot(options.plot, [fitted.panel() for fitted in classes])
     if as_json:
         print(_as_json(fits.drop(columns="scope"), classes))
         return
-    for each in classes:
-        _show(each, fits[fits.asset_class == each.name], costs)
+    for fitted in classes:
+        _show(fitted, fits[fits.asset_class == fitted.name], costs)
     if options.plot:
         say(f"\nWrote {options.plot}.")
 
@@ -164,29 +164,30 @@ def fit_file(
 def _cells(file: Path, rows: pd.DataFrame, named: list[str]) -> pd.DataFrame:
     """The named columns, and the site."""
     others = [dict(pairs) if isinstance(pairs, list | dict) else {} for pairs in rows.attributes]
-    found = pd.DataFrame(others, rows.index, dtype="str")
-    headers = {key_of(header): header for header in found}
+    spare_columns = pd.DataFrame(others, rows.index, dtype="str")
+    headers = {key_of(header): header for header in spare_columns}
     if unknown := [name for name in named if key_of(name) not in headers]:
-        spare = f"Its spare columns are {', '.join(found)}." if headers else "It has none to spare."
+        spare = f"Its spare columns are {', '.join(spare_columns)}." if headers else "It has none to spare."
         raise UsageError(f"{file} has no column '{unknown[0]}' that could be a covariate. {spare}")
     return pd.DataFrame(
-        {name: found[headers[key_of(name)]] for name in [*named, SITE] if key_of(name) in headers}, rows.index
+        {name: spare_columns[headers[key_of(name)]] for name in [*named, SITE] if key_of(name) in headers},
+        rows.index,
     )
 
 
 def _as_json(fits: pd.DataFrame, classes: list[FittedClass]) -> str:
     """The Weibull fits, then the other families with no shape or scale. The law in use also has its figures."""
     rows = {(row["asset_class"], row["failure_mode"], row["method"]): row for row in _plain_rows(fits)}
-    for each in classes:
-        suspensions = rows[each.name, None, "mle"]["suspensions"]
-        for model in class_laws.model_rows(each.law, each.plain_method):
-            blank = dict.fromkeys(fits) | {"asset_class": each.name, "suspensions": suspensions}
+    for fitted in classes:
+        suspensions = rows[fitted.name, None, "mle"]["suspensions"]
+        for model in class_laws.model_rows(fitted.law, fitted.plain_method):
+            blank = dict.fromkeys(fits) | {"asset_class": fitted.name, "suspensions": suspensions}
             blank |= {name: value for name, value in model.items() if name in blank}
-            row = rows.setdefault((each.name, None, model["method"]), blank)
+            row = rows.setdefault((fitted.name, None, model["method"]), blank)
             row |= {"parameters": json.loads(model["parameters"]), "p_value": model["p_value"]}
             if model["used"]:
                 row |= {name: model[name] for name in ("mean_life", "median_life", "zero_age_share")}
-                row |= each.figures | {"covariate_effects": class_laws.effect_rows(each.law)}
+                row |= fitted.figures | {"covariate_effects": class_laws.effect_rows(fitted.law)}
     return pd.DataFrame(rows.values()).to_json(orient="records", indent=2, double_precision=15)
 
 
@@ -194,17 +195,17 @@ def _plain_rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:
     return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
-def _show(each: FittedClass, fits: pd.DataFrame, costs: tuple[float | None, float | None]) -> None:
-    law, own = each.law, fits[fits.failure_mode.isna() | (fits.method == "mle")]
+def _show(fitted: FittedClass, fits: pd.DataFrame, costs: tuple[float | None, float | None]) -> None:
+    law, own = fitted.law, fits[fits.failure_mode.isna() | (fits.method == "mle")]
     say(
-        f"\n{each.name}: {counted(law.failures, 'failure')}, {counted(own.suspensions.iloc[0], 'suspension')}",
+        f"\n{fitted.name}: {counted(law.failures, 'failure')}, {counted(own.suspensions.iloc[0], 'suspension')}",
         "bold",
     )
     named = own.assign(method=own.method + (" of " + own.failure_mode.astype("str")).fillna(""))
     show_table([column.replace("_", " ") for column in SHOWN], named[SHOWN].to_numpy().tolist())
     if law.chosen.rivals:
         names = ["method", "log_likelihood", "distance", "p_value", "status"]
-        models = class_laws.model_rows(law, each.plain_method)
+        models = class_laws.model_rows(law, fitted.plain_method)
         say("")
         show_table(
             [name.replace("_", " ") for name in names], [[row[name] for name in names] for row in models]
@@ -223,7 +224,7 @@ def _show(each: FittedClass, fits: pd.DataFrame, costs: tuple[float | None, floa
     say(
         f"Use {law.method}. Mean life {figure(figures['mean_life'])}, median {figure(figures['median_life'])}, B10 {figure(figures['b10'])}. Bounds are 95 %."
     )
-    for line in _notes(each):
+    for line in _notes(fitted):
         say(line)
     say(
         "The failure rate rises with age."
@@ -233,8 +234,8 @@ def _show(each: FittedClass, fits: pd.DataFrame, costs: tuple[float | None, floa
     say(_advice(life, costs))
 
 
-def _notes(each: FittedClass) -> list[str]:
-    law, lines = each.law, []
+def _notes(fitted: FittedClass) -> list[str]:
+    law, lines = fitted.law, []
     if law.weibull is None:
         parameters = law.chosen.rivals[law.method].parameters.items()
         listed = ", ".join(f"{name.replace('_', ' ')} {figure(value)}" for name, value in parameters)
@@ -243,7 +244,7 @@ def _notes(each: FittedClass) -> list[str]:
         lines.append(
             "These figures are for the typical part: one with the mean covariates of those that failed."
         )
-    if each.options.shape and each.plain_method != "weibayes":
+    if fitted.options.shape and fitted.plain_method != "weibayes":
         lines.append("The failures refute the stated shape, so it is not used.")
     if law.method == "weibayes" and not law.failures:
         lines.append("With no failure, these figures are lower bounds at 63 % confidence.")
@@ -261,12 +262,12 @@ def _notes(each: FittedClass) -> list[str]:
 
     lines += [
         f"B{row['percent']:g} life {figure(row['age'])} ({bounds(row, figure)})."
-        for row in each.figures["b_lives"]
+        for row in fitted.figures["b_lives"]
     ]
     share = "{:.4g}".format
     return lines + [
         f"Reliability at age {figure(row['age'])}: {share(row['reliability'])} ({bounds(row, share)})."
-        for row in each.figures["reliability"]
+        for row in fitted.figures["reliability"]
     ]
 
 

@@ -33,15 +33,15 @@ def forget_load(root: Path, which: str | None, undo: bool) -> None:
             for load in new.loads
             if which.removeprefix("inbox/") == load.name or which == str(root / "inbox" / load.name)
         ]
-        if not (found := named or [load for load in new.loads if str(load.id) == which]):
+        if not (matches := named or [load for load in new.loads if str(load.id) == which]):
             hint = nearest(which, (load.name for load in new.loads))
             raise UsageError(f"There is no load '{which}'.{hint} List them with `wearline forget {root}`.")
-        load = next((each for each in reversed(found) if each.forgotten == undo), None)
+        load = next((match for match in reversed(matches) if match.forgotten == undo), None)
         if load is None:
             say(f"{which} is {'not' if undo else 'already'} forgotten.")
             return
         if load.packed and any(
-            table.trimmed for each in new.loads if each.id < load.id for table in each.tables
+            table.trimmed for earlier in new.loads if earlier.id < load.id for table in earlier.tables
         ):
             raise UsageError(
                 f"Load {load.id} has been packed, and may hold the only copy of earlier loads' rows. Send corrected records instead."

@@ -41,13 +41,13 @@ def read_life_table(file: Path, columns: dict[str, str], decimal: str | None) ->
         raise UsageError("\n".join(refusals) or f"{file} is empty.")
     for refusal in refusals:
         say(f"Left out {refusal}", "yellow", error=True)
-    found = pd.concat(frames, ignore_index=True)
+    records = pd.concat(frames, ignore_index=True)
     for kind in "rejected", "bad_cell":
-        for row in found[found.kind == kind].head(SHOWN).itertuples():
+        for row in records[records.kind == kind].head(SHOWN).itertuples():
             say(f"{file}, line {row.line}: {row.reason}", "yellow", error=True)
-    if rejected := (found.kind == "rejected").sum():
+    if rejected := (records.kind == "rejected").sum():
         say(f"{counted(rejected, 'row')} left out.", "yellow", error=True)
-    rows = found[(found.kind == "lives") & (found.event != "ignore")]
+    rows = records[(records.kind == "lives") & (records.event != "ignore")]
     if rows.empty:
         raise UsageError(f"{file} holds no lives that can be read. Name the columns with --age and --status.")
     return rows.assign(watched_age=rows.age, ended_by=rows.event, failed=rows.event == "failure").fillna(
@@ -60,25 +60,25 @@ def _read(
 ) -> pd.DataFrame:
     given = {key: name for key, name in options.items() if key != "failed"}
     absent = [key for key, name in given.items() if name == NONE and not table.find(NONE)]
-    found = guess_lives(
+    guess = guess_lives(
         table, {key: _named(table, name) for key, name in given.items() if key not in absent}, absent
     )
-    _settle(found, table, options.get("failed"))
-    _describe(found, table, where)
+    _settle(guess, table, options.get("failed"))
+    _describe(guess, table, where)
     source: dict[str, Any] = {"files": "*", "sheet": table.sheet.name, "kind": "lives", "decimal": decimal}
     source |= {
         "header_rows": table.header_rows,
-        "status_words": {word: sense for word, sense in found.words.items() if sense},
+        "status_words": {word: sense for word, sense in guess.words.items() if sense},
     }
     source["columns"] = {
-        key: found.columns[key].name if key in found.columns else [] for key in FIELDS_OF["lives"]
+        key: guess.columns[key].name if key in guess.columns else [] for key in FIELDS_OF["lives"]
     }
-    source["values"] = {} if "asset_class" in found.columns else {"asset_class": table.title}
-    if not found.suspensions:
-        source["values"] |= {"status": "failure"} if found.all_failed else {}
+    source["values"] = {} if "asset_class" in guess.columns else {"asset_class": table.title}
+    if not guess.suspensions:
+        source["values"] |= {"status": "failure"} if guess.all_failed else {}
         return _records(load, table, source)
     halves = []
-    for status, column in ("failure", found.columns["age"]), ("suspension", found.suspensions):
+    for status, column in ("failure", guess.columns["age"]), ("suspension", guess.suspensions):
         own = {
             "columns": source["columns"] | {"age": column.name},
             "values": source["values"] | {"status": status},
@@ -99,27 +99,27 @@ def _named(table: Profile, name: str) -> Column:
     return column
 
 
-def _settle(found: LifeColumns, table: Profile, failed: str | None) -> None:
+def _settle(guess: LifeColumns, table: Profile, failed: str | None) -> None:
     """Refuse whatever the file and the options leave open."""
     if not table.usable:
         raise RefusedError("it has no rows.")
-    if "age" not in found.columns:
-        names = ", ".join(each.name for each in found.ages or table.usable)[:300]
+    if "age" not in guess.columns:
+        names = ", ".join(column.name for column in guess.ages or table.usable)[:300]
         raise RefusedError(f"it is not clear which column has the ages: {names}. Name it with --age.")
-    if found.marks and not (failed and len(found.marks) == 1):
+    if guess.marks and not (failed and len(guess.marks) == 1):
         raise RefusedError(
-            f"'{found.marks[0].name}' ({found.marks[0].examples}) may tell failures from suspensions. Name such a column "
+            f"'{guess.marks[0].name}' ({guess.marks[0].examples}) may tell failures from suspensions. Name such a column "
             f"with --status and a failure's value with --failed, or give --status {NONE} if every row is a failure."
         )
-    if found.marks:
-        found.columns["status"], found.marks = found.marks[0], []
-    status = found.columns.get("status")
+    if guess.marks:
+        guess.columns["status"], guess.marks = guess.marks[0], []
+    status = guess.columns.get("status")
     if failed:
         if not status or plain(failed) not in map(plain, status.words):
             held = f"'{status.name}' holds {status.examples}" if status else "there is no status column"
             raise RefusedError(f"--failed is '{failed}', but {held}. Check it, and --status.")
-        others = {word: found.words.get(word) if not status.is_number else None for word in status.words}
-        found.words = {
+        others = {word: guess.words.get(word) if not status.is_number else None for word in status.words}
+        guess.words = {
             word: "failure"
             if plain(word) == plain(failed)
             else "failed_before"
@@ -128,26 +128,28 @@ def _settle(found: LifeColumns, table: Profile, failed: str | None) -> None:
             for word, sense in others.items()
         }
     elif status:
-        open_words = [word for word, sense in found.words.items() if not sense]
+        open_words = [word for word, sense in guess.words.items() if not sense]
         # A stray word costs its row, but leaving out a whole kind of row would bend the fit.
         stray = sum(status.counts[word] for word in open_words) <= len(status.cells) / 20
-        if open_words and (not stray or "failure" not in found.words.values()):
+        if open_words and (not stray or "failure" not in guess.words.values()):
             raise RefusedError(
                 f"nothing shows which value of '{status.name}' ({', '.join(status.words[:8])}) means a failure. "
                 f"Say it with --failed, as in --failed {status.words[-1]}. The others are then suspensions."
             )
 
 
-def _describe(found: LifeColumns, table: Profile, where: str) -> None:
-    roles = {key.replace("_", " "): each for key, each in found.columns.items()}
-    roles |= {"age of suspensions": found.suspensions} if found.suspensions else {}
-    say(f"{where}: using {', '.join(f'{each.name} as {key}' for key, each in roles.items())}.", error=True)
-    if senses := [f"{word} is {sense.replace('_', ' ')}" for word, sense in found.words.items() if sense]:
+def _describe(guess: LifeColumns, table: Profile, where: str) -> None:
+    roles = {key.replace("_", " "): column for key, column in guess.columns.items()}
+    roles |= {"age of suspensions": guess.suspensions} if guess.suspensions else {}
+    say(
+        f"{where}: using {', '.join(f'{column.name} as {key}' for key, column in roles.items())}.", error=True
+    )
+    if senses := [f"{word} is {sense.replace('_', ' ')}" for word, sense in guess.words.items() if sense]:
         say(f"Status: {', '.join(senses[:SHOWN])}.", error=True)
-    elif not found.suspensions:
-        every = "Every row is a failure." if found.all_failed else "A row with no upper age is a suspension."
+    elif not guess.suspensions:
+        every = "Every row is a failure." if guess.all_failed else "A row with no upper age is a suspension."
         say(every, error=True)
-    if left := [each.name for each in table.usable if each not in roles.values()]:
+    if left := [column.name for column in table.usable if column not in roles.values()]:
         say(f"Not used: {', '.join(left)}.", "yellow", error=True)
 
 
@@ -155,10 +157,10 @@ def _records(load: Load, table: Profile, source: dict[str, Any]) -> pd.DataFrame
     given = {key: value for key, value in source.items() if value is not None}
     settings = checked(Settings, {"sources": [given, {"files": "*", "kind": "ignore"}]}, Path(load.name), "")
     target = table.sheet.path.with_name("records.parquet")
-    for each in read_records(load, table.sheet.path, settings, target):
-        if each.refusal:
+    for sheet in read_records(load, table.sheet.path, settings, target):
+        if sheet.refusal:
             raise RefusedError(
-                each.refusal.replace(
+                sheet.refusal.replace(
                     'Set `decimal = "."` or `decimal = ","` in its [[sources]] entry of fleet.toml',
                     "Give --decimal . or --decimal ,",
                 )

@@ -53,7 +53,7 @@ def _preview(standing: Standing, recipients: dict[str, Recipient]) -> None:
         _show_example(standing, ())
     for name, recipient in recipients.items():
         topics = owed(standing, recipient, outbox.account(name, run_id))
-        waiting = [each.message for each in topics if each.message]
+        waiting = [topic.message for topic in topics if topic.message]
         say(f"Waiting for {name}:" if waiting else f"Nothing is waiting for {name}.", "bold")
         for message in waiting:
             _show(message)

@@ -208,7 +208,7 @@ def solve_file(file: Path) -> dict[str, Any]:
     if any(isinstance(value, float) and not math.isfinite(value) for value in answer.values()):
         raise UsageError(f"{file}: these parameters are too extreme to compute with. Check their units.")
     return {"model": name} | {
-        key: [_finite(each) for each in value] if isinstance(value, list) else value
+        key: [_finite(number) for number in value] if isinstance(value, list) else value
         for key, value in answer.items()
     }
 
@@ -220,8 +220,8 @@ def optimise_file(file: Path, as_json: bool) -> None:
         return
     for key, value in answer.items():
         texts = [
-            f"{each:.6g}" if isinstance(each, float) else "none" if each is None else str(each)
-            for each in (value if isinstance(value, list) else [value])
+            f"{number:.6g}" if isinstance(number, float) else "none" if number is None else str(number)
+            for number in (value if isinstance(value, list) else [value])
         ]
         say(f"{key.replace('_', ' '):22} {', '.join(texts) or 'none'}")
 

@@ -55,7 +55,7 @@ def _piped() -> str:
 
 
 def _only_reads(database: queries.Database, text: str) -> bool:
-    kinds = [each.type for each in database.extract_statements(text)]
+    kinds = [statement.type for statement in database.extract_statements(text)]
     if kinds != [duckdb.StatementType.MULTI]:
         return kinds == [duckdb.StatementType.SELECT]
     # Whatever holds a PIVOT is of that kind, a COPY too. Only a query can stand in brackets.
@@ -114,4 +114,4 @@ def _strict_json(text: str) -> str:
     """JSON has no NaN and no infinity."""
     if "NaN" not in text and "Infinity" not in text:
         return text
-    return _TEXT_OR_NOT_FINITE.sub(lambda found: found[1] or "null", text)
+    return _TEXT_OR_NOT_FINITE.sub(lambda match: match[1] or "null", text)

@@ -95,7 +95,7 @@ def fit_life_models(context: RunContext, tables: LifeTables, groups: list[Group]
 def _usable(rows: pd.DataFrame) -> pd.DataFrame:
     """Lives of known start, and those of unknown start that may count, with the time watched as their age."""
     planned, failures = (
-        each.groupby(rows.group).transform("sum") for each in (rows.ended_by.eq("replacement"), rows.failed)
+        ended.groupby(rows.group).transform("sum") for ended in (rows.ended_by.eq("replacement"), rows.failed)
     )
     counts = ~rows.start_known & (planned <= PLANNED_SHARE * (planned + failures))
     age = rows.watched_age.where(rows.start_known, rows.seen_for.where(counts & (rows.seen_for > 0)))
@@ -142,13 +142,13 @@ def _choose_laws(
         effects = law.chosen.effects or law.chosen.weibull_effects
         # A class with no failure has no life to explain, and one that is repaired has a model of its own.
         findings = class_laws.covariate_findings(named, effects, covariates) if law.failures else []
-        found = {
+        by_table = {
             "life_models": class_laws.model_rows(law, classes.used[at] or "mle"),
             "covariate_effects": class_laws.effect_rows(law),
             "data_quality": findings + class_laws.change_findings(law),
         }
-        for name, each in found.items():
-            published[name] += [group.names | row for row in each]
+        for name, table_rows in by_table.items():
+            published[name] += [group.names | row for row in table_rows]
     return laws, factor, published
 
 

@@ -97,7 +97,7 @@ def repair_records(lives: pd.DataFrame, work: pd.DataFrame, covariates: Covariat
     (entry, age), events = _watched(lives), repair_events(lives, work)
     life, at, last = events.life.to_numpy(), events.age.to_numpy(), entry.copy()
     np.maximum.at(last, life, np.minimum(at, age[life]))
-    count, log_ages = (np.bincount(life, each, len(lives)) for each in (np.ones(len(at)), np.log(at)))
+    count, log_ages = (np.bincount(life, weights, len(lives)) for weights in (np.ones(len(at)), np.log(at)))
     return RepairRecords(entry, age, lives.start_known.to_numpy(bool), count, log_ages, last, covariates)
 
 
@@ -142,12 +142,12 @@ def fit_repairs(
     context: RunContext, tables: LifeTables, groups: list[Group], with_law: set[int]
 ) -> FittedRepairs:
     """Of groups that can borrow from each other. Those in `with_law` have a life law that can be trusted."""
-    found: dict[int, RepairModel | Fault] = {}
+    models: dict[int, RepairModel | Fault] = {}
     histories: list[_History] = []
     frames: dict[str, list[dict[str, Any]]] = defaultdict(list)
 
     def contain(error: Exception, group: Group) -> None:
-        found[group.id] = Fault.contain(error, FIT_FAILED, group.label, "its repairs could not be fitted")
+        models[group.id] = Fault.contain(error, FIT_FAILED, group.label, "its repairs could not be fitted")
 
     for group in groups:
         try:
@@ -162,7 +162,7 @@ def fit_repairs(
     for history in histories:
         try:
             if fit := _fit(history, others):
-                found[history.group.id] = RepairModel(
+                models[history.group.id] = RepairModel(
                     ClassRepairs(fit, _trusted_age(history.records)), history.columns
                 )
                 for name, rows in _published(history, fit).items():
@@ -173,7 +173,7 @@ def fit_repairs(
         name: context.write(f"repairs-{name}{groups[0].id}", pd.DataFrame(rows))
         for name, rows in frames.items()
     }
-    return FittedRepairs(found, **written)
+    return FittedRepairs(models, **written)
 
 
 def _history(tables: LifeTables, group: Group) -> _History:
@@ -200,10 +200,12 @@ def _trusted_age(records: RepairRecords) -> float:
 
 
 def _together(histories: list[_History]) -> RecurrentFit | None:
-    if len(histories) < 2 or sum(each.records.events.sum() for each in histories) < LEAST_EVENTS:
+    if len(histories) < 2 or sum(history.records.events.sum() for history in histories) < LEAST_EVENTS:
         return None
-    shared = [name for name in histories[0].named if all(each.columns.marks.get(name) for each in histories)]
-    fit = fit_together([each.records for each in histories], shared)
+    shared = [
+        name for name in histories[0].named if all(history.columns.marks.get(name) for history in histories)
+    ]
+    fit = fit_together([history.records for history in histories], shared)
     return fit if fit.maximum.converged else None
 
 

@@ -53,7 +53,9 @@ def send_owed(standing: Standing, recipients: Mapping[str, Recipient]) -> list[s
 
 def alert_failure(root: Path, fault: str) -> list[str]:
     """Returns a line for each alert that was sent, or was not."""
-    recipients = {name: each for name, each in _recipients_in(root).items() if "alerts" in each.send}
+    recipients = {
+        name: recipient for name, recipient in _recipients_in(root).items() if "alerts" in recipient.send
+    }
     if not recipients:
         return []
     text = f"The run at {datetime.now(UTC):%Y-%m-%d %H:%M} UTC failed. {fault}"
@@ -93,16 +95,16 @@ def _send_all(outbox: Outbox, standing: Standing, recipients: Mapping[str, Recip
     lines = []
     for name, recipient in recipients.items():
         account = outbox.account(name, standing.run.run_id if standing.run else 0)
-        for each in owed(standing, recipient, account):
+        for due in owed(standing, recipient, account):
             problems: list[str] = []
-            with contained(problems, f"The {each.topic} for {name} was not sent, and waits for the next run"):
-                _settle(outbox, name, recipient, standing, each)
+            with contained(problems, f"The {due.topic} for {name} was not sent, and waits for the next run"):
+                _settle(outbox, name, recipient, standing, due)
             trouble = outbox.accounts[name].trouble
-            trouble.pop(each.topic, None)
+            trouble.pop(due.topic, None)
             if problems:
-                trouble[each.topic] = problems[0]
+                trouble[due.topic] = problems[0]
             outbox.save()
-            lines += problems or ([f"Sent the {each.topic} to {name}."] if each.message else [])
+            lines += problems or ([f"Sent the {due.topic} to {name}."] if due.message else [])
     return lines
 
 

@@ -19,6 +19,7 @@ import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 
 from pipelines.errors import WearlineError
@@ -156,7 +157,7 @@ def _answer_here(listener: socket.socket, full: bool) -> None:
             async with (await database.engine()).begin() as connection:
                 for table in database.Base.metadata.tables.values():
                     await connection.execute(CreateTable(table))
-                    for index in (each for each in table.indexes if each.unique):
+                    for index in filter(attrgetter("unique"), table.indexes):
                         await connection.execute(CreateIndex(index, if_not_exists=True))
         config = uvicorn.Config(create_app(ephemeral=not full), log_level="critical")
         gc.freeze()

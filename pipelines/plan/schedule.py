@@ -103,7 +103,7 @@ def schedule_site(
     best = best_schedule(problem.given(day, pinned), chances.due[~pinned], settings.time_limit)
     day[~pinned] = best.day
 
-    placed, each = day != LEFT_OUT, np.arange(len(day))
+    placed, job = day != LEFT_OUT, np.arange(len(day))
     reached = np.where(placed, day, count)
     together = jobs.job_id.groupby([problem.stop, day]).transform("min")
     offset = np.where(pinned, pin, np.where(placed, day, np.nan))
@@ -113,8 +113,8 @@ def schedule_site(
         "scheduled_date": np.datetime64(context.as_of, "D") + offset.astype("timedelta64[D]"),
         "status": np.select([pinned, placed], ["pinned", "scheduled"], "unscheduled"),
         "stop_id": together.where(placed & (together.groupby(together).transform("size") > 1)),
-        "added_risk": np.maximum(risk[each, reached] - risk[each, np.minimum(due, count)], 0),
-        "added_cost": moving[each, reached].round(2),
+        "added_risk": np.maximum(risk[job, reached] - risk[job, np.minimum(due, count)], 0),
+        "added_cost": moving[job, reached].round(2),
         "note": _notes(jobs, chances, day, pin, overbooked),
     }
     return context.write(f"placed{number}", pd.DataFrame(result)), best

@@ -28,8 +28,8 @@ def forecast_spares(context: RunContext, dated_parts: Path, model: GroupModel) -
     sample = usable.nsmallest(MOST_PARTS, "life_key")
     months = pd.period_range(context.as_of, periods=context.settings.schedule.spares_months, freq="M")
     ends = ((months + 1).start_time - pd.Timestamp(context.as_of)).days.to_numpy()
-    found, scale = _demand(sample, renewals, context.as_of, ends, rng), len(usable) / len(sample)
-    total = found.planned + found.unplanned
+    simulated, scale = _demand(sample, renewals, context.as_of, ends, rng), len(usable) / len(sample)
+    total = simulated.planned + simulated.unplanned
 
     def likely_most(counts: Array) -> Array:
         # The mean grows with the number of parts, and the spread with its root.
@@ -38,21 +38,25 @@ def forecast_spares(context: RunContext, dated_parts: Path, model: GroupModel) -
 
     columns = {"month": months.start_time, "parts": len(usable), "parts_left_out": len(rows) - len(usable)}
     columns |= {
-        name: scale * each.mean(axis=0)
-        for name, each in {"planned": found.planned, "unplanned": found.unplanned, "expected": total}.items()
+        name: scale * counts.mean(axis=0)
+        for name, counts in {
+            "planned": simulated.planned,
+            "unplanned": simulated.unplanned,
+            "expected": total,
+        }.items()
     }
     counted = {
-        "planned_p95": found.planned,
-        "unplanned_p95": found.unplanned,
+        "planned_p95": simulated.planned,
+        "unplanned_p95": simulated.unplanned,
         "p95": total,
         "cumulative_p95": total.cumsum(axis=1),
     }
-    columns |= {name: np.ceil(likely_most(each) - 1e-9) for name, each in counted.items()}
+    columns |= {name: np.ceil(likely_most(counts) - 1e-9) for name, counts in counted.items()}
     if costs := model.group.costs(1.0):
         if usable.failure_cost.ne(costs.corrective_cost).any():  # it is set by asset
             costs = replace(costs, corrective_cost=float(usable.failure_cost.mean()))
         planned, unplanned = model.policy.renewal_costs(costs)
-        cost = planned * found.planned + unplanned * found.unplanned
+        cost = planned * simulated.planned + unplanned * simulated.unplanned
         columns |= {"expected_cost": scale * cost.mean(axis=0), "cost_p95": likely_most(cost)}
     if price := model.group.settings.part_cost:
         columns["parts_cost"] = price * columns["planned" if model.models.repairs else "expected"]
@@ -69,22 +73,22 @@ def _demand(
     """Parts that are busiest in the same quarter are simulated together, on a clock that runs with their season."""
     use = expected_use_of(rows, as_of)
     quarters = np.diff(use.spans_within(np.linspace(0, YEAR_DAYS, 5)))
-    season, found = np.where(use.seasonal, quarters.argmax(axis=1), -1), []
-    for each in np.unique(season):
-        alike, days = season == each, ends
-        if each >= 0:
+    season, demands = np.where(use.seasonal, quarters.argmax(axis=1), -1), []
+    for quarter in np.unique(season):
+        alike, days = season == quarter, ends
+        if quarter >= 0:
             # Never quite 0, so that work which is due now falls in the first month even if that is idle.
             days = np.maximum((use.spans_within(ends)[alike] / use.rate[alike, None]).mean(axis=0), 1e-9)
         parts = _in_service(rows[alike], use.rate[alike])
         if renewals:
-            found.append(demand(parts, renewals, days, rng))
+            demands.append(demand(parts, renewals, days, rng))
         else:
             rate, certainty = rows[alike][["repair_rate", "repair_certainty"]].to_numpy(float).T
-            found.append(repair_demand(rate * parts.pace, certainty, parts.due / parts.pace, days, rng))
-    trials = min(len(each.planned) for each in found)
+            demands.append(repair_demand(rate * parts.pace, certainty, parts.due / parts.pace, days, rng))
+    trials = min(len(seasonal.planned) for seasonal in demands)
     return Demand(
-        np.sum([each.planned[:trials] for each in found], axis=0),
-        np.sum([each.unplanned[:trials] for each in found], axis=0),
+        np.sum([seasonal.planned[:trials] for seasonal in demands], axis=0),
+        np.sum([seasonal.unplanned[:trials] for seasonal in demands], axis=0),
     )
 
 

@@ -45,12 +45,12 @@ def last_run(root: Path) -> LastRun | None:
 def concerns(root: Path, settings: Settings, run: LastRun | None, now: datetime) -> list[str]:
     """Each stands until it is mended, and only a count of days or hours in it changes meanwhile."""
     store = Store(root / "store")
-    found = stale_sources(settings, store.read(), now)
+    stale = stale_sources(settings, store.read(), now)
     if run is None:
-        return found
+        return stale
     hours = (now - run.started_at.replace(tzinfo=UTC)).total_seconds() / 3600
     if hours > settings.stale_after_hours:
-        found.append(
+        stale.append(
             f"The results are stale: {hours:.0f} hours old, against a limit of {settings.stale_after_hours:g}."
         )
-    return [*found, *run.faults, *run.refusals, *undelivered(store, run.run_id)]
+    return [*stale, *run.faults, *run.refusals, *undelivered(store, run.run_id)]
