@@ -13,14 +13,15 @@ learned by backward induction over simulated parts. g is then their cost over th
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import special
 
 from decisions.costs import Costs
 from decisions.policies.condition import ConditionPolicy, Step
 from decisions.policies.horizon import cheapest, safe_horizon
+from decisions.policies.induction import Choice, Induction
 from decisions.policies.kc import Kc
 from fitting.degradation.wear import Condition, SimulatedFleet, WearModel
 from fitting.forecast import Forecast
@@ -33,18 +34,13 @@ AGES, STEPS = 60, 600  # in the table, and at which a simulated part can be read
 _EARLY, _LATE = 0.003, 0.995  # the quantiles of a new part's life between which the table's ages lie close
 _LONGEST = 8  # median lives
 _YOUNG_AGES, _FIRST_CLOSE_AGE = np.linspace(0.1, 0.6, 6), 0.7  # as shares of the early quantile
-_SIMULATED_BEYOND, _LAST_CELL = 1.2, 1.1  # times the last age: how far parts run, and the last cell's life
+_SIMULATED_BEYOND = 1.2  # how far parts run, over the last age
 _ROUNDS = 3  # of finding g
 _FIRST_INSPECTIONS, _FIRST_SHARE_USED = 2, 0.8  # of a life, in the first guess at g
-_OVERSAMPLING, _LEAST_CHANCE = (
-    3,
-    0.2,
-)  # parts simulated for each one wanted, and the share kept of the commonest
+_OVERSAMPLING = 3  # parts simulated for each one wanted
+_LEAST_CHANCE = 0.2  # the share that is kept of the commonest lives
 _EARLIER_READINGS = np.array([0.45, 0.72])  # as shares of the age
 _NEARLY_FIRST = 0.9  # of the first inspection's age: no earlier reading is taken
-# V's regret is smoothed over near cells, shrunk to that over far ones, and that to a failure. Widths are in
-# cells, and weights in parts.
-_NEAR_WIDTH, _FAR_WIDTH, _FAR_WEIGHT, _FAILURE_WEIGHT = 0.8, 6, 2, 0.1
 _NEVER = Weibull(1.0, 1e100)
 
 
@@ -58,11 +54,6 @@ class Outlook:
     uptime: Array  # U
     wears_out: Array  # p: the chance of wearing out between each of those ages and the next
     spared: Array  # S: the chance of no sudden failure before each
-
-
-class Choice(NamedTuple):
-    inspect_at: Array  # (parts,) the index of the table's age, or -1 to replace
-    wait: Array  # (parts,) until then
 
 
 @storable
@@ -153,10 +144,15 @@ def learn(model: WearModel, costs: Costs, parts: int = 3000, seed: int = 0) -> L
     rate = (costs.preventive_cost + _FIRST_INSPECTIONS * costs.inspection_cost) / (
         _FIRST_SHARE_USED * new.forecast.mean()[0]
     )
+
+    def revisit(index: int) -> tuple[Array, Choice]:
+        alive, outlook = visits[index]
+        return alive, policy.choose(outlook, costs)
+
     for _ in range(_ROUNDS):
         policy = replace(policy, cost_rate=rate)
-        induction = _Induction.of(policy, costs, fleet.worn_out)
-        induction.fill(visits)
+        induction = Induction.of(policy.ages, policy.sudden, costs, fleet.worn_out)
+        induction.fill(policy.value, rate, revisit)
         choice = Choice(*(np.repeat(column, parts) for column in policy.choose(start, costs, unread=True)))
         cost, life = induction.follow(np.arange(parts), 0.0, choice)
         rate = float(weight @ cost / (weight @ life))
@@ -187,60 +183,3 @@ def _visit(
     )
     condition = model.condition(readings, model.track(readings, np.ones(len(alive), bool)), life, age)
     return alive, policy.outlook(condition, age)
-
-
-@dataclass(frozen=True)
-class _Induction:
-    """What each simulated part costs, and how long it runs, from an inspection at each age onwards."""
-
-    policy: Lookahead
-    costs: Costs
-    worn_out: Array  # (parts,) the true life, were there no sudden failures
-    cost: Array  # (ages, parts)
-    life: Array  # (ages, parts)
-
-    @classmethod
-    def of(cls, policy: Lookahead, costs: Costs, worn_out: Array) -> "_Induction":
-        return cls(policy, costs, worn_out, *np.zeros((2, len(policy.ages), len(worn_out))))
-
-    def fill(self, visits: list[tuple[Array, Outlook]]) -> None:
-        """Fill these tables and the policy's V, from the last age back."""
-        policy, ages, rate = self.policy, self.policy.ages, self.policy.cost_rate
-        cell = np.searchsorted(ages, self.worn_out) - 1
-        middles = np.r_[(ages[1:] + ages[:-1]) / 2, _LAST_CELL * ages[-1]]
-        for index in reversed(range(len(ages))):
-            (alive, outlook), age = visits[index], ages[index]
-            paid, ran = self.follow(alive, age, policy.choose(outlook, self.costs))
-            self.cost[index, alive], self.life[index, alive] = self.costs.inspection_cost + paid, ran
-            # Smooth the regret against a perfect replacement, which is nearly flat in the true life.
-            regret = self.cost[index, alive] - rate * (
-                ran - _running(policy.sudden, age, self.worn_out[alive])
-            )
-            smooth = self._smoothed(regret, cell[alive] - index, len(ages) - index)
-            policy.value[index:, index] = smooth - rate * _running(policy.sudden, age, middles[index:])
-
-    def follow(self, parts: Array, age: float, choice: Choice) -> tuple[Array, Array]:
-        """Each part's cost and life from `age` on, with sudden failure taken in expectation."""
-        sudden, (inspect_at, wait) = self.policy.sudden, choice
-        reaches = self.worn_out[parts] > age + wait
-        end = np.minimum(self.worn_out[parts], age + wait)
-        goes_on = reaches * np.exp(sudden.cumulative_hazard(age) - sudden.cumulative_hazard(end))
-        later = np.where(inspect_at < 0, self.costs.preventive_cost, self.cost[inspect_at, parts])
-        ran = _running(sudden, age, end) + goes_on * (inspect_at >= 0) * self.life[inspect_at, parts]
-        return goes_on * later + (1 - goes_on) * self.costs.corrective_cost, ran
-
-    def _smoothed(self, regret: Array, cell: Array, cells: int) -> Array:
-        sums = np.array([np.bincount(cell, weights, cells) * 1.0 for weights in (regret, None)])
-        (near, near_count), (far, far_count) = (
-            ndimage.gaussian_filter1d(sums, width, mode="constant") for width in (_NEAR_WIDTH, _FAR_WIDTH)
-        )
-        failure = self.costs.inspection_cost + self.costs.corrective_cost
-        usual = (far + _FAILURE_WEIGHT * failure) / (far_count + _FAILURE_WEIGHT)
-        return (near + _FAR_WEIGHT * usual) / (near_count + _FAR_WEIGHT)
-
-
-def _running(sudden: Weibull, age: float, end: Array) -> Array:
-    """Expected running time from `age` to `end`, by Simpson's rule."""
-    start = sudden.cumulative_hazard(age)
-    middle, last = (np.exp(start - sudden.cumulative_hazard(until)) for until in ((age + end) / 2, end))
-    return (end - age) * (1 + 4 * middle + last) / 6

@@ -9,81 +9,30 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import special
 
-from fitting.lifetime.aft import AftFit, Sample, average_hazard, fit_aft
+from fitting.lifetime.aft import AftFit, Sample, fit_aft
 from fitting.lifetime.choice import HALF_CHI_SQUARED_99
 from fitting.lifetime.competing_modes import fit_competing_modes
 from fitting.lifetime.covariates import SCORE_95, Covariates, Design, Effects
-from fitting.lifetime.families import LOG_SHAPE_SPREAD, USUAL_LOG_SHAPE, WEIBULL, LogNormalFamily
+from fitting.lifetime.families import LOG_SHAPE_SPREAD, USUAL_LOG_SHAPE, WEIBULL
 from fitting.lifetime.few_failures import ShapePosterior
 from fitting.lifetime.goodness import Goodness, goodness
 from fitting.lifetime.model import LifeFits, LifeModel
-from fitting.lifetime.search import CHANCE, ERA, FITTED, NEWER, SearchResult, eras, search, thinned, with_eras
+from fitting.lifetime.outlooks import outlook_by_family, outlook_of_newer
+from fitting.lifetime.rival import Rival
+from fitting.lifetime.search import CHANCE, ERA, FITTED, SearchResult, eras, search, thinned, with_eras
 from fitting.lifetime.tabulated import Tabulated
 from fitting.lifetime.weibull_fits import WeibullFits
-from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS
 from fitting.lifetime.weibull_pooled import evidence_of_assets
 from fitting.numerics.arrays import Array
 
 ASSET = "asset number"  # among a sample's covariates: from 0, or -1 for none
 LEAST_FAILURES = 3  # as for the plain fit
 FEW_FAILURES = 20  # tuned: from here on, a plain fit's uncertainty hardly moves a forecast
-FAILURES_TO_SPARE = (
-    100  # tuned: with so many of known age, those of unknown start are not worth their assumptions
-)
+# Tuned. With so many failures of known age, those of unknown start are not worth their assumptions.
+FAILURES_TO_SPARE = 100
 KNOWN_SHAPE_SPREAD = 1e-4  # of a prior that holds a stated shape in place
-LEAST_WEIGHT = 0.2  # tuned: of a second law, for it to count in forecasts
-EVEN_ODDS_SHORT = 1.3  # tuned by simulation: a change this far short of proof has a Bayes factor near 1
 OPEN_ERROR = 3.0  # tuned: a coefficient with this standard error, per standard deviation, is running off
 HALF_CHI_SQUARED_99_OF_TWO = 4.605  # derived
-
-
-@dataclass(frozen=True)
-class Rival:
-    """A candidate beyond the plain fits. The cumulative hazards of its `fits` add up to its own."""
-
-    method: str
-    fits: dict[str, AftFit]
-    goodness: Goodness
-    log_likelihood: float
-
-    @property
-    def status(self) -> str:
-        if not all(fit.maximum.converged for fit in self.fits.values()):
-            return "not_converged"
-        if any(fit.own[0] > np.log(SHAPE_LIMITS[1]) for fit in self.fits.values()):
-            return "shape_unbounded"
-        return "poor_fit" if self.goodness.is_poor else "ok"
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return {
-            f"{mode} {name}".strip(): float(value)
-            for mode, fit in self.fits.items()
-            for name, value in fit.parameters.items()
-        }
-
-    @property
-    def typical_age(self) -> float:
-        return float(np.exp(np.clip(min(fit.log_scale for fit in self.fits.values()), -300, 300)))
-
-    def cumulative_hazard(self, age: Array) -> Array:
-        return np.sum([fit.cumulative_hazard(age) for fit in self.fits.values()], axis=0)
-
-    def predictive_hazard(self, age: Array) -> Array:
-        return np.sum([fit.predictive_hazard(age) for fit in self.fits.values()], axis=0)
-
-    def as_weibull(self) -> WeibullFits | None:
-        """With Wald's bounds, for the typical part."""
-        fit, *others = self.fits.values()
-        if others or fit.family is not WEIBULL:
-            return None
-        columns = {"location": 0.0, "log_likelihood": self.log_likelihood, "distance": self.goodness.distance}
-        for name, value, error in zip(
-            ("shape", "scale"), fit.maximum.values, fit.maximum.errors, strict=False
-        ):
-            for suffix, side in ("", 0), ("_lower", -1), ("_upper", 1):
-                columns[name + suffix] = np.exp(np.minimum(value + side * SCORE_95 * error, 700))
-        return WeibullFits.blank(1, self.status).fill(np.array([True]), **columns)
 
 
 @dataclass(frozen=True)
@@ -92,9 +41,7 @@ class ClassLaw:
     law: LifeModel | None = None  # of the typical part
     wears_out: bool = False
     outlook: Tabulated | None = None  # what forecasts go by instead, where the family is in doubt
-    newer_outlook: tuple[float, Tabulated] | None = (
-        None  # likewise from a day on, where a change is suspected
-    )
+    newer_outlook: tuple[float, Tabulated] | None = None  # likewise from the day of a suspected change
     goodness: Goodness = field(default_factory=Goodness)  # of the plain fit
     rivals: dict[str, Rival] = field(default_factory=dict)
     effects: Effects | None = None  # those in use
@@ -102,6 +49,10 @@ class ClassLaw:
     changed_on: float | None = None
     at_birth: float = 0.0  # -log of the share that outlasts age 0
     unknown_starts: float | None = None  # the failures of unknown age that count, if such lives do
+
+    @property
+    def reported_effects(self) -> Effects | None:
+        return self.effects or self.weibull_effects
 
     def factors(self, covariates: Covariates, lives: int) -> tuple[Array, Array]:
         """As `Effects.of`."""
@@ -227,7 +178,7 @@ def _against_rivals(
     for method in order:
         if not method and chosen.method:
             plainly = searched.best is searched.weibull and not names
-            return _with_newer_outlook(_with_outlook(chosen, searched), searched) if plainly else chosen
+            return _with_outlooks(chosen, searched) if plainly else chosen
         if method and rivals[method].status == "ok":
             effects = rivals[method].fits.get("", best).effects
             # Most classes never change, so a change that is only just proven is as likely to be chance.
@@ -252,46 +203,13 @@ def _plain_score(sample: Sample, plain: LifeFits, method: str) -> float:
     return score + max(evidence_of_assets(sample.lives, sample.covariates[ASSET], plain.law(0)), 0)
 
 
-def _with_outlook(chosen: ClassLaw, searched: SearchResult) -> ClassLaw:
-    """Laws that agree on the ages seen may differ widely beyond them, where much of a forecast lies.
-
-    So where the log-normal fits about as well as the plain Weibull, forecasts weigh both by their likelihoods.
-    """
-    other = searched.families.get(LogNormalFamily.name)
-    if chosen.method != "mle" or other is None or not other.maximum.converged:
+def _with_outlooks(chosen: ClassLaw, searched: SearchResult) -> ClassLaw:
+    if chosen.method != "mle":
         return chosen
-    weight = special.expit(other.maximum.log_likelihood - searched.weibull.maximum.log_likelihood)
-    if weight < LEAST_WEIGHT:
-        return chosen
-
-    def hazard(age: Array) -> Array:
-        both = np.array([fit.predictive_hazard(age) for fit in (searched.weibull, other)])
-        return average_hazard(both, np.array([1 - weight, weight]))
-
-    return replace(
-        chosen, outlook=Tabulated.of(hazard, np.exp(other.log_scale), chosen.wears_out, chosen.at_birth)
-    )
-
-
-def _with_newer_outlook(chosen: ClassLaw, searched: SearchResult) -> ClassLaw:
-    """Proof of a longer life comes slowly, as failures that do not happen. Until then, forecasts allow for both."""
-    change = searched.suspected
-    if chosen.method != "mle" or change is None or change.changed_on is None:
-        return chosen
-    weight = special.expit(change.score - searched.score + EVEN_ODDS_SHORT)
-    if weight < LEAST_WEIGHT:
-        return chosen
-    unchanged, fit = chosen.outlook or chosen.law, change.best
-    assert unchanged
-    changed = Tabulated.of(fit.predictive_hazard, np.exp(fit.log_scale), chosen.wears_out, blurred=True)
-    changed = changed.scaled(*fit.effects.of({ERA: np.array([NEWER])}, 1))
-
-    def hazard(age: Array) -> Array:
-        both = np.array([unchanged.cumulative_hazard(age) - chosen.at_birth, changed.cumulative_hazard(age)])
-        return average_hazard(both, np.array([1 - weight, weight]))
-
-    law = Tabulated.of(hazard, np.exp(fit.log_scale), chosen.wears_out, chosen.at_birth)
-    return replace(chosen, newer_outlook=(change.changed_on, law))
+    assert chosen.law
+    outlook = outlook_by_family(searched, chosen.wears_out, chosen.at_birth)
+    newer = outlook_of_newer(searched, outlook or chosen.law, chosen.wears_out, chosen.at_birth)
+    return replace(chosen, outlook=outlook, newer_outlook=newer)
 
 
 def _by_rival(chosen: ClassLaw, rival: Rival, effects: Effects | None) -> ClassLaw:

@@ -1,10 +1,7 @@
-"""Choose one class's law from its rows, and publish the candidates. The night and `wearline fit` share this."""
+"""Choose one class's law from its lives. The night and `wearline fit` share this."""
 
-import json
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,23 +10,14 @@ from decisions.age_replacement import ClassLife, LifeRecord
 from fitting.forecast import Forecast
 from fitting.lifetime.aft import Sample
 from fitting.lifetime.class_law import ClassLaw, choose_law
-from fitting.lifetime.covariates import Covariates, Design, Effects
-from fitting.lifetime.lives import Lives
+from fitting.lifetime.covariates import Covariates
 from fitting.lifetime.model import LifeFits, LifeModel
-from fitting.lifetime.search import ERA, NEWER, OLDER
 from fitting.lifetime.tabulated import Tabulated
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.numerics.arrays import Array, Real
 from pipelines.lives.attributes import CovariateColumns
 from pipelines.lives.fleet import LifeTables
-from pipelines.wording import figure
-
-_WHY_UNUSED = {
-    "missing": "no life has a value for it. Check its spelling against the headers of the assets or lives files",
-    "constant": "it is the same for every life",
-    "collinear": "it says nothing that the covariates before it do not",
-}
 
 
 @dataclass(frozen=True)
@@ -102,21 +90,6 @@ def covariates_of(tables: LifeTables, lives: pd.DataFrame, columns: CovariateCol
     return columns.read(cells, lives.started_on.where(lives.start_known))
 
 
-def as_lives(rows: pd.DataFrame, group: Real, groups: int) -> Lives:
-    age, failed, count, entry, upper = (
-        rows[name].to_numpy() for name in ("watched_age", "failed", "count", "entry_age", "age_upper")
-    )
-    return Lives.of(
-        age, failed, count=count, entry=entry, upper=upper, group=np.asarray(group), groups=groups
-    )
-
-
-def as_sample(rows: pd.DataFrame) -> Sample:
-    """All in one group, and as yet without covariates."""
-    mode = rows.failure_mode.where(rows.failed).to_numpy(object, na_value="")
-    return Sample(as_lives(rows, 0, 1), ~rows.start_known.to_numpy(bool), mode, {})
-
-
 def fit_class(
     sample: Sample, planned: Array, named: list[str], plain: LifeFits, method: str, *, try_rivals: bool = True
 ) -> LifeLaw:
@@ -139,36 +112,6 @@ def fit_class(
     return LifeLaw(plain, chosen, failures, record, earliest=earliest)
 
 
-def model_rows(law: LifeLaw, plain_method: str) -> list[dict[str, Any]]:
-    """For `life_models`: the plain fit, and each rival that was tried."""
-    chosen, plain = law.chosen, law.fit
-    rows: list[dict[str, Any]] = [
-        {"method": plain_method, "status": "poor_fit" if chosen.goodness.is_poor else plain.status[0]}
-        | {"parameters": as_json(plain.law(0).parameters()), "log_likelihood": plain.log_likelihood[0]}
-        | vars(chosen.goodness)
-    ]
-    rows += [
-        {"method": method, "status": rival.status, "parameters": as_json(rival.parameters)}
-        | {"log_likelihood": rival.log_likelihood}
-        | vars(rival.goodness)
-        for method, rival in chosen.rivals.items()
-    ]
-    for row in rows:
-        left_out = (chosen.unknown_starts or 0) * (row is rows[0])
-        row |= {"used": row["method"] == chosen.method, "failures": int(law.failures - left_out)}
-        if row["used"] and chosen.law:
-            row |= figures_of(law) | {"zero_age_share": -np.expm1(-chosen.at_birth)}
-            row |= {"changed_on": law.changed_on and pd.Timestamp(law.changed_on)}
-    return rows
-
-
-def figures_of(law: LifeLaw) -> dict[str, float]:
-    """At the estimates, so that they can be checked against the parameters."""
-    fitted = fitted_law(law)
-    b10, median = (float(fitted.quantile(share)) for share in (0.1, 0.5))
-    return {"b10": b10, "median_life": median, "mean_life": float(fitted.mean())}
-
-
 def fitted_law(law: LifeLaw) -> LifeModel:
     """The typical part's law at the estimates, without their uncertainty."""
     at_birth, plain = law.chosen.at_birth, law.fit.law(0)
@@ -179,80 +122,3 @@ def fitted_law(law: LifeLaw) -> LifeModel:
         if at_birth
         else plain
     )
-
-
-def as_json(parameters: Mapping[str, Real]) -> str:
-    return json.dumps(
-        {name: float(f"{value:.7g}") for name, value in parameters.items() if np.isfinite(value)}
-    )
-
-
-def rival_weibulls(law: LifeLaw) -> list[dict[str, Any]]:
-    """The rows that rivals add to `weibull_fits`."""
-    fits = {method: rival.as_weibull() for method, rival in law.chosen.rivals.items()}
-    return [
-        {name: column[0] for name, column in vars(fit).items()}
-        | {"method": method, "used": method == law.method, "failures": law.failures}
-        for method, fit in fits.items()
-        if fit
-    ]
-
-
-def effect_rows(law: LifeLaw) -> list[dict[str, Any]]:
-    """For `covariate_effects`: those in use, or failing that the Weibull regression's."""
-    effects = law.chosen.effects or law.chosen.weibull_effects
-    method = law.method if law.chosen.effects else "aft"
-    about = {"method": method, "used": law.chosen.effects is not None}
-    if effects is None:
-        return []
-    levels = {OLDER: f"before {law.changed_on}", NEWER: f"from {law.changed_on}"} if law.changed_on else {}
-    return [
-        row
-        | about
-        | ({"level": levels.get(str(row["level"]), row["level"])} if row["covariate"] == ERA else {})
-        for row in effects.rows()
-    ]
-
-
-def covariate_findings(
-    named: list[str], effects: Effects | None, covariates: Covariates
-) -> list[dict[str, Any]]:
-    """For `data_quality`: each covariate that could not be used, or that some lives lack."""
-    design = effects.design if effects else Design()
-    findings: list[dict[str, Any]] = []
-    for name in dict.fromkeys(
-        [*named, *(term.covariate for term in design.columns if term.covariate != ERA)]
-    ):
-        terms = [term for term in design.terms if term.covariate == name]
-        if not any(term.has_column for term in terms):
-            why = next((_WHY_UNUSED[term.status] for term in terms if term.status in _WHY_UNUSED), None)
-            detail = f"The covariate '{name}' cannot be used: {why or 'too few failures are on record'}."
-            findings.append({"problem": "covariate_unused", "detail": detail, "effect": "It is left out."})
-        elif lacking := int(design.unknown(name, covariates[name]).sum()):
-            detail = f"Some lives have no value of the covariate '{name}', or one that is unreadable or too rare to fit."
-            effect = "They are taken to be typical of their class in that respect."
-            findings.append(
-                {"problem": "covariate_missing", "detail": detail, "effect": effect, "records": lacking}
-            )
-    return findings
-
-
-def change_ratio(law: LifeLaw) -> float | None:
-    """How many times as long the newer parts last."""
-    if law.changed_on is None or law.chosen.effects is None:
-        return None
-    by_era = {row["level"]: row["life_ratio"] for row in law.chosen.effects.rows() if row["covariate"] == ERA}
-    return by_era[NEWER] / by_era[OLDER]
-
-
-def change_findings(law: LifeLaw) -> list[dict[str, Any]]:
-    if (ratio := change_ratio(law)) is None:
-        return []
-    detail = f"Parts fitted since about {law.changed_on} last {figure(float(f'{ratio:.2g}'))} times as long as earlier ones. Has the design, supplier or duty changed?"
-    return [
-        {
-            "problem": "life_changed",
-            "detail": detail,
-            "effect": "Each part is forecast by when it was fitted.",
-        }
-    ]

@@ -1,69 +1,17 @@
-"""Recurrent models for the groups whose assets are repaired rather than renewed."""
-
-from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import Any
+"""Each life's record of repairs, as a recurrent model is fitted on it and forecasts from it."""
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from decisions.policies import policy_class
-from decisions.policies.base import ClassRepairs
-from decisions.policies.repair_or_replace import RepairOrReplace
 from fitting.lifetime.covariates import Covariates
-from fitting.lifetime.experience import TRUSTED_BEYOND, age_reached
-from fitting.lifetime.search import CHANCE, SITE
 from fitting.numerics.arrays import Array
 from fitting.repairable.recurrent import (
-    LEAST_EVENTS,
     SILENT_CHANCE,
-    RecurrentFit,
     RepairOutlook,
     RepairRecords,
-    fit_recurrent,
-    fit_together,
 )
-from pipelines.context import RunContext
-from pipelines.faults import FIT_FAILED, Fault
-from pipelines.fit.class_laws import LifeLaw, as_json, covariate_findings
-from pipelines.fit.plans import ESTIMATORS
-from pipelines.handles import NO_ROWS, Rows
-from pipelines.lives.attributes import CovariateColumns, covariate_names
-from pipelines.lives.fleet import LifeTables, Tally
-from pipelines.lives.groups import Group
-from pipelines.wording import counted, figure
 
-REPAIRS_A_FAILURE = 2  # tuned: with no more than this, a class that has a life law keeps it
 SILENT_DAYS = 730  # tuned: no shorter silence is pointed out
-COLUMNS = ["life_id", "asset_id", "watched_age", "entry_age", "ended_by", "start_known", "before_records"]
-COLUMNS += ["origin", "seen_for", "usage_rate"]
-
-
-@dataclass(frozen=True)
-class RepairModel:
-    repairs: ClassRepairs
-    columns: CovariateColumns
-
-
-@dataclass(frozen=True)
-class FittedRepairs:
-    by_group: dict[int, RepairModel | Fault] = field(default_factory=dict)
-    life_models: Rows = NO_ROWS
-    covariate_effects: Rows = NO_ROWS
-    data_quality: Rows = NO_ROWS
-
-
-@dataclass(frozen=True)
-class _History:
-    group: Group
-    lives: pd.DataFrame
-    columns: CovariateColumns
-    records: RepairRecords
-
-    @property
-    def named(self) -> list[str]:
-        return covariate_names(self.group.settings.covariates)
 
 
 def _watched(lives: pd.DataFrame) -> tuple[Array, Array]:
@@ -106,141 +54,3 @@ def may_be_gone(outlook: RepairOutlook, lives: pd.DataFrame) -> Array:
     return (outlook.silence_chance < SILENT_CHANCE) & (
         outlook.silence >= SILENT_DAYS * lives.usage_rate.to_numpy(float)
     )
-
-
-def repaired_groups(
-    groups: list[Group], laws: dict[int, LifeLaw | Fault], tallies: dict[int, Tally]
-) -> list[list[Group]]:
-    """Those that may need a recurrent model, in sets that can borrow from each other."""
-    alike: dict[tuple, list[Group]] = defaultdict(list)
-    for group in groups:
-        alike[group.component, group.unit].append(group)
-
-    def is_open(group: Group) -> bool:
-        law = laws[group.id]
-        stated = policy_class(group.settings.policy) in ESTIMATORS or group.settings.prior_life
-        return isinstance(law, LifeLaw) and (_is_asked(group) or not (stated or group.indicators))
-
-    sets = []
-    for members in alike.values():
-        repaired = [group for group in members if is_open(group) and (group.repairs or _is_asked(group))]
-        # A class with no event at all is taken to be repaired only where no class like it is seen to be renewed.
-        others = [group for group in members if group not in repaired]
-        if not any(
-            group.indicators or (group.id in tallies and tallies[group.id].failures) for group in others
-        ):
-            repaired += [group for group in others if is_open(group) and len(repaired) > 1]
-        sets += [repaired] * bool(repaired)
-    return sets
-
-
-def _is_asked(group: Group) -> bool:
-    return group.settings.policy == RepairOrReplace.name
-
-
-def fit_repairs(
-    context: RunContext, tables: LifeTables, groups: list[Group], with_law: set[int]
-) -> FittedRepairs:
-    """Of groups that can borrow from each other. Those in `with_law` have a life law that can be trusted."""
-    models: dict[int, RepairModel | Fault] = {}
-    histories: list[_History] = []
-    frames: dict[str, list[dict[str, Any]]] = defaultdict(list)
-
-    def contain(error: Exception, group: Group) -> None:
-        models[group.id] = Fault.contain(error, FIT_FAILED, group.label, "its repairs could not be fitted")
-
-    for group in groups:
-        try:
-            history = _history(tables, group)
-            renewed = group.id in with_law and not _is_asked(group) and _is_mostly_renewed(history)
-            histories += [history] * (
-                not renewed and bool((history.records.age > history.records.entry).any())
-            )
-        except Exception as error:
-            contain(error, group)
-    others = _together(histories)
-    for history in histories:
-        try:
-            if fit := _fit(history, others):
-                models[history.group.id] = RepairModel(
-                    ClassRepairs(fit, _trusted_age(history.records)), history.columns
-                )
-                for name, rows in _published(history, fit).items():
-                    frames[name] += [history.group.names | row for row in rows]
-        except Exception as error:
-            contain(error, history.group)
-    written = {
-        name: context.write(f"repairs-{name}{groups[0].id}", pd.DataFrame(rows))
-        for name, rows in frames.items()
-    }
-    return FittedRepairs(models, **written)
-
-
-def _history(tables: LifeTables, group: Group) -> _History:
-    lives = tables.lives.read(group.lives, columns=COLUMNS)
-    lives = lives[lives.origin.eq("events") & ~lives.before_records]
-    cells = tables.attributes_of(group.lives, covariate_names([*group.settings.covariates, SITE])).loc[
-        lives.life_id
-    ]
-    columns = CovariateColumns.of(cells)
-    return _History(
-        group, lives, columns, repair_records(lives, tables.work_done.read(group.lives), columns.read(cells))
-    )
-
-
-def _is_mostly_renewed(history: _History) -> bool:
-    failures = history.lives.ended_by.eq("failure").sum()
-    return bool(
-        history.records.events.sum() - failures <= max(REPAIRS_A_FAILURE * failures, LEAST_EVENTS - 1)
-    )
-
-
-def _trusted_age(records: RepairRecords) -> float:
-    return TRUSTED_BEYOND * age_reached(records.age)
-
-
-def _together(histories: list[_History]) -> RecurrentFit | None:
-    if len(histories) < 2 or sum(history.records.events.sum() for history in histories) < LEAST_EVENTS:
-        return None
-    shared = [
-        name for name in histories[0].named if all(history.columns.marks.get(name) for history in histories)
-    ]
-    fit = fit_together([history.records for history in histories], shared)
-    return fit if fit.maximum.converged else None
-
-
-def _fit(history: _History, others: RecurrentFit | None) -> RecurrentFit | None:
-    records, named = history.records, history.named
-    if others is None and records.events.sum() < LEAST_EVENTS:
-        return None
-    fit = fit_recurrent(records, records.design(named), others)
-    design = records.design(covariate_names([*named, SITE]))
-    if (added := len(design.columns) - len(fit.design.columns)) > 0 and not fit.borrowed:
-        by_site = fit_recurrent(records, design, others)
-        gain = by_site.maximum.log_likelihood - fit.maximum.log_likelihood
-        fit = by_site if by_site.maximum.converged and 2 * gain > special.chdtri(added, CHANCE) else fit
-    return fit if fit.maximum.converged else None
-
-
-def _published(history: _History, fit: RecurrentFit) -> dict[str, list[dict[str, Any]]]:
-    about = {"method": "recurrent", "used": True}
-    model = {"status": "borrowed" if fit.borrowed else "ok", "parameters": as_json(fit.parameters)}
-    counts = {"failures": int(fit.events), "log_likelihood": fit.maximum.log_likelihood}
-    findings = covariate_findings(history.named, fit.effects, history.records.covariates)
-    outlook, lives = fit.outlook(history.records), history.lives
-    for at in np.flatnonzero(may_be_gone(outlook, lives) & lives.ended_by.isna().to_numpy()):
-        detail = f"It has had no repair for {figure(outlook.silence[at])} {history.group.unit}, after {counted(outlook.events[at], 'repair')}. If it has been replaced or retired, log that."
-        effect = "It is still forecast as in service, but is reviewed rather than replaced."
-        findings.append(
-            {
-                "problem": "silent_asset",
-                "asset_id": lives.asset_id.iloc[at],
-                "detail": detail,
-                "effect": effect,
-            }
-        )
-    return {
-        "life_models": [about | model | counts],
-        "covariate_effects": [row | about for row in fit.effects.rows()],
-        "data_quality": findings,
-    }

@@ -14,12 +14,13 @@ from fitting.lifetime.class_law import ClassLaw
 from pipelines.context import RunContext
 from pipelines.faults import FIT_FAILED, Fault
 from pipelines.fit import wear_tables
-from pipelines.fit.class_laws import LifeLaw, model_rows
+from pipelines.fit.class_laws import LifeLaw
+from pipelines.fit.law_tables import model_rows
 from pipelines.fit.life_models import FittedLaws, fit_life_models
 from pipelines.fit.plans import ESTIMATORS
 from pipelines.fit.plans.plan import plan_tables
 from pipelines.fit.plans.systems import SystemMember, solve_systems
-from pipelines.fit.repairs import RepairModel, fit_repairs, repaired_groups
+from pipelines.fit.repair_models import RepairModel, fit_repairs, repaired_groups
 from pipelines.fit.results import FitTables, Fitted, GroupModel, fault_row
 from pipelines.fit.reuse import Reuse, monitoring_of, reuse_for
 from pipelines.fit.wear import Monitoring
@@ -80,11 +81,9 @@ def fit_models(context: RunContext, runner: Runner, stored: Manifest, lives: Fle
     by_batch = runner.parallel_map(fit_groups, [(context, lives.tables, batch) for batch in batches])
     fits = sorted((fit for batch in by_batch for fit in batch), key=lambda fit: fit.model.group.id)
     models = {fit.model.group.id: fit.model for fit in fits}
-    tables = FitTables.joined([FitTables(weibull_fits=laws.weibull_fits), *(fit.tables for fit in fits)])
-    for each in laws, *by_kind:
-        tables += FitTables(
-            **{name: getattr(each, name) for name in ("life_models", "covariate_effects", "data_quality")}
-        )
+    tables = FitTables.joined(
+        [laws.tables, *(fit.tables for fit in fits), *(kind.tables for kind in by_kind)]
+    )
     members = [fit.in_system for fit in fits if fit.in_system]
     system_parts = NO_ROWS
     try:
