@@ -25,7 +25,7 @@ class RunContext:
     latest: bool = False  # the as-of date is still to be read from the logs
     study: Study | None = None
     looks_back: bool = False  # asked for a day before the one that the stored jobs are for
-    planner_files: bool = True  # whether to write out/
+    planner_files: bool = True  # False where only the tables are read: no out/, messages or column comments
 
     def on(self, as_of: date) -> "RunContext":
         return replace(self, as_of=as_of, latest=False)

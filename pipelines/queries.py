@@ -1,6 +1,7 @@
 """Open DuckDB in the way that every stage needs, and run the named SQL files."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,10 @@ import duckdb
 Database = duckdb.DuckDBPyConnection
 Row = dict[str, Any]
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_PARSED: dict[str, list[duckdb.Statement]] = {}  # by file, since a backtest runs each many times
 
 
+@cache
 def packaged(name: str) -> Path:
     """A data folder: inside the package when installed, and beside it in a checkout."""
     inside = Path(__file__).parent / "_data" / name
@@ -31,7 +34,10 @@ def connect(path: Path | None = None, *, spill: Path | None = None, memory_mb: i
 
 def run(database: Database, *names: str) -> Database:
     for name in names:
-        database.execute(statement(name))
+        if name not in _PARSED:
+            _PARSED[name] = database.extract_statements(statement(name))
+        for parsed in _PARSED[name]:
+            database.execute(parsed)
     return database
 
 

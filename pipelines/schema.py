@@ -59,13 +59,18 @@ def describe(name: str) -> Described:
 
 
 def create(database: Database, name: str) -> None:
-    table = describe(name)
-    comments = [f"comment on table published.{name} is {literal(table.comment)};"]
-    comments += [
-        f'comment on column published.{name}."{column}" is {literal(text)};'
-        for column, _, text in table.columns
-    ]
-    queries.run(database, f"published/{name}").execute("".join(comments))
+    queries.run(database, f"published/{name}")
+
+
+def comment_on_tables(database: Database) -> None:
+    comments = []
+    for table in map(describe, TABLES):
+        comments.append(f"comment on table published.{table.name} is {literal(table.comment)};")
+        comments += [
+            f'comment on column published.{table.name}."{column}" is {literal(text)};'
+            for column, _, text in table.columns
+        ]
+    database.execute("".join(comments))
 
 
 def declare_shape(database: Database, name: str, like: str) -> None:

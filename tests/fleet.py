@@ -4,24 +4,31 @@ import os
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from itertools import count
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 
-from pipelines import schema
+from pipelines import queries, schema
 from pipelines.flows import run_night
 from pipelines.ingest.stage import ingest
 from pipelines.lives.stage import build_lives
 from pipelines.publish.database import Tonight, publishing
-from pipelines.publish.results import open_results
 from pipelines.runner import IN_PROCESS
 from pipelines.workspace import opened
 
 COSTS = "[defaults]\npreventive_cost = 500\ncorrective_cost = 2500\ninspection_cost = 50\n"
 SKIP_RUNS = False  # under --quick
 _clock = count(1_700_000_000, 60)
+
+
+@cache
+def _reader():
+    """One for all queries, since starting DuckDB takes longer than most of them."""
+    return duckdb.connect(config=queries.OFFLINE | {"enable_external_file_cache": False})
 
 
 class Fleet:
@@ -75,8 +82,18 @@ class Fleet:
                     schema.create(database, name)
         return self
 
+    @contextmanager
+    def _results(self):
+        path = queries.literal(self._read or self.root / "wearline.duckdb")
+        with _reader().cursor() as database:
+            database.execute(f"attach {path} as wearline (read_only); use wearline")
+            try:
+                yield database
+            finally:
+                database.execute("use memory; detach wearline")
+
     def rows(self, query):
-        with open_results(self._read or self.root / "wearline.duckdb") as database:
+        with self._results() as database:
             return database.execute(query).fetchall()
 
     def one(self, query):
@@ -84,7 +101,7 @@ class Fleet:
         return row[0] if len(row) == 1 else row
 
     def table(self, name):
-        with open_results(self._read or self.root / "wearline.duckdb") as database:
+        with self._results() as database:
             return database.execute(f"from {name}").df()
 
 

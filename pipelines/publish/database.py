@@ -53,6 +53,8 @@ def build_database(context: RunContext, tonight: Tonight) -> tuple[Path, Manifes
             schema.create(database, name)
         ledger.record(database, context, replace(tonight.intake, manifest=manifest), decided)
         schema.create(database, "runs")
+        if context.planner_files:
+            schema.comment_on_tables(database)
         schema.create_views(database)
         compact(database, context.store, manifest, context.settings)
     return target, manifest
