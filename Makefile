@@ -3,6 +3,9 @@ BIN := .venv/bin
 # The install compiles nothing, so without cached bytecode every process would compile Prefect again.
 unexport PYTHONDONTWRITEBYTECODE
 
+# On a few rows, DuckDB and NumPy spend a fifth of their time in glibc's allocator. Other systems ignore this.
+test quick: export GLIBC_TUNABLES = glibc.malloc.tcache_count=20000:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456
+
 .PHONY: demo test quick lint tables
 
 demo: .venv/installed
@@ -10,10 +13,10 @@ demo: .venv/installed
 
 # One worker more than two cores, since some tests only wait for a server.
 test: .venv/installed
-	$(BIN)/pytest -q -n 3 --dist loadgroup
+	$(BIN)/pytest -q -n 3 --dist loadgroup --no-loadscope-reorder
 
 quick: .venv/installed
-	$(BIN)/pytest -q -n 2 --quick
+	$(BIN)/pytest -q -n 2 --dist loadgroup --quick
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -24,7 +24,7 @@ class Rows:
         if not (filled := [frame for frame in frames if len(frame)]):
             return cls()
         whole = pd.concat(filled, ignore_index=True) if len(filled) > 1 else filled[0]
-        table = pa.Table.from_pandas(whole, preserve_index=False, nthreads=1).replace_schema_metadata()
+        table = pa.table({str(name): pa.array(column) for name, column in whole.items()})
         pq.write_table(table, path, compression="none", use_dictionary=False, write_statistics=False)
         return cls((path,))
 

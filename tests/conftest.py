@@ -2,6 +2,7 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import gc
 import shutil
 
 import fleet
@@ -24,6 +25,21 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     config.addinivalue_line("markers", "whole_run: runs a night other than through `Fleet`")
     fleet.SKIP_RUNS = config.getoption("--quick")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A module's fixtures are made by one worker, and the longest tests begin first so that none is left to the end."""
+    for item in items:
+        definitions = item._fixtureinfo.name2fixturedefs.values()
+        shares = any(fixture.scope == "module" for fixtures in definitions for fixture in fixtures)
+        if shares and not item.get_closest_marker("whole_run"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+    items.sort(key=lambda item: not item.get_closest_marker("whole_run"))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every collection would walk all that has been imported
 
 
 def pytest_runtest_setup(item):

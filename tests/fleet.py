@@ -65,6 +65,8 @@ class Fleet:
     @contextmanager
     def lives(self, as_of=None):
         """The first two stages alone. Nothing is stored."""
+        if SKIP_RUNS:
+            pytest.skip("it reads a whole workspace")
         with opened(self.root, as_of and date.fromisoformat(as_of)) as context:
             lives = build_lives(context, IN_PROCESS, ingest(context, IN_PROCESS).manifest)
             yield context.on(lives.as_of), lives

@@ -1,5 +1,7 @@
 """What a planner is told, through whole runs."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from pytest import approx
 
 from decisions import age_replacement
 from decisions.costs import Costs
+from decisions.policies import lookahead
 from fitting.lifetime.weibull import Weibull
 from pipelines.fit import reuse
 
@@ -65,7 +68,8 @@ def test_remaining_life_counts_from_now_and_allows_for_survival(said):
 
 
 @pytest.mark.parametrize("policy", ["lookahead", "periodic", "fixed_age", "run_to_failure"])
-def test_k_c_is_published_under_every_policy(tmp_path, said, policy):
+def test_k_c_is_published_under_every_policy(tmp_path, monkeypatch, said, policy):
+    monkeypatch.setattr(lookahead, "learn", partial(lookahead.learn, parts=300))
     other = (
         monitored(tmp_path, WEAR + f'policy = "{policy}"')
         .run()

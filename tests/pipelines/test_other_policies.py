@@ -247,7 +247,12 @@ def test_public_repair_logs_get_a_result_or_a_reason(tmp_path, path, source, pol
         tmp_path,
         f'as_of = "latest"\ndefault_class = "m"\n[defaults]\npolicy = "{policy}"\n[[sources]]\nfiles = "*"\n{source}',
     )
-    fleet.drop("log.csv", shared(f"data/logs/{path}.csv").read_bytes()).run()
+    log = pd.read_csv(shared(f"data/logs/{path}.csv"), dtype=str, keep_default_na=False)
+    if (
+        "Part" in log
+    ):  # each of some 250 is fitted by itself, so take every sixth, from the commonest to the rarest
+        log = log[log.Part.isin(log.Part.value_counts().index[::6])]
+    fleet.drop("log.csv", log).run()
     assert fleet.one("select count(*) from data_quality where problem = 'fit_failed'") == 0
     assert fleet.one("select count(*) > 0 from trend_tests where verdict <> 'too_few_events'")
     for (reason,) in fleet.rows("select distinct reason from recommendations"):

@@ -124,27 +124,35 @@ def test_every_raw_excavator_order_is_accounted_for(tmp_path):
     assert fleet.one("select count(*) from data_quality where problem = 'negative_cost'")
 
 
-@pytest.mark.parametrize(
-    ("name", "source", "shape", "scale"),
-    [
-        ("bearingcage", 'columns = { age = "hours" }', 2.035319, 11792.178),
-        ("fan", 'columns = { age = "hours" }', 1.058446, 26296.8),
-        ("shockabsorber", 'columns = { age = "miles" }', 3.16047, 27718.7),
-        ("power_transformer", 'columns = { age = "time" }', 3.465974, 81.4432),
-        ("lzbearing", 'columns = { age = "megacycles" }\nvalues.status = "failure"', 2.10185, 81.8746),
-        ("turbine", 'columns = { age = "hours" }', 2.17578, 46.7772),
-        ("heatexchanger", 'columns = { age = "lower" }', 1.34552, 23.6199),
-        (
-            "deviceg",
-            'columns = { age = "kilocycles", status = "mode", failure_mode = "mode" }\nstatus_words = { Surge = "failure", Wearout = "failure" }',
-            0.92679,
-            242.59,
-        ),
-    ],
-)
-def test_life_tables_give_their_published_fits(tmp_path, name, source, shape, scale):
-    fleet = loaded(
-        tmp_path, f'[[sources]]\nfiles = "*"\n{source}', f"lives/{name}.csv", top='default_class = "part"'
+# Each table's settings, and its published shape and scale.
+LIFE_TABLES = {
+    "bearingcage": ('columns = { age = "hours" }', 2.035319, 11792.178),
+    "fan": ('columns = { age = "hours" }', 1.058446, 26296.8),
+    "shockabsorber": ('columns = { age = "miles" }', 3.16047, 27718.7),
+    "power_transformer": ('columns = { age = "time" }', 3.465974, 81.4432),
+    "lzbearing": ('columns = { age = "megacycles" }\nvalues.status = "failure"', 2.10185, 81.8746),
+    "turbine": ('columns = { age = "hours" }', 2.17578, 46.7772),
+    "heatexchanger": ('columns = { age = "lower" }', 1.34552, 23.6199),
+    "deviceg": (
+        'columns = { age = "kilocycles", status = "mode", failure_mode = "mode" }\nstatus_words = { Surge = "failure", Wearout = "failure" }',
+        0.92679,
+        242.59,
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def life_tables(tmp_path_factory):
+    sources = "".join(
+        f'[[sources]]\nfiles = "{name}.csv"\nvalues.asset_class = "{name}"\n{source}\n'
+        for name, (source, *_) in LIFE_TABLES.items()
     )
-    fit = fleet.one("select shape, scale from weibull_fits where method = 'mle' and failure_mode is null")
-    assert fit == approx((shape, scale), rel=2e-5)
+    return loaded(tmp_path_factory.mktemp("lives"), sources, *(f"lives/{name}.csv" for name in LIFE_TABLES))
+
+
+@pytest.mark.parametrize("name", LIFE_TABLES)
+def test_life_tables_give_their_published_fits(life_tables, name):
+    fit = life_tables.one(
+        f"select shape, scale from weibull_fits where asset_class = '{name}' and method = 'mle' and failure_mode is null"
+    )
+    assert fit == approx(LIFE_TABLES[name][1:], rel=2e-5)

@@ -7,7 +7,6 @@ import signal
 
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
 from fleet import COSTS, Fleet, wear_logs
 from prefect_server import environment, finish, listed, post, start, until
 from receivers import web_server
@@ -191,6 +190,8 @@ def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path
 
 @SHARES_SERVER
 def test_dask_gives_the_same_results_though_a_worker_is_killed(server, nights, fleet, tmp_path):
+    from distributed import Client, LocalCluster  # every worker would import it, and only one needs it
+
     loopback = {
         "host": "127.0.0.1",
         "dashboard_address": "127.0.0.1:0",
