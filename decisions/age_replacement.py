@@ -22,6 +22,7 @@ from fitting.numerics.arrays import Array, Real
 from fitting.numerics.solvers import solve
 
 LEAST_SAVING = 0.01  # tuned: a smaller share of the cost of running to failure is not worth planning for
+LEAST_UNPROVEN_SAVING = 0.1  # tuned: likewise, where the failures alone leave wear-out open
 # Tuned. A class has been seen out once no more than this share outlives the trusted age. Planned
 # replacements can hide wear-out for ever, so where they are common fewer may be left.
 SEEN_OUT, SEEN_OUT_DESPITE_PLANS = 0.5, 0.25
@@ -137,6 +138,7 @@ class ClassLife:
     wears_out: bool  # the data prove a rising hazard
     record: LifeRecord
     earliest: float = 0.0  # no replacement is planned before this age
+    wear_unproven: bool = False  # `wears_out` leans on what is usual, since the failures are few
 
     def best_age(self, costs: Costs, own_laws: LifeModel | None = None, age: Real = 0.0) -> AgeReplacement:
         """For each of `own_laws`, or for the class, at `age`. Without proven wear-out only a cap on risk sets one."""
@@ -159,16 +161,20 @@ class ClassLife:
                 due[own] = np.where(np.isnan(later), due[own], later * laws.scale[own])
         return AgeReplacement(due, rate, best.run_to_failure_rate[index] / scale, capped)
 
-    def evidence(self, age: Array, factor: Real = 1.0) -> Evidence:
+    def evidence(self, best: AgeReplacement, age: Array, factor: Real = 1.0) -> Evidence:
         """Of parts that last `factor` times as long as the typical one, by their covariates."""
         evidence = self.record.evidence(self.law, age)
-        return replace(evidence, trusted_until=evidence.trusted_until * factor)
+        slight = ~best.capped & (best.cost_rate > (1 - LEAST_UNPROVEN_SAVING) * best.run_to_failure_rate)
+        return replace(
+            evidence, trusted_until=evidence.trusted_until * factor, thin=slight & self.wear_unproven
+        )
 
     def for_new_part(self, costs: Costs, own_laws: LifeModel | None = None, factor: Real = 1.0) -> Decision:
         """What the nightly run would issue for a new part without readings: for each of `own_laws`, or as one element."""
-        age = self.best_age(costs, own_laws).age
+        best = self.best_age(costs, own_laws)
+        age = best.age
         proposed = Decision.of("replace", age, len(age)).amended(np.isinf(age), "run_to_failure", np.nan)
-        return safeguard(proposed, self.evidence(np.zeros(len(age)), factor), costs)
+        return safeguard(proposed, self.evidence(best, np.zeros(len(age)), factor), costs)
 
     def replacement_age(self, costs: Costs) -> float:
         """The age for which a saving can be claimed, or infinity."""

@@ -35,6 +35,7 @@ class Rule(IntEnum):
     ESTIMATED_LIMIT = 10
     UNPLACED_RECORDS = 11
     UNIT_CHANGE = 12
+    THIN_EVIDENCE = 13
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ class Evidence:
     trusted_until: Real = np.inf
     lives_seen_out: Real = False  # most parts fail before that age, so little can hide beyond it
     replaced_on_sight: Real = False
+    thin: Real = False  # the failures leave wear-out open, and little would be saved if there is any
     age_unknown: Real = False  # the due age counts from a start that is not on record
     # Doubts about the part's own records:
     unplaced: Real = False
@@ -103,6 +105,9 @@ class Evidence:
 def safeguard(proposed: Decision, evidence: Evidence, costs: Costs | None) -> Decision:
     """Later rules outrank earlier ones."""
     decision = _within_experience(proposed, evidence)
+    decision = decision.overruled(
+        (decision.action == "replace") & evidence.thin, "review", np.nan, Rule.THIN_EVIDENCE
+    )
     decision = _without_unknown_ages(decision, evidence)
     if watch := evidence.watch:
         decision = _before_failure(decision, watch, costs)
@@ -242,7 +247,8 @@ def _within_limits(decision: Decision, evidence: Evidence) -> Decision:
         (measure & ~replacing) | (limit == LimitState.SERVICED), "inspect", 0.0, Rule.STATED_LIMIT
     )
     unplaced, changed = (
-        np.broadcast_to(each, len(age)) for each in (evidence.unplaced, evidence.unit_changed)
+        np.broadcast_to(evidence.unplaced, len(age)),
+        np.broadcast_to(evidence.unit_changed, len(age)),
     )
     decision = decision.overruled(unplaced & ~measure, "review", np.nan, Rule.UNPLACED_RECORDS)
     decision = decision.overruled(changed, "review", 0.0, Rule.UNIT_CHANGE)

@@ -9,6 +9,7 @@ import pandas as pd
 from decisions import age_replacement
 from decisions.age_replacement import ClassLife
 from decisions.costs import Costs
+from decisions.safeguards import Rule
 from pipelines.cli.fitted_class import FittedClass
 from pipelines.fit import law_tables
 from pipelines.terminal import say, show_table
@@ -130,6 +131,10 @@ def _advice(life: ClassLife, given: tuple[float | None, float | None]) -> str:
     costs = Costs(given[0] or 1.0, given[1] or 1.0)
     decision = life.for_new_part(costs)
     age = decision.due_age[0]
+    if decision.met(Rule.THIN_EVIDENCE)[0]:
+        return (
+            "Review: so few failures cannot show whether it wears out, and replacing early would save little."
+        )
     if decision.action[0] == "review":
         return (
             f"Review at age {figure(age)}: too few parts have run that long to tell what happens beyond it."

@@ -4,17 +4,20 @@ import re
 import sys
 from collections.abc import Sequence
 
+from pipelines.ingest.guessing.coverage import Gauged
 from pipelines.ingest.guessing.identity import Link
 from pipelines.ingest.guessing.profile import Column
 from pipelines.ingest.guessing.proposal import CHOICES, Proposal, fits
 from pipelines.ingest.guessing.roles import propose
 from pipelines.ingest.mapping import numbers
 from pipelines.ingest.mapping.layout import NEEDS
-from pipelines.settings.placeholders import EXAMPLE_COSTS
 from pipelines.terminal import safe, say, show_table
+from pipelines.wording import figure
 
 NONE = "-"
+FIRST_DAY = "unknown_start_until"
 SHOWN_COLUMNS = 60
+MOST_LIMITS = 8  # that are asked for; more are easier to set in the file
 _ROLES = {
     "asset_id": "names the asset",
     "asset_class": "has the asset's class",
@@ -36,8 +39,10 @@ class Interview:
         self.open = all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
 
     def table(self, where: str, proposal: Proposal, links: dict[Column, Link]) -> Proposal:
-        proven = "kind" in proposal.sure and not (proposal.mapped() or proposal.words or proposal.values)
-        if not self.open or proven:
+        guessed = proposal.mapped(), proposal.words, proposal.values, proposal.leave_out, proposal.event_dates
+        if not self.open or (
+            "kind" in proposal.sure and not any(guessed) and FIRST_DAY not in proposal.options
+        ):
             return proposal
         say(f"\n{where}", "bold")
         show_table(
@@ -50,11 +55,13 @@ class Interview:
             if kind == "ignore":
                 return Proposal(proposal.table, kind, sure={"kind"})
             proposal = propose(proposal.table, links, kind) if kind and kind != proposal.kind else proposal
-            proposal.sure |= {"kind", *proposal.options} if kind else set()
+            proposal.sure |= {"kind", *proposal.options} - {FIRST_DAY} if kind else set()
         if proposal.kind:
+            self._asset_columns(proposal)
             self._columns(proposal)
             self._indicators(proposal)
             self._meanings(proposal)
+            self._caveats(proposal)
         return proposal
 
     def spelling(self, proposal: Proposal, refusal: str) -> bool:
@@ -71,27 +78,46 @@ class Interview:
             proposal.sure.add(doubt[2])
         return bool(answer)
 
-    def costs(self) -> dict[str, float]:
+    def costs(self, examples: dict[str, tuple[int, str]]) -> dict[str, float]:
         if self.open:
             say(
                 "\nCosts, all in one currency. Enter leaves an example in place, and the advice then says so.",
                 "bold",
             )
-        found: dict[str, float] = {}
-        for name, (_, meaning) in EXAMPLE_COSTS.items():
-            while answer := self._ask(f"{meaning.capitalize()}:"):
-                readings = set(numbers.readings_of(answer).values())
-                if len(readings) == 1 and (cost := readings.pop()) > 0:
-                    found[name] = cost
-                    break
-                say("Give a number above zero, with no thousands mark.", "yellow")
-        return found
+        return {
+            name: cost
+            for name, (_, meaning) in examples.items()
+            if (cost := self._number(f"{meaning.capitalize()}:", positive=True))
+        }
+
+    def limits(self, indicators: list[Gauged]) -> dict[Gauged, float]:
+        wanted = [indicator for indicator in indicators if indicator.needs_limit]
+        if not self.open or not 0 < len(wanted) <= MOST_LIMITS:
+            return {}
+        say("\nNo failure is on record, so a forecast needs a limit. Enter skips one.", "bold")
+        limits = {}
+        for indicator in wanted:
+            seen = f"{figure(indicator.low)} to {figure(indicator.high)} so far"
+            question = f"At what {indicator.name} is a part of {indicator.asset_class} worn out? ({seen})"
+            if (limit := self._number(question, positive=False)) is not None:
+                limits[indicator] = limit
+        return limits
+
+    def agrees(self, proposal: Proposal, setting: str, question: str) -> bool:
+        """With no answer the guess stands, and stays marked as one."""
+        if answer := self._choose(question, ("yes", "no"), "yes"):
+            proposal.sure.add(setting)
+        return answer != "no"
+
+    def _asset_columns(self, proposal: Proposal) -> None:
+        listed = ", ".join(column.name for column in proposal.assets)
+        if listed and not self.agrees(proposal, "assets", f"Is each of {listed} an asset of its own?"):
+            proposal.indicators, proposal.assets = proposal.assets, []
+            proposal.values = {"asset_id": proposal.table.title}
 
     def _columns(self, proposal: Proposal) -> None:
         keys = list(dict.fromkeys([*proposal.mapped(), *proposal.values]))
-        wide = {"indicator", "value"} if proposal.indicators else set()
-        wide |= {"value", "date"} if "across" in proposal.options else set()
-        have = {*proposal.columns, *keys, *wide}
+        have = {*proposal.columns, *keys, *proposal.given_by_layout}
         needs = (need.split() for need in NEEDS[str(proposal.kind)])
         keys += [key for need in needs if not have & set(need) for key in need]
         worded = proposal.columns.get("event"), proposal.columns.get("status")
@@ -153,14 +179,38 @@ class Interview:
                 proposal.words[word] = answer
                 proposal.sure.add(f"{proposal.words_setting}.{word}")
 
+    def _caveats(self, proposal: Proposal) -> None:
+        for column, listed in proposal.leave_out.items():
+            question = f"Leave out the rows whose {column.name} is {' or '.join(listed)}?"
+            if not self.agrees(proposal, f"leave_out.{column.name}", question):
+                listed.clear()  # an empty list tells the nightly run not to warn of them
+        for column, guess in list(proposal.event_dates.items()):
+            question = f"What happened on the dates in {column.name} ({column.examples})?"
+            if answer := self._choose(question, CHOICES["event"], guess):
+                proposal.event_dates[column] = answer
+                proposal.sure.add(f"event_dates.{column.name}")
+        day = proposal.options.get(FIRST_DAY)
+        if day and not self.agrees(
+            proposal, FIRST_DAY, f"Were the lives that begin on {day} already running then?"
+        ):
+            del proposal.options[FIRST_DAY]
+
     def _choose(self, question: str, choices: Sequence[str], guess: str | None) -> str | None:
         """The first letters of a choice are enough."""
         while answer := self._ask(f"{question} ({' / '.join(choices)}) [{guess or NONE}]"):
-            matches = [each for each in choices if each.startswith(answer.lower())]
+            matches = [choice for choice in choices if choice.startswith(answer.lower())]
             if answer == NONE or len(matches) == 1:
                 return matches[0] if matches else None
             say(f"Answer {' or '.join(matches or choices)}.", "yellow")
         return None if answer is None else guess
+
+    def _number(self, question: str, positive: bool) -> float | None:
+        while answer := self._ask(question):
+            readings = set(numbers.readings_of(answer).values())
+            if len(readings) == 1 and ((number := readings.pop()) > 0 or not positive):
+                return number
+            say(f"Give a number{' above zero' * positive}, with no thousands mark.", "yellow")
+        return None
 
     def _ask(self, question: str) -> str | None:
         try:

@@ -12,7 +12,7 @@ from pipelines.decide.parts import PartsInService
 
 @dataclass(frozen=True)
 class ConditionFacts:
-    """One element a part, and NaN or None where there is no wear model."""
+    """One element a part, and NaN or None where it has no reading. The rates need a wear model."""
 
     indicator: Array
     level: Array
@@ -30,7 +30,8 @@ class ConditionFacts:
         )
         monitored, wear = parts.monitored, parts.model.models.wear
         if monitored is None or wear is None:
-            return facts
+            indicator, level, threshold = parts.read.last_readings()
+            return replace(facts, indicator=indicator, level=level, threshold=threshold)
         condition, watch = monitored.at_last_inspection, monitored.watch
         thresholds = [
             model.normalisation.level(model.threshold.as_read) for model in wear.indicators.values()

@@ -9,7 +9,7 @@ import pandas as pd
 from decisions.monitoring import Monitored, StepBack, watch_of
 from decisions.safeguards import Watch
 from decisions.servicing import service_pays
-from fitting.degradation.limits import Breach, breaches, fit_limit
+from fitting.degradation.limits import Breach, Limit, breaches, fit_limit
 from fitting.degradation.model import Tracked
 from fitting.degradation.paths import Paths
 from fitting.degradation.wear import Condition, WearModel
@@ -21,10 +21,9 @@ from pipelines.fit.results import GroupModel
 from pipelines.lives.fleet import paths_of
 from pipelines.lives.groups import Group
 
-NAMED, LEAST_MOVE = (
-    3,
-    1.0,
-)  # a reason names so many indicators, of those that account for this much of an index
+# Tuned: a reason names so many indicators, of those that account for this much of an index.
+NAMED, LEAST_MOVE = 3, 1.0
+WEARING = "no_threshold", "fused"  # the statuses of indicators that show wear, though they give no forecast
 
 
 @dataclass(frozen=True)
@@ -117,6 +116,34 @@ class PartReadings:
         without = monitored.at_last_inspection.wear.survived(due_age - read_at)
         return service_pays(wear, after.quantile(0.5) - without.quantile(0.5), costs)
 
+    @cached_property
+    def by_promise(self) -> list[str]:
+        """The class's indicators of health, the likeliest to give a forecast first."""
+        fits = self.model.monitoring.fit.indicators if self.model.monitoring else {}
+        conditions = {name.lower() for name in self.group.settings.conditions}
+
+        def doubt(name: str) -> tuple[bool, bool]:
+            wears = name in fits and fits[name].status in WEARING
+            return self.group.given[name].threshold is None, not wears
+
+        return sorted((name for name in self.readings if name.lower() not in conditions), key=doubt)
+
+    def last_readings(self) -> tuple[Array, Array, Array]:
+        """With no wear model: each part's indicator, its last reading, and its stated limit, if any.
+
+        That is the indicator nearest to its limit, or else the most promising that the part has.
+        """
+        indicator = np.full(len(self.lives), None)
+        level, threshold, nearness = np.full((3, len(self.lives)), np.nan)
+        for name in self.by_promise:
+            last, limit = self.readings[name].rows(self.readings[name].is_last), self.limits.get(name)
+            share = (last.worst - limit.threshold) / limit.span if limit else np.full(len(last.life), -np.inf)
+            leads = ~(share <= nearness[last.life])
+            part = last.life[leads]
+            indicator[part], level[part], nearness[part] = name, last.worst[leads], share[leads]
+            threshold[part] = limit.threshold if limit else np.nan
+        return indicator, level, threshold
+
     def movers(self, leading: Array, read_at: Array) -> list[str]:
         """For each part that a wear index leads, the indicators that have moved it most."""
         wear, named = self.model.models.wear, [""] * len(leading)
@@ -146,18 +173,22 @@ class PartReadings:
         )
 
     @cached_property
-    def breach(self) -> Breach:
+    def limits(self) -> dict[str, Limit]:
+        """Those that the user has stated."""
         if self.model.monitoring:
             limits = self.model.monitoring.fit.limits
         else:  # a stated limit needs no model, so it outlasts a fit that failed
             fitted = {name: fit_limit(self.readings[name], given) for name, given in self.group.given.items()}
             limits = {name: limit for name, limit in fitted.items() if limit}
-        limits = {name: limit for name, limit in limits.items() if name in self.readings}
+        return {name: limit for name, limit in limits.items() if name in self.readings}
+
+    @cached_property
+    def breach(self) -> Breach:
         serviced_at = None
-        if limits and len(self.work_done):
+        if self.limits and len(self.work_done):
             serviced_at = self.work_done.groupby("life_id").age.max().reindex(self.lives.life_id).to_numpy()
         return breaches(
-            limits,
+            self.limits,
             self.readings,
             np.arange(len(self.lives)),
             self.lives.age.fillna(0).to_numpy(),

@@ -40,7 +40,8 @@ class LifeLaw:
     @property
     def in_use(self) -> ClassLife | None:
         law = self.chosen.law
-        return ClassLife(law, self.chosen.wears_out, self.record, self.earliest) if law else None
+        unproven = self.method == "mle" and not self.fit.wears_out()[0]
+        return ClassLife(law, self.chosen.wears_out, self.record, self.earliest, unproven) if law else None
 
     @property
     def weibull(self) -> WeibullFits | None:

@@ -10,6 +10,11 @@ EXAMPLE_COSTS = {
     "corrective_cost": (5000, "what a failure costs, lost production included"),
     "inspection_cost": (50, "what one inspection costs"),
 }
+# Where assets are only repaired. With the examples above, a new one would be cheaper than its first repair.
+EXAMPLES_OF_REPAIRED = EXAMPLE_COSTS | {
+    "preventive_cost": (100_000, "what it costs to replace a whole asset"),
+    "corrective_cost": (5000, "what one failure and its repair cost, lost production included"),
+}
 
 
 def placeholder_notices(root: Path) -> list[str]:
@@ -20,7 +25,7 @@ def placeholder_notices(root: Path) -> list[str]:
     names = [
         name
         for name, (cost, _) in sorted(EXAMPLE_COSTS.items())
-        if re.search(rf"(?m)^\s*{name}\s*=\s*{cost}\s*# {FILL_IN}", text)
+        if re.search(rf"(?m)^\s*{name}\s*=\s*({cost}|{EXAMPLES_OF_REPAIRED[name][0]})\s*# {FILL_IN}", text)
     ]
     notice = f"Still marked {FILL_IN} in fleet.toml, and only examples: {', '.join(names)}. The dates depend on them."
     return [notice] if names else []

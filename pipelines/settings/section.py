@@ -1,6 +1,7 @@
 """Read a TOML file into checked settings, with errors that name the key and the remedy."""
 
 import difflib
+import json
 import re
 import tomllib
 from collections.abc import Iterable
@@ -33,6 +34,15 @@ def nearest(word: str, known: Iterable[str]) -> str:
     """A hint to append to a message about an unknown word."""
     close = difflib.get_close_matches(word, list(known), 1, 0.5)
     return f" Did you mean '{close[0]}'?" if close else ""
+
+
+def toml_text(value: object) -> str:
+    """A string, a number or a list of them, as TOML spells it."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_text(name)
 
 
 def one_of(given: str, known: list[str]) -> str:
@@ -91,8 +101,8 @@ def _explain(fault: Any, path: Path, text: str) -> str:
     unknown = re.match(r"unknown setting '(.*?)'\.", message)
     position = 0
     for key in [*keys, *(unknown.groups() if unknown else ())]:
-        found = re.compile(rf"(?m)^[^#\n]*?(?<![\w-])({re.escape(str(key))})(?![\w-])").search(text, position)
-        position = text.rfind("\n", 0, found.start(1)) + 1 if found and isinstance(key, str) else position
+        named = re.compile(rf"(?m)^[^#\n]*?(?<![\w-])({re.escape(str(key))})(?![\w-])").search(text, position)
+        position = text.rfind("\n", 0, named.start(1)) + 1 if named and isinstance(key, str) else position
     where = ".".join(str(key + 1) if isinstance(key, int) else key for key in keys)
     line = f", line {text.count(chr(10), 0, position) + 1}" if position else ""
     return f"{path}{line}: {where}{': ' if where else ''}{message}"

@@ -4,7 +4,7 @@ import codecs
 import re
 from datetime import date
 from fnmatch import fnmatchcase
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -41,9 +41,12 @@ class Source(Section):
     columns: dict[str, Texts] = {}
     values: dict[str, str] = {}
     indicators: dict[str, str] = {}
+    assets: dict[str, str] = {}
     across: Literal["date", "meter"] | None = None
     event_words: dict[str, Event] = {}
     status_words: dict[str, Status] = {}
+    event_dates: dict[str, Event] = {}
+    leave_out: dict[str, Texts] = {}
     empty_words: Texts = ()
     date_format: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -82,6 +85,12 @@ class Source(Section):
         below = [f"{name}/{str(pattern).removeprefix(name + '/')}" for pattern in patterns]
         return given | {"files": name if given.get("query") else below}
 
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        if self.assets and (self.indicators or self.across or self.event_dates):
+            raise ValueError("`assets` cannot go with `indicators`, `across` or `event_dates`")
+        return self
+
     @field_validator("columns", "values")
     @classmethod
     def _known_fields(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -110,8 +119,8 @@ class Source(Section):
     def covers(self, name: str, sheet: str | None = None) -> bool:
         """Match the path below the inbox, or the bare file name. Without `sheet`, any sheet will do."""
         names = [name] if self.name else [name, name.rpartition("/")[2]]
-        named = any(_matches(each, pattern) for pattern in self.files for each in names)
-        return named and (sheet is None or self.sheet is None or _matches(sheet, self.sheet))
+        named = any(matches(path, pattern) for pattern in self.files for path in names)
+        return named and (sheet is None or self.sheet is None or matches(sheet, self.sheet))
 
 
 UNMAPPED = Source(files=())
@@ -119,9 +128,9 @@ UNMAPPED = Source(files=())
 
 def source_for(sources: tuple[Source, ...], name: str, sheet: str | None) -> Source:
     """A database's or folder's own entry comes first, unless it only says where the folder is."""
-    own = [each for each in sources if each.name and each.model_fields_set - _CONNECTION]
-    others = [each for each in sources if not each.name]
-    return next((each for each in own + others if each.covers(name, sheet)), UNMAPPED)
+    own = [source for source in sources if source.name and source.model_fields_set - _CONNECTION]
+    others = [source for source in sources if not source.name]
+    return next((source for source in own + others if source.covers(name, sheet)), UNMAPPED)
 
 
 def named_once(sources: tuple[Source, ...]) -> tuple[Source, ...]:
@@ -131,5 +140,6 @@ def named_once(sources: tuple[Source, ...]) -> tuple[Source, ...]:
     return sources
 
 
-def _matches(name: str, pattern: str) -> bool:
+def matches(name: str, pattern: str) -> bool:
+    """Whatever their case. The pattern may have `*` and `?`."""
     return name.lower() == pattern.lower() or fnmatchcase(name.lower(), pattern.lower())

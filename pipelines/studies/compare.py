@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from decisions import comparison
+from decisions.safeguards import Rule
 from pipelines.context import RunContext
 from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.fit.results import GroupModel, fault_row
@@ -54,7 +55,9 @@ def _why_not(model: GroupModel) -> str | None:
         return "it has no life law that can be trusted"
     if life.record.replaced_on_sight:
         return "its parts seem to be replaced on signs that nobody logs, so their lives are unknown"
-    if (issued := life.for_new_part(costs)).action[0] == "review":
+    if (issued := life.for_new_part(costs)).met(Rule.THIN_EVIDENCE)[0]:
+        return "its few failures cannot show whether it wears out"
+    if issued.action[0] == "review":
         return f"the logs cannot tell what happens beyond an age of {figure(issued.due_age[0])} {model.group.unit}"
     return None
 

@@ -12,7 +12,7 @@ create table published.loads (
     duplicate bigint, -- Number that another row repeats.
     superseded bigint, -- Number that a later row corrects or replaces.
     rejected bigint, -- Number that cannot be used.
-    ignored bigint, -- Number of totals rows, repeated headers, and events mapped to ignore.
+    ignored bigint, -- Number of totals rows, repeated headers, events mapped to ignore, and rows that `leave_out` names.
     sha256 text -- Checksum of the file.
 );
 

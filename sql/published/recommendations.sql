@@ -24,7 +24,7 @@ create table published.recommendations (
     risk_before_due double, -- Probability of failing between the as-of date and when it is due, from 0 to 1.
     cost_of_delay double, -- Expected extra cost of failure if the work slips by `delay`, in currency.
     delay double, -- A week's use, or without dates 5 % of the expected life, in `unit`.
-    indicator text, -- The indicator that is past its threshold, or is expected to reach it first.
+    indicator text, -- The indicator that is past its threshold, or is expected to reach it first; with no wear model, the nearest to one.
     level double, -- Its last reading, in the indicator's unit.
     threshold double, -- Its failure level, in the indicator's unit.
     policy text, -- The policy that decided.

@@ -1,5 +1,7 @@
 -- One row a problem found in the records. `origin` is the first record's load, sheet and line.
 -- Reads: assets, current_records, exported_again, records, rejections, sheets, standing_records, withdrawn_sheets.
+set variable called_off = exists (from records where kind = 'called_off');
+
 create table findings as
 with dated as (
     select
@@ -60,6 +62,20 @@ select
     count(*) as records, min((load_id, sheet_id, line)) as origin
 from standing
 group by file, text, place;
+
+insert into findings by name
+select
+    'cancelled_orders' as problem,
+    format('Some rows of {} have ''{}'' in the column ''{}''.', file, min(text), reason) as detail,
+    format(
+        'They count like the rest. Add `leave_out = {{ {} = {} }}` to the file''s [[sources]] entry, or an empty list to keep them.',
+        to_json(reason), to_json(list(distinct text order by text)[:5])
+    ) as effect,
+    count(*) as records, min((load_id, sheet_id, line)) as origin
+from standing_records
+semi join current_records using (load_id, sheet_id, line)
+where getvariable('called_off') and kind = 'called_off'
+group by file, reason;
 
 insert into findings by name
 select
@@ -130,7 +146,8 @@ names as (
         what, asset_class, lower(name) as spelled, min(name) as name, sum(records) as records, min(origin) as origin,
         regexp_extract_all(replace(lower(min(name)), '_', ' '), '\d+|\b\pL\b|\bn?de\b') as marks
     from uses
-    where length(name) between 4 and 60
+    -- Model numbers differ by a letter on purpose.
+    where length(name) between 4 and 60 and not (what = 'class' and regexp_matches(name, '\pL\d|\d\pL'))
     group by what, asset_class, spelled
 )
 

@@ -13,7 +13,7 @@ crowded as (
 ),
 
 contested as (
-    select *, hash(moment, value, scale_end, failure_mode, cost, downtime, age_upper, entry_age, count) as content
+    select *, hash(moment, value, scale_end, failure_mode, cost, downtime, age_upper, entry_age, count, reason) as content
     from (
         from keyed where record_id is not null
         union all
@@ -78,12 +78,13 @@ with spoiled as (
 select distinct old.load_id, old.sheet_id, old.line, old.piece, 'superseded'
 from spoiled as old
 join standing_records as new
-    on old.asset_id = new.asset_id and old.load_id < new.load_id
+    on old.asset_id = new.asset_id and old.load_id < new.load_id and new.reason is null
     and (old.component, old.indicator, old.event, old.value) is not distinct from (new.component, new.indicator, new.event, new.value)
     and if(old.date is null, old.meter, epoch(old.date)) = if(old.date is null, new.meter, epoch(new.date))
 where coalesce(old.meter = new.meter, old.meter is null) and coalesce(old.record_id = new.record_id, true);
 
+-- A record with a `reason` is of a row that `leave_out` sets aside. It corrects earlier ones, and counts for nothing.
 create view current_records as
 select * from standing_records
 anti join set_aside using (load_id, sheet_id, line, piece)
-where kind in ('events', 'readings', 'lives') and event is distinct from 'ignore';
+where kind in ('events', 'readings', 'lives') and event is distinct from 'ignore' and reason is null;

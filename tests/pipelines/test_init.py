@@ -171,9 +171,139 @@ def test_table(tmp_path, table):
     assert {key: found.get(key) for key in expected} == expected
 
 
-def test_cancelled_orders_are_pointed_out(tmp_path):
-    orders = {"asset_id": CODE, "date": DAY, "event": "failure", "Stage": ["Closed"] * 45 + ["CANCELLED"] * 3}
-    assert "GUESS: 3 rows have CANCELLED in Stage" in started(tmp_path, orders=csv(orders))[1]
+ORDERS = {"asset_id": CODE, "date": DAY, "event": "failure"}
+BY_YEAR = {str(year): (90 - 2 * (year - 2020) + NOISE / 10).round(1) for year in range(2020, 2024)}
+MANY_DAYS = pd.date_range("2024-01-13", periods=120, freq="3D")
+SPANS = {"Drive": SERIAL, "last seen": "2025-06-30", "failed on": ["2025-03-14"] + [""] * 47}
+GUESSES = {
+    "a status": (
+        ORDERS | {"Stage": ["Closed"] * 45 + ["CANCELLED"] * 3},
+        "leave_out",
+        {"Stage": ["CANCELLED"]},
+    ),
+    "Maximo's status": (ORDERS | {"STATUS": ["CLOSE", "CAN"] * 24}, "leave_out", {"STATUS": ["CAN"]}),
+    "SAP's status": (
+        ORDERS | {"System status": ["TECO", "CLSD DLFL"] * 24},
+        "leave_out",
+        {"System status": ["CLSD DLFL"]},
+    ),
+    "a flag": (ORDERS | {"IsCancelled": ["N", "Y"] * 24}, "leave_out", {"IsCancelled": ["Y"]}),
+    "a country is no status": (ORDERS | {"Country": ["USA", "CAN"] * 24}, "leave_out", None),
+    "a part that failed its test was still read": (
+        {"asset_id": CODE, "date": DAY, "gap": WEAR, "Status": ["Passed", "Rejected"] * 24},
+        "leave_out",
+        None,
+    ),
+    "a cancelled event": (
+        ORDERS | {"event": ["failure", "Cancelled"] * 24},
+        "event_words",
+        {"Cancelled": "ignore"},
+    ),
+    "years of work": (
+        {
+            "ID": SERIAL,
+            "Year built": 1960 + STEP,
+            "Last major rehab": 2000 + STEP,
+            "Last minor rehab": 2010 + STEP,
+        }
+        | {"Next overhaul": 2030 + STEP, "Last inspection": DAY}
+        | BY_YEAR,
+        "event_dates",
+        {"Year built": "install", "Last major rehab": "replacement", "Last minor rehab": "service"},
+    ),
+    "an install date on every order": (
+        ORDERS | {"Commissioned": 1990 + UNIT},
+        "event_dates",
+        {"Commissioned": "install"},
+    ),
+    "the newest reading names the rest": (
+        {"ID": SERIAL, "Span": NOISE, "Current BCI": BY_YEAR["2023"]} | BY_YEAR,
+        "values",
+        {"indicator": "BCI"},
+    ),
+    "a column a machine": (
+        {"t": MANY_DAYS[:48], "Pump 1": WEAR, "Pump 2": NOISE},
+        "assets",
+        {"Pump 1": "Pump 1", "Pump 2": "Pump 2"},
+    ),
+    "a column a sensor": ({"t": MANY_DAYS[:48], "Sensor 1": WEAR, "Sensor 2": NOISE}, "assets", None),
+    "0 for not measured": (
+        {"asset_id": CODE, "date": DAY, "wall": NOISE * (STEP != 3)},
+        "empty_words",
+        ["0.0"],
+    ),
+    "0 at the end may be the failure": (
+        {"asset_id": CODE, "date": DAY, "wall": NOISE * (STEP != 8)},
+        "empty_words",
+        None,
+    ),
+    "0 when new": ({"asset_id": CODE, "date": DAY, "wear": (STEP - 1) * NOISE}, "empty_words", None),
+    "no machine is renewed every week": (
+        {"Asset": "X1", "date": MANY_DAYS, "Work type": "CM"},
+        "event_words",
+        {"CM": "repair"},
+    ),
+    "parts that were there on the first day": (
+        SPANS | {"first seen": DAY.where(UNIT > 3, DAY[0])},
+        "unknown_start_until",
+        DAY[0].date(),
+    ),
+    "parts that were all fitted on one day": (SPANS | {"Fitted": DAY[0]}, "unknown_start_until", None),
+}
+
+
+@pytest.mark.parametrize("case", GUESSES)
+def test_what_a_table_would_misstate_is_guessed_and_marked(tmp_path, case):
+    columns, setting, expected = GUESSES[case]
+    text = started(tmp_path, export=csv(columns))[1]
+    (source,) = tomllib.loads(text)["sources"]
+    assert source["kind"] != "ignore" and source.get(setting) == expected
+    assert all("# GUESS" in line for line in text.splitlines() if line.startswith(setting))
+
+
+def test_a_last_overhaul_is_not_counted_beside_a_log(tmp_path):
+    register = csv(
+        {"asset_id": CODE[::8], "asset_class": "pump", "Installed": "2001-01-13", "Last overhaul": 2020}
+    )
+    for folder, files, proposed in ("alone", {}, True), ("beside", {"orders": csv(ORDERS)}, False):
+        (tmp_path / folder).mkdir()
+        assert ("event_dates" in started(tmp_path / folder, register=register, **files)[1]) == proposed
+
+
+@pytest.mark.parametrize("abrupt", [True, False])
+def test_a_log_of_failures_that_begins_late_sets_records_from(tmp_path, abrupt):
+    start = pd.Timestamp("2022-01-13")
+    days = 400 * np.linspace(0, 1, 96) ** (1 if abrupt else 1 / 3)
+    failures = {"asset_id": CODE * 2, "date": start + pd.to_timedelta(days.round(), "D"), "event": "failure"}
+    renewals = {"asset_id": CODE, "date": start - pd.to_timedelta(STEP * 30, "D"), "event": "replacement"}
+    defaults = tomllib.loads(started(tmp_path, a=csv(failures), b=csv(renewals))[1])["defaults"]
+    assert defaults.get("records_from") == (start.date() if abrupt else None)
+
+
+def test_a_newcomer_is_told_what_the_advice_lacks(tmp_path, capsys):
+    site, text = started(tmp_path, rounds=csv({"asset_id": CODE, "Run hours": STEP * 90, "gap": WEAR}))
+    assert "Set the `threshold` of gap" in capsys.readouterr().out
+    fleet = Fleet(site, None).run()
+    assert fleet.summary.due == [
+        (
+            "K-10 and 5 more",
+            "Review: no failure is on record for equipment; set `indicators.gap.threshold` under [classes.equipment] "
+            "in fleet.toml, to the level at which a part is worn out.",
+        )
+    ]
+    levels = "select indicator, level, threshold, unit from recommendations order by asset_id"
+    assert fleet.rows(levels) == [("gap", level, None, "hours") for level in WEAR[7::8]]
+    fleet.set(text.replace("# indicators.gap.threshold =", "indicators.gap.threshold = 20")).run()
+    assert fleet.rows("select distinct action from recommendations") == [("inspect",)]
+
+
+def test_old_logs_missing_install_dates_and_the_costs_of_repairs_are_pointed_out(tmp_path, capsys):
+    site, text = started(tmp_path, orders=csv(ORDERS | {"event": "repair"}))
+    said = capsys.readouterr().out
+    assert "The records end on 2024-09-09" in said and "No file says when the assets were installed" in said
+    costs = tomllib.loads(text)["defaults"]
+    assert costs["preventive_cost"] > costs["corrective_cost"]
+    assert "preventive_cost" in placeholder_notices(site)[0]
 
 
 def test_two_files_are_joined_by_the_values_they_share(tmp_path, capsys):
@@ -268,3 +398,29 @@ def test_the_questions(tmp_path):
         source["event_words"] == {"CM": "failure", "ZX": "repair"}
         and "GUESS" not in text.partition("[[sources]]")[2]
     )
+
+
+def test_the_questions_about_cancelled_rows_work_done_and_limits(tmp_path):
+    table = {"asset_id": CODE, "date": DAY, "indicator": "wall", "value": NOISE * (STEP != 3)}
+    table |= {"Status": ["Done"] * 47 + ["Void"], "Last overhaul": 2020}
+    (file := tmp_path / "rounds.csv").write_text(csv(table))
+    dialogue = [
+        ("whose Status is Void? (yes / no) [yes]", "n\n"),
+        ("dates in Last overhaul (2020)?", "serv\n"),
+        ("0 mean that none was made?", "\n"),
+        ("planned replacement costs:", "\n"),
+        ("production included:", "\n"),
+        ("inspection costs:", "\n"),
+        ("At what wall is a part of equipment worn out?", "12,5\n"),
+        ("Wrote", ""),
+    ]
+    at_a_terminal(["init", tmp_path / "site", file], dialogue)
+    settings = tomllib.loads(text := (tmp_path / "site/fleet.toml").read_text())
+    (source,) = settings["sources"]
+    assert [source[key] for key in ("leave_out", "event_dates", "empty_words")] == [
+        {"Status": []},
+        {"Last overhaul": "service"},
+        ["0.0"],
+    ]
+    assert settings["classes"]["equipment"]["indicators"] == {"wall": {"threshold": 12.5}}
+    assert "GUESS" not in text.partition("[[sources]]")[2]

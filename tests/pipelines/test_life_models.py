@@ -233,3 +233,17 @@ def test_the_fit_command_gives_effects_bounds_and_a_plot(tmp_path, capsys):
     assert "<a & b>" in "".join(ElementTree.parse(plot).getroot().itertext())
     with pytest.raises(UsageError, match="spare columns are heat"):
         fit_file(file, {}, None, (None, None), True, FitOptions(["cold"]))
+
+
+def test_a_slight_saving_on_a_few_failures_gives_no_date(tmp_path):
+    ages = [(age, "F") for age in (124, 139, 191, 502)] + [(age, "S") for age in (32, 36, 61)]
+    lives = pd.DataFrame(ages, columns=["age", "status"]).assign(asset_class="pump")
+    costs = "[defaults]\npreventive_cost = 1000\ncorrective_cost = {}\n"
+    fleet = Fleet(tmp_path, costs.format(5000)).drop("lives.csv", lives)
+    fleet.drop("log.csv", "asset_id,asset_class,date,event\nP1,pump,2025-01-13,meter")
+    advice = "select action, due_age, reason from recommendations"
+    action, due_age, reason = fleet.run("2026-04-13").one(advice)
+    assert (action, due_age) == ("review", None) and "4 failures cannot show whether it wears out" in reason
+    # Where a failure is dear, the likely wear-out is worth acting on, and the reason owns to its doubt.
+    action, _, reason = fleet.set(costs.format(20_000)).run("2026-04-13").one(advice)
+    assert action == "replace" and "only a rough guide (Weibull shape 0.7 to 3.6)" in reason

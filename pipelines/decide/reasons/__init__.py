@@ -5,7 +5,7 @@ import numpy as np
 from fitting.numerics.arrays import Array
 
 # These register their wording.
-from pipelines.decide.reasons import by_age, by_condition, by_plan, by_repairs  # noqa: F401
+from pipelines.decide.reasons import by_age, by_condition, by_plan, by_repairs, without_model  # noqa: F401
 from pipelines.decide.reasons.case import Case, worded
 from pipelines.decide.reasons.overruled import overruled
 

@@ -24,14 +24,21 @@ def _repair_or_replace(costs: RepairCosts, case: Case) -> list[str]:
     def reason(part: int, action: str) -> str:
         record = f"after {counted(logged[part], 'repair')}" if logged[part] else "with no repair on record"
         repairing, renewing = (
-            figure(float(f"{span * each[part]:.2g}")) for each in (costs.repairing, costs.renewing)
+            figure(float(f"{span * rate[part]:.2g}")) for rate in (costs.repairing, costs.renewing)
         )
         if action == "review":
             return f"Review: {record} it has had none for {silences[part]}, so it may be gone; if so, log its replacement or retirement."
+        outlay = f"{record}, its repairs are expected to cost {repairing} {per}"
+        new_one, dearer = (
+            f"a new one would cost {renewing} {per} over its life",
+            costs.repairing[part] >= costs.renewing[part],
+        )
+        if action == "run_to_failure" and dearer:
+            return f"Run to failure, and repair it: {outlay} and {new_one}, but the logs do not show that its repairs will stay so dear{note}."
         if action == "run_to_failure":
-            return f"Run to failure, and repair it: {record}, its repairs are expected to cost {repairing} {per}, and a new one would cost {renewing} {per} over its life{note}."
-        if costs.repairing[part] >= costs.renewing[part]:
-            return f"Replace {case.whens[part]}: {record}, its repairs are expected to cost {repairing} {per}, and a new one would cost {renewing} {per} over its life{note}."
-        return f"Replace {case.whens[part]}: {record}, its repairs are expected to cost {repairing} {per}, and by then to pass the {renewing} {per} that a new one would cost over its life{note}."
+            return f"Run to failure, and repair it: {outlay}, and {new_one}{note}."
+        if dearer:
+            return f"Replace {case.whens[part]}: {outlay}, and {new_one}{note}."
+        return f"Replace {case.whens[part]}: {outlay}, and by then to pass the {renewing} {per} that a new one would cost over its life{note}."
 
     return [reason(part, action) for part, action in enumerate(case.proposal.decision.action)]

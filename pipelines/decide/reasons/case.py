@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property, singledispatch
 
+import numpy as np
+
 from decisions.policies.base import Proposal
 from decisions.safeguards import Decision, Evidence
 from fitting.forecast import Forecast
 from fitting.numerics.arrays import Real
 from pipelines.decide.condition_facts import ConditionFacts
 from pipelines.decide.parts import PartsInService
+from pipelines.wording import figure
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,14 @@ class Case:
 
     def amounts(self, values: Real) -> list[str]:
         return self.parts.calendar.amounts(values)
+
+    def reading(self, part: int, tense: str = "reads") -> str:
+        """Empty for a part that has none."""
+        level, threshold = self.facts.level[part], self.facts.threshold[part]
+        if np.isnan(level):
+            return ""
+        limit = "" if np.isnan(threshold) else f" against a limit of {figure(threshold)}"
+        return f"{self.facts.indicator[part]} {tense} {figure(level)}{limit}"
 
     def for_all(self, reason: str) -> list[str]:
         return [reason] * len(self.parts)

@@ -7,9 +7,10 @@ import numpy as np
 from decisions.safeguards import Rule
 from fitting.degradation.limits import LimitState
 from fitting.numerics.arrays import Real
-from pipelines.decide.reasons.by_age import ON_SIGHT
+from pipelines.decide.reasons.by_age import shape_bounds
 from pipelines.decide.reasons.case import Case
-from pipelines.wording import figure
+from pipelines.decide.reasons.without_model import ON_SIGHT
+from pipelines.wording import counted, figure
 
 WHY_START_UNKNOWN = {
     "no_install_date": "add its `install` event or `installed_on`",
@@ -28,16 +29,8 @@ def _amount(case: Case, values: Real, part: int) -> str:
     return f"{figure(value)} {case.parts.group.unit}"
 
 
-def _reading(case: Case, part: int, tense: str = "reads") -> str:
-    """Empty where no wear model has a reading of it."""
-    facts = case.facts
-    if np.isnan(facts.level[part]):
-        return ""
-    return f"{facts.indicator[part]} {tense} {figure(facts.level[part])} against a limit of {figure(facts.threshold[part])}"
-
-
 def _opening(case: Case, part: int) -> str:
-    reading = _reading(case, part)
+    reading = case.reading(part)
     return f"Inspect {case.whens[part]}: {reading and reading + ', but '}"
 
 
@@ -65,7 +58,21 @@ def _beyond_experience(case: Case, part: int) -> str:
     if case.issued.action[part] == "inspect":
         return f"{_opening(case, part)}too few parts have been followed beyond {_amount(case, case.issued.due_age, part)} to trust a forecast there."
     limit = _amount(case, case.evidence.trusted_until, part)
-    return f"Review {case.whens[part]}: the logs cannot tell what happens beyond an age of {limit}, since too few parts have run that long; wear-out may lie just ahead."
+    opening = f"Review {case.whens[part]}: the logs cannot tell what happens beyond an age of {limit}, since too few parts"
+    if not case.parts.start_known[part]:
+        remedy = WHY_START_UNKNOWN[case.parts.lives.start_doubt.iloc[part]]
+        return f"{opening} of known age have run that long, and when this one was fitted is not on record; {remedy}."
+    return f"{opening} have run that long; wear-out may lie just ahead."
+
+
+def _thin_evidence(case: Case, part: int) -> str:
+    known, due = case.parts.model.law, _amount(case, case.proposal.decision.due_age, part)
+    assert known
+    remedy = "add install dates, so that first failures count" if known.undated_failures else "log more lives"
+    return (
+        f"Review: {counted(known.failures, 'failure')} cannot show whether it wears out{shape_bounds(known)}, "
+        f"and replacing at {due} would save little even so; {remedy}, or set `prior_life` if you know its life."
+    )
 
 
 def _seldom_reached(case: Case, part: int) -> str:
@@ -88,7 +95,7 @@ def _overdue(case: Case, part: int) -> str:
     since = _amount(case, case.evidence.age[part] - watch.read_at[part], part)
     if not watch.inspections[part] and np.isnan(case.facts.level[part]):
         return f"Inspect now: it has run {since} with no reading, and its first inspection is overdue."
-    reading = _reading(case, part, "read")
+    reading = case.reading(part, "read")
     last = f"its last reading was {since} ago{reading and ', when ' + reading}"
     if case.issued.action[part] == "replace":
         return f"Replace {case.whens[part]}: {last}, and by now too little life is left to pay for another inspection."
@@ -113,7 +120,7 @@ def _stated_limit(case: Case, part: int) -> str:
 
 
 def _estimated_limit(case: Case, part: int) -> str:
-    return f"Replace now: {_reading(case, part)}, so it has reached the limit."
+    return f"Replace now: {case.reading(part)}, so it has reached the limit."
 
 
 def _unplaced_records(case: Case, part: int) -> str:
@@ -138,4 +145,5 @@ _WORDING: dict[int, Callable[[Case, int], str]] = {
     Rule.ESTIMATED_LIMIT: _estimated_limit,
     Rule.UNPLACED_RECORDS: _unplaced_records,
     Rule.UNIT_CHANGE: _unit_change,
+    Rule.THIN_EVIDENCE: _thin_evidence,
 }

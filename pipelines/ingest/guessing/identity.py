@@ -8,6 +8,7 @@ import numpy as np
 
 from pipelines.ingest.guessing import words
 from pipelines.ingest.guessing.profile import MOSTLY, Column, Profile
+from pipelines.ingest.mapping.layout import moments_across
 
 # The weight of each sign (tuned). An asset's name or a link is enough alone; lesser signs must come together.
 ENOUGH = 2.0
@@ -83,7 +84,8 @@ def _merit(column: Column, table: Profile, link: Link | None) -> float:
     if not (as_asset or as_id or link) and _says_something_else(column):
         return 0
     days = [each for each in table.usable if each.is_date and each.fill > MOSTLY]
-    is_register = bool(days) and all(each.is_named(words.INSTALLED) for each in days)
+    a_row_an_asset = len(moments_across(table.header, "date")) >= 3 and column.is_unique
+    is_register = a_row_an_asset or (bool(days) and all(day.is_named(words.INSTALLED) for day in days))
     clocks = [] if is_register else _clocks_within(column, table, as_asset or as_id)
     signs = [
         (LINK * link.strength if link else 0, True),
@@ -153,7 +155,7 @@ def date_column(table: Profile, spare: list[Column]) -> Column | None:
             not column.is_named(words.BOOKKEEPING),
         )
 
-    return max((each for each in spare if each.is_date), key=merit, default=None)
+    return max((column for column in spare if column.is_date and not column.is_year), key=merit, default=None)
 
 
 def meter_column(

@@ -102,7 +102,7 @@ def hinted_event(table: Profile) -> str | None:
     ):
         return None
     found = (words.event_of(word) for word in re.findall(r"[^\W\d_]{4,}", table.title))
-    event = next((each for each in found if each not in (None, "meter")), None)
+    event = next((each for each in found if each not in (None, "meter", "ignore")), None)
     # A log of breaks that goes on to describe their repair leaves the same part in place.
     mended = any(each.is_named("repair (type|method)") for each in table.usable)
     return "repair" if event == "failure" and mended else event
@@ -144,7 +144,7 @@ def event_column(proposal: Proposal) -> Column | None:
     for column in proposal.labels():
         share, meanings = (
             words.share_of(column, words.event_of),
-            set(map(words.event_of, column.counts)) - {None},
+            set(map(words.event_of, column.counts)) - {None, "ignore"},
         )
         typed = column.is_named(r"event|action|activity|(work|order|wo|job|maint\w*|pm) ?(type|art|code)")
         if typed or (share > 0.6 and (len(meanings) > 1 or column.is_named("^type$"))):

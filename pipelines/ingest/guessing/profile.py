@@ -23,6 +23,11 @@ MOST_WORDS = 40  # more different values than this are free text or ids, and no 
 MOSTLY = 0.8  # tuned: the share of cells that must agree, since real files have bad ones
 _EMPTY = {*EMPTY_WORDS, "*", ".", "inf", "+inf", "-inf", "infinity"}
 
+# Registers give only the year of these.
+_BY_YEAR = (
+    r"install|built|commission|rehab|refurb|overhaul|(year|last) .*(replac|renew)|(replac|renew).* year"
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -72,11 +77,13 @@ class Column:
         return not self.is_date and self._mostly(_number, 0.4)
 
     @cached_property
+    def is_year(self) -> bool:
+        return self.is_named(_BY_YEAR) and self._mostly(re.compile(r"(1[6-9]|20)\d\d$").match)
+
+    @cached_property
     def is_date(self) -> bool:
         named = self.is_named(r"dat[eu]|fecha|timestamp|install|commission")
-        if self.is_named(r"install|built|commission") and self._mostly(re.compile(r"(1[6-9]|20)\d\d$").match):
-            return True
-        return (named or not self._mostly(_number)) and self._mostly(dates.readings_of)
+        return self.is_year or ((named or not self._mostly(_number)) and self._mostly(dates.readings_of))
 
     @property
     def is_label(self) -> bool:
@@ -86,7 +93,7 @@ class Column:
     def values(self) -> Array:
         """Numbers, or dates in days; NaN for the rest. Of two spellings, the one that reads more cells is taken."""
         if self.is_date:
-            found: dict[str, Any] = {
+            read: dict[str, Any] = {
                 cell: {
                     order: day.toordinal()
                     for order, day in dates.readings_of(dates.of_header(cell) or cell).items()
@@ -94,10 +101,10 @@ class Column:
                 for cell in self.counts
             }
         else:
-            found = {cell: _number(cell) for cell in self.counts} if self.is_number else {}
-        spellings = Counter(spelling for readings in found.values() for spelling in readings)
+            read = {cell: _number(cell) for cell in self.counts} if self.is_number else {}
+        spellings = Counter(spelling for readings in read.values() for spelling in readings)
         usual = max(spellings, key=spellings.__getitem__, default="")
-        return np.array([found.get(cell, {}).get(usual, np.nan) for cell in self.cells], float)
+        return np.array([read.get(cell, {}).get(usual, np.nan) for cell in self.cells], float)
 
     @cached_property
     def is_whole(self) -> bool:
@@ -182,8 +189,8 @@ def _header_rows(rows: Rows) -> int:
     if not header.line:
         return 1
     columns, at = _columns(rows, header), [line for line, _ in rows].index(header.line)
-    typed = [each for each in columns if each.is_number or each.is_date]
-    first = [Column("", [each.name.partition(" (")[0]]) for each in typed if each.name]
+    typed = [column for column in columns if column.is_number or column.is_date]
+    first = [Column("", [column.name.partition(" (")[0]]) for column in typed if column.name]
     known = {plain(name) for name in header.names} & {name for names in HEADERS.values() for name in names}
     stepped = max(
         len(moments_across(header, "date")), 3 * (Column(header.names[0], []).is_named(r"\bid$|unit"))

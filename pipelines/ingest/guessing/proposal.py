@@ -21,19 +21,29 @@ class Proposal:
     columns: dict[str, Column] = field(default_factory=dict)
     values: dict[str, str | None] = field(default_factory=dict)  # None where there is no guess
     indicators: list[Column] = field(default_factory=list)
-    words: dict[str, str | None] = field(default_factory=dict)  # likewise
+    assets: list[Column] = field(default_factory=list)  # each is the readings of one asset
+    event_dates: dict[Column, str] = field(default_factory=dict)
+    leave_out: dict[Column, list[str]] = field(default_factory=dict)
+    words: dict[str, str | None] = field(default_factory=dict)  # None where there is no guess
     options: dict[str, Any] = field(default_factory=dict)
     sure: set[str] = field(default_factory=set)  # settings that are proven, or that the user has confirmed
 
     @property
     def spare(self) -> list[Column]:
         across = moments_across(self.table.header, self.options["across"]) if "across" in self.options else {}
-        used = [*self.columns.values(), *self.indicators, *(self.table.columns[at] for at in across)]
+        used = [*self.columns.values(), *self.indicators, *self.assets, *self.event_dates, *self.leave_out]
+        used += [self.table.columns[at] for at in across]
         return [each for each in self.table.usable if each not in used]
 
     @property
     def words_setting(self) -> str:
         return "event_words" if self.kind == "events" else "status_words"
+
+    @property
+    def given_by_layout(self) -> set[str]:
+        """The roles that need no column of their own in a wide table."""
+        roles = {"indicator", "value"} if self.indicators else {"asset_id", "value"} if self.assets else set()
+        return roles | ({"value", self.options["across"]} if "across" in self.options else set())
 
     def mapped(self) -> dict[str, str | list[str]]:
         """The columns that the headers alone would not give. An empty list overrules a usual header."""
@@ -41,8 +51,9 @@ class Proposal:
         if self.kind in ("lives", "spans") and "event" in usual:
             usual.setdefault("status", usual["event"])
         # A column that the settings name is no longer recognised for any role.
-        stated = [each for key, each in self.columns.items() if usual.get(key) is not each] + self.indicators
-        moot = {*self.columns, *self.values, *(("indicator", "value") if self.indicators else ())}
+        stated = [column for key, column in self.columns.items() if usual.get(key) is not column]
+        stated += self.indicators + self.assets
+        moot = {*self.columns, *self.values, *self.given_by_layout}
         overruled = [key for key in FIELDS_OF.get(str(self.kind), ()) if key in usual and key not in moot]
         named: dict[str, str | list[str]] = {
             key: each.name for key, each in self.columns.items() if each in stated
@@ -57,21 +68,28 @@ class Proposal:
             "columns": self.mapped(),
             "values": {key: value for key, value in self.values.items() if value},
             "indicators": {each.name: each.name for each in self.indicators},
+            "assets": {column.name: column.name for column in self.assets},
+            "event_dates": {column.name: event for column, event in self.event_dates.items()},
+            "leave_out": {column.name: listed for column, listed in self.leave_out.items()},
             self.words_setting: {word: meaning for word, meaning in self.words.items() if meaning},
         }
 
     def take(self, key: str, candidates: list[Column] | Column | None) -> None:
-        found = candidates if isinstance(candidates, list) else [candidates] if candidates else []
-        if key not in self.columns and found:
-            self.columns[key] = found[0]
+        best = next(iter(candidates), None) if isinstance(candidates, list) else candidates
+        if key not in self.columns and best:
+            self.columns[key] = best
 
     def assign(self, key: str, column: Column | None) -> None:
         """As the user says. The column leaves any other role."""
         if column is not self.columns.get(key):
             self.columns = {
-                role: each for role, each in self.columns.items() if role != key and each is not column
+                role: other for role, other in self.columns.items() if role != key and other is not column
             }
-            self.indicators = [each for each in self.indicators if each is not column]
+            self.indicators = [other for other in self.indicators if other is not column]
+            self.assets = [other for other in self.assets if other is not column]
+            self.event_dates = {
+                other: event for other, event in self.event_dates.items() if other is not column
+            }
         if column:
             self.columns[key] = column
             self.values.pop(key, None)

@@ -1,6 +1,11 @@
 """Propose how to read a table: its kind, and then which column plays which role."""
 
+import re
+
+import numpy as np
+
 from pipelines.ingest.guessing import words
+from pipelines.ingest.guessing.caveats import guess_caveats
 from pipelines.ingest.guessing.identity import Link, asset_column, date_column, meter_column
 from pipelines.ingest.guessing.kinds import (
     clock_across,
@@ -14,9 +19,9 @@ from pipelines.ingest.guessing.kinds import (
 from pipelines.ingest.guessing.lives import guess_lives
 from pipelines.ingest.guessing.profile import MOSTLY, Column, Profile
 from pipelines.ingest.guessing.proposal import Proposal, fits
-from pipelines.ingest.mapping.layout import FIELDS_OF
+from pipelines.ingest.mapping.layout import FIELDS_OF, moments_across
 
-DEFAULT_CLASS = "equipment"
+DEFAULT_CLASS, UNNAMED_INDICATOR = "equipment", "level"
 
 
 def propose(table: Profile, links: dict[Column, Link], kind: str | None = None) -> Proposal:
@@ -38,6 +43,7 @@ def propose(table: Profile, links: dict[Column, Link], kind: str | None = None) 
         if proposal.kind:
             _GUESSES[proposal.kind](proposal, usual)
     proposal.guess_words()
+    guess_caveats(proposal)
     return proposal
 
 
@@ -102,7 +108,8 @@ def _readings(proposal: Proposal, usual: dict[str, Column]) -> None:
         proposal.take(
             "indicator", [] if asset.is_unique else proposal.labels(words.INDICATOR) or proposal.labels()
         )
-        proposal.values |= {} if "indicator" in proposal.columns else {"indicator": table.title}
+        if "indicator" not in proposal.columns:
+            proposal.values["indicator"] = _name_of_newest(proposal, clock) or table.title
         return
     _when(proposal)
     _usual(proposal, usual, "record_id")
@@ -139,18 +146,39 @@ def _readings(proposal: Proposal, usual: dict[str, Column]) -> None:
     if values and labels:
         proposal.take("value", values)
         proposal.take("indicator", labels)
+    elif not asset and _are_assets(measured):
+        proposal.assets, proposal.values = measured, {"indicator": UNNAMED_INDICATOR}
     else:
         proposal.indicators = values or measured
 
 
+def _name_of_newest(proposal: Proposal, clock: str) -> str | None:
+    """A column such as "Current index" repeats one of each row's readings, and so names them all."""
+    columns = [proposal.table.columns[at] for at in moments_across(proposal.table.header, clock)]
+    readings = np.array([column.values for column in columns])
+    for column in proposal.spare:
+        if column.is_number and (readings == column.values).any(axis=0).mean() > MOSTLY:
+            return re.sub(r"(?i)^(current|latest|last)[\W_]*", "", column.name)
+    return None
+
+
+def _are_assets(measured: list[Column]) -> bool:
+    """Whether the headers count off machines of one kind, as "Pump 1" and "Pump 2", or "P-101" and "P-102"."""
+    stems = {re.sub(r"[\W_]*\d+[A-Z]?$|[\W_]+[A-Z]$", "", column.name) for column in measured}
+    tagged = all(re.fullmatch(r"[A-Z]{1,3}-\d{2,}[A-Z]?", column.name) for column in measured)
+    return len(measured) > 1 and (
+        tagged or (len(stems) == 1 and Column(stems.pop(), []).is_named(words.MACHINE))
+    )
+
+
 def _lives(proposal: Proposal, usual: dict[str, Column]) -> None:
-    found = guess_lives(proposal.table, proposal.columns if "kind" in proposal.sure else None)
-    proposal.columns = found.columns
-    if "status" not in found.columns and "age_upper" not in found.columns:
+    lives = guess_lives(proposal.table, proposal.columns if "kind" in proposal.sure else None)
+    proposal.columns = lives.columns
+    if "status" not in lives.columns and "age_upper" not in lives.columns:
         # A bare column of numbers could be anything.
         told = proposal.table.header_rows or hinted_event(proposal.table)
-        proposal.values["status"] = "failure" if told and found.all_failed and not found.suspensions else None
-    if "asset_class" not in found.columns:
+        proposal.values["status"] = "failure" if told and lives.all_failed and not lives.suspensions else None
+    if "asset_class" not in lives.columns:
         proposal.values["asset_class"] = proposal.table.title
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +16,7 @@ from pipelines.ingest.mapping.sheet import Block, each_distinct, flags
 from pipelines.ingest.mapping.spelling import Spelling
 from pipelines.ingest.mapping.vocabulary import EMPTY_WORDS, EVENT_WORDS, FLAGS, STATUS_WORDS, UNFAILED, plain
 from pipelines.ingest.parsing.cells import ERROR, TYPED, UNCALCULATED
-from pipelines.settings.sources import Source
+from pipelines.settings.sources import Source, matches
 
 DATES = "date", "installed_on", "start_date", "end_date", "failure_date"
 NUMBERS = (
@@ -33,6 +34,7 @@ NUMBERS = (
 )
 HOURS = set(NUMBERS) - {"value", "cost", "count"}  # these may be written as 30:15
 HEADER = "the header"  # the title of the dates or meters that name columns
+_NO_END = "*", "inf", "+inf", "-inf", "infinity", f"{TYPED}inf", "."  # of a life that still runs
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,18 @@ class Fields:
         self.reason = np.full(len(block), None, object)
         self.rejected = np.zeros(len(block), bool)
         self.bad_cells: dict[str, BadCells] = {}  # by the column's title
+
+    @cached_property
+    def left_out(self) -> Array:
+        """The rows that `leave_out` sets aside."""
+        rows = np.zeros(len(self.block), bool)
+        for at, words in self.layout.leave_out.items():
+            cells = self.block.text(at)
+            listed = [
+                cell for cell in cells.unique().to_pylist() if any(matches(cell, word) for word in words)
+            ]
+            rows |= flags(pc.is_in(cells, pa.array(listed, pa.string())))
+        return rows
 
     def has(self, name: str) -> bool:
         return name in self.layout.columns or name in self.source.values
@@ -89,33 +103,26 @@ class Fields:
         if name not in self.layout.columns:
             return self._implied(name)
         first, *time = self.layout.columns[name]
-        column = self.filled(first)
+        column = self.days_or_years(first) if name == "installed_on" else self.filled(first)
         if time and name in DATES:
             clock = each_distinct(self.filled(time[0]), dates.time_of_day, pa.string())
             day = pc.replace_substring_regex(column, r"[T ]00:00:00(\.0+)?$", "")
             column = pc.coalesce(pc.binary_join_element_wise(day, clock, " "), column)
         if name in HOURS and pc.match_substring_regex(column, dates.DURATION).true_count:
             column = each_distinct(column, dates.as_hours, pa.string())
-        if name == "installed_on":  # registers of old assets give only the year
-            column = pc.replace_substring_regex(column, r"^\x1f?(1[6-9]\d\d|20\d\d)$", r"\1-01-01")
         if name == "date" and self.layout.spare_date is not None:
             column = pc.coalesce(column, self.filled(self.layout.spare_date))
         return column
 
     def filled(self, at: int) -> pa.Array:
         column = self.block.column(at)
-        empty = [
-            *EMPTY_WORDS,
-            *(
-                ["*", "inf", "+inf", "-inf", "infinity", "\x1finf", "."]
-                if self.layout.kind == "lives"
-                else []
-            ),
-            "00.00.0000",
-            "0000-00-00",
-            *(word.lower() for word in self.source.empty_words),
-        ]
+        empty = [*EMPTY_WORDS, "00.00.0000", "0000-00-00", *(_NO_END if self.layout.kind == "lives" else ())]
+        empty += [mark + word.lower() for word in self.source.empty_words for mark in ("", TYPED)]
         return pc.if_else(pc.is_in(pc.ascii_lower(column), pa.array(empty)), None, column)
+
+    def days_or_years(self, at: int) -> pa.Array:
+        """Registers of old assets give only the year, which stands for its first day."""
+        return pc.replace_substring_regex(self.filled(at), r"^\x1f?(1[6-9]\d\d|20\d\d)(\.0+)?$", r"\1-01-01")
 
     def text(self, name: str) -> pa.Array:
         if name not in self.layout.columns:
@@ -162,7 +169,9 @@ class Fields:
         }
 
     def date(self, name: str) -> pa.Array:
-        cells, title = self.cells(name), self.title(name)
+        return self.dates_in(self.title(name), self.cells(name))
+
+    def dates_in(self, title: str, cells: pa.Array) -> pa.Array:
         if cells.null_count == len(cells):
             return pa.nulls(len(cells), pa.timestamp("us"))
         values = self.spelling.dates(title, cells)

@@ -29,9 +29,8 @@ class Header:
 def find_header(rows: Rows, source: Source) -> Header:
     """The row that names the most known columns, or else the first that is as wide as the table."""
     known = {name for names in HEADERS.values() for name in names}
-    known |= {
-        plain(name) for names in (*source.columns.values(), source.indicators.values()) for name in names
-    }
+    stated = *source.columns.values(), source.indicators.values(), source.assets.values()
+    known |= {plain(name) for names in stated for name in names}
     usual = Counter(sum(map(bool, cells)) for _, cells in rows).most_common(1)[0][0]
 
     def merit(row: tuple[int, list[str]]) -> tuple[int, bool]:

@@ -27,7 +27,8 @@ def _when(fields: Fields) -> dict[str, pa.Array]:
 
 def _who(fields: Fields) -> dict[str, pa.Array]:
     who = _texts(fields, "asset_id", "asset_class", "component", "record_id")
-    fields.require(asset_id=who["asset_id"])
+    if not fields.layout.assets:
+        fields.require(asset_id=who["asset_id"])
     return who
 
 
@@ -49,8 +50,7 @@ def events(fields: Fields) -> Records:
     event = fields.word("event")
     columns = _who(fields) | _when(fields) | _outcome(fields)
     # An ignored order, such as a cancelled one, need not be complete.
-    ignored = flags(pc.equal(event, "ignore"))
-    fields.rejected &= ~ignored
+    fields.rejected &= ~(flags(pc.equal(event, "ignore")) | fields.left_out)
     yield ~fields.rejected, {**columns, "event": event, "kind": "events"}
 
 
@@ -61,7 +61,7 @@ def readings(fields: Fields) -> Records:
     if not layout.indicators:
         columns["indicator"] = fields.text("indicator")
         fields.require(indicator=columns["indicator"])
-    if layout.indicators or layout.across:
+    if layout.wide:
         yield from _wide(fields, columns)
         return
     columns |= fields.reading(fields.title("value"), fields.cells("value"))
@@ -73,6 +73,7 @@ def _wide(fields: Fields, columns: dict[str, pa.Array | str]) -> Records:
     """A reading for each filled cell. One bad cell does not cost the row its others."""
     layout, clock = fields.layout, str(fields.source.across)
     pieces = [(at, {"indicator": name}) for name, at in layout.indicators.items()]
+    pieces += [(at, {"asset_id": name}) for name, at in layout.assets.items()]
     if layout.across:
         convert = fields.spelling.dates if clock == "date" else fields.spelling.numbers
         moments = zip(layout.across, convert(HEADER, pa.array(layout.across.values())), strict=True)
@@ -89,7 +90,20 @@ def _wide(fields: Fields, columns: dict[str, pa.Array | str]) -> Records:
         yield placed & ~undated & flags(reading["value"].is_valid()), {**columns, **reading, **own}
     for at, _ in pieces:
         fields.insist(layout.header.names[at])  # a lost reading is listed among the rejected rows
+    for at in layout.event_dates:
+        blank &= flags(fields.filled(at).is_null())
     yield blank & placed, {"kind": "ignored"}
+
+
+def dated_events(fields: Fields) -> Records:
+    """An event for each date in the columns of `event_dates`, such as the year of the last overhaul."""
+    if not fields.layout.event_dates:
+        return
+    who = _texts(fields, "asset_id", "asset_class", "component")
+    for at, event in fields.layout.event_dates.items():
+        day = fields.dates_in(fields.layout.header.names[at], fields.days_or_years(at))
+        rows = ~fields.rejected & flags(day.is_valid()) & (event != "ignore")
+        yield rows, {**who, "date": day, "event": event, "kind": "events"}
 
 
 def _status(fields: Fields) -> pa.Array:

@@ -1,7 +1,7 @@
 """Decide what kind of log a table is, and which column is what."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pipelines.errors import RefusedError, UnrecognisedError
 from pipelines.ingest.mapping import dates
@@ -39,19 +39,38 @@ class Layout:
     spare_date: int | None = None
     twins: dict[str, tuple[int, int]] = field(default_factory=dict)  # same-named columns, which must agree
     across: dict[int, str] = field(default_factory=dict)  # columns of readings, and the date or meter of each
+    assets: dict[str, int] = field(default_factory=dict)  # assets whose readings have a column each
+    event_dates: dict[int, str] = field(default_factory=dict)  # columns of dates, and the event of each
+    leave_out: dict[int, tuple[str, ...]] = field(default_factory=dict)  # words that set a row aside
+
+    @property
+    def wide(self) -> list[int]:
+        """The columns of readings, where a row has several."""
+        return [*self.indicators.values(), *self.assets.values(), *self.across]
 
     def headers(self) -> dict[str, list[str]]:
         names = self.header.names
         mapped = {name: [names[at] for at in places] for name, places in self.columns.items()}
-        if wide := [names[at] for at in (*self.indicators.values(), *self.across)]:
+        if wide := [names[at] for at in self.wide]:
             mapped |= {"value": wide} | ({"indicator": wide} if self.indicators else {})
+            mapped |= {"asset_id": wide} if self.assets else {}
         return mapped
 
     def describe(self) -> dict[str, str]:
         names = self.header.names
         mapped = {name: " + ".join(names[at] for at in places) for name, places in self.columns.items()}
         mapped |= {"value": ", ".join(names[at] for at in self.across)} if self.across else {}
-        return mapped | {f"indicator {name}": names[at] for name, at in self.indicators.items()}
+        mapped |= {f"indicator {name}": names[at] for name, at in self.indicators.items()}
+        mapped |= {f"asset {name}": names[at] for name, at in self.assets.items()}
+        for event in dict.fromkeys(self.event_dates.values()):
+            mapped[f"{event} date"] = ", ".join(
+                names[at] for at, own in self.event_dates.items() if own == event
+            )
+        if self.leave_out:
+            mapped["left out"] = "; ".join(
+                f"{names[at]} is {' or '.join(map(repr, words))}" for at, words in self.leave_out.items()
+            )
+        return mapped
 
 
 def recognise(header: Header, source: Source) -> dict[str, list[int]]:
@@ -62,19 +81,20 @@ def recognise(header: Header, source: Source) -> dict[str, list[int]]:
     }
     taken = {at for places in columns.values() for at in places}
     taken |= {_named(header, column, "indicators") for column in source.indicators.values()}
+    taken |= {_named(header, column, "assets") for column in source.assets.values()}
     names = [plain(name) for name in header.names]
     # A unit in brackets does not hide a name: "Cost (EUR)".
     bare = [plain(re.sub(r"\s*[(\[]\D*[)\]]$", "", name)) for name in header.names]
     for name, usual in HEADERS.items():
-        found = [
+        places = [
             at
-            for each in usual
+            for spelling in usual
             for spelled in (names, bare)
             for at, seen in enumerate(spelled)
-            if seen == each and at not in taken
+            if seen == spelling and at not in taken
         ]
-        if found and name not in columns and name not in source.values:
-            columns[name] = found[:1]
+        if places and name not in columns and name not in source.values:
+            columns[name] = places[:1]
     if "date" in columns and "date" not in source.columns:
         stem = names[columns["date"][0]].removesuffix("date")
         columns["date"] += [
@@ -86,7 +106,28 @@ def recognise(header: Header, source: Source) -> dict[str, list[int]]:
 def lay_out(header: Header, source: Source, indicator_names: list[str], default_class: bool) -> Layout:
     columns = recognise(header, source)
     if source.across:
-        return _across(header, source, columns)
+        layout = _across(header, source, columns)
+    else:
+        layout = _by_rows(header, source, columns, indicator_names, default_class)
+    if source.event_dates and layout.kind == "lives":
+        raise RefusedError("a table of lives has ages, and no dated events. Remove its `event_dates`.")
+    return replace(
+        layout,
+        event_dates={
+            _named(header, name, "event_dates"): event for name, event in source.event_dates.items()
+        },
+        leave_out={_named(header, name, "leave_out"): words for name, words in source.leave_out.items()},
+    )
+
+
+def _by_rows(
+    header: Header,
+    source: Source,
+    columns: dict[str, list[int]],
+    indicator_names: list[str],
+    default_class: bool,
+) -> Layout:
+    """Of a table in which each row is one moment, life or asset."""
     if (
         "status" not in {*columns, *source.columns, *source.values}
         and "event" in columns
@@ -94,9 +135,11 @@ def lay_out(header: Header, source: Source, indicator_names: list[str], default_
     ):
         columns["status"] = columns["event"]
     indicators = {name: _named(header, column, "indicators") for name, column in source.indicators.items()}
-    if not indicators and not {"indicator", "event"} & {*columns, *source.values}:
+    assets = {name: _named(header, column, "assets") for name, column in source.assets.items()}
+    if not indicators and not assets and not {"indicator", "event"} & {*columns, *source.values}:
         indicators = {name: at for name in indicator_names if (at := header.find(name)) is not None}
     have = {*columns, *source.values, *(("indicator", "value") if indicators else ())}
+    have |= {"asset_id", "value"} if assets else set()
     have |= {"asset_class"} if default_class else set()
     missing = {
         kind: [need for need in needs if not have & set(need.split())] for kind, needs in NEEDS.items()
@@ -105,23 +148,22 @@ def lay_out(header: Header, source: Source, indicator_names: list[str], default_
     dated = have & {"date", "meter", "event", "value", "age", "start_date"} or (
         default_class and "asset_class" not in columns
     )
-    kind: str | None = source.kind
+    kind: str | None = "readings" if assets else source.kind
     kind = kind or next(
         (kind for kind in NEEDS if not missing[kind] and not (kind == "assets" and dated)), None
     )
     if kind is None or missing[kind]:
         raise _refusal(header, kind, columns, missing, bool(dated))
     columns = {name: places for name, places in columns.items() if name in FIELDS_OF[kind]}
-    if indicators and kind == "readings":
-        columns = {name: places for name, places in columns.items() if name not in ("indicator", "value")}
+    indicators = indicators if kind == "readings" else {}
+    moot = ("indicator", "value") if indicators else ("asset_id", "value") if assets else ()
+    columns = {name: places for name, places in columns.items() if name not in moot}
     twins = {
         name: (places[0], twin)
         for name, places in columns.items()
         if name not in source.columns and (twin := header.find(f"{header.names[places[0]]} (2)")) is not None
     }
-    return Layout(
-        header, kind, columns, indicators if kind == "readings" else {}, _spare_date(header, columns), twins
-    )
+    return Layout(header, kind, columns, indicators, _spare_date(header, columns), twins, assets=assets)
 
 
 def _refusal(
@@ -133,7 +175,7 @@ def _refusal(
 ) -> RefusedError:
     """Says what the table's likely kind lacks, and guesses no kind from one column."""
     likely = stated or max(
-        NEEDS, key=lambda each: len(NEEDS[each]) - 2 * len(missing[each]) - 9 * (each == "assets" and dated)
+        NEEDS, key=lambda kind: len(NEEDS[kind]) - 2 * len(missing[kind]) - 9 * (kind == "assets" and dated)
     )
     named = f"its columns are {', '.join(filter(None, header.names))[:300]}"
     remedy = "Set `columns` or `values` in a [[sources]] entry of fleet.toml."
@@ -170,14 +212,16 @@ def moments_across(header: Header, clock: str) -> dict[int, str]:
     """The columns whose headers are dates, or meter values such as 250 or "250 h"."""
     if clock == "date":
         return {at: day for at, name in enumerate(header.names) if (day := dates.of_header(name))}
-    found = (re.fullmatch(r"(\d[\d.,]*) ?[^\W\d]{0,6}", name) for name in header.names)
-    return {at: number[1] for at, number in enumerate(found) if number}
+    meters = (re.fullmatch(r"(\d[\d.,]*) ?[^\W\d]{0,6}", name) for name in header.names)
+    return {at: number[1] for at, number in enumerate(meters) if number}
 
 
 def _across(header: Header, source: Source, columns: dict[str, list[int]]) -> Layout:
     columns = {name: places for name, places in columns.items() if name in (*_WHO.split(), "indicator")}
     taken = {at for places in columns.values() for at in places}
-    moments = {at: each for at, each in moments_across(header, str(source.across)).items() if at not in taken}
+    moments = {
+        at: moment for at, moment in moments_across(header, str(source.across)).items() if at not in taken
+    }
     lacking = [name for name in ("asset_id", "indicator") if name not in {*columns, *source.values}]
     if lacking or not moments:
         wanted = " and ".join(lacking) or f"headers that are {source.across}s"

@@ -15,11 +15,11 @@ from pipelines.errors import RefusedError, UnrecognisedError
 from pipelines.ingest.mapping import bounds
 from pipelines.ingest.mapping.fields import DATES, HEADER, NUMBERS, Fields
 from pipelines.ingest.mapping.header import find_header
-from pipelines.ingest.mapping.kinds import READERS
+from pipelines.ingest.mapping.kinds import READERS, dated_events
 from pipelines.ingest.mapping.layout import Layout, lay_out
 from pipelines.ingest.mapping.sheet import Block, Sheet, flags, sheets_in
 from pipelines.ingest.mapping.spelling import Spelling
-from pipelines.ingest.mapping.vocabulary import TOTAL
+from pipelines.ingest.mapping.vocabulary import CALLED_OFF, TOTAL
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Load, Table
@@ -143,7 +143,10 @@ def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) ->
                     bounds.split(cells)[0] if name == "value" else cells,
                     fields.block.line,
                 )
-        for at in *layout.indicators.values(), *layout.across:
+        for at in layout.event_dates:
+            cells = fields.days_or_years(at).fill_null("")
+            spelling.see_dates(layout.header.names[at], cells, fields.block.line)
+        for at in layout.wide:
             cells, _ = bounds.split(fields.filled(at).fill_null(""))
             spelling.see_numbers(layout.header.names[at], cells, fields.block.line)
     return rows, last if short == [last] and rows > 3 else -1
@@ -185,19 +188,58 @@ def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[
     )
     fields.reject(block.line == cut, "the last line is cut short. Copy the file again.")
     furniture = _furniture(block, fields.layout)
+    left_out = fields.left_out & ~furniture & ~_misshapen(block, fields.layout)
+    unused = furniture | left_out
+    row_hash = _row_hash(block, fields.layout)
     for rows, columns in READERS[fields.layout.kind](fields):
-        yield rows & ~furniture, dict(columns)
-    yield furniture, {"kind": "ignored"}
-    if (rejected := fields.rejected & ~furniture).any():
+        yield rows & ~unused, {**columns, "row_hash": row_hash}
+        if columns["kind"] in ("events", "readings"):
+            # An order that was cancelled after it was loaded must still withdraw its earlier version.
+            yield rows & left_out, {**columns, "row_hash": row_hash, "reason": "left out"}
+    for rows, columns in dated_events(fields):
+        yield rows & ~unused, dict(columns)
+    if fields.layout.kind == "events":
+        yield from ((rows & ~unused, columns) for rows, columns in _called_off(block, fields.layout))
+    yield unused, {"kind": "ignored"}
+    if (rejected := fields.rejected & ~unused).any():
         text = block.joined(form if len(form) == 1 else ",")
         reason, record_id = pa.array(fields.reason, pa.string()), fields.text("record_id")
         yield rejected, {"kind": "rejected", "reason": reason, "text": text, "record_id": record_id}
     for title, bad in fields.bad_cells.items():
         effect = f"The row counts without its '{title}'."
         yield (
-            bad.rows & ~fields.rejected & ~furniture,
+            bad.rows & ~fields.rejected & ~unused,
             {"kind": "bad_cell", "reason": pa.array(bad.reason, pa.string()), "text": effect},
         )
+
+
+def _called_off(block: Block, layout: Layout) -> Iterator[tuple[Array, dict[str, object]]]:
+    """For `data_quality`: orders that count, though a column that is not read says that they were cancelled."""
+    read = {*layout.leave_out, *(at for places in layout.columns.values() for at in places)}
+    for at, name in enumerate(layout.header.names):
+        if name and at not in read:
+            cells = block.column(at)
+            rows = flags(pc.match_substring_regex(cells, f"(?i)^({CALLED_OFF})$"))
+            yield rows, {"kind": "called_off", "reason": name, "text": cells}
+
+
+def _row_hash(block: Block, layout: Layout) -> pa.Array | None:
+    """Two work orders, or two spots of one survey, may differ only in a column that is not read."""
+    if layout.kind == "assets":
+        return None
+    if layout.kind == "readings":  # these come by the million, so the columns that are read are spared
+        read = {at for name, places in layout.columns.items() if name != "record_id" for at in places}
+        others = [
+            block.column(at) for at in range(len(layout.header.names)) if at not in {*read, *layout.wide}
+        ]
+        if not others:
+            return None
+        texts = pc.binary_join_element_wise(*others, "\0")
+    else:
+        texts = block.joined("\0")
+    coded = texts.dictionary_encode()
+    hashes = pd.util.hash_array(coded.dictionary.to_numpy(zero_copy_only=False), categorize=False)
+    return pa.array(hashes).take(coded.indices)
 
 
 def _table(block: Block, pieces: Iterator[tuple[Array, dict[str, object]]], **ids: int) -> pa.Table:
@@ -206,10 +248,6 @@ def _table(block: Block, pieces: Iterator[tuple[Array, dict[str, object]]], **id
         if not rows.any():
             continue
         columns |= {**ids, "line": pa.array(block.line), "piece": piece}
-        if "event" in columns:
-            # Two work orders may differ only in a column that is not mapped.
-            texts = block.joined("\0").to_numpy(zero_copy_only=False)
-            columns["row_hash"] = pa.array(pd.util.hash_array(texts, categorize=False))
         size = int(rows.sum())
         arrays = [
             value.filter(rows)

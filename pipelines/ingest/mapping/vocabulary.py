@@ -78,3 +78,7 @@ UNFAILED = r"^(?!un|not|non).*(censor|suspen|surviv|running|alive|inservice)|^(u
 FLAGS = {"1", "0", "true", "false", "yes", "no", "y", "n"}
 EMPTY_WORDS = ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "\u2013", "\u2014"]
 TOTAL = r"(?i)^(grand |sub ?)?(totals?|sum|summe|gesamt(summe)?|totale?|totaal)\b[\s:]*(\(.*\))?$"
+# A whole cell that says, in any column and whatever its case, that its row never happened.
+CALLED_OFF = (
+    r"(order |wo )?(cancell?ed|void(ed)?|deleted|duplicate|storniert|annul[ée]e?|cancelad[oa])( ?[-:(].*)?"
+)
