@@ -1,196 +1,187 @@
 """`wearline explain`."""
 
-import json
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from pipelines.errors import UsageError, WearlineError
-from pipelines.fit.reuse import read_model
-from pipelines.fit.wear import MODEL_VERSION
 from pipelines.publish.report.data import LIMITS, gather
+from pipelines.publish.report.names import amount, name_of
 from pipelines.publish.report.page import render
-from pipelines.publish.report.what_if import what_if
 from pipelines.publish.results import open_results
 from pipelines.queries import Database, Row, fetch
+from pipelines.settings.fleet import Settings, load_settings
 from pipelines.terminal import say, show_table
 from pipelines.wording import counted, figure, percent
 
-SHOWN, REPAIRS_SHOWN = 12, 50
+READINGS_SHOWN, REPAIRS_SHOWN = 12, 50
+ONE_ASSET = LIMITS | {"most_readings": 10_000, "most_what_ifs": 100}
 
 
 def explain_asset(folder: Path, asset: str, page: Path | None) -> None:
+    settings = Settings()
+    with suppress(WearlineError):  # they give only the units' names, and results can be read without them
+        settings = load_settings(folder)
     with open_results(folder / "wearline.duckdb") as database:
         if not database.execute("from duckdb_tables() where table_name = 'life_curves'").fetchall():
             raise WearlineError(
                 f"An earlier release published these results. Renew them with `wearline run {folder}`."
             )
-        data = gather(database, asset, LIMITS | {"most_readings": 10_000})
+        data = gather(database, asset, ONE_ASSET)
         if not data["parts"]:
-            close = "select asset_id from recommendations order by jaro_winkler_similarity(lower(asset_id), lower(?)) desc, asset_id limit 1"
-            hints = [f" Did you mean '{name}'?" for (name,) in database.execute(close, [asset]).fetchall()]
-            raise UsageError(f"No part of an asset '{asset}' is in service.{''.join(hints)}")
-        for part in data["parts"]:
-            part["what_if"] = _what_if(database, part)
-            part |= _life_facts(database, part)
+            raise UsageError(f"No part of an asset '{asset}' is in service.{_did_you_mean(database, asset)}")
+        repairs = "from work_done where asset_id = ? and event = 'repair' order by age"
+        repaired = fetch(database.execute(repairs, [asset]))
     if page:
-        page.write_bytes(render(data).encode())
+        page.write_bytes(render(data | {"currency": settings.currency}).encode())
         say(f"Wrote {page}.")
         return
     classes = {(group["asset_class"], group["component"]): group for group in data["classes"]}
     for part in data["parts"]:
-        _show(part, classes[part["asset_class"], part["component"]])
+        group = classes[part["asset_class"], part["component"]]
+        _show_advice(part)
+        _show_data(part, group, [row for row in repaired if row["life_id"] == part["life_id"]])
+        _show_section(
+            "Model",
+            [*_class_model_lines(group), *_wear_lines(part, group), *_forecast_lines(part), group["trust"]],
+        )
+        _show_section("Costs", _cost_lines(part, group, settings.currency or "currency units"))
+        _show_section("What would change it", part.get("what_if", []))
     say(f"\nAs of {data['as_of']}.", "dim")
 
 
-def _life_facts(database: Database, part: Row) -> dict[str, list[Row]]:
-    """A database that an earlier release published has none of these tables."""
-    tables = {name for (name,) in database.execute("select table_name from duckdb_tables()").fetchall()}
-    own, of_class = [part["life_id"]], [part["asset_class"], part["component"]]
-    in_use = "asset_class = ? and component is not distinct from ? and used"
-    wanted = {
-        "work_done": ("life_id = ? order by age, event", own),
-        "failure_risk": ("life_id = ? and failure_probability_30d is not null", own),
-        "life_models": (in_use, of_class),
-        "covariate_effects": (f"{in_use} and coefficient_lower is not null", of_class),
-    }
-    return {
-        name: fetch(database.execute(f"from {name} where {rows}", values)) if name in tables else []
-        for name, (rows, values) in wanted.items()
-    }
+def _did_you_mean(database: Database, asset: str) -> str:
+    close = "select asset_id from recommendations order by jaro_winkler_similarity(lower(asset_id), lower(?)) desc, asset_id limit 1"
+    return "".join(f" Did you mean '{name}'?" for (name,) in database.execute(close, [asset]).fetchall())
 
 
-def _what_if(database: Database, part: Row) -> list[str]:
-    query = "select model from internal.models where asset_class = ? and component = ? and version = ?"
-    found = database.execute(query, [part["asset_class"], part["component"] or "", MODEL_VERSION]).fetchall()
-    if not (found and (monitoring := read_model(found[0][0]))):
-        return []
-    own = database.execute(
-        "select * exclude (life_id) from internal.part_times where life_id = ?", [part["life_id"]]
-    )
-    if monitoring.costs and (row := own.fetchone()):
-        times = {
-            column[0]: value for column, value in zip(own.description, row, strict=True) if value is not None
-        }
-        monitoring = replace(monitoring, costs=replace(monitoring.costs, **times))
-    return what_if(part, monitoring)
+def _show_section(title: str, lines: Iterable[str]) -> None:
+    if text := "\n".join(f"  {line}" for line in lines):
+        say(f"\n{title}", "bold")
+        say(text)
 
 
-def _show(part: Row, group: Row) -> None:
-    unit, costs = part["unit"], group["terms"][0]
-    say(
-        f"\n{part['asset_id']} {part['component'] or ''}".rstrip()
-        + f" ({part['asset_class']}, policy {part['policy']})",
-        "bold",
-    )
+def _show_advice(part: Row) -> None:
+    name = f"{part['asset_id']} {part['component'] or ''}".rstrip()
+    say(f"\n{name} ({part['asset_class']}; policy: {name_of('policy', part['policy'])})", "bold")
     say(part["reason"])
-    if part["scheduled_date"] or part["note"]:
-        say(
-            f"{f'Scheduled for {day}. ' if (day := part['scheduled_date']) else ''}{part['note'] or ''}".strip()
-        )
-    say("\nData", "bold")
+    scheduled = f"Scheduled for {day}." if (day := part["scheduled_date"]) else ""
+    if remark := f"{scheduled} {part['note'] or ''}".strip():
+        say(remark)
+
+
+def _show_data(part: Row, group: Row, repairs: list[Row]) -> None:
+    unit, sensors = part["unit"], {sensor["indicator"]: sensor for sensor in group["sensors"]}
     since = f", in place since {part['started_on']}" if part["started_on"] and part["start_known"] else ""
-    say(f"  Age {'' if part['start_known'] else 'at least '}{figure(part['age'] or 0)} {unit}{since}.")
-    criteria = dict(zip(*(part.get("criteria", {}).get(key, []) for key in ("ages", "values")), strict=True))
+    lines = [f"Age {'' if part['start_known'] else 'at least '}{amount(part['age'] or 0, unit)}{since}."]
+    if "age_today" in part:
+        lines.append(
+            f"That was at its last meter reading. Today it is about {amount(part['age_today'], unit)}."
+        )
+    if "fault" in group:
+        lines.append(f"Note: {group['fault']}.")
+    _show_section("Data", lines)
     for run in part["indicators"]:
-        say(
-            f"  {counted(len(run['ages']), 'reading')} of {run['indicator']}{f', the last {SHOWN}' * (len(run['ages']) > SHOWN)}:"
-        )
-        rows = [
-            [age, value, criteria.get(age)] for age, value in zip(run["ages"], run["values"], strict=True)
-        ]
-        show_table([f"age, {unit}", run["indicator"], "K_C then"], rows[-SHOWN:])
-    _show_repairs([work for work in part["work_done"] if work["event"] == "repair"], unit)
-    say("\nModel", "bold")
-    for line in _model_lines(part, group):
-        say(f"  {line}")
-    if part["rul_p50"] is not None:
-        say(
-            f"  Remaining life {figure(part['rul_p50'])} {unit}; 90 % between {figure(part['rul_p05'])} and {figure(part['rul_p95'])}."
-        )
-    for risk in part["failure_risk"]:
-        chances = ", ".join(
-            f"{percent(risk[f'failure_probability_{days}d'])} in {days} days" for days in (30, 90, 365)
-        )
-        say(f"  Chance of failing with no planned work: {chances}.")
-        say(
-            f"  Failures expected in a year: {figure(risk['expected_failures_365d'])}, number {risk['rank_in_class']} in its class."
-        )
-    if costs["preventive_cost"] is not None:
-        say("\nCosts", "bold")
-        say(
-            f"  Planned {figure(costs['preventive_cost'])}, failure {figure(part['corrective_cost'] or costs['corrective_cost'])}, inspection {figure(costs['inspection_cost'])}."
-        )
-    if part["k_c"] is not None and part["replace_cost_rate"] is not None:
-        rates = f"{figure(part['replace_cost_rate'])} if replaced, {figure(part['postpone_cost_rate'])} if postponed"
-        say(f"  Per unit of age: {rates}. K_C {part['k_c']:.2f}.")
-    elif (curve := group["cost_curve"]) and curve["best"] and not (part["indicator"] or group["parameters"]):
-        say(
-            f"  Per unit of age: {figure(curve['best'][1])} replacing at {figure(curve['best'][0])}, {figure(curve['idle'])} running to failure."
-        )
-    if part["what_if"]:
-        say("\nWhat would change it", "bold")
-        say("\n".join(f"  {sentence}" for sentence in part["what_if"]))
-
-
-def _show_repairs(repairs: list[Row], unit: str) -> None:
+        sensor = sensors[run["indicator"]]
+        if sensor["followed"] or not part["wear"]:
+            _show_readings(part, run, sensor)
+        else:
+            last = f"{run.get('logged', run['values'])[-1]:.6g} {sensor['unit'] or ''}".rstrip()
+            say(f"  {run['indicator']} last read {last}. {sensor['role']}")
     if repairs:
-        say(
-            f"  {counted(len(repairs), 'repair')}{f', the last {REPAIRS_SHOWN}' * (len(repairs) > REPAIRS_SHOWN)}:"
-        )
+        say(f"  {counted(len(repairs), 'repair')}{_the_last(REPAIRS_SHOWN, len(repairs))}:")
         rows = [
             [
-                each["date"] and each["date"].date(),
-                each["age"],
-                each["failure_mode"],
-                each["cost"],
-                each["downtime"],
+                row["date"] and row["date"].date(),
+                row["age"],
+                row["failure_mode"],
+                row["cost"],
+                row["downtime"],
             ]
-            for each in repairs[-REPAIRS_SHOWN:]
+            for row in repairs[-REPAIRS_SHOWN:]
         ]
         show_table(["date", f"age, {unit}", "mode", "cost", "downtime, h"], rows)
 
 
-def _other_law_lines(part: Row, group: Row) -> list[str]:
-    lines = []
-    for model in part["life_models"]:
-        if not any(fit["method"] == model["method"] for fit in group["fits"]):
-            parameters = json.loads(model["parameters"]).items()
-            listed = ", ".join(f"{name.replace('_', ' ')} {figure(value)}" for name, value in parameters)
-            lines.append(
-                f"Class model: {listed} ({model['method']}, {counted(model['failures'], 'failure')})."
-            )
-    for effect in part["covariate_effects"]:
-        change = (
-            f"{effect['covariate']} {effect['level']}"
-            if effect["level"]
-            else f"one more of {effect['covariate']}"
-        )
-        lines.append(f"Life is {figure(effect['life_ratio'])} times as long with {change}.")
-    return lines
-
-
-def _model_lines(part: Row, group: Row) -> list[str]:
-    lines = []
-    for fit in group["fits"]:
-        if fit["used"] and not fit["failure_mode"] and not group["parameters"]:
-            location = f", location {figure(fit['location'])}" if fit["location"] else ""
-            lines.append(
-                f"Class life: Weibull shape {figure(fit['shape'])}, scale {figure(fit['scale'])}{location} ({fit['method']}, {counted(fit['failures'], 'failure')})."
-            )
-    lines += [] if group["parameters"] else _other_law_lines(part, group)
-    for run in (run for run in part["indicators"] if run["trend"]):
-        blend = ", ".join(
-            f"{each['weight']:.0%} {each['model']}"
-            for each in group["models"]
-            if each["indicator"] == run["indicator"] and each["weight"]
-        )
-        limit = f", threshold {figure(run['threshold'])}" if run["threshold"] is not None else ""
-        lines.append(
-            f"{run['indicator']}: {run['trend']} trend, drift {figure(run['drift'])}, diffusion {figure(run['diffusion'])}, noise {figure(run['measurement_noise'])}{limit} ({run['status']})."
-        )
-        lines += [f"Forecast by {blend}."] * bool(blend)
-    return lines + [
-        f"{each['parameter']} = {figure(each['value'])} ({each['source']})"
-        for each in group["parameters"]
-        if each["value"] is not None
+def _show_readings(part: Row, run: Row, sensor: Row) -> None:
+    name, count, criteria = run["indicator"], len(run["ages"]), part.get("criteria")
+    say(f"  {counted(count, 'reading')} of {name}{_the_last(READINGS_SHOWN, count)}:")
+    derived = [float(f"{value:.4g}") for value in run["values"]]
+    logged = run.get("logged", derived if sensor["form"] == "index" else run["values"])
+    columns = [
+        (f"age, {part['unit']}", run["ages"]),
+        (", ".join(filter(None, [name, sensor["unit"]])), logged),
     ]
+    if "logged" in run:
+        columns.append(("corrected", derived))
+    if criteria:
+        by_age = {
+            age: round(value, 2) for age, value in zip(criteria["ages"], criteria["values"], strict=True)
+        }
+        columns.append(("K_C then", [by_age.get(age) for age in run["ages"]]))
+    titles, cells = zip(*columns, strict=True)
+    show_table(titles, list(zip(*cells, strict=True))[-READINGS_SHOWN:])
+
+
+def _the_last(shown: int, count: int) -> str:
+    return f", the last {shown}" if count > shown else ""
+
+
+def _class_model_lines(group: Row) -> Iterator[str]:
+    """A policy with parameters of its own does not use the life model."""
+    if group["parameters"]:
+        for row in (row for row in group["parameters"] if row["value"] is not None):
+            yield f"{row['label']}: {amount(row['value'], row['unit'])} ({row['source']})"
+        return
+    for model in (model for model in group["life_models"] if model["used"]):
+        yield f"Class life: {name_of('method', model['method'])}, from {counted(model['failures'], 'failure')}; {model['described']}."
+    for effect in (effect for effect in group["covariates"] if effect["coefficient_lower"] is not None):
+        name, level = effect["covariate"], effect["level"]
+        yield f"Life is {figure(effect['life_ratio'])} times as long with {f'{name} {level}' if level else f'one more of {name}'}."
+
+
+def _wear_lines(part: Row, group: Row) -> Iterator[str]:
+    for sensor in (sensor for sensor in group["sensors"] if sensor["indicator"] in part["wear"]):
+        name, unit = sensor["indicator"], sensor["unit"]
+        wear = part["wear"][name]
+        weights = {
+            row["model"]: row["weight"]
+            for row in group["models"]
+            if row["indicator"] == name and row["weight"]
+        }
+        blend = "; ".join(
+            f"{name_of('model', model)} ({100 * weight:.0f} %)" for model, weight in weights.items()
+        )
+        yield f"{name}: {sensor['role']} Its limit is {amount(wear['threshold'], unit)}."
+        yield f"Wear model: {blend or name_of('model', wear['trend'])}. Status: {name_of('status', wear['status'])}."
+        # A part's rate is that of one trend, which says nothing where the forecast does not use it.
+        if wear["trend"] in weights or not weights:
+            yield f"It moves by {amount(wear['drift'], unit)} {_per(part['unit'])}, and is read to about {amount(wear['measurement_noise'], unit)} either way."
+
+
+def _forecast_lines(part: Row) -> Iterator[str]:
+    if part["rul_p50"] is not None:
+        yield f"Remaining life {amount(part['rul_p50'], part['unit'])}; 90 % between {figure(part['rul_p05'])} and {figure(part['rul_p95'])}."
+    if part["failure_probability_30d"] is not None:
+        chances = (
+            f"{percent(part[f'failure_probability_{days}d'])} in {days} days" for days in (30, 90, 365)
+        )
+        yield f"Chance of failing with no planned work: {', '.join(chances)}."
+        yield f"Failures expected in a year: {figure(part['expected_failures_365d'])}, number {part['rank_in_class']} in its class."
+
+
+def _cost_lines(part: Row, group: Row, currency: str) -> Iterator[str]:
+    terms, curve, rate = group["terms"][0], group["cost_curve"], f"{currency} {_per(part['unit'])}"
+    if terms["preventive_cost"] is None:
+        return
+    failure = part["corrective_cost"] or terms["corrective_cost"]
+    yield f"Planned {figure(terms['preventive_cost'])}, failure {figure(failure)}, inspection {figure(terms['inspection_cost'])}, in {currency}."
+    if part["k_c"] is not None and part["replace_cost_rate"] is not None:
+        yield f"{amount(part['replace_cost_rate'], rate)} if replaced, {figure(part['postpone_cost_rate'])} if postponed. K_C {part['k_c']:.2f}."
+    elif curve and curve["best"] and not (part["indicator"] or group["parameters"]):
+        age, cost = curve["best"]
+        yield f"{amount(cost, rate)} replacing at {amount(age, part['unit'])}, {figure(curve['idle'])} running to failure."
+
+
+def _per(unit: str) -> str:
+    return "per " + {"days": "day", "meter units": "meter unit"}.get(unit, unit)

@@ -1,20 +1,16 @@
--- A long run of readings is thinned evenly, keeping the last.
--- Reads: detailed, readings, wiener_fits.
-with numbered as (
-    select *, row_number() over (partition by life_id, indicator order by age desc) - 1 as back,
-        count(*) over (partition by life_id, indicator) // getvariable('most_readings') + 1 as stride
-    from readings
-    semi join detailed using (life_id)
+-- One row a reading of one class's `read_lives`, with the age of the last service before it.
+-- Reads: read_lives, readings, work_done.
+with chosen as (
+    select life_id from read_lives where asset_class = getvariable('asset_class') and component = getvariable('component')
 ),
 
-runs as (
-    select life_id, indicator, list(age order by age) as ages, list(value order by age) as "values", max(date)::date as read_on
-    from numbered
-    where back % stride = 0
-    group by life_id, indicator
+services as (
+    select distinct life_id, age from work_done semi join chosen using (life_id) where event = 'service'
 )
 
-select life_id, indicator, ages, "values", read_on, trend, exponent, level, threshold, drift, diffusion, measurement_noise, status
-from runs
-left join wiener_fits using (life_id, indicator)
-order by life_id, indicator
+select
+    made.life_id, indicator, made.age, value, worst, scale_end,
+    epoch(date) / 86400 as day, made.age - services.age as since_service
+from (from readings semi join chosen using (life_id)) as made
+asof left join services on made.life_id = services.life_id and made.age >= services.age
+order by indicator, made.life_id, made.age

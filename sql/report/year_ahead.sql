@@ -1,5 +1,5 @@
 -- One row a class and component: the next twelve months if the advice is followed, and if its last three years go on.
--- Reads: class_terms, data_quality, fleet_health, life_models, lives, policy_parts, recommendations, spares_forecast.
+-- Reads: class_terms, data_quality, fleet_health, life_models, lives, policy_parts, recommendations, spares_forecast, work_done.
 with advised as (
     select
         asset_class, component, any_value(parts) as parts,
@@ -10,21 +10,33 @@ with advised as (
     group by asset_class, component
 ),
 
+-- Under a recurrent model a repair is a failure. Orders of one day are for one breakdown.
+repairs as (
+    select life_id, list(distinct date::date) as repaired_on
+    from work_done as done
+    semi join (from life_models where used and method = 'recurrent') as models
+        on done.asset_class = models.asset_class and done.component is not distinct from models.component
+    where event = 'repair' and date is not null
+    group by life_id
+),
+
 dated as (
     select
-        asset_class, component, ended_by, coalesce(ended_on::date, getvariable('as_of')) as until,
-        greatest(getvariable('as_of') - 3 * 365, min(ended_on::date) over alike) as window_from,
+        asset_class, component, ended_by, repaired_on, coalesce(ended_on::date, getvariable('as_of')) as until,
+        greatest(getvariable('as_of') - 3 * 365, min(least(ended_on::date, list_min(repaired_on))) over alike) as window_from,
         greatest(started_on::date, window_from) as since
     from lives
+    left join repairs using (life_id)
     where origin = 'events' and (ended_on is not null or ended_by is null)
     window alike as (partition by asset_class, component)
 ),
 
--- The window opens at the first logged renewal at the earliest, so that one is not counted.
+-- The window opens at the first logged event at the earliest, so that one is not counted.
 practice as (
     select
         asset_class, component, sum(until - since) as part_days, getvariable('as_of') - any_value(window_from) as days_seen,
-        count(*) filter (ended_by = 'failure') as failures_seen, count(*) filter (ended_by = 'replacement') as replacements_seen
+        count(*) filter (ended_by = 'failure') + coalesce(sum(len(list_filter(repaired_on, lambda day: day > window_from))), 0)::bigint as failures_seen,
+        count(*) filter (ended_by = 'replacement') as replacements_seen
     from dated
     where until > window_from
     group by asset_class, component
@@ -39,8 +51,6 @@ doubts as (
         where exists (from data_quality as found where problem = 'stale_logs' and coalesce(found.asset_class = class_terms.asset_class, true))
         union all
         select asset_class, component, 'own_plan' from policy_parts
-        union all
-        select asset_class, component, 'own_plan' from life_models where used and method = 'recurrent'
         union all
         select asset_class, component, 'to_review' from fleet_health where 2 * to_review > parts
     )
@@ -59,8 +69,8 @@ select
         when doubt is not null then doubt
         when preventive_cost is null then 'no_costs'
         when days is null then 'no_forecast'
-        -- Tuned: fewer renewals say next to nothing of a site's practice.
-        when coalesce(failures_seen + replacements_seen, 0) < 5 or scale is null then 'too_few_renewals'
+        -- Tuned: fewer events say next to nothing of a site's practice.
+        when coalesce(failures_seen + replacements_seen, 0) < 5 or scale is null then 'too_few_events'
     end as left_out
 from class_terms as terms
 left join advised on terms.asset_class = advised.asset_class and terms.component is not distinct from advised.component

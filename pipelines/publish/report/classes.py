@@ -1,23 +1,18 @@
-"""What the report shows of each class."""
+"""What the report shows of each class, from the published tables."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterator
 
-import numpy as np
-import pandas as pd
-
-from fitting.lifetime.covariates import SCORE_95
-from fitting.lifetime.lives import Lives
-from fitting.lifetime.weibull_regression import probability_plot
 from pipelines import queries
+from pipelines.publish.report.life_plots import repair_rates, shares_failed
+from pipelines.publish.report.names import describe_parameters, parameter_name, parameter_unit
 from pipelines.publish.report.trust import trust_in
 from pipelines.queries import Database, Row, fetch
 
-MOST_POINTS, MOST_ROWS = 200, 100  # tuned: of a class's plot, and of each of its tables
-MOST_INDICATORS_DRAWN = 24  # tuned
+ClassKey = tuple[str, str]  # the class, and its component or ""
+MOST_ROWS = 100  # tuned: of each of a class's tables
 CLASS_TABLES = {
-    "fits": "weibull_fits where scope = 'class'",
+    "fits": "weibull_fits where scope = 'class' and shape is not null and (failure_mode is null or method = 'mle')",
     "life_models": "life_models",
     "covariates": "covariate_effects where used",
     "models": "wear_models",
@@ -31,56 +26,43 @@ CLASS_TABLES = {
 }
 
 
-def classes_of(database: Database) -> list[Row]:
-    classes: dict[tuple[str, str], Row] = {
-        key: {"asset_class": key[0], "component": key[1] or None, "plot": [], "cost_curve": None}
-        | {name: [] for name in CLASS_TABLES}
+def classes_of(database: Database) -> dict[ClassKey, Row]:
+    sources = CLASS_TABLES | {"riskiest": f"({queries.statement('report/riskiest')})"}
+    classes: dict[ClassKey, Row] = {
+        key: {"asset_class": key[0], "component": key[1] or None, "cost_curve": None}
+        | {name: [] for name in (*sources, "plot", "repair_rates", "sensors", "problems")}
         for key in database.execute("from shown_classes order by all").fetchall()
     }
-    for name, source in CLASS_TABLES.items():
-        for shown, row in _rows_of(classes, database.execute(f"from {source}")):
-            if len(shown[name]) < MOST_ROWS and (not row.get("failure_mode") or row["method"] == "mle"):
-                shown[name].append(row)
-    for key, lives in queries.run(database, "report/class_lives").df().groupby(["asset_class", "component"]):
-        classes[key]["plot"] = _plotted(lives)
-    for shown, row in _rows_of(classes, database.execute("from internal.life_curves")):
+    for name, source in sources.items():
+        for group, row in _rows_of(classes, database.execute(f"from {source}")):
+            if len(group[name]) < MOST_ROWS:
+                group[name].append(row)
+    for group, row in _rows_of(classes, queries.run(database, "report/class_problems")):
+        group["problems"].append(row["problem"])
+    for group, row in _rows_of(classes, database.execute("from internal.life_curves")):
         curve = json.loads(row["life_curve"])
-        shown |= {"hazard": curve["hazard"], "cost_curve": curve.get("costs")}
-    _add_paths(database, classes)
-    problems = fetch(queries.run(database, "report/class_problems"))
-    for key, shown in classes.items():
-        own = {row["problem"] for row in problems if (row["asset_class"], row["component"] or "") == key}
-        shown["trust"] = trust_in(shown, own)
-    return list(classes.values())
+        group |= {"hazard": curve["hazard"], "cost_curve": curve.get("costs")}
+    for key, lives in queries.run(database, "report/class_lives").df().groupby(["asset_class", "component"]):
+        classes[key]["plot"] = shares_failed(lives)
+    for key, spans in queries.run(database, "report/repair_rates").df().groupby(["asset_class", "component"]):
+        classes[key]["repair_rates"] = repair_rates(spans)
+    for group in classes.values():
+        _describe_parameters(group)
+        group["trust"] = trust_in(group)
+    return classes
 
 
-def _rows_of(classes: dict[tuple[str, str], Row], cursor: Database) -> Iterator[tuple[Row, Row]]:
+def _describe_parameters(group: Row) -> None:
+    unit = group["terms"][0]["unit"]
+    for model in group["life_models"]:
+        model["parameters"] = json.loads(model["parameters"] or "{}")
+        model["described"] = describe_parameters(model["parameters"], unit)
+    for row in group["parameters"]:
+        row |= {"label": parameter_name(row["parameter"]), "unit": parameter_unit(row["parameter"], unit)}
+
+
+def _rows_of(classes: dict[ClassKey, Row], cursor: Database) -> Iterator[tuple[Row, Row]]:
     """Each row that is of a class shown, with that class."""
     for row in fetch(cursor):
-        if shown := classes.get((row.pop("asset_class"), row.pop("component") or "")):
-            yield shown, row
-
-
-def _plotted(lives: pd.DataFrame) -> list[list[float]]:
-    """Each failure's age, its share failed, and that share's 95 % bounds from the variance of the cumulative hazard."""
-    age, failed, count, entry, upper = (
-        lives[name].to_numpy(float) for name in ("watched_age", "failed", "count", "entry_age", "age_upper")
-    )
-    plot = probability_plot(Lives.of(age, failed, count=count, entry=entry, upper=upper))
-    steps = plot.points.count / plot.at_risk
-    reach = np.exp(SCORE_95 * np.sqrt(np.cumsum(steps / plot.at_risk)) / np.cumsum(steps))
-    hazard = -np.log1p(-plot.share_failed)
-    points = np.c_[plot.points.age, plot.share_failed, -np.expm1(-hazard / reach), -np.expm1(-hazard * reach)]
-    return points[
-        np.unique(np.linspace(0, len(points) - 1, min(len(points), MOST_POINTS)).astype(int))
-    ].tolist()
-
-
-def _add_paths(database: Database, classes: dict[tuple[str, str], Row]) -> None:
-    drawn: dict[tuple[str, str], dict[str, list[Row]]] = defaultdict(dict)
-    for row in fetch(queries.run(database, "report/class_paths")):
-        paths = drawn[row.pop("asset_class"), row.pop("component")]
-        if row["indicator"] in paths or len(paths) < MOST_INDICATORS_DRAWN:
-            paths.setdefault(row.pop("indicator"), []).append(row)
-    for key, shown in classes.items():
-        shown["paths"] = [{"indicator": name, "lives": lives} for name, lives in drawn[key].items()]
+        if group := classes.get((row.pop("asset_class"), row.pop("component") or "")):
+            yield group, row

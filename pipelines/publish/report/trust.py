@@ -14,9 +14,9 @@ _DOUBTS = {
 }
 
 
-def trust_in(group: Row, problems: set[str]) -> str:
+def trust_in(group: Row) -> str:
     """`group` has the class's rows of the published tables. The strongest evidence speaks: a backtest, held-out lives, the fit."""
-    if doubt := next((_DOUBTS[name] for name in _DOUBTS if name in problems), None):
+    if doubt := next((_DOUBTS[name] for name in _DOUBTS if name in group["problems"]), None):
         return doubt
     if tested := next(
         (test for test in group["backtest"] if test["failures"] >= ENOUGH_WHOLE_LIVES and test["scored"]),
@@ -41,6 +41,11 @@ def trust_in(group: Row, problems: set[str]) -> str:
     failures = counted(fit["failures"], "failure")
     if fit["method"] == "prior":
         return f"It is as sure as the prior life that you set: the logs add only {failures}."
+    if fit["status"] == "poor_fit":
+        return f"Allow more margin than it shows: no life model that was tried fits its {failures} well, as the plot shows."
+    if not fit["failures"]:
+        basis = "other classes" if fit["status"] == "borrowed" else "the shape that you set"
+        return f"Treat it as a first estimate: none of this class has failed, so it rests on {basis}."
     if fit["status"] == "borrowed" or fit["failures"] < ENOUGH_FAILURES:
         return f"Treat it as a first estimate: it rests on only {failures} of this class, and on no readings."
     if fit["method"] == "recurrent":

@@ -1,81 +1,173 @@
-"""Which reading would change a part's decision."""
+"""Which reading would change a part's decision, under the rules of the nightly run."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from decisions.costs import Costs
 from decisions.monitoring import Inspections
+from decisions.policies.condition import ConditionPolicy
 from fitting.degradation.paths import Paths
 from fitting.degradation.wear import WearModel
 from fitting.numerics.arrays import Array
-from pipelines.fit.wear import Monitoring
-from pipelines.queries import Row
-from pipelines.wording import figure
+from pipelines.publish.report.names import amount
+from pipelines.publish.report.parts import EPOCH
+from pipelines.publish.report.readings import ClassReadings
+from pipelines.queries import Database, Row, fetch
 
 TRIALS = 400
+SENSORS_NAMED = 3  # of an index
+_COLUMNS = [field.name for field in fields(Paths) if field.name not in ("life", "lives")]
+Readings = dict[str, Paths]  # of one life, as logged
 
 
-def what_if(part: Row, monitoring: Monitoring) -> list[str]:
-    """Try other last readings, and readings at the next inspection, under the rules of the nightly run."""
-    model = monitoring.fit.model
-    if (
-        not (model and monitoring.policy and monitoring.policy.name == part["policy"])
-        or part["action"] == "review"
-    ):
-        return []
-    # The report has the readings as logged, with neither their conditions nor the services between them.
-    if model.signals.indices or model.signals.corrections or model.signals.restored:
-        return []
-    return [sentence for name in model.indicators for sentence in _sentences(part, monitoring, model, name)]
+@dataclass(frozen=True)
+class _Outcome:
+    """Of readings that run from as-new to past the limit."""
+
+    quoted: Array  # each as it would be logged, or for an index its level
+    sensors: dict[str, Array]  # what an index's weightiest sensors would then read
+    replaced: Array
+    edge: int  # the first after the last that lets the part run on
 
 
-def _sentences(part: Row, monitoring: Monitoring, model: WearModel, name: str) -> Iterator[str]:
-    normalisation, threshold = model.indicators[name].normalisation, model.indicators[name].threshold
-    levels = normalisation.level(np.linspace(0, 1.05 * threshold.level + 2 * threshold.sd, TRIALS))
-    worse, better = ("more", "less") if normalisation.span > 0 else ("less", "more")
-    run = next((run for run in part["indicators"] if run["indicator"] == name), None)
-    read_at, inspect = run["ages"][-1] if run else 0, part["action"] == "inspect"
+@dataclass(frozen=True)
+class _Case:
+    part: Row
+    logged: Readings
+    model: WearModel
+    policy: ConditionPolicy
+    costs: Costs
+    units: dict[str, str | None]
 
-    def beyond(edge: int, replaced: Array) -> str:
-        if not replaced[edge]:
+    def sentences(self, name: str) -> Iterator[str]:
+        own, inspect = self.model.signals.of(self.logged)[name], self.part["action"] == "inspect"
+        if not len(own.age):
+            return
+        read_at, status = own.age[-1], self.part["wear"].get(name, {}).get("status")
+        serviced_since = self.model.restorations and max(self.part["serviced_at"] or [-1]) >= read_at
+        if read_at > 0 and status != "wild_reading" and not serviced_since:
+            last = (own if name in self.model.signals.indices else self.logged[name]).level[-1]
+            yield from self._of_last(name, self._outcome(self.logged, name, read_at), last)
+        if inspect and self.part["due_age"] > read_at:
+            outcome = self._outcome(self._read_again(name), name, self.part["due_age"])
+            if outcome.replaced.all():
+                yield f"At the next inspection, whatever {name} reads, the advice will be to {self._work}."
+            elif outcome.edge < TRIALS:
+                level = self._level(name, outcome, outcome.edge, worse=True)
+                yield f"At the next inspection, if {name} reads {level}, the advice will be to {self._beyond(outcome)}."
+
+    def _of_last(self, name: str, outcome: _Outcome, last: float) -> Iterator[str]:
+        instead = f"instead of {amount(last, self.units.get(name), np.ptp(outcome.quoted))}"
+        if self.part["action"] == "inspect":
+            if outcome.edge < TRIALS:
+                level = self._level(name, outcome, outcome.edge, worse=True)
+                yield f"Had {name} last read {level} {instead}, the advice would be to {self._beyond(outcome)}."
+        elif 0 < outcome.edge < TRIALS:
+            level = self._level(name, outcome, outcome.edge - 1, worse=False)
+            yield f"Had {name} last read {level} {instead}, it could run on to another inspection."
+        elif outcome.replaced.all():
+            yield f"No other last reading of {name} would have let it run on to another inspection."
+
+    def _level(self, name: str, outcome: _Outcome, trial: int, *, worse: bool) -> str:
+        rising = self.model.indicators[name].normalisation.span > 0
+
+        def quoted(each: str, levels: Array) -> str:
+            return amount(levels[trial], self.units.get(each), np.ptp(levels))
+
+        level = f"{quoted(name, outcome.quoted)} or {'more' if rising == worse else 'less'}"
+        notes = [f"{each} {quoted(each, levels)}" for each, levels in outcome.sensors.items()]
+        corrections = self.model.signals.corrections
+        if any(corrections[each].form != "none" for each in corrections.keys() & {name, *outcome.sensors}):
+            notes.append("running as at the last reading")
+        return f"{level} ({'such as ' * bool(outcome.sensors)}{', '.join(notes)})" if notes else level
+
+    @property
+    def _work(self) -> str:
+        return "service or replace" if self.model.restorations else "replace"
+
+    def _beyond(self, outcome: _Outcome) -> str:
+        if not outcome.replaced[outcome.edge]:
             return "measure again, since that is far from its trend"
-        return (
-            "replace" if replaced[edge:].all() else "replace, or if it is far from its trend to measure again"
-        )
+        if outcome.replaced[outcome.edge :].all():
+            return self._work
+        return f"{self._work}, or if it is far from its trend to measure again"
 
-    if run and read_at > 0 and run["status"] != "wild_reading":
-        edge, replaced = _outcomes(part, monitoring, name, read_at, levels)
-        instead = f"instead of {figure(run['values'][-1])}"
-        if inspect and edge < TRIALS:
-            yield f"Had {name} last read {figure(levels[edge])} or {worse} {instead}, the advice would be to {beyond(edge, replaced)}."
-        elif not inspect and 0 < edge < TRIALS:
-            yield f"Had {name} last read {figure(levels[edge - 1])} or {better} {instead}, it could run on to another inspection."
-    if inspect and part["due_age"] > read_at:
-        edge, replaced = _outcomes(part, monitoring, name, part["due_age"], levels)
-        if edge < TRIALS:
-            yield f"At the next inspection, if {name} reads {figure(levels[edge])} or {worse}, the advice will be to {beyond(edge, replaced)}."
+    def _loadings(self, name: str) -> dict[str, float]:
+        """How far each sensor moves for one unit of the signal."""
+        index = self.model.signals.indices.get(name)
+        return dict(zip(index.names, index.loading, strict=True)) if index else {name: 1.0}
+
+    def _read_again(self, name: str) -> Readings:
+        """With the signal's sensors read at the due age, as they last were."""
+        age, due_date = self.part["due_age"], self.part["due_date"]
+        new = {
+            "age": age,
+            "worst_spot": np.nan,
+            "scale_end": 0,
+            "day": (due_date - EPOCH).days if due_date else np.nan,
+            "since_service": age - max(self.part["serviced_at"] or [np.nan]),
+        }
+        again = dict(self.logged)
+        for sensor in self._loadings(name):
+            if len((paths := again[sensor]).age) and paths.age[-1] < age:
+                row = new | {"level": paths.level[-1]}
+                columns = {column: np.append(getattr(paths, column), row[column]) for column in _COLUMNS}
+                again[sensor] = Paths(life=np.append(paths.life, 0), lives=1, **columns)
+        return again
+
+    def _outcome(self, logged: Readings, name: str, age: float) -> _Outcome:
+        """Move the signal's last reading, which is at `age`, through its whole range, and decide on each."""
+        indicator, signals = self.model.indicators[name], self.model.signals.of(logged)
+        reach = 1.05 * indicator.threshold.level + 2 * indicator.threshold.sd
+        levels = indicator.normalisation.level(np.linspace(0, reach, TRIALS))
+        trials, read = {each: _copies(paths) for each, paths in logged.items()}, {}
+        for sensor, loading in self._loadings(name).items():
+            if (moved := (paths := trials[sensor]).age == age).any():
+                read[sensor] = paths.level[moved] + loading * (levels - signals[name].level[-1])
+                trials[sensor] = _with_levels(paths, moved, read[sensor])
+        ages = np.unique(np.concatenate([signals[each].age for each in self.model.indicators]))
+        known, last = np.full(TRIALS, self.part["start_known"]), np.full(TRIALS, ages[-1])
+        made = Inspections(trials, known, np.arange(TRIALS), last, np.full(TRIALS, np.sum(ages > 0)))
+        decision = self.policy.decide_at(self.model, made, self.costs)[0]
+        replaced = decision.action == "replace"
+        runs_on = np.flatnonzero(~replaced & ~(decision.due_age <= last))
+        edge = int(runs_on[-1] + 1 if len(runs_on) else replaced.argmax())
+        if (index := self.model.signals.indices.get(name)) is None:
+            return _Outcome(read[name], {}, replaced, edge)
+        weightiest = sorted(read, key=lambda sensor: -index.contributions[sensor])[:SENSORS_NAMED]
+        return _Outcome(levels, {sensor: read[sensor] for sensor in weightiest}, replaced, edge)
 
 
-def _outcomes(part: Row, monitoring: Monitoring, name: str, age: float, levels: Array) -> tuple[int, Array]:
-    """Which level follows the last that lets the part run on, and which levels replace it."""
+def what_if(database: Database, part: Row, readings: ClassReadings, sensors: list[Row]) -> list[str]:
+    monitoring, place = readings.monitoring, readings.place_of(part["life_id"])
+    if monitoring is None or place is None or part["action"] == "review":
+        return []
     model, policy, costs = monitoring.fit.model, monitoring.policy, monitoring.costs
-    assert model and policy and costs
-    runs, life = {run["indicator"]: run for run in part["indicators"]}, np.arange(TRIALS)
-    readings, ages = {}, {age}
-    for each in model.indicators:
-        seen, values = (
-            np.array(runs[each][key] if each in runs else [], float) for key in ("ages", "values")
-        )
-        paths = Paths(life.repeat(len(seen)), np.tile(seen, TRIALS), np.tile(values, TRIALS), TRIALS)
-        readings[each] = (
-            paths.rows(paths.age != age).with_readings(life, np.full(TRIALS, age), levels)
-            if each == name
-            else paths
-        )
-        ages |= set(seen)
-    known, last = np.full(TRIALS, part["start_known"]), np.full(TRIALS, max(ages))
-    made = Inspections(readings, known, life, last, np.full(TRIALS, sum(each > 0 for each in ages)))
-    decision = policy.decide_at(model, made, costs)[0]
-    replaced = decision.action == "replace"
-    runs_on = ~replaced & ~(decision.due_age <= last)
-    return int(np.flatnonzero(runs_on).max()) + 1 if runs_on.any() else int(replaced.argmax()), replaced
+    if not (model and costs and policy and policy.name == part["policy"]):
+        return []
+    own = "select * exclude (life_id) from internal.part_times where life_id = ?"
+    for row in fetch(database.execute(own, [part["life_id"]])):
+        costs = replace(costs, **{name: value for name, value in row.items() if value is not None})
+    logged = {name: paths.between(place, place + 1) for name, paths in readings.logged.items()}
+    units = {sensor["indicator"]: sensor["unit"] for sensor in sensors}
+    case = _Case(part, logged, model, policy, costs, units)
+    return [sentence for name in model.indicators for sentence in case.sentences(name)]
+
+
+def _copies(paths: Paths) -> Paths:
+    """One life's readings, as those of `TRIALS` lives."""
+    copied = paths.rows(np.tile(np.arange(len(paths.age)), TRIALS))
+    return replace(copied, life=np.arange(TRIALS).repeat(len(paths.age)), lives=TRIALS)
+
+
+def _with_levels(paths: Paths, rows: Array, levels: Array) -> Paths:
+    level = paths.level.copy()
+    level[rows] = levels
+    return replace(
+        paths,
+        level=level,
+        worst_spot=np.where(rows, level, paths.worst),
+        scale_end=np.where(rows, 0, paths.off_scale),
+    )

@@ -1,64 +1,46 @@
-function probabilityPlot(group, unit) {
-  const shares = group.plot.map(([, share]) => share);
-  const ticks = [1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.9, 0.99, 0.9999];
-  const low = ticks.findLast((tick) => tick <= Math.min(...shares)) ?? ticks[0];
-  const high = ticks.find((tick) => tick > Math.max(...shares)) ?? ticks.at(-1);
-  const x = logarithmic(group.plot.map(([age]) => age), `Age, ${unit}`);
-  const y = { title: "Share failed", show: wholePercent, place: (share) => Math.log(-Math.log(1 - share)), low, high, ticks: ticks.filter((tick) => tick >= low && tick <= high) };
-  const line = (fit, name, colour, dashed) => fit?.shape != null && {
-    name: `${name}: shape ${figure(fit.shape)}, scale ${amount(fit.scale, unit)}`, colour, dashed,
-    points: steps(Math.log(x.low), Math.log(x.high), 200).map((log) => [Math.exp(log), 1 - Math.exp(-cumulativeHazard(fit, Math.exp(log)))]),
-  };
-  const by = (method) => group.fits.find((fit) => fit.method === method && !fit.failure_mode);
-  const bound = (at) => group.plot.map((point) => [point[0], Math.min(Math.max(point[at], low), high)]);
-  const used = group.life_models.find((model) => model.used);
-  const inUse = group.hazard && steps(Math.log(x.low), Math.log(x.high), 200).map(Math.exp).map((age) => [age, 1 - Math.exp(-hazardAt(group.hazard, age))]);
-  const adjusted = group.fits.some((fit) => fit.used && fit.method === "wear_adjusted");
-  return card("Weibull probability plot", chart(x, y, [
-    { name: "95 % bounds of the failures", kind: "area", colour: COLOURS.band, points: [...bound(2), ...bound(3).reverse()] },
-    { name: "Failures", kind: "dots", colour: COLOURS.grey, points: group.plot },
-    line(by("mle"), "Likelihood", COLOURS.blue, true),
-    line(by("regression"), "Regression", COLOURS.amber, true),
-    inUse && { name: `In use: ${methodName(adjusted ? "wear_adjusted" : used?.method)}`, colour: COLOURS.ink, points: inUse },
-  ]), soft(adjusted ? "The line in use lies above the failures, since it counts worn parts that were replaced just in time."
-    : group.covariates.length ? "The line in use is for the typical part, and the failures are those of all parts." : "A model that fits stays within the bounds."));
+// One class's page.
+const policyInForce = (group) => DATA.parts.find((part) => classOf(part) === group)?.policy ?? group.terms[0].policy;
+const listing = (title, rows, columns, ...after) => rows.length > 0 && card(title, table(columns, rows), after);
+const faultNotice = (group) => group?.fault && box("notice", `${sentenceCase(group.fault)}.`);
+const markedIfUsed = (name, row) => [methodName(name), " ", row.used && !row.failure_mode && tag("used")];
+
+function classTiles(group) {
+  const [terms, health, model] = [group.terms[0], group.health[0], modelInUse(group)];
+  return box("tiles", tile(figure(health?.parts ?? 0), "parts in service"), tile(figure(health?.due_now ?? 0), "due now", health?.due_now),
+    model?.median_life != null && !group.parameters.length && tile(amount(model.median_life, terms.unit), `median life; a tenth fail by ${amount(model.b10, terms.unit)}`),
+    terms.preventive_cost != null && [tile(figure(terms.preventive_cost), `${CURRENCY} for a planned replacement`), tile(figure(terms.corrective_cost), `${CURRENCY} for a failure`)]);
 }
 
-function sensorRole(row) {
-  if (row.model === "fused") return `Gives ${percent(row.contribution)} of ${row.fused_into}`;
-  if (row.model === "season") return `Swings by ${figure(row.effect)} with the season, in the unit logged; that is taken out`;
-  if (row.model === "service") return `A service takes off ${percent(row.effect)} of its wear`;
-  if (row.model === "refinement") return `With all the sensors, ${percent(row.effect)} of the held-out error goes`;
-  return { conditions: "Corrected for how the machine was running", soft_limit: "Parts fail at scattered levels, so the risk rises with it" }[row.model];
+function wearModelsCard(group, unit) {
+  const rows = group.models.filter((row) => row.weight != null || row.model === "blend");
+  const sudden = group.models.find((row) => row.model === "sudden");
+  const several = new Set(rows.map((row) => row.indicator)).size > 1;
+  const order = (row) => (row.model === "blend" ? 2 : row.weight);
+  rows.sort((a, b) => a.indicator.localeCompare(b.indicator) || order(b) - order(a) || a.loss - b.loss);
+  return listing("Wear models, on held-out lives", rows, [
+    plain("Model", "model", modelName), plain("Indicator", (row) => (several ? row.indicator : null)), number("Weight", (row) => row.weight || null, percent),
+    number("Error, share of a life", "loss", (loss) => amount(loss, "%")), number("90 % interval held", "coverage", percent)],
+  soft(rows.some((row) => row.loss != null) ? "The error is the pinball loss of the forecast's quantiles: less is better." : "Too few lives have ended to score them, so the weights go by how well each predicts readings.",
+    sudden && ` Sudden failures, ${figure(sudden.lives)} so far, add a risk that no reading foretells: a Weibull of shape ${figure(sudden.shape)} and scale ${amount(sudden.scale, unit)}.`));
 }
 
-function covariateEffect(row) {
-  if (row.life_ratio == null || row.status === "reference") return statusName(row.status);
-  const [low, high] = [row.coefficient_lower, row.coefficient_upper].map((log) => (log == null ? log : Math.exp(log)));
-  return `Life is ${figure(row.life_ratio)} times as long${row.level == null ? " for each unit more" : ""}${low == null ? "" : ` (95 %: ${between(low, high)})`}`;
+// Each effect and its 95 % bounds on a log scale, on which the middle is no effect.
+function covariatesCard(rows) {
+  const widest = Math.max(...rows.flatMap((row) => [row.coefficient, row.coefficient_lower, row.coefficient_upper].map((log) => Math.abs(log ?? 0))), 1e-9);
+  const place = (log) => 50 + (46 * log) / widest;
+  const measured = (row) => row.life_ratio != null && row.status !== "reference";
+  const ratio = (log) => reading(+Math.exp(log).toPrecision(Math.min(Math.max(3, 2 - Math.floor(Math.log10(Math.abs(log) || 1))), 5)));
+  const effect = (row) => (!measured(row) ? statusName(row.status)
+    : `Life is ${ratio(row.coefficient)} times as long${row.level == null ? " for each unit more" : ""}${row.coefficient_lower == null ? "" : ` (95 %: ${ratio(row.coefficient_lower)} to ${ratio(row.coefficient_upper)})`}`);
+  const bar = (_, row) => measured(row) && box("effect",
+    row.coefficient_lower != null && el("i", { style: `left:${place(row.coefficient_lower)}%;right:${100 - place(row.coefficient_upper)}%` }), el("b", { style: `left:${place(row.coefficient)}%` }));
+  return listing("What changes a part's life", rows, [column("Covariate", (row) => label(row.covariate, row.level)), column("Effect", effect), column("Shorter, or longer", "coefficient", bar)]);
 }
 
-function costChart(curve, unit) {
-  const x = linear([0, ...curve.points.map(([age]) => age)], `Replacement age, ${unit}`);
-  return card("Cost of replacing at a fixed age", chart(x, linear([0, 1.8 * curve.idle], `Cost, ${perAge(unit)}`), [
-    { name: "Run to failure", colour: COLOURS.grey, dashed: true, points: [[x.low, curve.idle], [x.high, curve.idle]] },
-    { name: "Fixed age", colour: COLOURS.blue, points: curve.points },
-    curve.best && { name: `Cheapest, at ${amount(curve.best[0], unit)}`, kind: "dots", colour: COLOURS.red, points: [curve.best] },
-  ]));
-}
-
-const policyInForce = (group) => DATA.parts.find((part) => part.asset_class === group.asset_class && part.component === group.component)?.policy ?? group.terms[0].policy;
-
-function pathsChart(group, { indicator, lives }, unit) {
-  const threshold = group.wiener.find((row) => row.indicator === indicator)?.threshold;
-  const points = lives.flatMap((life) => life.points);
-  const x = linear([0, ...points.map(([age]) => age)], `Age, ${unit}`);
-  const ends = { failure: ["Failed", COLOURS.red], suspension: ["Replaced", COLOURS.grey], running: ["In service", COLOURS.blue] };
-  return card(`Wear paths of ${indicator}`, chart(x, linear([...points.map(([, value]) => value), threshold], `${indicator}, as logged`), [
-    ...lives.map((life) => ({ name: ends[life.status][0], colour: ends[life.status][1], thin: true, kind: life.points.length > 1 ? "line" : "dots", points: life.points })),
-    threshold != null && { name: `Limit, ${figure(threshold)}`, colour: COLOURS.ink, dashed: true, points: [[x.low, threshold], [x.high, threshold]] },
-  ]), lives.length >= DATA.most_paths && soft(`These are ${lives.length} lives, picked at random.`));
-}
+const comparisonCard = (rows, unit) => listing(`Policies compared, as of ${rows[0]?.as_of}`, rows, [
+  plain("Policy", "policy", (name, row) => [policyName(name), " ", row.recommended && tag("recommended"), " ", row.current && tag("current")]),
+  number(`Cost, ${perAge(unit)}`, "cost_rate", (rate, row) => label(figure(rate), row.cost_rate_error != null && `\u00b1 ${figure(row.cost_rate_error)}`)),
+  number("Lives that fail", "failure_share", percent), number("Inspections a life", "inspections")]);
 
 function backtestCard(test, unit) {
   const rows = [
@@ -72,46 +54,50 @@ function backtestCard(test, unit) {
     soft(test.note));
 }
 
-function parameterName(code, unit) {
-  const units = [[/scale$/, unit], [/_time$/, "hours"], [/cost_rate$/, `${CURRENCY} per hour`], [/cost$/, CURRENCY]];
-  const name = words(code.replace(/^states\.(.*)\.(\w+)$/, "$2 of $1").replace("pm_", "service_"));
-  return [sentenceCase(name), units.find(([ending]) => ending.test(code))?.[1]].filter(Boolean).join(", ");
+function policyParametersCard(rows) {
+  const unitOf = (row) => (row.unit ?? "").replace("currency", CURRENCY);
+  return listing("Policy parameters", rows, [
+    plain("Parameter", "label", sentenceCase), number("Value", "value", (value, row) => amount(value, unitOf(row))),
+    number("95 % bounds", "lower", (low, row) => between(low, row.upper)), plain("Source", "source", (source, row) => (row.identified ? source : "not identified"))]);
 }
 
+const riskiestCard = (group) => listing("Most likely to fail, with no planned work", group.riskiest.map((row) => ({ ...row, component: group.component })), [
+  PART, number("Chance in 90 days", "failure_probability_90d", percent), number("Failures expected in a year", "expected_failures_365d")]);
+
+// A fit to no failures says nothing, unless it is the one in use.
+const informative = (fits) => fits.filter((fit) => fit.used || fit.failures > 0);
+
+const lifeModelsCard = (group) => listing("Life models tried", informative(group.life_models), [
+  plain("Model", "method", markedIfUsed), prose("Parameters", (row) => sentenceCase(row.described)), number("Failures", "failures"),
+  number("Largest gap from the share failed", "distance", percent), column("Status", "status", statusName)]);
+
+const weibullFitsCard = (group, unit) => listing("Weibull fits", informative(group.fits), [
+  plain("Method", "method", markedIfUsed), column("Failure mode", "failure_mode"), number("Failures", "failures"),
+  number("Shape", "shape"), number("95 % bounds", "shape_lower", (low, row) => between(low, row.shape_upper)),
+  number("Scale", "scale", (scale) => amount(scale, unit)), number("95 % bounds", "scale_lower", (low, row) => between(low, row.scale_upper, unit)),
+  number("Failure-free", (row) => row.location || null, (age) => amount(age, unit)), column("Status", "status", statusName)]);
+
 function classView(group) {
-  const [terms, health] = [group.terms[0], group.health[0]];
-  const listing = (title, rows, columns) => rows.length > 0 && card(title, table(columns, rows));
+  const unit = group.terms[0].unit;
+  const paths = (followed) => group.sensors.filter((sensor) => sensor.followed === followed).map((sensor) => pathsChart(sensor, unit));
+  const [followed, others] = [paths(true), paths(false)];
   return [
     el("h1", {}, label(group.asset_class, group.component)),
+    faultNotice(group),
     card("Can its forecast be trusted?", el("p", { class: "verdict" }, group.trust), soft(`Policy: ${policyName(policyInForce(group))}.`)),
-    box("tiles", tile(figure(health?.parts ?? 0), "parts in service"), tile(figure(health?.due_now ?? 0), "due now", health?.due_now),
-      terms.preventive_cost != null && [tile(figure(terms.preventive_cost), `${CURRENCY} for a planned replacement`), tile(figure(terms.corrective_cost), `${CURRENCY} for a failure`)]),
+    classTiles(group),
     box("pair",
-      group.plot.length > 0 && probabilityPlot(group, terms.unit),
-      group.cost_curve && costChart(group.cost_curve, terms.unit),
-      group.paths.map((paths) => pathsChart(group, paths, terms.unit)),
-      group.backtest.map((test) => backtestCard(test, terms.unit)),
-      listing(`Policies compared, as of ${group.comparison[0]?.as_of}`, group.comparison, [
-        column("Policy", "policy", (name, row) => [policyName(name), " ", row.recommended && tag("recommended"), " ", row.current && tag("current")]),
-        number(sentenceCase(perAge(terms.unit)), "cost_rate", (rate, row) => `${figure(rate)} \u00b1 ${figure(row.cost_rate_error)}`),
-        number("Lives that fail", "failure_share", percent), number("Inspections a life", "inspections")]),
-      listing("Wear models, on held-out lives", group.models.filter((row) => row.indicator && !sensorRole(row)), [
-        column("Indicator", "indicator"), column("Model", "model", modelName, "name"), number("Weight", "weight", (share) => (share ? percent(share) : "")),
-        number("Loss, % of a life", "loss"), number("90 % interval held", "coverage", percent)]),
-      listing("Which sensors matter", group.models.filter(sensorRole).sort((a, b) => (b.contribution ?? 0) - (a.contribution ?? 0)), [
-        column("Indicator", "indicator"), column("Its part", sensorRole, undefined, "name")]),
-      listing("What changes a part's life", group.covariates, [
-        column("Covariate", (row) => label(row.covariate, row.level)), column("Effect", covariateEffect, undefined, "name")]),
-      listing("Life models tried", group.life_models, [
-        column("Model", "method", (name, row) => [methodName(name), " ", row.used && tag("used")], "name"), column("Status", "status", statusName, "name"),
-        number("Largest gap from the data", "distance", percent)]),
-      listing("Policy parameters", group.parameters, [
-        column("Parameter", "parameter", (name) => parameterName(name, terms.unit)), number("Value", "value"), number("95 % bounds", "lower", (low, row) => between(low, row.upper)),
-        column("Source", "source", (source, row) => (row.identified ? source : "not identified"))])),
-    listing("Weibull fits", group.fits, [
-      column("Method", "method", (name, row) => [methodName(name), " ", row.used && !row.failure_mode && tag("used")]), column("Mode", "failure_mode", (mode) => mode ?? "all"),
-      number("Failures", "failures"), number("Shape", "shape"), number("95 % bounds", "shape_lower", (low, row) => between(low, row.shape_upper)),
-      number(`Scale, ${terms.unit}`, "scale"), number("95 % bounds", "scale_lower", (low, row) => between(low, row.scale_upper)),
-      number(`Failure-free, ${terms.unit}`, "location"), column("Status", "status", statusName)]),
+      followed.length ? [followed, wearModelsCard(group, unit)] : others,
+      group.sensors.length > 1 && listing("Which sensors matter", group.sensors, [column("Indicator", "indicator"), column("Its part", "role")]),
+      group.repair_rates.length > 0 ? repairRateChart(group, unit) : group.plot.length > 0 && probabilityPlot(group, unit),
+      covariatesCard(group.covariates),
+      policyParametersCard(group.parameters),
+      group.cost_curve && !group.parameters.length && costChart(group.cost_curve, unit),
+      group.backtest.map((test) => backtestCard(test, unit)),
+      comparisonCard(group.comparison, unit),
+      riskiestCard(group)),
+    lifeModelsCard(group),
+    weibullFitsCard(group, unit),
+    followed.length > 0 && others.length > 0 && [el("h2", {}, "Each sensor"), box("pair", others)],
   ];
 }

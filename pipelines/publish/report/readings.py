@@ -1,0 +1,69 @@
+"""A class's readings, as logged and as its wear model follows them: corrected, and fused into an index."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fitting.degradation.paths import Paths
+from fitting.degradation.signals import Signals
+from pipelines import queries
+from pipelines.fit.reuse import read_model
+from pipelines.fit.wear import MODEL_VERSION, Monitoring
+from pipelines.queries import Database
+
+
+@dataclass(frozen=True)
+class ClassReadings:
+    lives: pd.DataFrame  # those of `read_lives`; a life's number in the paths is its place here
+    logged: dict[str, Paths]
+    monitoring: Monitoring | None
+
+    @classmethod
+    def read(cls, database: Database, asset_class: str, component: str) -> "ClassReadings":
+        of_class = "asset_class = ? and component = ?"
+        lives = database.execute(
+            f"from read_lives where {of_class} order by life_id", [asset_class, component]
+        ).df()
+        stored = database.execute(
+            f"select model from internal.models where {of_class} and version = ?",
+            [asset_class, component, MODEL_VERSION],
+        ).fetchall()
+        monitoring = read_model(stored[0][0]) if stored else None
+        queries.set_variables(database, asset_class=asset_class, component=component)
+        rows = queries.run(database, "report/readings").df()
+        logged = {str(name): _paths(lives, own) for name, own in rows.groupby("indicator")}
+        # The model looks for every sensor that it knows, though these lives may have no reading of one.
+        known = monitoring.fit.indicators.keys() - monitoring.fit.signals.indices if monitoring else ()
+        return cls(lives, {name: _paths(lives, rows[:0]) for name in sorted(known)} | logged, monitoring)
+
+    @property
+    def signals(self) -> Signals:
+        return self.monitoring.fit.signals if self.monitoring else Signals()
+
+    @cached_property
+    def seen(self) -> dict[str, Paths]:
+        return self.signals.of(self.logged)
+
+    def form_of(self, name: str) -> str:
+        if name in self.signals.indices:
+            return "index"
+        return "corrected" if name in self.signals.corrections else "logged"
+
+    def place_of(self, life_id: int) -> int | None:
+        place = int(np.searchsorted(self.lives.life_id, life_id))
+        return place if place < len(self.lives) and self.lives.life_id.iloc[place] == life_id else None
+
+
+def _paths(lives: pd.DataFrame, rows: pd.DataFrame) -> Paths:
+    return Paths(
+        life=np.searchsorted(lives.life_id.to_numpy(), rows.life_id.to_numpy()),
+        age=rows.age.to_numpy(float),
+        level=rows.value.to_numpy(float),
+        lives=len(lives),
+        worst_spot=rows.worst.to_numpy(float),
+        scale_end=rows.scale_end.to_numpy(int),
+        day=rows.day.to_numpy(float),
+        since_service=rows.since_service.to_numpy(float),
+    )

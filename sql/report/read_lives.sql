@@ -1,0 +1,15 @@
+-- The lives whose readings the page draws: the parts shown in detail, and for each class's wear paths a fixed sample.
+-- Reads: detailed, lives, readings, shown_classes.
+create or replace temp table read_lives as
+with numbered as (
+    select
+        life_id, lives.asset_class, shown.component, status, start_known,
+        row_number() over (partition by lives.asset_class, shown.component order by hash(life_id)) <= getvariable('most_paths') as in_sample
+    from lives
+    join shown_classes as shown on lives.asset_class = shown.asset_class and coalesce(lives.component, '') = shown.component
+    semi join readings using (life_id)
+)
+
+from numbered
+where in_sample or life_id in (from detailed)
+order by life_id;
