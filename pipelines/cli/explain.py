@@ -27,7 +27,7 @@ def explain_asset(folder: Path, asset: str, page: Path | None) -> None:
             raise WearlineError(
                 f"An earlier release published these results. Renew them with `wearline run {folder}`."
             )
-        data = gather(database, asset, ONE_ASSET)
+        data = gather(database, asset, ONE_ASSET, settings.units)
         if not data["parts"]:
             raise UsageError(f"No part of an asset '{asset}' is in service.{_did_you_mean(database, asset)}")
         repairs = "from work_done where asset_id = ? and event = 'repair' order by age"

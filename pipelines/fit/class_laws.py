@@ -11,7 +11,9 @@ from fitting.forecast import Forecast
 from fitting.lifetime.aft import Sample
 from fitting.lifetime.class_law import ClassLaw, choose_law
 from fitting.lifetime.covariates import Covariates
+from fitting.lifetime.lives import Lives
 from fitting.lifetime.model import LifeFits, LifeModel
+from fitting.lifetime.search import thinned
 from fitting.lifetime.tabulated import Tabulated
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
@@ -31,6 +33,7 @@ class LifeLaw:
     columns: CovariateColumns = field(default_factory=CovariateColumns)
     undated_failures: int = 0  # left out, for want of an install date
     earliest: float = 0.0  # as `ClassLife` has it
+    paced_lives: Lives | None = None  # with covariates: a sample, each aged as the typical part would be
 
     @property
     def method(self) -> str:
@@ -102,15 +105,18 @@ def fit_class(
     )
     age, failed, count = ((lives.age + lives.latest) / 2)[known], lives.failed[known], lives.count[known]
     record = LifeRecord.of(age, failed, planned[known], count)
+    paced_lives = None
     if chosen.effects:  # a part that ages twice as fast shows what others will do at twice its age
-        paced = age / chosen.factors(sample.covariates, len(sample))[0][known]
+        factor = chosen.factors(sample.covariates, len(sample))[0]
+        paced = age / factor[known]
+        paced_lives = thinned(sample.at_pace(factor).rows(known)).lives
         record = replace(record, trusted_age=LifeRecord.of(paced, failed, planned[known], count).trusted_age)
     if chosen.unknown_starts and chosen.law:  # parts of unknown start are of all ages
         record = replace(record, trusted_age=max(record.trusted_age, float(chosen.law.mean())))
     failures = int(count @ failed + (chosen.unknown_starts or 0))
     # With no failure the scale is only a lower bound, which is no reason to replace parts younger than others have got.
     earliest = record.trusted_age if chosen.method == "weibayes" and not failures else 0.0
-    return LifeLaw(plain, chosen, failures, record, earliest=earliest)
+    return LifeLaw(plain, chosen, failures, record, earliest=earliest, paced_lives=paced_lives)
 
 
 def fitted_law(law: LifeLaw) -> LifeModel:

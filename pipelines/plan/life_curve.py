@@ -6,18 +6,24 @@ import numpy as np
 
 from decisions.age_replacement import ClassLife, cost_rate
 from decisions.costs import Costs
+from fitting.lifetime.lives import Lives
 
 POINTS = 100  # tuned
 FIRST_HAZARD, LAST_HAZARD = 1e-5, 9.0  # of the cumulative hazard: from 0.001 % failed to 99.99 %
 
 
-def life_curve(life: ClassLife | None, costs: Costs | None) -> str | None:
-    """As JSON: the cumulative hazard by age, and with costs the cost rate by replacement age."""
+def life_curve(life: ClassLife | None, costs: Costs | None, paced: Lives | None) -> str | None:
+    """As JSON: the cumulative hazard by age, and with costs the cost rate by replacement age.
+
+    `paced` are the lives to draw it against, where covariates have scaled their ages.
+    """
     if life is None:
         return None
     law = life.law
     hazard = law.cumulative_hazard(0.0) + np.geomspace(FIRST_HAZARD, LAST_HAZARD, POINTS)
     curve: dict[str, object] = {"hazard": np.c_[law.age_at_hazard(hazard), hazard].tolist()}
+    if paced is not None:
+        curve["paced_lives"] = np.c_[paced.age, paced.failed, paced.count, paced.entry, paced.upper].tolist()
     if costs:
         ages, best = np.linspace(0.02, 1, POINTS) * law.quantile(0.99), life.replacement_age(costs)
         curve["costs"] = {

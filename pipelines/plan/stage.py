@@ -131,6 +131,6 @@ def _terms_row(model: GroupModel) -> dict[str, object]:
             "setup_cost": part.setup_cost,
             "needs_shutdown": part.needs_shutdown,
             "max_failure_probability": part.max_failure_probability,
-            "life_curve": life_curve(life, costs),
+            "life_curve": life_curve(life, costs, model.law.paced_lives if model.law else None),
         }
     )

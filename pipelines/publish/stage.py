@@ -61,6 +61,7 @@ def write_files(context: RunContext, built: Path, intake: Intake) -> None:
         about = {
             "crews": crews_of(database, context.settings.schedule, context.as_of),
             "currency": context.settings.currency,
+            "units": context.settings.units,
             "notices": _notices(database, context, intake),
             "stale_after_hours": context.settings.stale_after_hours,
         }

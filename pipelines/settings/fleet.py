@@ -24,6 +24,7 @@ class Settings(Section):
     as_of: date | Literal["latest"] | None = None
     timezone: str | None = None
     currency: str | None = None
+    units: dict[str, str] = {}
     default_class: str | None = None
     defaults: AssetSettings = AssetSettings()
     classes: dict[str, ClassSettings] = {}

@@ -3,6 +3,8 @@
 import json
 from collections.abc import Iterator
 
+import numpy as np
+
 from pipelines import queries
 from pipelines.publish.report.life_plots import repair_rates, shares_failed
 from pipelines.publish.report.names import describe_parameters, parameter_name, parameter_unit
@@ -39,14 +41,18 @@ def classes_of(database: Database) -> dict[ClassKey, Row]:
                 group[name].append(row)
     for group, row in _rows_of(classes, queries.run(database, "report/class_problems")):
         group["problems"].append(row["problem"])
+    for key, lives in queries.run(database, "report/class_lives").df().groupby(["asset_class", "component"]):
+        classes[key]["plot"] = shares_failed(lives.drop(columns=["asset_class", "component"]).to_numpy(float))
     for group, row in _rows_of(classes, database.execute("from internal.life_curves")):
         curve = json.loads(row["life_curve"])
         group |= {"hazard": curve["hazard"], "cost_curve": curve.get("costs")}
-    for key, lives in queries.run(database, "report/class_lives").df().groupby(["asset_class", "component"]):
-        classes[key]["plot"] = shares_failed(lives)
+        if paced := curve.get("paced_lives"):
+            group |= {"plot": shares_failed(np.array(paced)), "is_paced": True}
     for key, spans in queries.run(database, "report/repair_rates").df().groupby(["asset_class", "component"]):
         classes[key]["repair_rates"] = repair_rates(spans)
-    for group in classes.values():
+    read = set(database.execute("select distinct asset_class, component from read_lives").fetchall())
+    for key, group in classes.items():
+        group["has_readings"] = key in read
         _describe_parameters(group)
         group["trust"] = trust_in(group)
     return classes

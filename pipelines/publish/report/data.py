@@ -56,7 +56,7 @@ def _add_wear(
     for part in (part for part in parts if "indicators" in part):
         detailed[part["asset_class"], part["component"] or ""].append(part)
     asked = [part["life_id"] for part in parts if part.get("wear")][: limits["most_what_ifs"]]
-    for key in database.execute("select distinct asset_class, component from read_lives").fetchall():
+    for key in (key for key, group in classes.items() if group["has_readings"]):
         try:
             readings = ClassReadings.read(database, *key)
             sensors = sensors_of(classes[key], readings, units, limits["most_path_points"])

@@ -7,15 +7,17 @@ from scipy import special
 from fitting.lifetime.covariates import SCORE_95
 from fitting.lifetime.lives import Lives
 from fitting.lifetime.weibull_regression import probability_plot
+from fitting.numerics.arrays import Array
 
 MOST_POINTS = 200  # tuned
 
 
-def shares_failed(lives: pd.DataFrame) -> list[list[float]]:
-    """Each failure's age, its share failed, and that share's bounds from the variance of the cumulative hazard."""
-    age, failed, count, entry, upper = (
-        lives[name].to_numpy(float) for name in ("watched_age", "failed", "count", "entry_age", "age_upper")
-    )
+def shares_failed(lives: Array) -> list[list[float]]:
+    """Each failure's age, its share failed, and that share's bounds from the variance of the cumulative hazard.
+
+    A row of `lives` is an age, whether it failed, a count, an entry age and an upper age.
+    """
+    age, failed, count, entry, upper = lives[lives[:, 0] > 0].T
     plot = probability_plot(Lives.of(age, failed, count=count, entry=entry, upper=upper))
     steps = plot.points.count / plot.at_risk
     reach = np.exp(SCORE_95 * np.sqrt(np.cumsum(steps / plot.at_risk)) / np.cumsum(steps))

@@ -14,10 +14,15 @@ MOST_SENSORS = 24  # tuned
 
 def sensors_of(group: Row, readings: ClassReadings, units: Mapping[str, str], most_points: int) -> list[Row]:
     """Those that the forecast follows come first, then the others by their share of an index."""
-    limits = {row["indicator"]: row for row in group["wiener"]}
+    followed = {row["indicator"]: row for row in group["wiener"]}
+    # A limit that the user has set holds with no wear model too.
+    stated = readings.monitoring.fit.limits if readings.monitoring else {}
+    limits = {
+        name: {"threshold": limit.threshold, "threshold_source": "given"} for name, limit in stated.items()
+    } | followed
     shares = {row["indicator"]: row["contribution"] for row in group["models"] if row["model"] == "fused"}
     names = [name for name, paths in readings.seen.items() if len(paths.age)]
-    names.sort(key=lambda name: (name not in limits, -shares.get(name, 0), name))
+    names.sort(key=lambda name: (name not in followed, -shares.get(name, 0), name))
     unit_of = {name.lower(): unit for name, unit in units.items()}
     sensors = []
     for name in names[:MOST_SENSORS]:
@@ -27,7 +32,7 @@ def sensors_of(group: Row, readings: ClassReadings, units: Mapping[str, str], mo
                 "indicator": name,
                 "unit": unit,
                 "form": readings.form_of(name),
-                "followed": name in limits,
+                "followed": name in followed,
                 "threshold": fitted.get("threshold"),
                 "threshold_source": fitted.get("threshold_source"),
                 "role": " ".join([_use(name, readings), *_effects(name, group["models"], unit)]),
@@ -74,9 +79,7 @@ def _sampled_paths(readings: ClassReadings, name: str, most_points: int) -> list
     paths = readings.seen[name].thinned(most_points)
     points = np.split(np.c_[paths.age, paths.level], paths.starts[1:])
     return [
-        {"status": status, "points": own.tolist()}
-        for own, status, in_sample in zip(
-            points, readings.lives.status, readings.lives.in_sample, strict=True
-        )
-        if in_sample and len(own)
+        {"status": life.status, "points": own.tolist(), "start_known": life.start_known}
+        for own, life in zip(points, readings.lives.itertuples(), strict=True)
+        if life.in_sample and len(own)
     ]

@@ -37,7 +37,8 @@ def trust_in(group: Row) -> str:
         return "It is as sure as the bounds on the policy's parameters, and has not been tested on later failures."
     fit = next((fit for fit in group["life_models"] if fit["used"]), None)
     if fit is None:
-        return "There is no forecast: the failures on record support no life model."
+        nor = ", and its readings no wear model" if group["has_readings"] else ""
+        return f"There is no forecast: its failures support no life model{nor}."
     failures = counted(fit["failures"], "failure")
     if fit["method"] == "prior":
         return f"It is as sure as the prior life that you set: the logs add only {failures}."
@@ -50,6 +51,8 @@ def trust_in(group: Row) -> str:
         return f"Treat it as a first estimate: it rests on only {failures} of this class, and on no readings."
     if fit["method"] == "recurrent":
         return f"It can be relied on to rank assets, but not to date one's next failure: it goes by their records, and fits {failures}."
+    if group["covariates"]:
+        return f"It can be relied on for parts that are alike, but not to tell such parts apart: it goes by age and covariates, and fits {failures}."
     return f"It can be relied on for the class, but not to tell one part from another: it goes by age, and fits {failures}."
 
 

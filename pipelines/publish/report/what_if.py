@@ -29,7 +29,12 @@ class _Outcome:
     quoted: Array  # each as it would be logged, or for an index its level
     sensors: dict[str, Array]  # what an index's weightiest sensors would then read
     replaced: Array
-    edge: int  # the first after the last that lets the part run on
+    runs_on: Array  # to a later inspection
+
+    @property
+    def edge(self) -> int:
+        """The first after the last that lets the part run on, or else the first that replaces it."""
+        return int(np.flatnonzero(self.runs_on)[-1] + 1 if self.runs_on.any() else self.replaced.argmax())
 
 
 @dataclass(frozen=True)
@@ -64,11 +69,11 @@ class _Case:
             if outcome.edge < TRIALS:
                 level = self._level(name, outcome, outcome.edge, worse=True)
                 yield f"Had {name} last read {level} {instead}, the advice would be to {self._beyond(outcome)}."
-        elif 0 < outcome.edge < TRIALS:
+        elif not outcome.runs_on.any():
+            yield f"No other last reading of {name} would have let it run on to another inspection."
+        elif outcome.edge < TRIALS:
             level = self._level(name, outcome, outcome.edge - 1, worse=False)
             yield f"Had {name} last read {level} {instead}, it could run on to another inspection."
-        elif outcome.replaced.all():
-            yield f"No other last reading of {name} would have let it run on to another inspection."
 
     def _level(self, name: str, outcome: _Outcome, trial: int, *, worse: bool) -> str:
         rising = self.model.indicators[name].normalisation.span > 0
@@ -132,12 +137,11 @@ class _Case:
         made = Inspections(trials, known, np.arange(TRIALS), last, np.full(TRIALS, np.sum(ages > 0)))
         decision = self.policy.decide_at(self.model, made, self.costs)[0]
         replaced = decision.action == "replace"
-        runs_on = np.flatnonzero(~replaced & ~(decision.due_age <= last))
-        edge = int(runs_on[-1] + 1 if len(runs_on) else replaced.argmax())
+        runs_on = ~replaced & ~(decision.due_age <= last)
         if (index := self.model.signals.indices.get(name)) is None:
-            return _Outcome(read[name], {}, replaced, edge)
+            return _Outcome(read[name], {}, replaced, runs_on)
         weightiest = sorted(read, key=lambda sensor: -index.contributions[sensor])[:SENSORS_NAMED]
-        return _Outcome(levels, {sensor: read[sensor] for sensor in weightiest}, replaced, edge)
+        return _Outcome(levels, {sensor: read[sensor] for sensor in weightiest}, replaced, runs_on)
 
 
 def what_if(database: Database, part: Row, readings: ClassReadings, sensors: list[Row]) -> list[str]:

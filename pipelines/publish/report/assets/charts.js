@@ -1,5 +1,5 @@
 // Axes, and a chart of lines, dots, areas and bars on them.
-const COLOURS = { ink: "#1b2730", blue: "#1c6bb0", band: "#bcd8f0", red: "#b3341f", grey: "#8796a1", pale: "#c5ced5", amber: "#c9861b", green: "#23744b", purple: "#7a4fa3" };
+const COLOURS = { ink: "#1b2730", blue: "#1c6bb0", band: "#bcd8f0", red: "#b3341f", grey: "#8796a1", amber: "#c9861b", green: "#23744b", purple: "#7a4fa3" };
 const CHARACTER_WIDTH = 7.5; // of an axis label, in pixels
 const steps = (from, to, count = 60) => Array.from({ length: count + 1 }, (_, at) => from + ((to - from) * at) / count);
 const tickLabel = (value) => (Math.abs(value) < 1e-3 && value ? (+value.toPrecision(6)).toExponential() : value.toLocaleString("en", { maximumSignificantDigits: 10 }));
@@ -8,7 +8,7 @@ const tickLabel = (value) => (Math.abs(value) < 1e-3 && value ? (+value.toPrecis
 function linear(values, title, { show = tickLabel, whole = false } = {}) {
   const known = values.filter(Number.isFinite);
   const [least, most] = [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))];
-  const rough = Math.max((most - least || Math.abs(most) || 1) / 6, whole ? 1 : 0, 1e-9 * Math.abs(most));
+  const rough = Math.max((most - least || Math.abs(most) || 1) / 7, whole ? 1 : 0, 1e-9 * Math.abs(most));
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((each) => each * power >= rough * (1 - 1e-9));
   const low = Math.floor(least / step + 1e-9);

@@ -6,9 +6,10 @@ const markedIfUsed = (name, row) => [methodName(name), " ", row.used && !row.fai
 
 function classTiles(group) {
   const [terms, health, model] = [group.terms[0], group.health[0], modelInUse(group)];
+  const hasOwnCosts = group.parameters.some((row) => row.unit === "currency");
   return box("tiles", tile(figure(health?.parts ?? 0), "parts in service"), tile(figure(health?.due_now ?? 0), "due now", health?.due_now),
     model?.median_life != null && !group.parameters.length && tile(amount(model.median_life, terms.unit), `median life; a tenth fail by ${amount(model.b10, terms.unit)}`),
-    terms.preventive_cost != null && [tile(figure(terms.preventive_cost), `${CURRENCY} for a planned replacement`), tile(figure(terms.corrective_cost), `${CURRENCY} for a failure`)]);
+    terms.preventive_cost != null && !hasOwnCosts && [tile(figure(terms.preventive_cost), `${CURRENCY} for a planned replacement`), tile(figure(terms.corrective_cost), `${CURRENCY} for a failure`)]);
 }
 
 function wearModelsCard(group, unit) {
@@ -31,7 +32,7 @@ function covariatesCard(rows) {
   const measured = (row) => row.life_ratio != null && row.status !== "reference";
   const ratio = (log) => reading(+Math.exp(log).toPrecision(Math.min(Math.max(3, 2 - Math.floor(Math.log10(Math.abs(log) || 1))), 5)));
   const effect = (row) => (!measured(row) ? statusName(row.status)
-    : `Life is ${ratio(row.coefficient)} times as long${row.level == null ? " for each unit more" : ""}${row.coefficient_lower == null ? "" : ` (95 %: ${ratio(row.coefficient_lower)} to ${ratio(row.coefficient_upper)})`}`);
+    : `Life is ${ratio(row.coefficient)} times as long${row.level == null ? " for each unit more" : ""}${row.coefficient_lower == null ? "" : ` (95\u00a0%: ${ratio(row.coefficient_lower)} to ${ratio(row.coefficient_upper)})`}`);
   const bar = (_, row) => measured(row) && box("effect",
     row.coefficient_lower != null && el("i", { style: `left:${place(row.coefficient_lower)}%;right:${100 - place(row.coefficient_upper)}%` }), el("b", { style: `left:${place(row.coefficient)}%` }));
   return listing("What changes a part's life", rows, [column("Covariate", (row) => label(row.covariate, row.level)), column("Effect", effect), column("Shorter, or longer", "coefficient", bar)]);
@@ -58,17 +59,17 @@ function policyParametersCard(rows) {
   const unitOf = (row) => (row.unit ?? "").replace("currency", CURRENCY);
   return listing("Policy parameters", rows, [
     plain("Parameter", "label", sentenceCase), number("Value", "value", (value, row) => amount(value, unitOf(row))),
-    number("95 % bounds", "lower", (low, row) => between(low, row.upper)), plain("Source", "source", (source, row) => (row.identified ? source : "not identified"))]);
+    number("95 % bounds", "lower", (low, row) => between(low, row.upper, unitOf(row))), plain("Source", "source", (source, row) => (row.identified ? source : "not identified"))]);
 }
 
 const riskiestCard = (group) => listing("Most likely to fail, with no planned work", group.riskiest.map((row) => ({ ...row, component: group.component })), [
-  PART, number("Chance in 90 days", "failure_probability_90d", percent), number("Failures expected in a year", "expected_failures_365d")]);
+  PART, number("Chance in 90 days", "failure_probability_90d", chance), number("Failures expected in a year", "expected_failures_365d", (count) => count.toFixed(2))]);
 
 // A fit to no failures says nothing, unless it is the one in use.
 const informative = (fits) => fits.filter((fit) => fit.used || fit.failures > 0);
 
 const lifeModelsCard = (group) => listing("Life models tried", informative(group.life_models), [
-  plain("Model", "method", markedIfUsed), prose("Parameters", (row) => sentenceCase(row.described)), number("Failures", "failures"),
+  plain("Model", "method", markedIfUsed), prose("Parameters", "described"), number("Failures", "failures"),
   number("Largest gap from the share failed", "distance", percent), column("Status", "status", statusName)]);
 
 const weibullFitsCard = (group, unit) => listing("Weibull fits", informative(group.fits), [
@@ -88,7 +89,7 @@ function classView(group) {
     classTiles(group),
     box("pair",
       followed.length ? [followed, wearModelsCard(group, unit)] : others,
-      group.sensors.length > 1 && listing("Which sensors matter", group.sensors, [column("Indicator", "indicator"), column("Its part", "role")]),
+      group.sensors.length > 1 && listing("Which sensors matter", group.sensors, [plain("Indicator", "indicator"), prose("Its part", "role")]),
       group.repair_rates.length > 0 ? repairRateChart(group, unit) : group.plot.length > 0 && probabilityPlot(group, unit),
       covariatesCard(group.covariates),
       policyParametersCard(group.parameters),

@@ -7,7 +7,7 @@ function fleetView() {
   return card("Parts in service, most pressing first",
     parts.length < all && soft(`These are the ${figure(parts.length)} most pressing of ${figure(all)}. For any other, use wearline explain.`),
     table([PART, CLASS, SITE, ACTION, due, inUnit("Age", "age"), inUnit("Life left", "rul_p50"), number("K_C", "k_c", (value) => value?.toFixed(2)),
-      number("Risk until due", (part) => (part.due_now ? null : part.risk_before_due), percent), COST_OF_DELAY], parts, { search: true }),
+      number("Risk until due", (part) => (part.due_now ? null : part.risk_before_due), chance), COST_OF_DELAY], parts, { search: true }),
     soft("Life left is the median. K_C is the cost rate of replacing over that of postponing: above 1, postponing is cheaper. ", DELAY_NOTE));
 }
 

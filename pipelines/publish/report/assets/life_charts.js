@@ -16,23 +16,23 @@ function probabilityPlot(group, unit) {
   const ticks = [1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.9, 0.99, 0.9999];
   const low = ticks.findLast((tick) => tick <= Math.min(...shares)) ?? ticks[0];
   const high = ticks.find((tick) => tick > Math.max(...shares)) ?? ticks.at(-1);
-  const x = logarithmic(group.plot.map(([age]) => age), `Age, ${unit}`);
+  const x = logarithmic(group.plot.map(([age]) => age), `Age${group.is_paced ? ", scaled to the typical part" : ""}, ${unit}`);
   const y = { title: "Share failed", show: wholePercent, place: (share) => Math.log(-Math.log(1 - share)), low, high, ticks: ticks.filter((tick) => tick >= low && tick <= high) };
   const curve = (hazard) => steps(Math.log(x.low), Math.log(x.high), 200).map(Math.exp).map((age) => [age, 1 - Math.exp(-hazard(age))]);
-  const line = (fit, name, colour) => fit && { name: `${name}: shape ${figure(fit.shape)}, scale ${amount(fit.scale, unit)}`, colour, dashed: true, points: curve((age) => weibullHazard(fit, age)) };
+  const line = (fit, name, colour) => fit && !group.is_paced && { name: `${name}: shape ${figure(fit.shape)}, scale ${amount(fit.scale, unit)}`, colour, dashed: true, points: curve((age) => weibullHazard(fit, age)) };
   const by = (method) => group.fits.find((fit) => fit.method === method && !fit.failure_mode);
   const bound = (at) => group.plot.map((point) => [point[0], Math.min(Math.max(point[at], low), high)]);
   const method = modelInUse(group)?.method;
   const modes = group.fits.filter((fit) => fit.failure_mode).sort((a, b) => b.failures - a.failures).slice(0, MODE_COLOURS.length);
   const caption = method === "wear_adjusted" ? "The line in use may lie above the failures, since it counts worn parts that were replaced just in time."
-    : group.covariates.length ? "The line in use is for the typical part, and the failures are those of all parts, so they spread more widely."
-    : group.parameters.length ? "The policy plans by its own parameters, and not by this line." : "A model that fits stays within the bounds.";
+    : group.is_paced ? "Each age is divided by what the part's covariates do to its life. A model that fits then stays within the bounds."
+    : group.parameters.length ? "The policy plans by its own parameters, and not by these lines." : "A model that fits stays within the bounds.";
   return card("Weibull probability plot", chart(x, y, [
     { name: "95 % bounds of the failures", kind: "area", colour: COLOURS.band, points: [...bound(2), ...bound(3).reverse()] },
     { name: "Failures", kind: "dots", colour: COLOURS.grey, points: group.plot },
     line(by("mle"), "One Weibull, by likelihood", COLOURS.blue),
     ...(method === "competing_modes" ? modes.map((fit, at) => line(fit, `${fit.failure_mode} alone`, MODE_COLOURS[at])) : [line(by("regression"), "By rank regression", COLOURS.amber)]),
-    group.hazard && method && { name: `In use: ${methodName(method)}`, colour: COLOURS.ink, points: curve((age) => hazardAt(group.hazard, age)) },
+    group.hazard && method && !group.parameters.length && { name: `In use: ${methodName(method)}`, colour: COLOURS.ink, points: curve((age) => hazardAt(group.hazard, age)) },
   ]), soft(caption));
 }
 

@@ -17,10 +17,12 @@ function show() {
   const content = part ? partView(part) : group ? classView(group) : monday ? jobList("Jobs of the week", monday) : VIEWS[here][1]();
   document.querySelector("nav").replaceChildren(...Object.entries(VIEWS).map(([href, [title]]) => el("a", { href, class: href === here ? "here" : null }, title)));
   document.querySelector("main").replaceWith(el("main", {}, notices(), content));
+  stackTablesWithoutRoom();
   scrollTo(0, 0);
 }
 
 if (!DATA.asset) document.querySelector(".filters").append(...filterMenus(show));
 addEventListener("hashchange", show);
+addEventListener("resize", stackTablesWithoutRoom);
 addEventListener("beforeprint", () => document.querySelectorAll(".rows").forEach((rows) => rows.showAll()));
 show();

@@ -15,7 +15,7 @@ function workings(part, group) {
   const rate = (value) => amount(value, perAge(part.unit));
   const followed = (group?.sensors ?? []).filter((sensor) => Object.hasOwn(part.wear ?? {}, sensor.indicator));
   const model = group && !followed.length && !group.parameters.length && modelInUse(group);
-  const risks = [30, 90, 365].map((days) => `${percent(part[`failure_probability_${days}d`])} in ${days} days`).join(", ");
+  const risks = [30, 90, 365].map((days) => `${chance(part[`failure_probability_${days}d`])} in ${days} days`).join(", ");
   return card("How it was decided", facts([
     ["Policy", policyName(part.policy)],
     ["In place since", part.start_known === false ? "Not on record" : day(part.started_on)],
@@ -40,7 +40,7 @@ function partTiles(part) {
     tile(part.due_now ? "Now" : day(part.due_date) || amount(part.due_age, part.unit) || "Nothing", "due", part.due_now),
     part.age != null && tile(amount(ageToday(part), part.unit), `${part.start_known === false ? "or more: its age" : "its age"} today${carried ? `; ${amount(part.age, part.unit)} at the last meter reading` : ""}`),
     part.rul_p50 != null && tile(amount(part.rul_p50, part.unit), `${part.policy === "repair_or_replace" ? "to its next failure" : "of life left"}${carried ? " at that meter reading" : ""} (90 %: ${between(part.rul_p05, part.rul_p95, part.unit)})`),
-    part.risk_before_due != null && !part.due_now && tile(percent(part.risk_before_due), "risk before it is due"),
+    part.risk_before_due != null && !part.due_now && tile(chance(part.risk_before_due), "risk before it is due"),
     part.k_c != null && tile(part.k_c.toFixed(2), "K_C: postpone above 1"));
 }
 

@@ -1,6 +1,7 @@
-// Tables that sort and search. On a phone, each row of a wide one becomes a block of labelled figures.
+// Tables that sort and search. Where one has no room, each row becomes a block of labelled figures.
 const PAGE_ROWS = 100;
 const MOST_NARROW_COLUMNS = 3;
+const WIDEST_PHONE = 700; // pixels, as in the style sheet
 const LONGEST_UNBROKEN = 20; // characters of a cell's text
 
 // A column is a title, the value it sorts by, and how a cell shows it. A cell of kind "plain" needs no label.
@@ -28,7 +29,7 @@ function table(allColumns, rows, { empty = "None.", search = false, most = PAGE_
   const state = { sort: null, sign: 1, query: "", most };
   const body = el("tbody");
   const count = el("span", { class: "soft count" });
-  const more = el("button", { class: "more", onclick: () => draw({ most: state.most + 5 * PAGE_ROWS }) }, "Show more");
+  const more = el("button", { class: "more", onclick: () => { draw({ most: state.most + 5 * PAGE_ROWS }); stackTablesWithoutRoom(); } }, "Show more");
   const heads = columns.map((each) =>
     el("th", { class: each.kind, scope: "col" }, el("button", { onclick: () => draw({ sort: each, sign: state.sort === each ? -state.sign : 1 }) }, each.title)));
 
@@ -51,10 +52,17 @@ function table(allColumns, rows, { empty = "None.", search = false, most = PAGE_
 
   draw({});
   const field = el("input", { type: "search", placeholder: "Search", "aria-label": "Search", oninput: () => draw({ query: field.value }) });
-  const kind = label(columns.length > MOST_NARROW_COLUMNS ? "stacked" : "narrow", search && "sorted");
+  const isWide = columns.length > MOST_NARROW_COLUMNS || columns.some((each) => each.kind === "long");
+  const kind = label(isWide ? "broad" : "narrow", search && "sorted");
   const whole = box("rows", search && [field, count], el("table", { class: kind }, el("thead", {}, el("tr", {}, heads)), body), more);
   whole.showAll = () => most === PAGE_ROWS && draw({ most: Infinity });
   return whole;
+}
+
+function stackTablesWithoutRoom() {
+  const tables = [...document.querySelectorAll(".rows table")];
+  tables.forEach((each) => each.classList.toggle("stacked", each.matches(".broad") && innerWidth <= WIDEST_PHONE));
+  tables.filter((each) => each.offsetWidth > each.parentNode.clientWidth).forEach((each) => each.classList.add("stacked"));
 }
 
 // Pairs of a name and a value. Those without a value are left out.

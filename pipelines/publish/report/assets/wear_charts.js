@@ -28,12 +28,13 @@ function pathsChart(sensor, unit) {
   const paths = Object.entries(PATH_ENDS).flatMap(([status, [name, colour]]) =>
     sensor.lives.filter((life) => life.status === status).map((life) => ({ name, colour, thin: true, kind: life.points.length > 1 ? null : "dots", points: life.points })));
   return card(`${sensor.followed ? "Wear paths" : "Readings"} of ${sensor.indicator}`, chart(x, y, [...paths, limitLine(x, sensor, COLOURS.ink)]),
-    soft(sensor.role, sensor.lives.length >= DATA.most_paths && ` These are ${sensor.lives.length} lives, picked at random.`, wildNote(y)));
+    soft(sensor.role, sensor.lives.length >= DATA.most_paths && ` These are ${sensor.lives.length} lives, picked at random.`,
+      sensor.lives.some((life) => !life.start_known) && " A life of unknown start counts from its first record.", wildNote(y)));
 }
 
 function lastReadingText(part, run, sensor) {
-  const [age, value] = [run.ages.at(-1), run.values.at(-1)];
-  const read = sensor.form === "index" ? figure(value) : reading((run.logged ?? run.values).at(-1), sensor.unit);
+  const age = run.ages.at(-1);
+  const read = sensor.form === "index" ? figure(run.values.at(-1)) : reading((run.logged ?? run.values).at(-1), sensor.unit);
   return [`The last reading was ${read}`, run.read_on && ` on ${day(run.read_on)}`, `, at an age of ${amount(age, part.unit)}.`,
     sensor.followed && ageToday(part) > age && ` It has run about ${amount(ageToday(part) - age, part.unit)} since.`];
 }

@@ -21,8 +21,9 @@ const oneUnit = (unit) => ({ days: "day", "meter units": "meter unit" })[unit] ?
 const perAge = (unit) => `${CURRENCY} per ${oneUnit(unit)}`;
 const between = (low, high, unit = "") => (low == null ? "" : `${figure(low)} to ${figure(high) || "any"} ${unit}`.trim());
 const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
-const percent = (share) => (share == null ? "" : share < 0.001 ? "< 0.1 %" : share > 0.995 && share < 1 ? "> 99 %" : `${(100 * share).toFixed(share < 0.1 ? 1 : 0)} %`);
-const wholePercent = (share) => `${+(100 * share).toPrecision(3)} %`;
+const percent = (share) => (share == null ? "" : share < 0.001 ? "< 0.1 %" : `${(100 * share).toFixed(share < 0.1 ? 1 : 0)} %`);
+const wholePercent = (share) => `${+(100 * share).toPrecision(4)} %`;
+const chance = (share) => (share > 0.99 ? "> 99 %" : percent(share));
 const label = (...names) => names.filter(Boolean).join(" ");
 
 // Days are ISO text, and are counted in UTC so that no change of clocks moves one.
