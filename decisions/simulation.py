@@ -54,7 +54,7 @@ def best_fixed_age(life: Array, costs: Costs) -> float:
 
 def follow(policy: "ConditionPolicy", model: WearModel, fleet: SimulatedFleet, costs: Costs) -> Outcome:
     """Obey the policy until every part is replaced or has failed. It sees only the readings it asks for."""
-    size, tick = len(fleet.life), fleet.ages[1]
+    model, size, tick = model.of_simulated_parts(), len(fleet.life), fleet.ages[1]
     end, inspections = np.zeros(size), np.zeros(size)
     running, steps = np.arange(size), np.zeros((size, 0), int)
     visited = np.zeros((size, len(fleet.ages)), bool)

@@ -139,7 +139,7 @@ def learn(model: WearModel, costs: Costs, parts: int = 3000, seed: int = 0) -> L
     steps = np.unique(np.clip(np.searchsorted(fleet.ages, wanted), 1, STEPS))
     policy = Lookahead(fleet.ages[steps], np.zeros((len(steps),) * 2), 0.0, model.sudden or _NEVER)
     first = Kc().step(new, np.zeros(1), np.zeros(1), costs).wait[0]
-    visits = [_visit(model, policy, fleet, step=step, first=first) for step in steps]
+    visits = [_visit(model.of_simulated_parts(), policy, fleet, step=step, first=first) for step in steps]
     start = policy.outlook(new, np.zeros(1))
     rate = (costs.preventive_cost + _FIRST_INSPECTIONS * costs.inspection_cost) / (
         _FIRST_SHARE_USED * new.forecast.mean()[0]

@@ -20,7 +20,7 @@ import numpy as np
 from scipy import spatial, special
 
 from fitting.degradation.calibration import Calibration
-from fitting.degradation.landmarks import spaced_rows
+from fitting.degradation.landmarks import Landmarks, spaced_rows
 from fitting.degradation.model import Tracked
 from fitting.forecast import SCORES, Forecast
 from fitting.numerics.arrays import Array
@@ -30,7 +30,7 @@ from fitting.storable import storable
 # All tuned.
 _EXAMPLES_A_LIFE, _MOST_EXAMPLES = 12, 2500
 _NEAR_END = 0.05  # c
-_NEIGHBOURS = 5
+_NEIGHBOURS, _MOST_COMPARED = 5, 600  # landmarks
 _MEDIAN_LIMITS = 1e-3, 5.0  # of q; those beyond tell no more
 _EARLY, _RECENT = 0.1, (0.02, 0.06, 0.15, 0.4)  # the spans of x
 _SEEN = np.flatnonzero(np.abs(SCORES) < 1.9)  # the quantiles that a leaf's few lives can show
@@ -84,18 +84,22 @@ class Analogues:
         return np.clip(1 - outside / _UNFAMILIAR, 0, 1)
 
 
-def errors_are_foretold(tracked: Tracked, rows: Array, blended: Forecast, remaining: Array) -> float:
-    """The rank correlation of the blend's errors with those at the most alike readings of other folds.
+def predictability(tracked: Tracked, landmarks: Landmarks, blended: Forecast) -> float:
+    """The rank correlation of the blend's errors with those at the most alike landmarks of other folds.
 
-    It is near 0 if the blend has made full use of the readings, and takes far less time than a forest.
+    It is near 0 where the blend has made full use of the readings, and takes far less time than a forest.
     """
-    median_life = float(np.median(tracked.paths.age[rows] + remaining))
-    median = np.clip(blended.quantile(0.5) / median_life, *_MEDIAN_LIMITS)
-    error = np.log((remaining / median_life + _NEAR_END) / (median + _NEAR_END))
-    x, fold = _ranks(_features(tracked, rows, median, median_life)), tracked.fold_at(rows)
+    seen = np.flatnonzero(landmarks.seen)
+    seen = seen[:: len(seen) // _MOST_COMPARED + 1]
+    rows, life = landmarks.rows[seen], landmarks.mean_life
+    fold = tracked.fold_at(rows)
+    if len(rows) - np.bincount(fold).max() < _NEIGHBOURS:
+        return 0.0
+    median = np.clip(blended.quantile(0.5)[seen] / life, *_MEDIAN_LIMITS)
+    error = np.log((landmarks.remaining[seen] / life + _NEAR_END) / (median + _NEAR_END))
+    x = _ranks(_features(tracked, rows, median, life))
     distance = np.where(fold[:, None] == fold, np.inf, spatial.distance.cdist(x, x, "sqeuclidean"))
-    count = min(_NEIGHBOURS, len(rows) - 1)
-    foretold = error[np.argpartition(distance, count)[:, :count]].mean(axis=1)
+    foretold = error[np.argpartition(distance, _NEIGHBOURS)[:, :_NEIGHBOURS]].mean(axis=1)
     return float(np.corrcoef(_ranks(error), _ranks(foretold))[0, 1])
 
 

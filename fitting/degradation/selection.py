@@ -9,14 +9,13 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from fitting.degradation.analogues import Analogues
+from fitting.degradation.analogues import Analogues, predictability
 from fitting.degradation.calibration import calibrate
 from fitting.degradation.catalogue import ONSET
 from fitting.degradation.history import History
 from fitting.degradation.indicator import IndicatorModel
 from fitting.degradation.landmarks import Landmarks, Score, central
 from fitting.degradation.model import Tracked
-from fitting.degradation.models.curve import Curve
 from fitting.degradation.unfinished import as_watched, for_unfinished
 from fitting.forecast import Forecast, blend
 from fitting.numerics.arrays import Array
@@ -27,7 +26,7 @@ LEAST_WEIGHT = 0.12  # a model with less is not worth its time each night
 _WEIGHT_STEPS = 4  # blends are tried in quarters
 _RESAMPLES = 200
 _EVIDENCE_TEMPERATURE = 4  # softens weights from readings alone, since a young fleet's trend is extrapolated
-_ONE_CURVE_TEMPERING = 0.5  # a curve that needs no more tempering than this describes its class
+_WORTH_A_FOREST = 0.2  # of `predictability`
 _LEAST_GAIN = 0.01  # the share of the held-out loss that analogues must remove
 
 
@@ -55,7 +54,8 @@ def select(
     calibration = calibrate(blended, landmarks)
     forecasts["blend"] = calibration.apply(blended)
     model = replace(model, members=members, weights=weights, calibration=calibration)
-    if wanted not in members and _lives_differ_in_kind(model):
+    correctable = wanted not in members and not model.short_history
+    if correctable and predictability(tracked, landmarks, forecasts["blend"]) > _WORTH_A_FOREST:
         weight = for_unfinished(np.where(whole_life > 0, whole_life, age), whole_life > 0, history.weight)
         analogues = Analogues.learn(tracked, model.blended, life=whole_life, weight=weight)
         analogues, forecasts["analogues"] = _weighed(analogues, tracked, forecasts["blend"], landmarks)
@@ -63,12 +63,6 @@ def select(
         if landmarks.loss(corrected) < (1 - _LEAST_GAIN) * landmarks.loss(forecasts["blend"]):
             model, forecasts["blend"] = replace(model, analogues=analogues), corrected
     return model, {name: landmarks.score(forecast) for name, forecast in forecasts.items()}
-
-
-def _lives_differ_in_kind(model: IndicatorModel) -> bool:
-    """Whether a forest may repay its time: held-out lives stray from the class's one curve in ways that last."""
-    curve = model.members.get("curve")
-    return isinstance(curve, Curve) and curve.tempering < _ONE_CURVE_TEMPERING and not model.short_history
 
 
 def _weighed(

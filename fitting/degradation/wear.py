@@ -1,6 +1,6 @@
 """A monitored part: several indicators and sudden failure, of which the first to strike ends its life."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -144,6 +144,11 @@ class WearModel:
 
     def with_sudden(self, wear: Forecast, age: Array) -> Forecast:
         return first_of([wear, self.sudden.forecast(age)]) if self.sudden else wear
+
+    def of_simulated_parts(self) -> "WearModel":
+        """`simulate` draws parts from the members, so what real lives added to those does not hold for them."""
+        plain = {name: replace(model, analogues=None) for name, model in self.indicators.items()}
+        return replace(self, indicators=plain)
 
     def simulate(self, ages: Array, count: int, rng: np.random.Generator) -> SimulatedFleet:
         drawn = {name: model.simulate(ages, count, rng) for name, model in self.indicators.items()}

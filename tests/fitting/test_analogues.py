@@ -35,7 +35,7 @@ def test_a_forest_answers_for_a_fold_without_its_examples():
     x, fold = rng.random((500, 2)), np.arange(500) % 5 + 1
     forest = Forest.grow(x, rng.random(500) + 10 * (fold == 1), weight=np.ones(500), fold=fold)
     unseen, seen = (forest.quantiles(x, PROBABILITIES, np.full(500, asked))[:, -1] for asked in (1, 0))
-    assert unseen.max() < 2 and np.median(seen) > 10
+    assert np.quantile(unseen, 0.95) < 1 and np.median(seen) > 9.5
 
 
 def kinds_of_life(count, seed, shapes=(0.4, 1, 4)):

@@ -40,6 +40,7 @@ NAMES = {
         "curve": "curve learned from whole lives",
         "onset": "flat, then rising",
         "age_only": "age alone",
+        "analogues": "past lives that looked alike",
         "blend": "the blend in use",
     },
     "status": {
