@@ -1,5 +1,8 @@
 """Cost the policies against each other, on parts simulated from a class's model."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from decisions.age_replacement import ClassLife
@@ -12,25 +15,33 @@ from decisions.simulation import Outcome, best_fixed_age, draw_fleet, follow, re
 from fitting.degradation.wear import WearModel
 
 CLEAR_GAIN = 1.5  # tuned: standard errors of the simulation, below which a gain is no reason to change
+Options = Mapping[str, Mapping[str, Any]]  # what the user has set, by policy
 
 
-def compare_by_wear(wear: WearModel, costs: Costs, parts: int, seed: int) -> dict[str, Outcome]:
-    """Tune each policy on one simulated fleet, and cost them all on another."""
+def compare_by_wear(
+    wear: WearModel, costs: Costs, options: Options, *, parts: int, seed: int
+) -> dict[str, Outcome]:
+    """Tune what `options` leave open on one simulated fleet, and cost every policy on another."""
     trial, fleet = draw_fleet(wear, parts, seed + 1), draw_fleet(wear, parts, seed + 2)
-    outcomes = _by_age(fleet.life, min(best_fixed_age(trial.life, costs), wear.experience.trusted_age))
+    outcomes = _by_age(
+        fleet.life, options, min(best_fixed_age(trial.life, costs), wear.experience.trusted_age)
+    )
     for kind in every_policy():
         if issubclass(kind, ConditionPolicy):
-            policy = kind.tune(wear, costs, {}, trial)
+            policy = kind.tune(wear, costs, options.get(kind.name, {}), trial)
             outcomes[kind.name] = follow(policy, wear, fleet, costs)
             outcomes[kind.name].settings.update(policy.tuning())
     return outcomes
 
 
-def compare_by_age(life: ClassLife, costs: Costs, parts: int, seed: int) -> dict[str, Outcome]:
-    return _by_age(life.law.sample(parts, np.random.default_rng(seed)), life.replacement_age(costs))
+def compare_by_age(
+    life: ClassLife, costs: Costs, options: Options, *, parts: int, seed: int
+) -> dict[str, Outcome]:
+    return _by_age(life.law.sample(parts, np.random.default_rng(seed)), options, life.replacement_age(costs))
 
 
-def _by_age(life: np.ndarray, age: float) -> dict[str, Outcome]:
+def _by_age(life: np.ndarray, options: Options, best_age: float) -> dict[str, Outcome]:
+    age = options.get(FixedAge.name, {}).get("age") or best_age
     return {RunToFailure.name: replace_at(life, np.inf), FixedAge.name: replace_at(life, age)}
 
 

@@ -43,9 +43,21 @@ class Jobs:
 
 def earliest_due_first(jobs: Jobs, due: Array) -> Array:
     """The planner's usual rule: in order of due day, take the last free day that is not late, or else the next."""
-    free, day = jobs.capacity.copy(), np.full(len(due), LEFT_OUT)
-    for job in np.argsort(due, kind="stable"):
-        if len(fits := np.flatnonzero(np.isfinite(jobs.cost[job]) & (free >= jobs.hours[job]))):
+    return _placed_by_rule(jobs, np.full(len(due), LEFT_OUT), due, np.arange(len(due)))
+
+
+def brought_forward(jobs: Jobs, day: Array, due: Array, urgent: Array) -> Array:
+    """Place the late jobs among the `urgent` by that rule, in the hours that the rest leave free."""
+    return _placed_by_rule(jobs, day, due, np.flatnonzero(urgent & (day != LEFT_OUT) & (day > due)))
+
+
+def _placed_by_rule(jobs: Jobs, day: Array, due: Array, moving: Array) -> Array:
+    free, day = jobs.capacity - jobs.load(day), day.copy()
+    for job in moving[np.argsort(due[moving], kind="stable")]:
+        if day[job] != LEFT_OUT:
+            free[day[job]] += jobs.hours[job]
+        if len(fits := np.flatnonzero(np.isfinite(jobs.cost[job]) & (free >= jobs.hours[job] - 1e-9))):
             day[job] = fits[max(np.searchsorted(fits, due[job], "right") - 1, 0)]
+        if day[job] != LEFT_OUT:
             free[day[job]] -= jobs.hours[job]
     return day

@@ -52,7 +52,14 @@ def show_comparison(folder: Path) -> None:
             for row in rows.itertuples()
         ]
         show_table(
-            ["policy", f"cost / {first.unit}", "lives that fail", "inspections a life", "mean life"], cells
+            [
+                "policy",
+                f"cost per {first.unit.removesuffix('s')}",
+                "lives that fail",
+                "inspections a life",
+                "mean life",
+            ],
+            cells,
         )
         best = next(rows[rows.recommended.astype(bool)].itertuples())
         say(

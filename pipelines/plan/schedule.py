@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from decisions.planning.jobs import LEFT_OUT, Jobs
+from decisions.planning.jobs import LEFT_OUT, Jobs, brought_forward
 from decisions.planning.scheduling import Schedule, best_schedule
 from decisions.use import Use
 from fitting.forecast import SCORES, Forecast
@@ -102,12 +102,12 @@ def schedule_site(
     day = np.where(pinned & (pin < count), pin, LEFT_OUT).astype(int)
     best = best_schedule(problem.given(day, pinned), chances.due[~pinned], settings.time_limit)
     day[~pinned] = best.day
+    day = brought_forward(problem, day, due, ~pinned & _cannot_wait(jobs, groups, due, risk, day))
 
     placed, job = day != LEFT_OUT, np.arange(len(day))
     reached = np.where(placed, day, count)
     together = jobs.job_id.groupby([problem.stop, day]).transform("min")
     offset = np.where(pinned, pin, np.where(placed, day, np.nan))
-    overbooked = (problem.load(day) > chances.capacity + 1e-9)[day]
     result = {
         "job_id": jobs.job_id,
         "scheduled_date": np.datetime64(context.as_of, "D") + offset.astype("timedelta64[D]"),
@@ -115,7 +115,7 @@ def schedule_site(
         "stop_id": together.where(placed & (together.groupby(together).transform("size") > 1)),
         "added_risk": np.maximum(risk[job, reached] - risk[job, np.minimum(due, count)], 0),
         "added_cost": moving[job, reached].round(2),
-        "note": _notes(jobs, chances, day, pin, overbooked),
+        "note": _notes(jobs, chances, problem, day, pin),
     }
     return context.write(f"placed{number}", pd.DataFrame(result)), best
 
@@ -147,7 +147,19 @@ def _problem(jobs: pd.DataFrame, chances: Chances, moving: Array, before: Array,
     return Jobs(cost, left_out, jobs.hours.to_numpy(), stop, setup, chances.capacity)
 
 
-def _notes(jobs: pd.DataFrame, chances: Chances, day: Array, pin: Array, overbooked: Array) -> pd.Series:
+def _cannot_wait(jobs: pd.DataFrame, groups: dict[int, Group], due: Array, risk: Array, day: Array) -> Array:
+    """The jobs that no saving may delay: those due already, of unknown risk, or past the cap on risk by their day."""
+    caps = {
+        number: groups[number].settings.max_failure_probability or 1.0 for number in jobs.group_id.unique()
+    }
+    too_risky = risk[np.arange(len(day)), day] > jobs.group_id.map(caps).to_numpy()
+    return (due <= 0) | jobs.log_life.isna().to_numpy() | too_risky
+
+
+def _notes(jobs: pd.DataFrame, chances: Chances, problem: Jobs, day: Array, pin: Array) -> pd.Series:
+    overbooked = (problem.load(day) > chances.capacity + 1e-9)[day]
+    has_room = chances.allowed & (problem.load(day) + problem.hours[:, None] <= chances.capacity)
+    by_choice = (has_room & (np.arange(len(chances.capacity)) < day[:, None])).any(axis=1)
     pinned, out, late = pin >= 0, day == LEFT_OUT, day > chances.due
     no_shutdown = jobs.needs_shutdown.to_numpy() & ~chances.is_open.any(axis=1)
     why = {
@@ -159,6 +171,8 @@ def _notes(jobs: pd.DataFrame, chances: Chances, day: Array, pin: Array, overboo
         "Its part cannot arrive in time for a day within the horizon.": out & ~chances.possible.any(axis=1),
         "The crew has no room for it within the horizon.": out,
         "Its pin has passed, and is ignored.": pin < 0,
+        "Late: waiting saves a set-up or a change of plan, which is worth more than the added risk.": late
+        & by_choice,
         "Late: its part cannot arrive sooner.": late & (chances.ready > chances.due),
         "Late: there is no open day before it is due.": late & ~chances.on_time.any(axis=1),
         "Late: the crew is busy.": late,

@@ -67,11 +67,12 @@ def _rows(model: GroupModel, parts: int, seed: int) -> list[dict]:
     assert costs
     if model.models.repairs:
         return compare_repairs(model, parts, seed)
+    options = {model.group.settings.policy: model.group.policy_options}
     if wear:
-        outcomes = comparison.compare_by_wear(wear, costs, parts, seed)
+        outcomes = comparison.compare_by_wear(wear, costs, options, parts=parts, seed=seed)
     else:
         assert life
-        outcomes = comparison.compare_by_age(life, costs, parts, seed)
+        outcomes = comparison.compare_by_age(life, costs, options, parts=parts, seed=seed)
     unproven = bool(model.monitoring and model.monitoring.beyond_experience)
     current = comparison.in_force(outcomes, model.group.settings.policy)
     best = current if unproven else comparison.recommended(outcomes, costs, current)

@@ -12,8 +12,8 @@ create table published.policy_comparison (
     failure_share double, -- Share of lives that end in failure, from 0 to 1.
     inspections double, -- Mean number of inspections in a life.
     mean_life double, -- Mean time in service, in `unit`.
-    replacement_age double, -- For fixed_age: the best age, in `unit`.
-    inspection_interval double, -- For periodic: the best interval, in `unit`.
+    replacement_age double, -- For fixed_age: the age that is set, or else the best, in `unit`.
+    inspection_interval double, -- For periodic: the interval that is set, or else the best, in `unit`.
     preventive_share double, -- For periodic: the share of the way to the threshold at which to replace.
     current boolean, -- Whether it was the class's policy.
     recommended boolean, -- Whether it is the one to set.

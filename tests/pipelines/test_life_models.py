@@ -167,6 +167,7 @@ def test_a_repaired_asset_is_ranked_and_replaced_by_its_own_record(mains):
     assert mains.one("select sum(planned) from spares_forecast") == 1
     assert mains.one("select asset_id from data_quality where problem = 'silent_asset'") == "gone"
     assert mains.one("select failures, mttr_hours from mtbf where asset_id = 'bad'") == (70, 6)
+    assert mains.one("select asset_id, failures, repairs from worst_assets limit 1") == ("bad", 0, 70)
 
 
 def test_small_classes_borrow_and_repairs_are_replayed(mains):

@@ -229,3 +229,12 @@ def test_explain_names_the_reading_that_really_changes_the_decision(tmp_path, ca
     assert "instead of 30, the advice would be to measure again" in capsys.readouterr().out
     with pytest.raises(UsageError, match="Did you mean 'X'"):
         explain_asset(tmp_path, "x", None)
+
+
+@pytest.mark.parametrize(("cap", "later"), [("", 19), ("max_failure_probability = 0.01\n", 3)])
+def test_a_saving_delays_no_job_that_is_due_now_or_would_pass_the_cap(tmp_path, cap, later):
+    crew = "[schedule]\ncrew_hours = 8\nshutdowns = [{ start = 2024-04-20, end = 2024-04-20 }]"
+    fleet = site(tmp_path, {"now": -5, "later": 3}, f"setup_cost = 5000\n{cap}{crew}")
+    assert days(fleet) == {"now": 0, "later": later}
+    note = fleet.one("select note from work_schedule where asset_id = 'later'")
+    assert note is None if cap else note.startswith("Late: waiting saves a set-up")

@@ -66,3 +66,12 @@ def test_the_comparison_ranks_the_policies_and_stays_published(tmp_path, capsys)
     show_comparison(tmp_path)
     printed = capsys.readouterr().out
     assert 'Set policy = "lookahead"' in printed and "Not compared" in printed
+
+
+def test_the_policy_in_force_is_costed_as_it_is_set(tmp_path):
+    settings = 'policy = "fixed_age"\nfixed_age.age = 20\nprior_life = { shape = 3, scale = 200 }\n'
+    assets = pd.DataFrame({"asset_id": ["A"], "asset_class": "fan", "installed_on": "2024-01-01"})
+    fleet = Fleet(tmp_path, COSTS + settings).drop("assets.csv", assets)
+    fleet.run("2024-01-10", study=Study("simulate", parts=2000))
+    age, rate = fleet.one("select replacement_age, cost_rate from policy_comparison where current")
+    assert age == 20 and rate == approx(500 / 20, rel=0.02)

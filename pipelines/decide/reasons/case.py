@@ -36,8 +36,10 @@ class Case:
         level, threshold = self.facts.level[part], self.facts.threshold[part]
         if np.isnan(level):
             return ""
-        limit = "" if np.isnan(threshold) else f" against a limit of {figure(threshold)}"
-        return f"{self.facts.indicator[part]} {tense} {figure(level)}{limit}"
+        name = self.facts.indicator[part]
+        heeded = self.parts.model.policy.heeds_estimated_limit or name in self.parts.read.limits
+        limit = f" against a limit of {figure(threshold)}" if heeded and not np.isnan(threshold) else ""
+        return f"{name} {tense} {figure(level)}{limit}"
 
     def for_all(self, reason: str) -> list[str]:
         return [reason] * len(self.parts)
