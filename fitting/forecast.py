@@ -18,6 +18,7 @@ from fitting.numerics.arrays import Array, Real, interpolate_rows
 STEP = 0.3  # tuned
 SCORES = np.arange(-16, 13) * STEP
 SURVIVAL = special.ndtr(-SCORES)
+_NO_TIME = 1e-12  # in any clock; the log of 0 would spoil the arithmetic
 _RISE = 1e-9 * np.arange(len(SCORES))  # keeps each row strictly rising, so that it can be inverted
 
 
@@ -30,6 +31,11 @@ class Forecast:
     @classmethod
     def of(cls, remaining: Array) -> "Forecast":
         return cls.ordered(np.log(np.clip(remaining, 1e-200, 1e200)))
+
+    @classmethod
+    def spent(cls, parts: int) -> "Forecast":
+        """No life is left."""
+        return cls(np.tile(np.log(_NO_TIME) + SCORES, (parts, 1)))
 
     @classmethod
     def ordered(cls, log_life: Array) -> "Forecast":

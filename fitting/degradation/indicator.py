@@ -66,6 +66,11 @@ class IndicatorModel:
     def onset(self) -> Onset | None:
         return next((member for member in self.members.values() if isinstance(member, Onset)), None)
 
+    @property
+    def ends_at_limit(self) -> bool:
+        """Whether its forecasts are of the time until a stated limit is reached, and not until a failure beyond it."""
+        return self.threshold.source == "given" and not self.threshold.contradicted and self.onset is None
+
     def track(self, readings: Paths, start_known: Array, fold: Array | None = None) -> Tracked:
         paths, lead = self.normalisation.apply(readings), self.lead_model
         fold = np.zeros(paths.lives, int) if fold is None else fold

@@ -20,13 +20,23 @@ class ConditionFacts:
     replace_cost_rate: Array
     postpone_cost_rate: Array
     cost_rate: Array  # of postponing; a new part has this though it has no K_C
+    wait: Array  # that K_C weighs
+    risk_of_waiting: Array
     too_risky: Array  # even the shortest wait breaks the cap on failure probability
 
     @classmethod
     def of(cls, parts: PartsInService) -> "ConditionFacts":
         unknown = np.full(len(parts), np.nan)
         facts = cls(
-            np.full(len(parts), None), unknown, unknown, unknown, unknown, unknown, np.zeros(len(parts), bool)
+            indicator=np.full(len(parts), None),
+            level=unknown,
+            threshold=unknown,
+            replace_cost_rate=unknown,
+            postpone_cost_rate=unknown,
+            cost_rate=unknown,
+            wait=unknown,
+            risk_of_waiting=unknown,
+            too_risky=np.zeros(len(parts), bool),
         )
         monitored, wear = parts.monitored, parts.model.models.wear
         if monitored is None or wear is None:
@@ -53,6 +63,8 @@ class ConditionFacts:
             replace_cost_rate=np.where(has_k_c, rates.replace_rate, np.nan),
             postpone_cost_rate=np.where(has_k_c, rates.postpone_rate, np.nan),
             cost_rate=rates.postpone_rate,
+            wait=rates.wait,
+            risk_of_waiting=1 - rates.reliability,
             too_risky=rates.too_risky,
         )
 

@@ -12,7 +12,7 @@ from decisions.monitoring import Monitored
 from decisions.policies.base import SystemShares
 from decisions.policies.cycles import CycleHistory
 from decisions.safeguards import Watch
-from fitting.degradation.limits import Breach
+from fitting.degradation.limits import Breach, LimitState
 from fitting.degradation.paths import Paths
 from fitting.forecast import Forecast
 from fitting.lifetime.model import LifeModel
@@ -155,12 +155,21 @@ class PartsInService:
         return self.read.breach
 
     @cached_property
+    def _spent(self) -> Array:
+        """The parts that have passed the very limit that is forecast. Running on shows no life left in them."""
+        wear = self.model.models.wear
+        forecast_to = [name for name, model in wear.indicators.items() if model.ends_at_limit] if wear else []
+        passed = self.breach.state == LimitState.PASSED
+        return np.flatnonzero(passed & np.isin(self.breach.indicator, forecast_to))
+
+    @cached_property
     def forecast(self) -> Forecast | None:
         """From `age`: by the readings where they give one, and else by its repairs or the life law."""
         if self.monitored:
-            return self.monitored.at_last_inspection.forecast.survived(
+            left = self.monitored.at_last_inspection.forecast.survived(
                 self.age - self.monitored.watch.read_at
             )
+            return left.patched(self._spent, Forecast.spent(len(self._spent)))
         if self.repair_outlook:
             return self.repair_outlook.forecast(self.age)
         law, known = self.life_law, self.model.law

@@ -1,5 +1,7 @@
 """The safeguards and Wearline's own faults, as a planner meets them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -221,3 +223,16 @@ def test_lives_refuse_what_is_no_flag(failed):
 def test_lives_refuse_what_is_no_age(age):
     with pytest.raises(ValueError, match="`age` must be"):
         Lives.of([10, age], [True, False])
+
+
+def test_a_part_that_runs_on_past_its_limit_is_given_no_life_for_that(tmp_path):
+    fleet = with_cases(
+        tmp_path, WEAR, past=[(30, 30), (60, 60), (90, 92), (98, 101)], near=[(45, 48), (90, 96)]
+    )
+    fleet.drop("meters.csv", "asset_id,meter,event\npast,300,meter").run()
+    assert fleet.one("select action, rul_p95 from recommendations where asset_id = 'past'") == (
+        "replace",
+        approx(0, abs=1e-6),
+    )
+    reason = fleet.one("select reason from recommendations where asset_id = 'near'")
+    assert re.search(r"waiting [\d.]+ meter units \(chance of failure [\d.]+ %\) would cost more", reason)

@@ -26,6 +26,9 @@ class _Part:
     left: str
     risk: float
     k_c: float
+    wait: float  # that K_C weighs
+    risk_of_waiting: float
+    unit: str
     too_risky: bool
     is_outlier: bool
     dated: bool  # the replacement is later than it could be
@@ -63,6 +66,9 @@ def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
         .risk(np.maximum(proposed.due_age - parts.age_today, 0))
         .tolist(),
         "k_c": facts.k_c.tolist(),
+        "wait": facts.wait.tolist(),
+        "risk_of_waiting": facts.risk_of_waiting.tolist(),
+        "unit": case.for_all(parts.group.unit),
         "too_risky": facts.too_risky.tolist(),
         "is_outlier": monitored.at_last_inspection.is_outlier.tolist(),
         "dated": (proposed.due_age > monitored.watch.read_at + parts.costs.lead_time).tolist(),
@@ -127,7 +133,12 @@ def _why(policy: ConditionPolicy, part: _Part) -> str:
 @_why.register
 def _why_kc(policy: Kc, part: _Part) -> str:
     if part.replace:
-        return f", so waiting would cost more than replacing (K_C {part.k_c:.2f}{' at that reading' * bool(part.ago)})"
+        waiting = (
+            f"waiting {figure(part.wait)} {part.unit} (chance of failure {percent(part.risk_of_waiting)})"
+        )
+        if part.ago:
+            return f", and even then {waiting} cost more than replacing (K_C {part.k_c:.2f} at that reading)"
+        return f", and {waiting} would cost more than replacing (K_C {part.k_c:.2f})"
     return f", so another look is cheaper than replacing (K_C {part.k_c:.2f})" if part.k_c == part.k_c else ""
 
 

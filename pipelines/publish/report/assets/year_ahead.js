@@ -66,7 +66,7 @@ function yearAheadView() {
           "The fitted models and the costs in fleet.toml are right. The brackets allow for chance, and not for an error in those.",
           "Work is done on its due date. Replacements that are overdue today count in this period.",
           "Your practice goes on at the rates of failure and replacement in its last three years of logs, for the parts now in service. An ageing fleet would do worse.",
-          "Inspections and services are left out on both sides, and so are repairs, but for assets that are forecast by them. The advice may ask for more inspections than you make now, or fewer.",
+          "Inspections and services are left out on both sides. Repairs count only for assets that are forecast from their repairs. The advice may ask for more inspections than you make now, or fewer.",
         ].map((text) => el("li", {}, text)))]),
     rows.length > 0 && card("By class", table([CLASS, ofClass("Failures, advised", advised, "failures"), ofClass("Failures, practice", practised, "failures"),
       ofClass(`Cost, advised, ${CURRENCY}`, advised, "cost"), ofClass(`Cost, practice, ${CURRENCY}`, practised, "cost")], rows)),
