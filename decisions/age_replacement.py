@@ -161,20 +161,22 @@ class ClassLife:
                 due[own] = np.where(np.isnan(later), due[own], later * laws.scale[own])
         return AgeReplacement(due, rate, best.run_to_failure_rate[index] / scale, capped)
 
-    def evidence(self, best: AgeReplacement, age: Array, factor: Real = 1.0) -> Evidence:
+    def evidence(self, age: Array, factor: Real = 1.0) -> Evidence:
         """Of parts that last `factor` times as long as the typical one, by their covariates."""
         evidence = self.record.evidence(self.law, age)
+        return replace(evidence, trusted_until=evidence.trusted_until * factor)
+
+    def evidence_for(self, best: AgeReplacement, age: Array, factor: Real = 1.0) -> Evidence:
+        """Also says where `best` saves too little to rest on so few failures."""
         slight = ~best.capped & (best.cost_rate > (1 - LEAST_UNPROVEN_SAVING) * best.run_to_failure_rate)
-        return replace(
-            evidence, trusted_until=evidence.trusted_until * factor, thin=slight & self.wear_unproven
-        )
+        return replace(self.evidence(age, factor), thin=slight & self.wear_unproven)
 
     def for_new_part(self, costs: Costs, own_laws: LifeModel | None = None, factor: Real = 1.0) -> Decision:
         """What the nightly run would issue for a new part without readings: for each of `own_laws`, or as one element."""
         best = self.best_age(costs, own_laws)
         age = best.age
         proposed = Decision.of("replace", age, len(age)).amended(np.isinf(age), "run_to_failure", np.nan)
-        return safeguard(proposed, self.evidence(best, np.zeros(len(age)), factor), costs)
+        return safeguard(proposed, self.evidence_for(best, np.zeros(len(age)), factor), costs)
 
     def replacement_age(self, costs: Costs) -> float:
         """The age for which a saving can be claimed, or infinity."""

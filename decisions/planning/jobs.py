@@ -1,6 +1,6 @@
 """The scheduling problem: jobs, what each day would cost them, and the crew's hours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,21 +43,27 @@ class Jobs:
 
 def earliest_due_first(jobs: Jobs, due: Array) -> Array:
     """The planner's usual rule: in order of due day, take the last free day that is not late, or else the next."""
-    return _placed_by_rule(jobs, np.full(len(due), LEFT_OUT), due, np.arange(len(due)))
-
-
-def brought_forward(jobs: Jobs, day: Array, due: Array, urgent: Array) -> Array:
-    """Place the late jobs among the `urgent` by that rule, in the hours that the rest leave free."""
-    return _placed_by_rule(jobs, day, due, np.flatnonzero(urgent & (day != LEFT_OUT) & (day > due)))
-
-
-def _placed_by_rule(jobs: Jobs, day: Array, due: Array, moving: Array) -> Array:
-    free, day = jobs.capacity - jobs.load(day), day.copy()
-    for job in moving[np.argsort(due[moving], kind="stable")]:
-        if day[job] != LEFT_OUT:
-            free[day[job]] += jobs.hours[job]
-        if len(fits := np.flatnonzero(np.isfinite(jobs.cost[job]) & (free >= jobs.hours[job] - 1e-9))):
+    free, day = jobs.capacity.copy(), np.full(len(due), LEFT_OUT)
+    for job in np.argsort(due, kind="stable"):
+        if len(fits := np.flatnonzero(np.isfinite(jobs.cost[job]) & (free >= jobs.hours[job]))):
             day[job] = fits[max(np.searchsorted(fits, due[job], "right") - 1, 0)]
-        if day[job] != LEFT_OUT:
             free[day[job]] -= jobs.hours[job]
     return day
+
+
+def without_gain_from_delay(jobs: Jobs, due: Array, urgent: Array) -> Jobs:
+    """Where `urgent[job, day]`, a day later than the crew's backlog explains costs a set-up, and so saves none."""
+    by_rule, days = earliest_due_first(jobs, due), np.arange(len(jobs.capacity))
+    possible = np.isfinite(jobs.cost)
+    by_rule = np.where(by_rule == LEFT_OUT, len(days), by_rule)
+    queued = possible.any(axis=1) & (by_rule > np.maximum(due, possible.argmax(axis=1)))
+    # The jobs that queue may be done in any order, so each may wait for all that are due no later.
+    order = np.argsort(due, kind="stable")
+    backlog = np.maximum.accumulate((by_rule * queued)[order])[np.searchsorted(due[order], due, "right") - 1]
+    needless = urgent & (days > np.max([due, by_rule, backlog], axis=0)[:, None])
+    setup = jobs.setup_cost.max(axis=1)[jobs.stop]
+    return replace(
+        jobs,
+        cost=jobs.cost + needless * setup[:, None],
+        left_out_cost=jobs.left_out_cost + needless.any(axis=1) * setup,
+    )

@@ -28,7 +28,7 @@ class BestAge(Policy):
         assert parts.life_law and costs
         best: AgeReplacement = self.life.best_age(costs, parts.life_law, parts.age_today)
         due = np.where(np.isfinite(best.age), best.age, np.nan)
-        evidence = self.life.evidence(best, parts.age_today, parts.covariate_factor)
+        evidence = self.life.evidence_for(best, parts.age_today, parts.covariate_factor)
         return Proposal(
             Decision.of(np.where(np.isnan(due), "run_to_failure", "replace"), due, len(parts)),
             grounds=best,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from decisions.planning.jobs import LEFT_OUT, Jobs, brought_forward
+from decisions.planning.jobs import LEFT_OUT, Jobs, without_gain_from_delay
 from decisions.planning.scheduling import Schedule, best_schedule
 from decisions.use import Use
 from fitting.forecast import SCORES, Forecast
@@ -100,9 +100,10 @@ def schedule_site(
     problem = _problem(jobs, chances, moving, _days(jobs.was_scheduled, context.as_of), settings.least_gain)
     pinned = pin >= 0
     day = np.where(pinned & (pin < count), pin, LEFT_OUT).astype(int)
-    best = best_schedule(problem.given(day, pinned), chances.due[~pinned], settings.time_limit)
+    urgent = _cannot_wait(jobs, groups, due, risk[:, :count])[~pinned]
+    unpinned = without_gain_from_delay(problem.given(day, pinned), due[~pinned], urgent)
+    best = best_schedule(unpinned, chances.due[~pinned], settings.time_limit)
     day[~pinned] = best.day
-    day = brought_forward(problem, day, due, ~pinned & _cannot_wait(jobs, groups, due, risk, day))
 
     placed, job = day != LEFT_OUT, np.arange(len(day))
     reached = np.where(placed, day, count)
@@ -147,13 +148,13 @@ def _problem(jobs: pd.DataFrame, chances: Chances, moving: Array, before: Array,
     return Jobs(cost, left_out, jobs.hours.to_numpy(), stop, setup, chances.capacity)
 
 
-def _cannot_wait(jobs: pd.DataFrame, groups: dict[int, Group], due: Array, risk: Array, day: Array) -> Array:
-    """The jobs that no saving may delay: those due already, of unknown risk, or past the cap on risk by their day."""
+def _cannot_wait(jobs: pd.DataFrame, groups: dict[int, Group], due: Array, risk: Array) -> Array:
+    """[job, day] Where no saving may delay a job: it is due already, its risk is unknown, or that passes the cap."""
     caps = {
         number: groups[number].settings.max_failure_probability or 1.0 for number in jobs.group_id.unique()
     }
-    too_risky = risk[np.arange(len(day)), day] > jobs.group_id.map(caps).to_numpy()
-    return (due <= 0) | jobs.log_life.isna().to_numpy() | too_risky
+    too_risky = risk > jobs.group_id.map(caps).to_numpy()[:, None]
+    return too_risky | ((due <= 0) | jobs.log_life.isna().to_numpy())[:, None]
 
 
 def _notes(jobs: pd.DataFrame, chances: Chances, problem: Jobs, day: Array, pin: Array) -> pd.Series:
