@@ -55,6 +55,35 @@ class Conditions:
         return values if form == "linear" else values[:, :0]
 
 
+class Running:
+    """The conditions at each indicator's readings. Sensors are mostly read together, and then share the work."""
+
+    def __init__(self, conditions: Conditions, readings: dict[str, Paths]) -> None:
+        self.conditions, self._readings = conditions, readings
+        self._last: Paths | None = None
+        self._values, self._terms = np.zeros(0), dict[str, Array]()
+
+    @classmethod
+    def of(cls, conditions: Conditions | None, readings: dict[str, Paths]) -> "Running | None":
+        """Simulated readings come with no conditions."""
+        return cls(conditions, readings) if conditions and readings.keys() & set(conditions.names) else None
+
+    def values(self, paths: Paths) -> Array:
+        last = self._last
+        if last is None or not (
+            np.array_equal(last.age, paths.age) and np.array_equal(last.life, paths.life)
+        ):
+            self._last, self._values, self._terms = paths, self.conditions.at(paths, self._readings), {}
+        return self._values
+
+    def terms(self, form: str, paths: Paths) -> Array:
+        """A condition that is not yet logged is taken at its mean."""
+        values = self.values(paths)
+        if form not in self._terms:
+            self._terms[form] = self.conditions.terms(form, np.nan_to_num(values))
+        return self._terms[form]
+
+
 @storable
 @dataclass(frozen=True)
 class Correction:
@@ -65,15 +94,15 @@ class Correction:
     average: float = 0.0  # of f(x) . c
     season: Array = field(default_factory=lambda: np.zeros(2))  # s1 and s2
 
-    def apply(self, paths: Paths, conditions: Conditions | None, readings: dict[str, Paths]) -> Paths:
-        """Simulated readings come with no conditions and no dates, and need no correction."""
+    def apply(self, paths: Paths, running: Running | None) -> Paths:
         if self.season.any() and paths.day is not None:
             paths = replace(paths, level=paths.level - np.nan_to_num(_harmonics(paths.day)) @ self.season)
-        if conditions is None or self.form == "none" or not readings.keys() & set(conditions.names):
+        if running is None or self.form == "none":
             return paths
-        values = conditions.at(paths, readings)
-        shift = conditions.terms(self.form, np.nan_to_num(values)) @ self.effects - self.average
-        return replace(paths, level=paths.level - np.where(np.isnan(values).all(axis=1), 0, shift))
+        shift = running.terms(self.form, paths) @ self.effects - self.average
+        return replace(
+            paths, level=paths.level - np.where(np.isnan(running.values(paths)).all(axis=1), 0, shift)
+        )
 
 
 def fit_conditions(readings: dict[str, Paths], names: list[str]) -> Conditions | None:
@@ -91,12 +120,10 @@ def fit_conditions(readings: dict[str, Paths], names: list[str]) -> Conditions |
     return Conditions(varying, mean, sd, np.array([values.min(axis=0), values.max(axis=0)]), _regimes(values))
 
 
-def fit_correction(
-    paths: Paths, conditions: Conditions | None, readings: dict[str, Paths]
-) -> Correction | None:
+def fit_correction(paths: Paths, running: Running | None) -> Correction | None:
     """None where neither the conditions nor the season move the readings."""
-    correction = _by_conditions(paths, conditions, readings) if conditions else Correction()
-    season = _season(correction.apply(paths, conditions, readings))
+    correction = _by_conditions(paths, running) if running else Correction()
+    season = _season(correction.apply(paths, running))
     return replace(correction, season=season) if season.any() or correction.form != "none" else None
 
 
@@ -142,14 +169,13 @@ def _least_squares(design: Array, steps: Array) -> tuple[Array, Array]:
     return coefficients, np.clip(residuals, -bound, bound)
 
 
-def _by_conditions(paths: Paths, conditions: Conditions, readings: dict[str, Paths]) -> Correction:
-    values = conditions.at(paths, readings)
-    known = np.isnan(values).sum(axis=1) == 0
-    paths, values, best = paths.rows(known), values[known], (np.inf, Correction())
+def _by_conditions(every: Paths, running: Running) -> Correction:
+    known = ~np.isnan(running.values(every)).any(axis=1)
+    paths, best = every.rows(known), (np.inf, Correction())
     if not known.any() or not np.ptp(paths.level):
         return best[1]
-    for form in _FORMS if len(conditions.regimes) else _FORMS[:-1]:
-        terms = conditions.terms(form, values)
+    for form in _FORMS if len(running.conditions.regimes) else _FORMS[:-1]:
+        terms = running.terms(form, every)[known]
         design, steps, _ = _steps(paths, terms)
         if len(steps) < _STEPS_A_TERM * max(terms.shape[1], 1):
             continue

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from fitting.degradation.correction import Conditions, Correction
+from fitting.degradation.correction import Conditions, Correction, Running
 from fitting.degradation.fusion import WearIndex
 from fitting.degradation.paths import Paths
 from fitting.degradation.restoration import as_found
@@ -18,8 +18,9 @@ class Signals:
     restored: dict[str, bool] = field(default_factory=dict)  # by services; True if read before each
 
     def corrected(self, readings: dict[str, Paths]) -> dict[str, Paths]:
+        running = Running.of(self.conditions, readings)
         return readings | {
-            name: correction.apply(readings[name], self.conditions, readings)
+            name: correction.apply(readings[name], running)
             for name, correction in self.corrections.items()
             if name in readings
         }

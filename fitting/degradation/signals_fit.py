@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from fitting.degradation.correction import fit_conditions, fit_correction
+from fitting.degradation.correction import Running, fit_conditions, fit_correction
 from fitting.degradation.fusion import WearIndex
 from fitting.degradation.fusion_fit import group_indicators
 from fitting.degradation.history import History, Indicator
@@ -24,9 +24,8 @@ class Chosen:
 def choose_signals(history: History, stated: dict[str, Indicator], condition_names: list[str]) -> Chosen:
     logged = history.readings
     conditions = fit_conditions(logged, condition_names)
-    corrections = {
-        name: each for name in stated if (each := fit_correction(logged[name], conditions, logged))
-    }
+    running = Running.of(conditions, logged)
+    corrections = {name: each for name in stated if (each := fit_correction(logged[name], running))}
     signals = Signals(conditions, corrections)
     signals = replace(signals, restored=_restored(signals.corrected(logged), list(stated)))
     if len(stated) < 2:

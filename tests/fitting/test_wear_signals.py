@@ -12,7 +12,7 @@ from simulated_wear import AGES, LIMIT, assessed, coverage, fleet_of
 from decisions.policies.kc import Kc
 from decisions.servicing import service_pays
 from decisions.simulation import draw_fleet, follow
-from fitting.degradation.correction import YEAR, fit_conditions, fit_correction
+from fitting.degradation.correction import YEAR, Running, fit_conditions, fit_correction
 from fitting.degradation.history import Indicator
 from fitting.degradation.kalman import State
 from fitting.degradation.landmarks import central, pinball
@@ -92,11 +92,13 @@ def test_conditions_and_season_are_taken_out(form, loads):
     level = wear + (20 * np.sin(2 * load) if loads else 9 * load) + 8 * np.cos(2 * np.pi * day / YEAR)
     noise = rng.standard_normal(len(age))
     readings = {"load": Paths(life, age, load, 30), "wear": Paths(life, age, level + noise, 30, day=day)}
-    conditions = fit_conditions(readings, ["load"])
-    correction = fit_correction(readings["wear"], conditions, readings)
+    running = Running(fit_conditions(readings, ["load"]), readings)
+    correction = fit_correction(readings["wear"], running)
     assert correction.form == form
-    assert np.std(correction.apply(readings["wear"], conditions, readings).level - wear) < 1.3
-    assert fit_correction(replace(readings["wear"], level=wear + noise), conditions, readings) is None
+    assert np.std(correction.apply(readings["wear"], running).level - wear) < 1.3
+    assert fit_correction(replace(readings["wear"], level=wear + noise), running) is None
+    rarer = readings["wear"].rows(np.arange(len(age)) % 3 == 1)  # a sensor that is read at other moments
+    assert np.std(correction.apply(rarer, running).level - wear[1::3]) < 1.3
 
 
 def bearings(count, seed):

@@ -14,6 +14,7 @@ from scipy import stats
 
 from pipelines.cli.explain import explain_asset
 from pipelines.publish.report import page as report
+from pipelines.publish.report import what_if
 from pipelines.publish.report.data import LIMITS, gather
 from pipelines.publish.results import open_results
 
@@ -307,6 +308,13 @@ def test_the_what_if_of_an_index_or_a_corrected_reading_is_what_the_night_would_
         "C6 -1": False,
         "C6 1": True,
     }
+
+
+@pytest.mark.parametrize("stride", [1, 7, 16])
+def test_a_search_in_two_steps_finds_the_outcome_of_every_trial(stride):
+    trial = np.arange(what_if.TRIALS)
+    truth = np.array([(trial > 250) & (trial < 398), (trial > 30) & (trial <= 250)])
+    assert (what_if._searched(lambda trials: truth[:, trials], stride) == truth).all()
 
 
 def test_no_reading_is_said_to_save_a_part_that_was_already_past_its_limit(shown):

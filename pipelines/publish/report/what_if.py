@@ -1,6 +1,6 @@
 """Which reading would change a part's decision, under the rules of the nightly run."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -17,6 +17,10 @@ from pipelines.publish.report.readings import ClassReadings
 from pipelines.queries import Database, Row, fetch
 
 TRIALS = 400
+_READINGS_AT_ONCE, _WIDEST_STRIDE = (
+    100_000,
+    16,
+)  # tuned: a long record of many sensors is searched in two steps
 SENSORS_NAMED = 3  # of an index
 _COLUMNS = [field.name for field in fields(Paths) if field.name not in ("life", "lives")]
 Readings = dict[str, Paths]  # of one life, as logged
@@ -127,17 +131,29 @@ class _Case:
         indicator, signals = self.model.indicators[name], self.model.signals.of(logged)
         reach = 1.05 * indicator.threshold.level + 2 * indicator.threshold.sd
         levels = indicator.normalisation.level(np.linspace(0, reach, TRIALS))
-        trials, read = {each: _copies(paths) for each, paths in logged.items()}, {}
-        for sensor, loading in self._loadings(name).items():
-            if (moved := (paths := trials[sensor]).age == age).any():
-                read[sensor] = paths.level[moved] + loading * (levels - signals[name].level[-1])
-                trials[sensor] = _with_levels(paths, moved, read[sensor])
+        read = {
+            sensor: logged[sensor].level[at] + loading * (levels - signals[name].level[-1])
+            for sensor, loading in self._loadings(name).items()
+            if (at := logged[sensor].age == age).any()
+        }
         ages = np.unique(np.concatenate([signals[each].age for each in self.model.indicators]))
-        known, last = np.full(TRIALS, self.part["start_known"]), np.full(TRIALS, ages[-1])
-        made = Inspections(trials, known, np.arange(TRIALS), last, np.full(TRIALS, np.sum(ages > 0)))
-        decision = self.policy.decide_at(self.model, made, self.costs)[0]
-        replaced = decision.action == "replace"
-        runs_on = ~replaced & ~(decision.due_age <= last)
+
+        def decided(trials: Array) -> Array:
+            """(2, trials) Whether each has the part replaced, and whether it lets it run on."""
+            count = len(trials)
+            copies = {sensor: _copies(paths, count) for sensor, paths in logged.items()}
+            for sensor, values in read.items():
+                copies[sensor] = _with_levels(copies[sensor], copies[sensor].age == age, values[trials])
+            known, last = np.full(count, self.part["start_known"]), np.full(count, ages[-1])
+            made = Inspections(copies, known, np.arange(count), last, np.full(count, np.sum(ages > 0)))
+            decision = self.policy.decide_at(self.model, made, self.costs)[0]
+            replaced = decision.action == "replace"
+            return np.array([replaced, ~replaced & ~(decision.due_age <= last)])
+
+        size = sum(len(paths.age) for paths in logged.values())
+        replaced, runs_on = _searched(
+            decided, stride=min(size * TRIALS // _READINGS_AT_ONCE + 1, _WIDEST_STRIDE)
+        )
         if (index := self.model.signals.indices.get(name)) is None:
             return _Outcome(read[name], {}, replaced, runs_on)
         weightiest = sorted(read, key=lambda sensor: -index.contributions[sensor])[:SENSORS_NAMED]
@@ -160,10 +176,23 @@ def what_if(database: Database, part: Row, readings: ClassReadings, sensors: lis
     return [sentence for name in model.indicators for sentence in case.sentences(name)]
 
 
-def _copies(paths: Paths) -> Paths:
-    """One life's readings, as those of `TRIALS` lives."""
-    copied = paths.rows(np.tile(np.arange(len(paths.age)), TRIALS))
-    return replace(copied, life=np.arange(TRIALS).repeat(len(paths.age)), lives=TRIALS)
+def _searched(decided: Callable[[Array], Array], stride: int) -> Array:
+    """The outcomes of all trials, from one in every `stride`, and then those between two that differ."""
+    tried = np.unique(np.r_[np.arange(0, TRIALS, stride), TRIALS - 1])
+    outcomes = decided(tried)
+    before = np.searchsorted(tried, np.arange(TRIALS), "right") - 1
+    changes = np.r_[np.diff(outcomes, axis=1).any(axis=0), False]
+    between = np.setdiff1d(np.flatnonzero(changes[before]), tried)
+    outcomes = outcomes[:, before]
+    if len(between):
+        outcomes[:, between] = decided(between)
+    return outcomes
+
+
+def _copies(paths: Paths, count: int) -> Paths:
+    """One life's readings, as those of `count` lives."""
+    copied = paths.rows(np.tile(np.arange(len(paths.age)), count))
+    return replace(copied, life=np.arange(count).repeat(len(paths.age)), lives=count)
 
 
 def _with_levels(paths: Paths, rows: Array, levels: Array) -> Paths:
