@@ -43,8 +43,11 @@ with weights as (
 ),
 
 cut as (
-    select *, sum(weight) over (partition by group_id order by first_life) // getvariable('slice_weight') as slice
+    -- Many sensors are mostly followed as one index, and its filter is slow on few lives at a time.
+    select weights.*, sum(weight) over (partition by group_id order by weights.first_life)
+        // (getvariable('slice_weight') * floor(sqrt(greatest(len(indicators), 1)))::integer) as slice
     from weights
+    join groups using (group_id)
 )
 
 select group_id, min(first_life) as first_life, max(end_life) as end_life, slice::bigint as number, sum(weight)::bigint as weight

@@ -17,6 +17,7 @@ MOST_BYTES, LONGEST_TEXT = 14_000_000, 400
 # They share one scope, so each comes after those whose constants it uses.
 _SCRIPTS = ["words", "widgets", "tables", "filters", "charts", "life_charts", "wear_charts", "part", "class"]
 _SCRIPTS += ["week", "schedule", "spares", "year_ahead", "fleet", "problems", "main"]
+_NUMBERS = float, Decimal
 _ASSETS = Path(__file__).parent / "assets"
 
 
@@ -49,7 +50,7 @@ def render(data: Row) -> str:
 
 def _shortened(value: Any) -> Any:
     """As JSON, with five digits to a number and a limit on text."""
-    if isinstance(value, float | Decimal):
+    if isinstance(value, _NUMBERS):
         return float(f"{value:.5g}") if math.isfinite(value) else None
     if isinstance(value, dict):
         return {key: _shortened(item) for key, item in value.items() if item is not None}
