@@ -10,12 +10,28 @@ cost per unit of life of a new part that lasts L by itself and is serviced n tim
 import numpy as np
 
 from decisions.costs import Costs
+from fitting.degradation.model import Tracked
 from fitting.degradation.wear import WearModel
+from fitting.forecast import Forecast
 from fitting.numerics.arrays import Array
 
 # Both tuned.
 _MOST_SERVICES = 5  # in a life, when a new part is priced
 _LEAST_GAIN = 0.1  # of L
+
+
+def may_service(wear: WearModel, costs: Costs) -> bool:
+    return costs.service_cost is not None and bool(wear.restorations)
+
+
+def longest_stretch(wear: WearModel) -> float:
+    """About how many times as long services can make a life."""
+    return 1 + _MOST_SERVICES * float(max(restoration.share for restoration in wear.restorations.values()))
+
+
+def life_gained(wear: WearModel, tracked: dict[str, Tracked], left: Forecast, due_age: Array) -> Array:
+    """By a service of every tracked life at its `due_age`, where it would have `left` without one."""
+    return wear.after_service(tracked, np.arange(len(due_age)), due_age).quantile(0.5) - left.quantile(0.5)
 
 
 def service_pays(wear: WearModel, gain: Array, costs: Costs) -> Array:

@@ -1,14 +1,17 @@
 """What each policy costs on simulated parts, decided by the same code as the nightly run."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from decisions.costs import Costs
 from decisions.monitoring import Inspections
-from fitting.degradation.wear import SimulatedFleet, WearModel
-from fitting.numerics.arrays import Array
+from decisions.safeguards import Decision, Rule
+from decisions.servicing import life_gained, longest_stretch, may_service, service_pays
+from fitting.degradation.serviced_fleet import after_services
+from fitting.degradation.wear import Condition, SimulatedFleet, WearModel
+from fitting.numerics.arrays import Array, Real
 
 if TYPE_CHECKING:
     from decisions.policies.condition import ConditionPolicy
@@ -26,10 +29,12 @@ class Outcome:
     inspections: Array
     settings: dict[str, float] = field(default_factory=dict)
     visits: tuple[Array, ...] = ()  # every inspection made: its part, and its step of age
+    services: Real = 0.0
 
     def cost_rate(self, costs: Costs) -> tuple[float, float]:
         """The long-run cost rate and its standard error."""
         cost = costs.renewal_cost(self.failed) + costs.inspection_cost * self.inspections
+        cost += (costs.service_cost or 0) * self.services
         rate = cost.sum() / self.life.sum()
         return float(rate), float((cost - rate * self.life).std() / self.life.mean() / np.sqrt(len(cost)))
 
@@ -37,6 +42,7 @@ class Outcome:
 def draw_fleet(model: WearModel, parts: int, seed: int) -> SimulatedFleet:
     wear = model.new_part().wear
     horizon = min(wear.quantile(0.9995)[0], 10 * wear.quantile(0.5)[0])
+    horizon *= longest_stretch(model) if model.restorations else 1
     return model.simulate(np.linspace(0, horizon, STEPS + 1), parts, np.random.default_rng(seed))
 
 
@@ -53,29 +59,59 @@ def best_fixed_age(life: Array, costs: Costs) -> float:
 
 
 def follow(policy: "ConditionPolicy", model: WearModel, fleet: SimulatedFleet, costs: Costs) -> Outcome:
-    """Obey the policy until every part is replaced or has failed. It sees only the readings it asks for."""
+    """Obey the policy until every part is replaced or has failed. It sees only the readings it asks for.
+
+    A part is read just after each service, as part of that work. One that outlasts the fleet's ages is replaced.
+    """
     model, size, tick = model.of_simulated_parts(), len(fleet.life), fleet.ages[1]
-    end, inspections = np.zeros(size), np.zeros(size)
-    running, steps = np.arange(size), np.zeros((size, 0), int)
+    end, inspections, services = np.zeros((3, size))
+    running, steps, since_service = np.arange(size), np.zeros((size, 0), int), np.zeros((size, 0))
+    serviced_at, rng = np.full(size, np.nan), np.random.default_rng(0)
     visited = np.zeros((size, len(fleet.ages)), bool)
     for turn in range(MOST_INSPECTIONS):
         life = np.arange(len(running))
         readings = fleet.read(life.repeat(turn), running.repeat(turn), steps.ravel(), len(life))
+        if services.any():
+            readings = {
+                name: replace(paths, since_service=since_service.ravel()) for name, paths in readings.items()
+            }
         now = steps[:, -1] if turn else np.zeros(size, int)
         age = fleet.ages[now]
         made = Inspections(readings, np.ones(len(life), bool), life, age, inspections[running])
-        decision = policy.decide_at(model, made, costs)[0]
-        inspects, wait = (
-            decision.action == "inspect",
-            np.nan_to_num(decision.due_age - age, nan=np.inf, posinf=np.inf),
-        )
+        decision, condition = policy.decide_at(model, made, costs)
+        inspects = decision.action == "inspect"
+        wait = np.nan_to_num(decision.due_age - age, nan=np.inf, posinf=np.inf)
         then = now + np.maximum(np.round(wait / tick), 1).clip(max=len(fleet.ages)).astype(int)
         # However urgent, a replacement waits for its part.
         end[running] = np.where(inspects, then * tick, age + np.maximum(wait, costs.lead_time))
-        goes_on = inspects & (fleet.life[running] > end[running]) & (then < len(fleet.ages))
+        in_time = (fleet.life[running] > end[running]) & (then < len(fleet.ages))
+        serviced = in_time & _to_service(model, made, decision, condition, costs)
+        if serviced.any():
+            part, step = running[serviced], then[serviced] - 1
+            fleet = after_services(fleet, model, part, step, rng)
+            serviced_at[part], end[part] = fleet.ages[step] + tick / 2, fleet.ages[step + 1]
+            services[part] += 1
+        inspections[running] += in_time & inspects
+        goes_on = in_time & (inspects | serviced)
+        since_service = np.column_stack([since_service, then * tick - serviced_at[running]])[goes_on]
         running, steps = running[goes_on], np.column_stack([steps, then])[goes_on]
-        inspections[running] += 1
         visited[running, steps[:, -1]] = True
         if not len(running):
             break
-    return Outcome(np.minimum(end, fleet.life), fleet.life <= end, inspections, visits=np.nonzero(visited))
+    end = np.where(services > 0, np.minimum(end, fleet.ages[-1]), end)
+    life, failed = np.minimum(end, fleet.life), fleet.life <= end
+    return Outcome(life, failed, inspections, visits=np.nonzero(visited), services=services)
+
+
+def _to_service(
+    model: WearModel, made: Inspections, decision: Decision, condition: Condition, costs: Costs
+) -> Array:
+    """As in the nightly run, a service may take the place of a replacement that no limit has forced."""
+    due = (decision.action == "replace") & ~np.isin(decision.rule, (Rule.STATED_LIMIT, Rule.ESTIMATED_LIMIT))
+    if not (may_service(model, costs) and due.any()):
+        return np.zeros(len(due), bool)
+    due_age = np.where(due, np.fmax(decision.due_age, made.age), made.age)
+    left = condition.wear.survived(due_age - made.age)
+    return due & service_pays(
+        model, life_gained(model, model.track(made.readings, made.start_known), left, due_age), costs
+    )

@@ -14,7 +14,7 @@ from fitting.degradation.signals import Signals
 from fitting.forecast import Forecast, first_of
 from fitting.lifetime.experience import Experience
 from fitting.lifetime.weibull import Weibull
-from fitting.numerics.arrays import Array
+from fitting.numerics.arrays import Array, Real
 from fitting.storable import storable
 
 
@@ -40,6 +40,7 @@ class SimulatedFleet:
     readings: dict[str, Array]
     life: Array
     worn_out: Array  # the life, were there no sudden failures
+    struck: Real = np.inf  # the age of sudden failure, were there no wear
 
     def read(self, life: Array, part: Array, step: Array, lives: int) -> dict[str, Paths]:
         return {
@@ -155,4 +156,4 @@ class WearModel:
         worn_out = np.min([parts.life for parts in drawn.values()], axis=0)
         struck = self.sudden.sample(count, rng) if self.sudden else np.inf
         readings = {name: parts.readings for name, parts in drawn.items()}
-        return SimulatedFleet(ages, readings, np.minimum(worn_out, struck), worn_out)
+        return SimulatedFleet(ages, readings, np.minimum(worn_out, struck), worn_out, struck)

@@ -61,6 +61,10 @@ def show_comparison(folder: Path) -> None:
             ],
             cells,
         )
+        if (services := rows.services.max()) > 0:
+            say(
+                f"Where a service is cheaper, it takes a replacement's place: up to {services:.1f} times a life."
+            )
         best = next(rows[rows.recommended.astype(bool)].itertuples())
         say(
             (first.note if isinstance(first.note, str) else "Keep the present policy.")

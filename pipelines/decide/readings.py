@@ -8,7 +8,7 @@ import pandas as pd
 
 from decisions.monitoring import Monitored, StepBack, watch_of
 from decisions.safeguards import Watch
-from decisions.servicing import service_pays
+from decisions.servicing import life_gained, service_pays
 from fitting.degradation.limits import Breach, Limit, breaches, fit_limit
 from fitting.degradation.model import Tracked
 from fitting.degradation.paths import Paths
@@ -112,9 +112,8 @@ class PartReadings:
         wear, costs, monitored = self.model.models.wear, self.model.costs, self.monitored
         assert wear and costs and monitored
         read_at = monitored.watch.read_at
-        after = wear.after_service(self.tracked, np.arange(len(due_age)), due_age)
         without = monitored.at_last_inspection.wear.survived(due_age - read_at)
-        return service_pays(wear, after.quantile(0.5) - without.quantile(0.5), costs)
+        return service_pays(wear, life_gained(wear, self.tracked, without, due_age), costs)
 
     @cached_property
     def by_promise(self) -> list[str]:

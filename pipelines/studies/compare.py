@@ -87,6 +87,7 @@ def _rows(model: GroupModel, parts: int, seed: int) -> list[dict]:
             "note": UNPROVEN if unproven else None,
             "failure_share": outcome.failed.mean(),
             "inspections": outcome.inspections.mean(),
+            "services": np.mean(outcome.services),
             "mean_life": outcome.life.mean(),
             "current": name == current,
             "recommended": name == best,

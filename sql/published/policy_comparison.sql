@@ -18,7 +18,8 @@ create table published.policy_comparison (
     current boolean, -- Whether it was the class's policy.
     recommended boolean, -- Whether it is the one to set.
     simulated_lives bigint, -- Number of lives simulated.
-    note text -- Why there is no comparison, or why it cannot be relied on.
+    note text, -- Why there is no comparison, or why it cannot be relied on.
+    services double -- Mean number of services in a life that take the place of a replacement.
 );
 
 insert into published.policy_comparison by name

@@ -171,6 +171,26 @@ def test_a_service_is_learned_and_left_out_of_the_forecast(read_before):
     assert service_pays(model, gain, replace(COSTS, service_cost=50)).all()
     assert not service_pays(model, gain, replace(COSTS, service_cost=450)).any()
 
+    parts = draw_fleet(model, 150, 0)
+    cheap, dear = (replace(COSTS, service_cost=cost) for cost in (50, 450))
+    serviced, replaced = (follow(Kc(), model, parts, costs) for costs in (cheap, dear))
+    print(
+        serviced.services.mean(),
+        serviced.life.mean(),
+        replaced.life.mean(),
+        serviced.failed.mean(),
+        replaced.failed.mean(),
+        serviced.inspections.mean(),
+        serviced.cost_rate(cheap),
+        replaced.cost_rate(dear),
+        parts.ages[-1],
+    )
+    assert not replaced.services.any() and serviced.services.mean() > 1 and serviced.failed.mean() < 0.15
+    # The rate is 1, and each service comes at about the level at which the part would have been replaced.
+    added = (serviced.life.mean() - replaced.life.mean()) / serviced.services.mean()
+    assert added == approx(0.6 * replaced.life.mean(), rel=0.3)
+    assert serviced.cost_rate(cheap)[0] < 0.7 * replaced.cost_rate(dear)[0]
+
 
 def test_a_soft_limit_matches_its_closed_form():
     state = State(*np.array([0.5, 0.5, 0, 0, *np.zeros(8), 1, 1])[:, None])
