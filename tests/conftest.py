@@ -48,9 +48,9 @@ def pytest_runtest_setup(item):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _one_thread():
-    """On a few rows, DuckDB's threads cost more than they do. The real runs still use them."""
-    queries.OFFLINE["threads"] = 1
+def _for_few_rows():
+    """On a few rows, DuckDB's threads and compression cost more than they do. The real runs still use them."""
+    queries.OFFLINE.update(threads=1, force_compression="uncompressed")
 
 
 @pytest.fixture(scope="session")

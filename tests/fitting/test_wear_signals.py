@@ -174,17 +174,6 @@ def test_a_service_is_learned_and_left_out_of_the_forecast(read_before):
     parts = draw_fleet(model, 150, 0)
     cheap, dear = (replace(COSTS, service_cost=cost) for cost in (50, 450))
     serviced, replaced = (follow(Kc(), model, parts, costs) for costs in (cheap, dear))
-    print(
-        serviced.services.mean(),
-        serviced.life.mean(),
-        replaced.life.mean(),
-        serviced.failed.mean(),
-        replaced.failed.mean(),
-        serviced.inspections.mean(),
-        serviced.cost_rate(cheap),
-        replaced.cost_rate(dear),
-        parts.ages[-1],
-    )
     assert not replaced.services.any() and serviced.services.mean() > 1 and serviced.failed.mean() < 0.15
     # The rate is 1, and each service comes at about the level at which the part would have been replaced.
     added = (serviced.life.mean() - replaced.life.mean()) / serviced.services.mean()
