@@ -170,7 +170,7 @@ def _least_squares(design: Array, steps: Array) -> tuple[Array, Array]:
 
 
 def _by_conditions(every: Paths, running: Running) -> Correction:
-    known = ~np.isnan(running.values(every)).any(axis=1)
+    known = np.isnan(running.values(every)).sum(axis=1) == 0
     paths, best = every.rows(known), (np.inf, Correction())
     if not known.any() or not np.ptp(paths.level):
         return best[1]

@@ -8,10 +8,12 @@ import pandas as pd
 import pytest
 from fleet import COSTS, Fleet
 
-from pipelines.errors import UsageError
+from pipelines.errors import RefusedError
+from pipelines.ingest.mapping.records import read_records
 from pipelines.ingest.parsing import limits
-from pipelines.ingest.preview import preview
+from pipelines.ingest.preview import split
 from pipelines.queries import packaged
+from pipelines.settings.fleet import Settings
 from pipelines.settings.sources import Source
 
 LOG = pd.read_csv(
@@ -24,7 +26,12 @@ FIELDS = ["asset_id", "component", "date", "meter", "indicator", "value"]
 
 def read(tmp_path, content, kinds=("readings",), **settings):
     (tmp_path / "log").write_bytes(content.encode() if isinstance(content, str) else content)
-    rows = preview(tmp_path / "log", tmp_path, lambda sheet: Source(files="*", **settings))
+    load, records = split(tmp_path / "log", tmp_path)[0], tmp_path / "records.parquet"
+    mapping = Settings(sources=(Source(files="*", **settings),))
+    tables = read_records(load, tmp_path / "cells.parquet", mapping, records)
+    if not any(table.rows for table in tables) and (refused := [table for table in tables if table.refusal]):
+        raise RefusedError(refused[0].refusal)
+    rows = pd.read_parquet(records)
     return rows[rows.kind.isin(kinds)].sort_values(["sheet_id", "line", "piece"]).reset_index(drop=True)
 
 
@@ -163,14 +170,14 @@ def test_status_words(tmp_path, column, failed, not_failed):
 )
 def test_an_ambiguous_file_is_refused_and_names_its_setting(tmp_path, rows, setting, column, value):
     text = "asset_id;date;indicator;value\n" + rows
-    with pytest.raises(UsageError, match=rf"line \d.*ambiguous.*`{next(iter(setting))} = "):
+    with pytest.raises(RefusedError, match=rf"line \d.*ambiguous.*`{next(iter(setting))} = "):
         read(tmp_path, text)
     assert read(tmp_path, text, **setting)[column][0] == value
 
 
 def test_same_named_columns_that_differ_are_refused(tmp_path):
     text = "asset_id,date,date,indicator,value\nA,2026-01-01,2026-02-02,w,1"
-    with pytest.raises(UsageError, match=r"columns\.date"):
+    with pytest.raises(RefusedError, match=r"columns\.date"):
         read(tmp_path, text)
     assert read(tmp_path, text, columns={"date": "date (2)"}).date[0].month == 2
 
@@ -244,7 +251,7 @@ def far_cell():
     ],
 )
 def test_oversized_and_broken_files_are_refused(tmp_path, content, words):
-    with pytest.raises(UsageError, match=words):
+    with pytest.raises(RefusedError, match=words):
         read(tmp_path, content())
 
 
@@ -253,5 +260,5 @@ def test_oversized_and_broken_files_are_refused(tmp_path, content, words):
 )
 def test_size_limits(tmp_path, monkeypatch, limit, form):
     monkeypatch.setattr(limits, limit, 2000)
-    with pytest.raises(UsageError, match="over the limit of 2,000"):
+    with pytest.raises(RefusedError, match="over the limit of 2,000"):
         read(tmp_path, FORMS[form])

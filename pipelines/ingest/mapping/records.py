@@ -5,9 +5,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fitting.numerics.arrays import Array
@@ -17,9 +15,9 @@ from pipelines.ingest.mapping.fields import DATES, HEADER, NUMBERS, Fields
 from pipelines.ingest.mapping.header import find_header
 from pipelines.ingest.mapping.kinds import READERS, dated_events
 from pipelines.ingest.mapping.layout import Layout, lay_out
-from pipelines.ingest.mapping.sheet import Block, Sheet, flags, sheets_in
+from pipelines.ingest.mapping.rows import called_off, hashed, is_furniture, is_misshapen
+from pipelines.ingest.mapping.sheet import Block, Sheet, sheets_in
 from pipelines.ingest.mapping.spelling import Spelling
-from pipelines.ingest.mapping.vocabulary import CALLED_OFF, TOTAL
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Load, Table
@@ -131,7 +129,7 @@ def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) ->
         rows, last = rows + len(block), int(block.line[-1])
         short += block.line[block.width < len(layout.header.names)][:2].tolist()
         fields = Fields(
-            block.where(~_misshapen(block, layout) & ~_furniture(block, layout)), layout, source, spelling
+            block.where(~is_misshapen(block, layout) & ~is_furniture(block, layout)), layout, source, spelling
         )
         fields.check_twins()
         for name in layout.columns:
@@ -152,45 +150,18 @@ def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) ->
     return rows, last if short == [last] and rows > 3 else -1
 
 
-def _misshapen(block: Block, layout: Layout) -> Array:
-    return block.filled_width > len(layout.header.names)
-
-
-def _furniture(block: Block, layout: Layout) -> Array:
-    """Totals rows, and the header printed again."""
-    places = sorted({at for places in layout.columns.values() for at in places})
-    again = np.ones(len(block), bool)
-    for at in places[:3]:
-        again &= flags(pc.equal(block.column(at), layout.header.names[at]))
-    named = layout.columns.get("asset_id", layout.columns.get("asset_class", [0]))[0]
-    total = np.zeros(len(block), bool)
-    for at in {0, named}:
-        if not flags(pc.match_substring_regex(block.column(at).unique(), TOTAL)).any():
-            continue
-        total |= flags(pc.match_substring_regex(block.column(at), TOTAL))
-    if total.any():
-        # An asset may be called Total: a totals row also lacks what only a real row has.
-        marks = [
-            name
-            for name in ("date", "event", "indicator", "status", "asset_class", "asset_id")
-            if name in layout.columns
-        ]
-        blank = [flags(pc.equal(block.column(layout.columns[name][0]), "")) for name in marks]
-        total &= np.any(blank, axis=0) | (block.line == block.line[-1]) & ("date" not in marks)
-    return total | again & bool(places)
-
-
 def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[str, object]]]:
     block = fields.block
     stray = "it has more cells than the header. Look for a stray separator or quote."
     fields.reject(
-        _misshapen(block, fields.layout), "it is not a JSON object. Correct it." if form == "json" else stray
+        is_misshapen(block, fields.layout),
+        "it is not a JSON object. Correct it." if form == "json" else stray,
     )
     fields.reject(block.line == cut, "the last line is cut short. Copy the file again.")
-    furniture = _furniture(block, fields.layout)
-    left_out = fields.left_out & ~furniture & ~_misshapen(block, fields.layout)
+    furniture = is_furniture(block, fields.layout)
+    left_out = fields.left_out & ~furniture & ~is_misshapen(block, fields.layout)
     unused = furniture | left_out
-    row_hash = _row_hash(block, fields.layout)
+    row_hash = hashed(block, fields.layout)
     for rows, columns in READERS[fields.layout.kind](fields):
         yield rows & ~unused, {**columns, "row_hash": row_hash}
         if columns["kind"] in ("events", "readings"):
@@ -199,7 +170,7 @@ def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[
     for rows, columns in dated_events(fields):
         yield rows & ~unused, dict(columns)
     if fields.layout.kind == "events":
-        yield from ((rows & ~unused, columns) for rows, columns in _called_off(block, fields.layout))
+        yield from ((rows & ~unused, columns) for rows, columns in called_off(block, fields.layout))
     yield unused, {"kind": "ignored"}
     if (rejected := fields.rejected & ~unused).any():
         text = block.joined(form if len(form) == 1 else ",")
@@ -211,35 +182,6 @@ def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[
             bad.rows & ~fields.rejected & ~unused,
             {"kind": "bad_cell", "reason": pa.array(bad.reason, pa.string()), "text": effect},
         )
-
-
-def _called_off(block: Block, layout: Layout) -> Iterator[tuple[Array, dict[str, object]]]:
-    """For `data_quality`: orders that count, though a column that is not read says that they were cancelled."""
-    read = {*layout.leave_out, *(at for places in layout.columns.values() for at in places)}
-    for at, name in enumerate(layout.header.names):
-        if name and at not in read:
-            cells = block.column(at)
-            rows = flags(pc.match_substring_regex(cells, f"(?i)^({CALLED_OFF})$"))
-            yield rows, {"kind": "called_off", "reason": name, "text": cells}
-
-
-def _row_hash(block: Block, layout: Layout) -> pa.Array | None:
-    """Two work orders, or two spots of one survey, may differ only in a column that is not read."""
-    if layout.kind == "assets":
-        return None
-    if layout.kind == "readings":  # these come by the million, so the columns that are read are spared
-        read = {at for name, places in layout.columns.items() if name != "record_id" for at in places}
-        others = [
-            block.column(at) for at in range(len(layout.header.names)) if at not in {*read, *layout.wide}
-        ]
-        if not others:
-            return None
-        texts = pc.binary_join_element_wise(*others, "\0")
-    else:
-        texts = block.joined("\0")
-    coded = texts.dictionary_encode()
-    hashes = pd.util.hash_array(coded.dictionary.to_numpy(zero_copy_only=False), categorize=False)
-    return pa.array(hashes).take(coded.indices)
 
 
 def _table(block: Block, pieces: Iterator[tuple[Array, dict[str, object]]], **ids: int) -> pa.Table:
