@@ -16,6 +16,7 @@ from fitting.degradation.history import History
 from fitting.degradation.indicator import IndicatorModel
 from fitting.degradation.landmarks import Landmarks, Score, central
 from fitting.degradation.model import Tracked
+from fitting.degradation.models.curve import Curve
 from fitting.degradation.unfinished import as_watched, for_unfinished
 from fitting.forecast import Forecast, blend
 from fitting.numerics.arrays import Array
@@ -54,7 +55,7 @@ def select(
     calibration = calibrate(blended, landmarks)
     forecasts["blend"] = calibration.apply(blended)
     model = replace(model, members=members, weights=weights, calibration=calibration)
-    correctable = wanted not in members and not model.short_history
+    correctable = wanted not in members and not model.short_history and _strays_from_one_curve(model)
     if correctable and predictability(tracked, landmarks, forecasts["blend"]) > _WORTH_A_FOREST:
         weight = for_unfinished(np.where(whole_life > 0, whole_life, age), whole_life > 0, history.weight)
         analogues = Analogues.learn(tracked, model.blended, life=whole_life, weight=weight)
@@ -63,6 +64,12 @@ def select(
         if landmarks.loss(corrected) < (1 - _LEAST_GAIN) * landmarks.loss(forecasts["blend"]):
             model, forecasts["blend"] = replace(model, analogues=analogues), corrected
     return model, {name: landmarks.score(forecast) for name, forecast in forecasts.items()}
+
+
+def _strays_from_one_curve(model: IndicatorModel) -> bool:
+    """A curve that needs no tempering describes its class, which is then spared the time of a forest."""
+    curve = model.members.get("curve")
+    return isinstance(curve, Curve) and curve.tempering < 1
 
 
 def _weighed(

@@ -19,7 +19,8 @@ LEAST_FALL, LEAST_FALL_SDS = (
 
 
 def _falls_to_new(level: Array, before: Array, least_fall: float) -> Array:
-    return (before - level > least_fall) & (level < AS_NEW * before)
+    """Only wear can be taken off: a part that goes from as good as new to better has not been renewed."""
+    return (before - np.maximum(level, 0) > least_fall) & (level < AS_NEW * before)
 
 
 def _in_history(paths: Paths) -> Array:

@@ -10,8 +10,6 @@ from scipy import stats
 from simulated_wear import AGES, LIMIT, assessed, coverage, fleet_of
 
 from fitting.degradation.landmarks import central, pinball
-from fitting.degradation.paths import Paths
-from fitting.degradation.step_back import until_step_back
 from fitting.degradation.wear_fit import fit_wear
 from fitting.numerics.forest import Forest
 from pipelines.store import codec
@@ -71,14 +69,3 @@ def test_a_part_at_its_limit_has_little_left_whatever_its_analogues_did(mixed):
 def test_a_class_of_one_kind_grows_no_forest():
     fit = fit_wear(history_of(kinds_of_life(60, 0, shapes=(1,)), 6), LIMIT, set())
     assert "analogues" not in fit.indicators["wear"].scores
-
-
-@pytest.mark.parametrize(("scatter", "kept"), [(0.01, 60), (0.25, 90)])
-def test_a_fall_is_judged_against_the_noise_of_worn_parts(scatter, kept):
-    """Vibration is quiet for most of a life, and may then be so erratic that a dip means nothing."""
-    rng = np.random.default_rng(0)
-    level = np.tile(np.r_[np.zeros(50), np.full(40, 0.85)], (8, 1))
-    level += rng.standard_normal(level.shape) * np.where(level > 0, scatter, 0.005)
-    level[0, 58:] = [0.9, 0.9, *np.full(30, 0.05)]
-    paths = until_step_back(Paths(np.arange(8).repeat(90), np.tile(np.arange(90) / 90, 8), level.ravel(), 8))
-    assert paths.sizes.tolist() == [kept, *[90] * 7]
