@@ -39,7 +39,8 @@ class Forecast:
 
     @classmethod
     def ordered(cls, log_life: Array) -> "Forecast":
-        return cls(np.maximum.accumulate(log_life, axis=1) + _RISE)
+        in_order = (log_life[:, 1:] >= log_life[:, :-1]).all()  # usually so, and far quicker to check
+        return cls((log_life if in_order else np.maximum.accumulate(log_life, axis=1)) + _RISE)
 
     @classmethod
     def from_scores(cls, log_horizon: Array, score: Array) -> "Forecast":

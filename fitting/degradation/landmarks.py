@@ -82,12 +82,17 @@ class Landmarks:
         watched = np.maximum(watched, _LEAST_WATCHED)
         times = np.r_[times, max(times[-1], quantiles.max()) + 1]
         time_watched = np.r_[0, np.cumsum(watched * np.diff(times))]
-        beyond = np.interp(quantiles, times, time_watched) - np.interp(truth, times, time_watched)[:, None]
-        too_long = (
-            np.maximum(beyond, 0) * (self.seen / np.r_[1, watched][np.searchsorted(times, truth)])[:, None]
-        )
-        too_short = np.maximum(truth[:, None] - quantiles, 0)
-        return (LEVELS * too_short + (1 - LEVELS) * too_long).mean(axis=-1) * self.weight / self.weight.mean()
+        watched_until_truth = np.interp(truth, times, time_watched)
+        too_long, too_short = np.zeros((2, *quantiles.shape[:-1]))
+        for level, quantile in zip(LEVELS, np.moveaxis(quantiles, -1, 0), strict=True):
+            too_short += level * np.maximum(truth - quantile, 0)
+            # The look-up is the slow step, and only a forecast beyond a failure that was seen needs it.
+            beyond = (quantile > truth) & self.seen
+            reached = np.broadcast_to(watched_until_truth, quantile.shape).copy()
+            reached[beyond] = np.interp(quantile[beyond], times, time_watched)
+            too_long += (1 - level) * (reached - watched_until_truth)
+        too_long /= np.r_[1, watched][np.searchsorted(times, truth)]
+        return (too_short + too_long) * (self.weight / self.weight.mean() / len(LEVELS))
 
     def loss(self, forecast: Forecast) -> float:
         return float(self.losses(central(forecast)).mean() / self.mean_life * 100)
