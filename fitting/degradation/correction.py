@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import special
 
+from fitting.degradation.pace_change import days_a_unit, find_change, fitted_on
 from fitting.degradation.paths import Paths
 from fitting.numerics.arrays import Array
 from fitting.storable import storable
@@ -25,6 +26,7 @@ _IN_REGIMES = 0.98  # the share of readings that the regimes must hold
 _STEPS_A_TERM = 5
 _SEASON_CHANCE = 1e-4  # of finding a season where there is none
 _LIVES_FOR_SEASON = 6
+_SCORE_OF_SWING = 3  # standard errors, to show that it is the wear that swings
 _TOGETHER = 0.7  # the length of the mean phase of the lives' starts, above which age can pass for season
 _FORMS = "none", "linear", "quadratic", "regimes"
 
@@ -150,10 +152,14 @@ def _regimes(values: Array) -> Array:
     )
 
 
+def _mean_wear_terms(paths: Paths) -> Array:
+    age = paths.age / max(paths.age.max(), 1e-300)
+    return np.column_stack([age, age**2, age**3])
+
+
 def _steps(paths: Paths, terms: Array) -> tuple[Array, Array, Array]:
     """The design, the steps of the level, and their lives. The last three terms are the class's mean wear."""
-    age = paths.age / max(paths.age.max(), 1e-300)
-    steps = np.diff(np.column_stack([terms, age, age**2, age**3, paths.level]), axis=0)
+    steps = np.diff(np.column_stack([terms, _mean_wear_terms(paths), paths.level]), axis=0)
     keep = (np.diff(paths.life) == 0) & ~paths.serviced[1:] & np.isfinite(steps).all(axis=1)
     return steps[keep, :-1], steps[keep, -1], paths.life[1:][keep]
 
@@ -195,23 +201,51 @@ def _harmonics(day: Array) -> Array:
 
 
 def _season(paths: Paths) -> Array:
-    """s1 and s2 where the lives agree on them, by Hotelling's test with one score a life; else zeros."""
-    none = np.zeros(2)
+    """s1 and s2 where the dates can show them and the lives agree on them; else zeros."""
     if paths.day is None or not len((dated := paths.rows(~np.isnan(paths.day))).age):
-        return none
+        return np.zeros(2)
     assert dated.day is not None
     harmonics, years = _harmonics(dated.day), np.ptp(dated.day) / YEAR
     together = np.hypot(*harmonics[dated.position == 0].mean(axis=0)) > _TOGETHER
-    if years < (2 if together else 1):
-        return none
-    design, steps, life = _steps(dated, harmonics)
-    lives = len(np.unique(life))
     # Readings that are always made in one month cannot show a season.
-    if lives < _LIVES_FOR_SEASON or np.linalg.eigvalsh(np.cov(harmonics.T))[0] < 0.05:
-        return none
+    if years < (2 if together else 1) or np.linalg.eigvalsh(np.cov(harmonics.T))[0] < 0.05:
+        return np.zeros(2)
+    season = _agreed_season(dated, harmonics)
+    if not season.any() or _swings_with_wear(dated, season):
+        return np.zeros(2)
+    # A change of pace in the last year passes for a season, unless the older parts have a mean wear of their own.
+    rising = np.sign(np.diff(dated.level) @ (np.diff(dated.life) == 0)) * dated.level
+    if (change := find_change(replace(dated, level=rising), np.ones(dated.lives))) is None:
+        return season
+    older = change.is_older(dated)[dated.life, None]
+    return _agreed_season(dated, np.column_stack([harmonics, older * _mean_wear_terms(dated)]))
+
+
+def _swings_with_wear(paths: Paths, season: Array) -> bool:
+    """Whether the season speeds the wear itself, as in corrosion. That swing is real, and must stay in.
+
+    A new part then starts from the same level in any season. So its corrected readings are off by the whole
+    swing of the day that it was fitted, and else by none of it.
+    """
+    assert paths.day is not None
+    first = paths.starts[paths.order]
+    swing_when_new = _harmonics(fitted_on(paths, days_a_unit(paths))[paths.order]) @ season
+    design = np.column_stack([swing_when_new, np.ones(len(first)), _mean_wear_terms(paths.rows(first))[:, 0]])
+    coefficients, residuals = _least_squares(
+        design, paths.level[first] - _harmonics(paths.day[first]) @ season
+    )
+    error = np.sqrt(np.linalg.pinv(design.T @ design)[0, 0] * np.mean(residuals**2))
+    return bool(-coefficients[0] > max(0.5, _SCORE_OF_SWING * error))
+
+
+def _agreed_season(paths: Paths, terms: Array) -> Array:
+    """The coefficients of the first two terms if Hotelling's test, with one score a life, proves them."""
+    design, steps, life = _steps(paths, terms)
+    if (lives := len(np.unique(life))) < _LIVES_FOR_SEASON:
+        return np.zeros(2)
     coefficients, residuals = _least_squares(design, steps)
     scores = np.add.reduceat(design * residuals[:, None], np.flatnonzero(np.diff(life, prepend=-1)))
     influence = (scores @ np.linalg.pinv(design.T @ design))[:, :2]
     season = coefficients[:2]
     statistic = season @ np.linalg.pinv(influence.T @ influence) @ season * (lives - 2) / (2 * lives)
-    return season if special.fdtrc(2, lives - 2, statistic) < _SEASON_CHANCE else none
+    return season if special.fdtrc(2, lives - 2, statistic) < _SEASON_CHANCE else np.zeros(2)

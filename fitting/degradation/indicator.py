@@ -14,17 +14,19 @@ import numpy as np
 
 from fitting.degradation.analogues import Analogues
 from fitting.degradation.calibration import Calibration
+from fitting.degradation.history import History
 from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
 from fitting.degradation.models.onset import Onset
 from fitting.degradation.models.wiener import Wiener
 from fitting.degradation.normalisation import Normalisation
+from fitting.degradation.pace_change import PaceChange
 from fitting.degradation.paths import Paths
 from fitting.degradation.rate_change import faster_wear
 from fitting.degradation.soft_limit import passage
 from fitting.degradation.step_back import standing_step_backs
 from fitting.degradation.trends import Linear
 from fitting.forecast import SCORES, Forecast, blend
-from fitting.numerics.arrays import Array
+from fitting.numerics.arrays import Array, Real
 from fitting.storable import storable
 
 _MAJORITY = 0.5  # of the blend's weight
@@ -45,6 +47,7 @@ class IndicatorModel:
     calibration: Calibration
     short_history: bool = False  # many parts outlast the lives that the blend was chosen on
     analogues: Analogues | None = None
+    change: PaceChange | None = None  # with one, the members are models of the newer parts
 
     @property
     def shares(self) -> dict[str, float]:
@@ -71,8 +74,16 @@ class IndicatorModel:
         """Whether its forecasts are of the time until a stated limit is reached, and not until a failure beyond it."""
         return self.threshold.source == "given" and not self.threshold.contradicted and self.onset is None
 
+    def to_learn_from(self, history: History, name: str) -> History:
+        """The history as this indicator's members must see it."""
+        return self.change.as_newer(history, name) if self.change else history
+
+    def pace(self, readings: Paths) -> Array:
+        return self.change.pace(readings) if self.change else np.ones(readings.lives)
+
     def track(self, readings: Paths, start_known: Array, fold: Array | None = None) -> Tracked:
-        paths, lead = self.normalisation.apply(readings), self.lead_model
+        paths, lead, pace = self.normalisation.apply(readings), self.lead_model, self.pace(readings)
+        paths = replace(paths, age=paths.age * pace[paths.life]) if self.change else paths
         fold = np.zeros(paths.lives, int) if fold is None else fold
         # A life of unknown start is as old as a typical part that shows its first reading.
         head_start = np.zeros(paths.lives)
@@ -90,6 +101,7 @@ class IndicatorModel:
             is_outlier=is_outlier,
             head_start=head_start,
             signal=readings,
+            pace=pace,
         )
 
     def forecast(self, tracked: Tracked, rows: Array) -> Forecast:
@@ -113,7 +125,7 @@ class IndicatorModel:
                     passage(Linear(), state, self.threshold).log_life, forecast.log_life[changed]
                 )
                 forecast = forecast.patched(changed, Forecast(sooner))
-        return self._in_clock(forecast)
+        return self._in_clock(forecast, tracked.pace_at(rows)[:, None])
 
     def blended(self, tracked: Tracked, rows: Array) -> Forecast:
         """The members' forecast before any correction, in normalised units."""
@@ -202,5 +214,5 @@ class IndicatorModel:
         }
         return shares or self.weights
 
-    def _in_clock(self, forecast: Forecast) -> Forecast:
-        return Forecast(forecast.log_life + np.log(self.normalisation.life))
+    def _in_clock(self, forecast: Forecast, pace: Real = 1.0) -> Forecast:
+        return Forecast(forecast.log_life + np.log(self.normalisation.life / pace))

@@ -17,6 +17,7 @@ from fitting.degradation.model import DegradationModel, Threshold, Tracked, Trai
 from fitting.degradation.models.onset_fit import fit_onset, is_flat_then_rising
 from fitting.degradation.models.wiener_fit import Stationary, fit_stationary, fit_wiener
 from fitting.degradation.normalisation import Normalisation, guess_normalisation
+from fitting.degradation.pace_change import find_change
 from fitting.degradation.paths import READINGS_TO_FIT, Paths
 from fitting.degradation.restoration import unserviced
 from fitting.degradation.selection import LIVES_TO_COMPARE, select, weights_from_readings
@@ -83,8 +84,21 @@ def survey(history: History, name: str, given: Indicator) -> Survey:
     )
 
 
-def fit_trends(surveyed: Survey, history: History, given: Indicator) -> IndicatorFit:
-    """The model's threshold is a placeholder."""
+def fit_trends(surveyed: Survey, history: History, name: str, given: Indicator) -> IndicatorFit:
+    """The model's threshold is a placeholder. After a change of pace it is a model of the newer parts."""
+    if surveyed.normalisation and surveyed.anchored:
+        wear = until_step_back(
+            replace(surveyed.paths, level=surveyed.normalisation.wear(surveyed.paths.level))
+        )
+        if change := find_change(wear, history.weight):
+            newer = change.as_newer(history, name)
+            fit = _fit_trends(survey(newer, name, given), newer, given)
+            if fit.model:
+                return replace(fit, stationary=surveyed.stationary, model=replace(fit.model, change=change))
+    return _fit_trends(surveyed, history, given)
+
+
+def _fit_trends(surveyed: Survey, history: History, given: Indicator) -> IndicatorFit:
     normalisation, stationary = surveyed.normalisation, surveyed.stationary
     if normalisation is None:
         return IndicatorFit(surveyed.status, stationary, len(surveyed.paths.age))
@@ -119,7 +133,7 @@ def with_onset(fit: IndicatorFit, history: History, name: str, given: Indicator)
     model = fit.model
     if model is None or given.model not in ("auto", ONSET) or model.lead_model.restoration:
         return fit
-    normalisation = model.normalisation
+    normalisation, history = model.normalisation, model.to_learn_from(history, name)
     if given.model == "auto" and not is_flat_then_rising(normalisation.apply(history.readings[name])):
         return fit
     threshold = None if given.threshold is None else normalisation.wear(given.threshold)
@@ -154,16 +168,19 @@ def fit_blend(
 ) -> tuple[IndicatorFit, Array]:
     """Also returns each life's length by this indicator, in the class's clock, or NaN."""
     assert fit.model is not None
-    model, fold, typical_life = fit.model, history.fold, fit.model.normalisation.life
+    model, typical_life = fit.model, fit.model.normalisation.life
+    to_clock, ages = typical_life / model.pace(history.readings[name]), history.age
+    history = model.to_learn_from(history, name)
+    fold = history.fold
     tracked = model.track(history.readings[name], history.start_known, fold)
     life, mostly_seen = _completed_lives(model, tracked, history, wore_out)
     whole_life = np.where(mostly_seen & (tracked.paths.sizes > 0), life, np.nan)
     unanchored = len(model.wieners) < len(TRENDS) and given.model == "auto"
     if model.lead_model.restoration:
         # These lives were lengthened by services, so they cannot score a forecast that assumes none.
-        return fit, np.where(wore_out, history.age, np.nan)
+        return fit, np.where(wore_out, ages, np.nan)
     if np.count_nonzero(whole_life > 0) < LIVES_TO_COMPARE or unanchored:
-        return fit, life * typical_life
+        return fit, life * to_clock
 
     believed = ~tracked.is_outlier & history.start_known[tracked.paths.life]
     training = Training(
@@ -187,7 +204,7 @@ def fit_blend(
         key: replace(score, reading_fit=fit.scores.get(key, score).reading_fit)
         for key, score in scores.items()
     }
-    return replace(fit, model=model, scores=scores or fit.scores), life * typical_life
+    return replace(fit, model=model, scores=scores or fit.scores), life * to_clock
 
 
 def _learned(training: Training) -> dict[str, DegradationModel]:

@@ -60,9 +60,13 @@ class Tracked:
     is_outlier: Array  # (readings,) held back until the next reading confirms it
     head_start: Array  # (lives,) the age that a life is taken to have had when its records begin
     signal: Paths | None = None  # the same readings in the user's units
+    pace: Real = 1.0  # (lives,) what their ages were multiplied by, after a `PaceChange`
 
     def fold_at(self, rows: Array) -> Array:
         return self.fold[self.paths.life[rows]]
+
+    def pace_at(self, rows: Array) -> Array:
+        return np.broadcast_to(self.pace, self.paths.lives)[self.paths.life[rows]]
 
 
 class Simulated(NamedTuple):

@@ -45,6 +45,7 @@ class AtFailure:
 
 
 def level_at_failure(model: IndicatorModel, history: History, name: str) -> AtFailure:
+    history = model.to_learn_from(history, name)
     tracked = model.track(history.readings[name], history.start_known)
     rows = np.flatnonzero(tracked.paths.is_last & history.failed[tracked.paths.life])
     life, last = tracked.paths.life[rows], tracked.state.take(rows)

@@ -92,9 +92,8 @@ class WearModel:
             believed = np.where(followed.is_outlier, followed.state.level, followed.paths.level)[row[read]]
             worn[read] = np.maximum(worn[read], believed / model.threshold.level)
             past[number, read] = model.past_threshold(followed, row[read])
-            head_start[read] = np.maximum(
-                head_start[read], followed.head_start[life[read]] * model.normalisation.life
-            )
+            typical_life = model.normalisation.life / followed.pace_at(row[read])
+            head_start[read] = np.maximum(head_start[read], followed.head_start[life[read]] * typical_life)
         medians = np.array([forecast.quantile(0.5) for forecast in forecasts])
         leading = np.lexsort((medians, ~is_outlier, ~past), axis=0)[0]
         wear = first_of(forecasts)

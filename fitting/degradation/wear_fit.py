@@ -76,7 +76,7 @@ def fit_wear(
     stated, signals = chosen.followed, chosen.signals.to_fit(history.readings)
     followed = replace(history, readings={name: signals[name] for name in stated})
     mended, surveys, unlogged_renewals = _without_unlogged_renewals(followed, stated)
-    trends = {name: fit_trends(surveys[name], mended, stated[name]) for name in stated}
+    trends = {name: fit_trends(surveys[name], mended, name, stated[name]) for name in stated}
     fit = _with_or_without_onsets(mended, trends, stated, sudden_modes)
     aside = {
         name: IndicatorFit(each.status, each.stationary, len(each.paths.age))
@@ -119,6 +119,8 @@ def _refinement(fit: WearFit, history: History, sensors: list[str]) -> Refinemen
     """It learns from wear-outs alone, so they must be how most lives end, and must include the long lives."""
     model, whole = fit.model, history.failed & history.start_known
     if model is None or model.restorations or whole.sum() < _LIVES_TO_REFINE:
+        return None
+    if any(each.change for each in model.indicators.values()):  # and be of parts like today's
         return None
     worn_out = whole.sum() - fit.sudden_failures
     outlasting = history.age > np.quantile(history.age[whole], _MOSTLY)

@@ -1,5 +1,7 @@
 """Each monitored part's own Wiener parameters, for `wiener_fits`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -40,7 +42,8 @@ def life_rows(parts: PartsInService) -> list[pd.DataFrame]:
             "wild_reading": is_outlier,
         }
         status = np.select(list(outcomes.values()), list(outcomes), fit.status)
-        values = fit.model.lead_model.parameters_at(state, fit.model.normalisation)
+        units = fit.model.normalisation
+        values = fit.model.lead_model.parameters_at(state, replace(units, life=units.life / tracked.pace))
         values |= indicator_columns(fit.model, fit.usable) | {"trend": fit.model.lead}
         frames.append(pd.DataFrame(about | values | {"status": status, "used": fit.usable}))
     return frames

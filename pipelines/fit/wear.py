@@ -17,7 +17,7 @@ from pipelines.lives.fleet import LifeTables, paths_of
 from pipelines.lives.groups import Group
 
 # Raise it whenever fitting changes, so that stored models are fitted again.
-MODEL_VERSION = 6
+MODEL_VERSION = 7
 # Tuned. At most this many lives of each sort are fitted on; each then stands for several.
 SAMPLE = {"failed": 400, "other": 2000, "failed unread": 400, "other unread": 200}
 OTHER_READINGS = 3000  # tuned: fewer of the other lives are needed where each has many readings

@@ -1,6 +1,7 @@
 """The published account of a wear model, in the indicator's own units."""
 
 from collections.abc import Iterator
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from fitting.degradation.indicator import IndicatorModel
 from fitting.degradation.wear_fit import WearFit
 from pipelines.fit.wear import Monitoring
 from pipelines.lives.groups import Group
-from pipelines.wording import counted
+from pipelines.wording import counted, figure
 
 
 def indicator_columns(model: IndicatorModel, usable: bool) -> dict[str, object]:
@@ -71,7 +72,7 @@ def model_rows(group: Group, monitoring: Monitoring) -> pd.DataFrame:
 
 
 def _signal_rows(fit: WearFit) -> Iterator[dict[str, object]]:
-    """What is done to the readings before a model sees them, and what services and soft limits do."""
+    """What is done to the readings before a model sees them, and what services, changes and soft limits do."""
     for index_name, index in fit.signals.indices.items():
         for name, share in index.contributions.items():
             yield {"indicator": name, "model": "fused", "fused_into": index_name, "contribution": share}
@@ -89,6 +90,8 @@ def _signal_rows(fit: WearFit) -> Iterator[dict[str, object]]:
     for name, model in fit.model.indicators.items() if fit.model else ():
         if restoration := model.lead_model.restoration:
             yield {"indicator": name, "model": "service", "effect": restoration.share}
+        if model.change:
+            yield {"indicator": name, "model": "pace_change", "effect": model.change.life_ratio}
         if soft := model.threshold.soft:
             scale = soft.scale * abs(model.normalisation.span)
             yield {"indicator": name, "model": "soft_limit", "shape": soft.shape, "scale": scale}
@@ -115,6 +118,10 @@ def findings(group: Group, monitoring: Monitoring) -> pd.DataFrame:
             )
         elif not fit.usable and fit.status != "fused" and name not in refining:
             rows.append((fit.status, f"{name}: {WHY_UNUSED[fit.status]}.", "Its readings give no forecast."))
+        if fit.usable and fit.model and (change := fit.model.change):
+            since, ratio = date(1970, 1, 1) + timedelta(change.day), figure(float(f"{change.life_ratio:.2g}"))
+            detail = f"By their {name}, parts fitted since about {since} last {ratio} times as long as earlier ones. Has the design, supplier or duty changed?"
+            rows.append(("life_changed", detail, "Each part is forecast by when it was fitted."))
     for name in group.settings.conditions:
         if name.lower() not in map(str.lower, group.indicators):
             detail = f"`conditions` names {name}, but no reading has that name. Correct it in fleet.toml, or add those readings."

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from fleet import COSTS, Fleet, wear_logs
+from fleet import COSTS, Fleet, dated, wear_logs
 from pytest import approx
 
 from decisions import age_replacement
@@ -168,3 +168,27 @@ def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkey
         ("tool", "review"),
     ]
     assert fleet.one("select problem from data_quality") == "fit_failed"
+
+
+def test_newer_parts_that_wear_twice_as_fast_are_forecast_and_reported_so(tmp_path):
+    older = [dated(log, "2019-01-01") for log in wear_logs(15, 0, "A", lives=2)]
+    newer = [dated(log.assign(meter=log.meter // 2), "2020-01-01") for log in wear_logs(15, 1, "B")]
+    fitted = {f"A{n}": "2019-01-01" for n in range(15)} | {f"B{n}": "2020-01-01" for n in range(15)}
+    fitted |= {"old": "2019-01-01", "new": "2020-03-01"}
+    assets = pd.DataFrame(
+        {"asset_id": list(fitted), "asset_class": "tool", "installed_on": list(fitted.values())}
+    )
+    early = "asset_id,date,indicator,value\nold,2019-01-07,wear,6\nnew,2020-03-04,wear,6"
+    fleet = Fleet(tmp_path, 'as_of = 2020-03-31\ndefault_class = "tool"\n' + WEAR).drop("assets.csv", assets)
+    fleet.drop("e.csv", pd.concat([older[0], newer[0]])).drop("r.csv", pd.concat([older[1], newer[1]]))
+    fleet.drop("early.csv", early).run(files=True)
+
+    assert fleet.one("select effect from wear_models where model = 'pace_change'") == approx(0.5, rel=0.12)
+    assert "since about 2019-" in fleet.one("select detail from data_quality where problem = 'life_changed'")
+    for asset, life in ("old", 100), ("new", 50):
+        of_asset = f"where asset_id = '{asset}'"
+        assert fleet.one(f"select age + rul_p50 from inspection_decisions {of_asset}") == approx(
+            life, rel=0.12
+        )
+        assert fleet.one(f"select drift from wiener_fits {of_asset}") == approx(100 / life, rel=0.15)
+    assert "newer parts last 0." in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

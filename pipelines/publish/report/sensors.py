@@ -71,6 +71,8 @@ def _effects(name: str, models: list[Row], unit: str | None) -> Iterator[str]:
                 yield f"A service takes off {percent(row['effect'])} of its wear."
             case "refinement":
                 yield f"The sensors' own histories remove {percent(row['effect'])} of its held-out error."
+            case "pace_change":
+                yield f"By it, newer parts last {figure(row['effect'])} times as long as older ones, and each is forecast by when it was fitted."
             case "soft_limit":
                 yield "Parts fail at scattered levels, so the risk rises with it."
 
