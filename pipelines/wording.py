@@ -11,6 +11,11 @@ def figure(value: Any) -> str:
     return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
 
 
+def rough_figure(value: float) -> str:
+    """To two digits, for what is known no better."""
+    return figure(float(f"{value:.2g}"))
+
+
 def percent(share: float) -> str:
     if share < 0.001:
         return "under 0.1 %"

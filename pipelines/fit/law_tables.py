@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from fitting.lifetime.covariates import Covariates, Design, Effects
 from fitting.lifetime.search import ERA, NEWER, OLDER
 from fitting.numerics.arrays import Real
 from pipelines.fit.class_laws import LifeLaw, fitted_law
-from pipelines.wording import figure
+from pipelines.wording import rough_figure
 
 _WHY_UNUSED = {
     "missing": "no life has a value for it. Check its spelling against the headers of the assets or lives files",
@@ -104,13 +105,15 @@ def _change_ratio(law: LifeLaw) -> float | None:
 
 
 def change_findings(law: LifeLaw) -> list[dict[str, Any]]:
-    if (ratio := _change_ratio(law)) is None:
+    if law.changed_on is None or (ratio := _change_ratio(law)) is None:
         return []
-    detail = f"Parts fitted since about {law.changed_on} last {figure(float(f'{ratio:.2g}'))} times as long as earlier ones. Has the design, supplier or duty changed?"
-    return [
-        {
-            "problem": "life_changed",
-            "detail": detail,
-            "effect": "Each part is forecast by when it was fitted.",
-        }
-    ]
+    return [life_changed(law.changed_on, ratio)]
+
+
+def life_changed(since: date, ratio: float, parts: str = "Parts") -> dict[str, str]:
+    """The finding, whether lives or readings show it."""
+    return {
+        "problem": "life_changed",
+        "detail": f"{parts} fitted since about {since} last {rough_figure(ratio)} times as long as earlier ones. Has the design, supplier or duty changed?",
+        "effect": "Each part is forecast by when it was fitted.",
+    }

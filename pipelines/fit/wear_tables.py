@@ -10,9 +10,10 @@ from fitting.degradation.fusion import WORN_OUT
 from fitting.degradation.history import Indicator
 from fitting.degradation.indicator import IndicatorModel
 from fitting.degradation.wear_fit import WearFit
+from pipelines.fit.law_tables import life_changed
 from pipelines.fit.wear import Monitoring
 from pipelines.lives.groups import Group
-from pipelines.wording import counted, figure
+from pipelines.wording import counted
 
 
 def indicator_columns(model: IndicatorModel, usable: bool) -> dict[str, object]:
@@ -119,9 +120,9 @@ def findings(group: Group, monitoring: Monitoring) -> pd.DataFrame:
         elif not fit.usable and fit.status != "fused" and name not in refining:
             rows.append((fit.status, f"{name}: {WHY_UNUSED[fit.status]}.", "Its readings give no forecast."))
         if fit.usable and fit.model and (change := fit.model.change):
-            since, ratio = date(1970, 1, 1) + timedelta(change.day), figure(float(f"{change.life_ratio:.2g}"))
-            detail = f"By their {name}, parts fitted since about {since} last {ratio} times as long as earlier ones. Has the design, supplier or duty changed?"
-            rows.append(("life_changed", detail, "Each part is forecast by when it was fitted."))
+            since = date(1970, 1, 1) + timedelta(change.day)
+            found = life_changed(since, change.life_ratio, f"By their {name}, parts")
+            rows.append((found["problem"], found["detail"], found["effect"]))
     for name in group.settings.conditions:
         if name.lower() not in map(str.lower, group.indicators):
             detail = f"`conditions` names {name}, but no reading has that name. Correct it in fleet.toml, or add those readings."

@@ -9,7 +9,7 @@ from fitting.lifetime.search import ERA
 from pipelines.decide.reasons.case import Case, worded
 from pipelines.decide.reasons.without_model import ON_SIGHT, readings_unused
 from pipelines.fit.class_laws import LifeLaw
-from pipelines.wording import counted, figure, percent
+from pipelines.wording import counted, figure, percent, rough_figure
 
 _CAUSES = {"mixture": " of two populations", "competing_modes": " of several modes"}
 ROUGH_BELOW = 10  # tuned: failures
@@ -39,7 +39,7 @@ def _own_life(known: LifeLaw, factor: float) -> str:
     causes = [
         f"fitting date (lives changed around {known.changed_on})" if name == ERA else name for name in names
     ]
-    return f"; by its {' and '.join(causes)} it lasts {figure(float(f'{factor:.2g}'))} times as long as its class's typical part"
+    return f"; by its {' and '.join(causes)} it lasts {rough_figure(factor)} times as long as its class's typical part"
 
 
 @worded.register

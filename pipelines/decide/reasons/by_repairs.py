@@ -4,7 +4,7 @@ import numpy as np
 
 from decisions.policies.repair_or_replace import RepairCosts
 from pipelines.decide.reasons.case import Case, worded
-from pipelines.wording import counted, figure
+from pipelines.wording import counted, rough_figure
 
 YEAR_DAYS = 365
 
@@ -23,9 +23,7 @@ def _repair_or_replace(costs: RepairCosts, case: Case) -> list[str]:
 
     def reason(part: int, action: str) -> str:
         record = f"after {counted(logged[part], 'repair')}" if logged[part] else "with no repair on record"
-        repairing, renewing = (
-            figure(float(f"{span * rate[part]:.2g}")) for rate in (costs.repairing, costs.renewing)
-        )
+        repairing, renewing = (rough_figure(span * rate[part]) for rate in (costs.repairing, costs.renewing))
         if action == "review":
             return f"Review: {record} it has had none for {silences[part]}, so it may be gone; if so, log its replacement or retirement."
         outlay = f"{record}, its repairs are expected to cost {repairing} {per}"
