@@ -131,7 +131,10 @@ def fit(
         str | None, typer.Option(help="The column that tells failures from suspensions.")
     ] = None,
     failed: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="The status that means a failure, such as 0 or 1.")
+        list[str] | None,
+        typer.Option(
+            metavar="VALUE", help="The status that means a failure, such as 0 or 1. Repeat it for several."
+        ),
     ] = None,
     count: Annotated[str | None, typer.Option(help="The column of how many lives a row stands for.")] = None,
     entry: Annotated[str | None, typer.Option(help="The column of ages at which watching began.")] = None,

@@ -1,5 +1,6 @@
 """`wearline fit`."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from pipelines.terminal import say
 
 def fit_file(
     file: Path,
-    columns: dict[str, str],
+    columns: Mapping[str, str | list[str]],
     decimal: str | None,
     costs: tuple[float | None, float | None],
     as_json: bool,
@@ -32,7 +33,7 @@ def fit_file(
     if any(cost is not None for cost in costs) and not all(cost and 0 < cost < np.inf for cost in costs):
         raise UsageError("Give both --preventive-cost and --corrective-cost, above zero.")
     (options := options or FitOptions()).check()
-    rows = read_life_table(file, columns, decimal)
+    rows = read_life_table(file, columns, decimal, options.covariates)
     group, names = pd.factorize(rows.asset_class, sort=True)
     rows = (
         rows.assign(group=group, start_known=True).sort_values("group", kind="stable").reset_index(drop=True)

@@ -1,11 +1,13 @@
 """Read the file that `wearline fit` is given, and say how it was read."""
 
 import tempfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from fitting.lifetime.search import SITE
 from pipelines.errors import RefusedError, UsageError
 from pipelines.ingest.guessing.lives import LifeColumns, guess_lives
 from pipelines.ingest.guessing.profile import Column, Profile, profile
@@ -13,6 +15,7 @@ from pipelines.ingest.mapping.layout import FIELDS_OF
 from pipelines.ingest.mapping.records import read_records
 from pipelines.ingest.mapping.vocabulary import plain
 from pipelines.ingest.preview import split
+from pipelines.lives.attributes import key_of
 from pipelines.settings.fleet import Settings
 from pipelines.settings.section import checked, nearest
 from pipelines.store.manifest import Load
@@ -23,8 +26,10 @@ NONE = "none"  # in place of a header: no column has that role
 SHOWN = 10
 
 
-def read_life_table(file: Path, columns: dict[str, str], decimal: str | None) -> pd.DataFrame:
-    """`columns` has the user's header for any of a life's fields, and under "failed" the status of a failure."""
+def read_life_table(
+    file: Path, columns: Mapping[str, str | list[str]], decimal: str | None, covariates: Sequence[str] = ()
+) -> pd.DataFrame:
+    """`columns` has the user's header for any of a life's fields, and under "failed" each status of a failure."""
     frames, refusals = [], []
     with tempfile.TemporaryDirectory() as scratch:
         try:
@@ -34,7 +39,7 @@ def read_life_table(file: Path, columns: dict[str, str], decimal: str | None) ->
         for sheet in sheets:
             where = f"{file} [{sheet.name}]" if len(sheets) > 1 else str(file)
             try:
-                frames.append(_read(load, profile(sheet, file.stem), columns, decimal, where))
+                frames.append(_read(load, profile(sheet, file.stem), columns, decimal, covariates, where))
             except RefusedError as error:
                 refusals.append(f"{where}: {error}")
     if not frames:
@@ -56,14 +61,21 @@ def read_life_table(file: Path, columns: dict[str, str], decimal: str | None) ->
 
 
 def _read(
-    load: Load, table: Profile, options: dict[str, str], decimal: str | None, where: str
+    load: Load,
+    table: Profile,
+    options: Mapping[str, str | list[str]],
+    decimal: str | None,
+    covariates: Sequence[str],
+    where: str,
 ) -> pd.DataFrame:
-    given = {key: name for key, name in options.items() if key != "failed"}
+    given = {key: str(name) for key, name in options.items() if key != "failed"}
+    failed = [word] if isinstance(word := options.get("failed", []), str) else word
     absent = [key for key, name in given.items() if name == NONE and not table.find(NONE)]
-    guess = guess_lives(
-        table, {key: _named(table, name) for key, name in given.items() if key not in absent}, absent
-    )
-    _settle(guess, table, options.get("failed"))
+    roles = {key: _named(table, name) for key, name in given.items() if key not in absent}
+    # A covariate is no candidate for another role, though it may look like an age or a status.
+    named = [each for each in table.usable if key_of(each.name) in map(key_of, covariates)]
+    guess = guess_lives(table, roles | {f"covariate {each.name}": each for each in named}, absent)
+    _settle(guess, table, failed)
     _describe(guess, table, where)
     source: dict[str, Any] = {"files": "*", "sheet": table.sheet.name, "kind": "lives", "decimal": decimal}
     source |= {
@@ -99,7 +111,7 @@ def _named(table: Profile, name: str) -> Column:
     return column
 
 
-def _settle(guess: LifeColumns, table: Profile, failed: str | None) -> None:
+def _settle(guess: LifeColumns, table: Profile, failed: list[str]) -> None:
     """Refuse whatever the file and the options leave open."""
     if not table.usable:
         raise RefusedError("it has no rows.")
@@ -115,13 +127,14 @@ def _settle(guess: LifeColumns, table: Profile, failed: str | None) -> None:
         guess.columns["status"], guess.marks = guess.marks[0], []
     status = guess.columns.get("status")
     if failed:
-        if not status or plain(failed) not in map(plain, status.words):
+        unheld = [word for word in failed if not status or plain(word) not in map(plain, status.words)]
+        if not status or unheld:
             held = f"'{status.name}' holds {status.examples}" if status else "there is no status column"
-            raise RefusedError(f"--failed is '{failed}', but {held}. Check it, and --status.")
+            raise RefusedError(f"--failed is '{unheld[0]}', but {held}. Check it, and --status.")
         others = {word: guess.words.get(word) if not status.is_number else None for word in status.words}
         guess.words = {
             word: "failure"
-            if plain(word) == plain(failed)
+            if plain(word) in map(plain, failed)
             else "failed_before"
             if sense == "failed_before"
             else "suspension"
@@ -139,17 +152,17 @@ def _settle(guess: LifeColumns, table: Profile, failed: str | None) -> None:
 
 
 def _describe(guess: LifeColumns, table: Profile, where: str) -> None:
-    roles = {key.replace("_", " "): column for key, column in guess.columns.items()}
-    roles |= {"age of suspensions": guess.suspensions} if guess.suspensions else {}
-    say(
-        f"{where}: using {', '.join(f'{column.name} as {key}' for key, column in roles.items())}.", error=True
-    )
+    roles = dict(sorted(guess.columns.items(), key=lambda role: role[0].startswith("covariate")))
+    roles |= {"age_of_suspensions": guess.suspensions} if guess.suspensions else {}
+    uses = (f"{column.name} as {key.split()[0].replace('_', ' ')}" for key, column in roles.items())
+    say(f"{where}: using {', '.join(uses)}.", error=True)
     if senses := [f"{word} is {sense.replace('_', ' ')}" for word, sense in guess.words.items() if sense]:
         say(f"Status: {', '.join(senses[:SHOWN])}.", error=True)
     elif not guess.suspensions:
         every = "Every row is a failure." if guess.all_failed else "A row with no upper age is a suspension."
         say(every, error=True)
-    if left := [column.name for column in table.usable if column not in roles.values()]:
+    spare = [column.name for column in table.usable if column not in roles.values()]
+    if left := [name for name in spare if key_of(name) != SITE]:  # the fit tries the site unasked
         say(f"Not used: {', '.join(left)}.", "yellow", error=True)
 
 

@@ -1,7 +1,9 @@
 """`wearline fit` reads the layouts of other tools, and refuses what a file leaves open."""
 
 import pytest
+from typer.testing import CliRunner
 
+from pipelines.cli.app import app
 from pipelines.cli.life_table import read_life_table
 from pipelines.errors import UsageError
 
@@ -76,3 +78,23 @@ def test_it_says_which_columns_it_used_and_left(tmp_path, capsys):
     out, told = capsys.readouterr()
     assert {row[0] for row in rows} == {F} and not out
     assert "Hours as age" in told and "Every row is a failure" in told and "Not used: Shift" in told
+
+
+def test_several_values_can_mean_a_failure(tmp_path):
+    (file := tmp_path / "lives.csv").write_text("time,status\n10,1\n30,0\n25,2\n40,2\n55,1\n")
+    result = CliRunner().invoke(app, ["fit", str(file), "--failed", "1", "--failed", "2"])
+    assert "4 failures, 1 suspension" in result.output
+    with pytest.raises(UsageError, match="--failed is '3'"):
+        read_life_table(file, {"failed": ["1", "3"]}, None)
+
+
+def test_a_covariate_is_said_to_be_used_and_taken_for_nothing_else(tmp_path, capsys):
+    (file := tmp_path / "lives.csv").write_text(
+        "Hours,Coated,Site,Note\n10,1,a,w\n30,0,b,x\n25,1,a,y\n9,0,c,z\n"
+    )
+    rows = read_life_table(file, {"status": "none"}, None, ["coated"])
+    told = capsys.readouterr().err
+    assert "Hours as age, Coated as covariate" in told and "Not used: Note." in told
+    assert [dict(pairs)["Coated"] for pairs in rows.attributes] == ["1", "0", "1", "0"]
+    file.write_text("Hours,Coated\n10,1\n30,0\n25,1\n9,0\n")
+    assert set(read_life_table(file, {}, None, ["Coated"]).event) == {F}
