@@ -9,7 +9,8 @@ from pipelines import schema
 from pipelines.ingest.intake import take_in
 from pipelines.ingest.sources.base import Intake
 from pipelines.lives.stage import lives_of
-from pipelines.publish.database import Tonight, publishing
+from pipelines.publish.database import Tonight, add_findings, publishing
+from pipelines.publish.sites import unknown_sites
 from pipelines.queries import Database, fetch
 from pipelines.runner import IN_PROCESS
 from pipelines.settings.fleet import load_settings
@@ -37,6 +38,8 @@ def check_inbox(root: Path, as_json: bool = False) -> int:
         with publishing(context.on(lives.as_of), Tonight(intake, lives), ":memory:") as database:
             for table in "loads", "rejected_rows", "data_quality":
                 schema.create(database, table)
+            in_service = "(select site from lives where ended_by is null)"
+            add_findings(database, unknown_sites(database, settings, in_service))
             if as_json:
                 print(json.dumps(list(_listed(database, intake)), indent=2))
             else:

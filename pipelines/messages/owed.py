@@ -56,6 +56,6 @@ def owed(standing: Standing, recipient: Recipient, account: Account) -> list[Owe
         message = standing.digest(account.told_run, recipient.sites) if "digest" in recipient.send else None
         if message and account.in_doubt:
             doubt = "An earlier message may not have reached you. The plan has every open job."
-            message = replace(message, lines=[message.lines[0], doubt, *message.lines[1:]])
+            message = replace(message, lines=[*message.lines, doubt])
         topics.append(Owed("digest", message, {"told_run": standing.run.run_id}))
     return topics

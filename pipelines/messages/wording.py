@@ -1,6 +1,9 @@
 """The digest and the alert, as plain text."""
 
 import re
+from bisect import bisect
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -9,9 +12,22 @@ from pipelines import queries
 from pipelines.queries import Database, Row
 from pipelines.wording import counted
 
-JOBS_A_SITE, MOST_JOBS, MOST_SITES = 10, 40, 20
+JOBS_A_SITE, MOST_JOBS = 10, 40
 LONGEST_LINE = 400
 MORE = "The rest is in out/plan.xlsx and `wearline status`."
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A heading, and the first few of the things that it counts."""
+
+    heading: str
+    items: list[str]
+    count: int
+
+    def lines(self, shown: int) -> list[str]:
+        rest = [f"- and {self.count - shown:,} more"] * (0 < shown < self.count)
+        return ["", *filter(None, [self.heading]), *self.items[:shown], *rest]
 
 
 @dataclass(frozen=True)
@@ -19,19 +35,30 @@ class Message:
     title: str
     lines: list[str]
     is_alert: bool = False
+    listings: Sequence[Listing] = ()  # they follow the lines
 
     @property
     def subject(self) -> str:
         return _inert(self.title)
 
-    def body(self, longest: int = 10**6) -> str:
-        """As many whole lines as a channel takes."""
-        lines = [_inert(line) for line in self.lines]
-        text = "\n".join(lines)
-        while len(text) > longest and len(lines) > 1:
-            lines.pop()
-            text = "\n".join([*lines, MORE])
-        return text[:longest]
+    def body(self, longest: int = 10**6, size: Callable[[str], int] = len, line_end: str = "\n") -> str:
+        """What fits a channel. The listings give up their items evenly, and only then do whole lines go."""
+
+        def joined(lines: list[str]) -> str:
+            return line_end.join(_inert(line) for line in lines if line or line_end == "\n")
+
+        turns = sorted(
+            (place, at) for at, each in enumerate(self.listings) for place in range(len(each.items))
+        )
+        for named in range(min(len(turns), MOST_JOBS), -1, -1):
+            shown = Counter(at for _, at in turns[:named])
+            lines = self.lines + [
+                line for at, each in enumerate(self.listings) for line in each.lines(shown[at])
+            ]
+            if size(text := joined(lines)) <= longest:
+                return text
+        fitting = bisect(range(1, len(lines)), longest, key=lambda kept: size(joined([*lines[:kept], MORE])))
+        return joined([*lines[:fitting], MORE]) if fitting else joined(lines[:1])[:longest]
 
 
 def digest(
@@ -44,18 +71,8 @@ def digest(
     if not by_site:
         return None
     total = _counts(*(sum(rows[0][name] for rows in by_site) for name in ("more_urgent", "new")))
-    lines, shown = [f"As of {as_of}: {total}."], by_site[:MOST_SITES]
-    for rows in shown:
-        site, listed = rows[0], rows[: MOST_JOBS // len(shown)]
-        lines.append("")
-        if site["site"] or len(by_site) > 1:
-            lines.append(f"{site['site'] or 'No site'}: {_counts(site['more_urgent'], site['new'])}")
-        lines += map(_job_line, listed)
-        if rest := site["more_urgent"] + site["new"] - len(listed):
-            lines.append(f"- and {rest:,} more")
-    if others := len(by_site) - len(shown):
-        lines += ["", f"And {counted(others, 'more site')}."]
-    return Message(f"Wearline, {workspace}: {total}", lines)
+    listings = [_site_listing(rows, is_alone=len(by_site) == 1) for rows in by_site]
+    return Message(f"Wearline, {workspace}: {total}", [f"As of {as_of}: {total}."], listings=listings)
 
 
 def alert(workspace: str, failures: list[str], concerns: list[str]) -> Message | None:
@@ -63,6 +80,12 @@ def alert(workspace: str, failures: list[str], concerns: list[str]) -> Message |
         return None
     what = f"{counted(len(failures), 'run')} failed" if failures else "needs attention"
     return Message(f"Wearline, {workspace}: {what}", [*failures, *concerns], is_alert=True)
+
+
+def _site_listing(jobs: list[Row], is_alone: bool) -> Listing:
+    site, more_urgent, new = (jobs[0][name] for name in ("site", "more_urgent", "new"))
+    heading = f"{site or 'No site'}: {_counts(more_urgent, new)}" if site or not is_alone else ""
+    return Listing(heading, [_job_line(job) for job in jobs], more_urgent + new)
 
 
 def _counts(more_urgent: int, new: int) -> str:

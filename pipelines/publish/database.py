@@ -15,7 +15,9 @@ from pipelines.lives.fleet import FleetLives
 from pipelines.plan.stage import Planned, last_jobs
 from pipelines.publish import ledger
 from pipelines.publish.results import NAME
-from pipelines.queries import Database
+from pipelines.publish.sites import unknown_sites
+from pipelines.publish.work_orders import altered_texts
+from pipelines.queries import Database, Row
 from pipelines.result_views import declare_results, view
 from pipelines.store.compaction import compact
 from pipelines.store.manifest import Manifest
@@ -51,6 +53,9 @@ def build_database(context: RunContext, tonight: Tonight) -> tuple[Path, Manifes
         # One at a time: two large sorts at once do not keep within the memory limit.
         for name in schema.TABLES[:-1]:
             schema.create(database, name)
+        add_findings(database, unknown_sites(database, context.settings, "published.recommendations"))
+        if context.planner_files:
+            add_findings(database, altered_texts(database, context.settings.work_orders))
         ledger.record(database, context, replace(tonight.intake, manifest=manifest), decided)
         schema.create(database, "runs")
         if context.planner_files:
@@ -73,6 +78,16 @@ def publishing(context: RunContext, tonight: Tonight, target: Path | str) -> Ite
         _register(database, tonight.lives, tonight.intake)
         yield database
         database.execute("checkpoint published; detach published")
+
+
+def add_findings(database: Database, findings: list[Row]) -> None:
+    """Problems that show only once the other tables are published."""
+    for finding in findings:
+        places = ", ".join("?" * len(finding))
+        database.execute(
+            f"insert into published.data_quality ({', '.join(finding)}) values ({places})",
+            list(finding.values()),
+        )
 
 
 def _register(database: Database, lives: FleetLives, intake: Intake) -> None:

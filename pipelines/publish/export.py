@@ -20,6 +20,7 @@ from pipelines.settings.delivery import DashboardSettings
 RUN_COLUMN, COMMENT = "wearline_run_id", "Made by Wearline, which replaces its rows at each run."
 BATCH_ROWS = 10_000
 WAIT_SECONDS = 60  # for a connection or a lock
+LONGEST_VARCHAR = 4000  # bytes, on Oracle
 _TYPES: dict[str, Any] = {
     "BOOLEAN": sa.Boolean,
     "TINYINT": sa.SmallInteger,
@@ -39,7 +40,9 @@ def export_tables(results: Database, settings: DashboardSettings, run_id: int, r
     try:
         with _engine(address, root).begin() as connection:
             _begin(connection)
-            tables = {name: _table(results, name, settings) for name in chosen_tables(settings)}
+            tables = {
+                name: _table(results, name, settings, connection.dialect) for name in chosen_tables(settings)
+            }
             # All are checked before any is made, since some databases commit when a table is.
             missing = {table: _missing_columns(connection, table) for table in tables.values()}
             for table, columns in missing.items():
@@ -75,9 +78,12 @@ def _columns(results: Database, name: str) -> dict[str, str]:
     return {column: kind for column, kind, *_ in results.execute(f"describe {name}").fetchall()}
 
 
-def _table(results: Database, name: str, settings: DashboardSettings) -> sa.Table:
+def _table(results: Database, name: str, settings: DashboardSettings, dialect: sa.Dialect) -> sa.Table:
+    # A large object, which is Oracle's text without a length, cannot be compared, joined or grouped by.
+    is_large_object = "LOB" in sa.UnicodeText().compile(dialect)
+    text = sa.String(LONGEST_VARCHAR) if is_large_object else sa.UnicodeText
     columns = [
-        sa.Column(column, _TYPES.get(kind, sa.UnicodeText))
+        sa.Column(column, _TYPES.get(kind, sa.UnicodeText if kind.endswith("]") else text))
         for column, kind in _columns(results, name).items()
     ]
     columns.append(sa.Column(RUN_COLUMN, sa.Integer))
@@ -114,8 +120,18 @@ def _fill(connection: sa.Connection, table: sa.Table, results: Database, name: s
     values = [_portable(f'"{column}"', kind) for column, kind in _columns(results, name).items()]
     cursor, keys = results.execute(f"select {', '.join(values)}, {run_id} from {name}"), table.columns.keys()
     connection.execute(table.delete())
+    bounded = [column.name for column in table.columns if getattr(column.type, "length", None)]
     while rows := cursor.fetchmany(BATCH_ROWS):
-        connection.execute(table.insert(), [dict(zip(keys, row, strict=True)) for row in rows])
+        records = [dict(zip(keys, row, strict=True)) for row in rows]
+        for record in records:
+            record.update((key, _shortened(record[key])) for key in bounded if record[key])
+        connection.execute(table.insert(), records)
+
+
+def _shortened(text: str) -> str:
+    if len(encoded := text.encode()) <= LONGEST_VARCHAR:
+        return text
+    return encoded[: LONGEST_VARCHAR - 3].decode(errors="ignore") + "..."
 
 
 def _portable(column: str, kind: str) -> str:

@@ -8,6 +8,7 @@ from pipelines import queries
 from pipelines.freshness import stale_sources
 from pipelines.publish.delivery import undelivered
 from pipelines.publish.results import NAME, open_results
+from pipelines.publish.sites import named_sites, unknown_sites
 from pipelines.settings.fleet import Settings
 from pipelines.store.store import Store
 
@@ -53,4 +54,8 @@ def concerns(root: Path, settings: Settings, run: LastRun | None, now: datetime)
         stale.append(
             f"The results are stale: {hours:.0f} hours old, against a limit of {settings.stale_after_hours:g}."
         )
-    return [*stale, *run.faults, *run.refusals, *undelivered(store, run.run_id)]
+    misspelt = []
+    if named_sites(settings) and not run.looks_back:
+        with open_results(root / NAME) as database:
+            misspelt = [finding["detail"] for finding in unknown_sites(database, settings, "recommendations")]
+    return [*stale, *run.faults, *run.refusals, *misspelt, *undelivered(store, run.run_id)]

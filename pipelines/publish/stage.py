@@ -56,8 +56,7 @@ def write_files(context: RunContext, built: Path, intake: Intake) -> None:
             write_calendar(
                 database, context.started.replace(tzinfo=None, microsecond=0), out / "schedule.ics"
             )
-        write_work_orders(database, context.settings.work_orders, out / "work_orders.csv")
-        copy_for_excel(out / "work_orders.csv", out / "excel" / "work_orders.csv")
+        write_work_orders(database, context.settings.work_orders, out)
         about = {
             "crews": crews_of(database, context.settings.schedule, context.as_of),
             "currency": context.settings.currency,

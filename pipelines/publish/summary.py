@@ -13,6 +13,7 @@ from pipelines.settings.placeholders import placeholder_notices
 from pipelines.wording import counted, looking_back
 
 SHOWN = 10
+SPELT_OUT = "stale_logs", "schedule_timed_out", "unknown_site", "work_orders_altered"
 
 
 @dataclass
@@ -71,7 +72,7 @@ def _intake_lines(intake: Intake, loaded: Row, rejected: list[Row]) -> list[str]
 
 def _quality_lines(quality: list[Row]) -> list[str]:
     counts = ", ".join(f"{row['findings']:,} {row['problem']}" for row in quality)
-    spelt_out = [row["example"] for row in quality if row["problem"] in ("stale_logs", "schedule_timed_out")]
+    spelt_out = [row["example"] for row in quality if row["problem"] in SPELT_OUT]
     return [f"Data problems (see data_quality): {counts}."] * bool(quality) + spelt_out
 
 

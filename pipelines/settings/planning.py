@@ -69,6 +69,7 @@ class WorkOrderSettings(Section):
     date_format: str = "%Y-%m-%d"
     delimiter: Literal[",", ";", "\t", "|"] = ","
     decimal: Literal[".", ","] = "."
+    escape_formulas: bool = True
 
     @field_validator("columns")
     @classmethod

@@ -7,24 +7,30 @@ import json
 import os
 import shutil
 import sys
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import sqlalchemy as sa
+import vobject
 from fleet import Fleet
 from plant import SETTINGS, plant, register
 from postgres import PASSWORD, postgres_server
+from sqlalchemy.dialects import oracle
 
+from pipelines import queries, schema
 from pipelines.cli.console import use_utf8
 from pipelines.cli.sql import answer
 from pipelines.cli.status import show_status
 from pipelines.errors import UsageError, WearlineError
 from pipelines.publish import export
+from pipelines.publish.calendar import write_calendar
 from pipelines.publish.dashboards import chosen_tables
 from pipelines.publish.results import open_results
+from pipelines.publish.work_orders import altered_texts, write_work_orders
 from pipelines.settings.delivery import DashboardSettings
+from pipelines.settings.planning import WorkOrderSettings
 from pipelines.store import atomic
 
 
@@ -60,6 +66,63 @@ def test_excel_gets_a_mark_and_the_maintenance_system_does_not(published, sample
     assert (out / "recommendations.csv").read_bytes().startswith(codecs.BOM_UTF8)
     assert pd.read_csv(out / "recommendations.csv").asset_id[0] == "Żuraw"
     assert (sample.root / "out/recommendations.csv").read_bytes().startswith(b"asset_id,")
+
+
+def schedule_of(*assets):
+    """A published database that has only these jobs."""
+    database = queries.connect()
+    database.execute("attach ':memory:' as wearline; create schema wearline.internal")
+    database.execute("attach ':memory:' as published; use published")
+    database.execute(schema.describe("work_schedule").definition)
+    database.execute(
+        "create table wearline.internal.past_events as select *, scheduled_date as day, '' as detail, "
+        "scheduled_date as ended_on from work_schedule"
+    )
+    for asset in assets:
+        database.execute(
+            "insert into work_schedule (job_id, asset_id, action, scheduled_date, site) "
+            "values ('W1', $1, 'replace', '2024-04-03', $1)",
+            [asset],
+        )
+    return database
+
+
+def test_an_id_like_a_formula_is_altered_with_a_warning_or_kept_on_request(tmp_path):
+    database = schedule_of("=G1-P01", "G1-P02")
+    for escapes, written in (True, "'=G1-P01"), (False, "=G1-P01"):
+        settings = WorkOrderSettings(columns={"ASSET": "asset_id"}, escape_formulas=escapes)
+        write_work_orders(database, settings, tmp_path)
+        assert (tmp_path / "work_orders.csv").read_text().split() == ["ASSET", written, "G1-P02"]
+        assert (tmp_path / "excel/work_orders.csv").read_text().split()[1] == "'=G1-P01"
+        warnings = [finding["detail"] for finding in altered_texts(database, settings)]
+        assert ["asset_id of 1 job, such as =G1-P01" in warning for warning in warnings] == [True] * escapes
+
+
+@pytest.mark.parametrize("text", [r"PLANT\North", r"a\n\\N;b,\\", "Ż" * 80 + r"\N", "%2C\\, x"])
+def test_text_is_the_same_in_the_calendar(tmp_path, text):
+    write_calendar(schedule_of(text), datetime(2024, 4, 1), tmp_path / "a.ics")
+    event = vobject.readOne((tmp_path / "a.ics").read_text(encoding="utf-8")).vevent
+    assert (event.summary.value, event.location.value) == (f"Replace {text}", text)
+
+
+def test_a_calendar_with_no_jobs_has_a_component_and_no_event(tmp_path):
+    write_calendar(schedule_of(), datetime(2024, 4, 1), tmp_path / "a.ics")
+    calendar = vobject.readOne((tmp_path / "a.ics").read_text(), validate=True)
+    assert [component.name for component in calendar.components()] == ["VTIMEZONE"]
+
+
+def test_on_oracle_text_can_be_compared_and_fits_its_column():
+    results, dialect = queries.connect(), oracle.dialect()
+    results.execute(
+        "create table notes as select 'P1' as asset_id, repeat('ż', 3000) as detail, ['a'] as inputs"
+    )
+    table = export._table(results, "notes", DashboardSettings(), dialect)
+    kinds = [column.type.compile(dialect) for column in table.columns]
+    assert kinds == ["VARCHAR2(4000 CHAR)", "VARCHAR2(4000 CHAR)", "CLOB", "INTEGER"]
+    with sa.create_engine("sqlite://").begin() as connection:
+        table.create(connection)
+        export._fill(connection, table, results, "notes", 1)
+        assert connection.execute(table.select()).one() == ("P1", "ż" * 1998 + "...", '["a"]', 1)
 
 
 @pytest.fixture(scope="module", params=["sqlite", "postgresql"])

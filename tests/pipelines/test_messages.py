@@ -1,23 +1,28 @@
 """Digests and alerts, against real servers on loopback."""
 
 import io
+import json
 import os
+import re
 import shutil
 from datetime import UTC, date, datetime, timedelta
 
 import openpyxl
 import pytest
+import requests
 from fleet import Fleet
 from plant import SETTINGS, plant, register
 from receivers import free_port, mail_server, web_server
 
 import wearline
+from pipelines.cli.check import check_inbox
 from pipelines.cli.messages import messages_command
 from pipelines.cli.status import show_status
 from pipelines.errors import UsageError, WearlineError
+from pipelines.messages.channel import Channel
 from pipelines.messages.owed import Standing
 from pipelines.messages.stage import send_owed
-from pipelines.messages.wording import Message
+from pipelines.messages.wording import Listing, Message
 from pipelines.orchestration.alerts import alerting
 from pipelines.settings.delivery import Recipient
 from pipelines.settings.fleet import load_settings
@@ -187,3 +192,47 @@ def test_a_short_channel_gets_whole_lines():
 
 def test_an_address_with_a_port_and_no_password_may_stand_in_the_settings():
     assert Recipient(url="mailto://relay.plant.test:25?from=a@plant.test&to=b@plant.test").address()
+
+
+def busy_digest(sites):
+    jobs = [
+        f"- PUMP-{number:03} (scheduled for 2024-04-03). Replace it: {'it is worn. ' * 9}"
+        for number in range(10)
+    ]
+    listings = [Listing(f"Site {number}: 25 new jobs", jobs, 25) for number in range(sites)]
+    return Message("Wearline, site: many new jobs", ["As of today."], listings=listings)
+
+
+@pytest.mark.parametrize(
+    ("sites", "longest", "named"), [(6, 10**6, 40), (6, 1300, 6), (30, 800, 0), (2, 10**6, 20)]
+)
+def test_a_short_digest_names_fewer_jobs_and_every_site(sites, longest, named):
+    body = busy_digest(sites).body(longest)
+    assert len(body) <= longest and (body.count("25 new jobs"), body.count("PUMP")) == (sites, named)
+    assert body.count("PUMP-000") == min(sites, named)
+
+
+def test_teams_gets_the_whole_digest_with_its_lines_apart(monkeypatch):
+    posted, taken = [], requests.Response()
+    taken.status_code = 202
+    monkeypatch.setattr(requests, "post", lambda url, data, **_: posted.append(data) or taken)
+    monkeypatch.setenv("TEAMS", "workflows://127.0.0.1:1/flow/signature")
+    Channel(Recipient(url_env="TEAMS")).send(busy_digest(6))
+    text = json.loads(posted[0])["attachments"][0]["content"]["body"][-1]["text"]
+    paragraphs = re.sub(r"\\(.)", r"\1", text).split("\n\n")
+    assert paragraphs == [line for line in busy_digest(6).body().splitlines() if line]
+    assert len(posted[0].encode("utf-16")) < 28_000
+
+
+def test_a_misspelt_site_is_named_with_the_right_one(site, capsys):
+    site.set(SETTINGS + RECIPIENTS.replace("Łódź", "Lódź") + "[schedule.sites.NORTH]\ncrew_hours = 8")
+    details = site.run("2024-04-01", files=True).rows(
+        "select detail from data_quality where problem = 'unknown_site'"
+    )
+    assert [detail.split("names ")[1] for (detail,) in details] == [
+        "'Lódź', but no part in service is there. Did you mean 'Łódź'?",
+        "'NORTH', but no part in service is there. Did you mean 'North'?",
+    ]
+    assert details[0][0] in site.summary.lines and details[0][0] in site.hook.posts[0]["message"]
+    assert (show_status(site.root), check_inbox(site.root)) == (1, 0)
+    assert capsys.readouterr().out.count("messages.lodz.sites") == 2
