@@ -5,18 +5,16 @@ from datetime import datetime, time
 from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.handles import ByLife
-from pipelines.ingest.mapping import records
 from pipelines.lives.attributes import named_attributes
 from pipelines.lives.fleet import FleetLives, LifeTables, LogSpan, Slice, Tally, working_database
 from pipelines.lives.groups import Group
+from pipelines.lives.records import settle_records
 from pipelines.queries import Database, create, fetch
 from pipelines.runner import Runner
 from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Manifest
-from pipelines.store.records import records_of
 
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
-RECORDS = "withdrawn_sheets", "set_aside", "assets", "rejections"
 LIVES = "observations meters usage parts timeline renewals logged_lives lives work_done"
 READINGS = "readings visits indicators stops new_parts surveys unit_changes"
 QUALITY = "records", "meters", "lives", "readings", "trends"
@@ -37,8 +35,7 @@ def lives_of(
     path.unlink(missing_ok=True)  # a retry starts afresh
     tables = LifeTables(*(ByLife(context.scratch / f"{name}.parquet") for name in FOR_TASKS))
     with working_database(context, path) as database:
-        _register_records(database, context, stored)
-        queries.run(database, *(f"records/{name}" for name in RECORDS))
+        settle_records(database, context, stored)
         if classes is not None:
             database.execute("delete from assets where not list_contains(?, asset_class)", [classes])
         as_of = context.as_of
@@ -113,23 +110,6 @@ def _export_attributes(database: Database, tables: LifeTables, settings: Setting
     )
     queries.run(database, "lives/attributes")
     queries.export(database, "from attributes order by life_id, name", tables.attributes.path)
-
-
-def _register_records(database: Database, context: RunContext, manifest: Manifest) -> None:
-    sheets = []
-    for load in manifest.live_loads:
-        for number, table in enumerate(load.tables):
-            source = context.settings.source(load.name, table.sheet)
-            if table.kind not in (None, "ignore"):
-                name = repr((source.files, source.sheet))
-                about = load.id, number, load.run_id, load.name, table.sheet, table.kind, table.rows
-                sheets.append((*about, name, source.snapshot, source.keep_repeats))
-    columns = "load_id int, sheet_id int, run_id int, file text, sheet text, kind text, rows bigint"
-    create(database, "sheets", f"{columns}, source text, snapshot bool, keep_repeats bool", sheets)
-    if manifest.live_loads:
-        database.execute(f"create view records as {records_of(context.store, manifest.live_loads)}")
-    else:
-        database.from_arrow(records.SCHEMA.empty_table()).create("records")
 
 
 def _register_settings(database: Database, settings: Settings) -> None:

@@ -12,6 +12,9 @@ class Table(BaseModel):
     kind: str | None = None
     rows: int = 0
     trimmed: int = 0  # further rows, dropped in packing because later loads repeat them
+    # What those rows showed: the load that exports this sheet again, or 0, and whether it does so from the start.
+    again_in: int | None = None
+    again_from_start: bool = False
     header: str = ""  # a fingerprint of its names
     header_line: int = 0
     columns: dict[str, str] = {}
