@@ -110,4 +110,4 @@ def create_views(database: Database) -> None:
     for name in VIEWS:
         database.execute(f"create view {name} as {queries.statement(f'views/{name}')}")
         database.execute(f"comment on view {name} is {literal(view_comment(name))}")
-    database.execute("use scratch")
+    database.execute("use scratch; set search_path = 'scratch,work'")

@@ -1,33 +1,67 @@
 """Settle which of the store's records count. The rule itself is in `sql/records`."""
 
+from collections.abc import Iterator
+
 from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.ingest.mapping import records
 from pipelines.queries import Database, create
+from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Manifest
 from pipelines.store.records import records_of
 
-STEPS = "withdrawn_sheets", "set_aside", "assets", "rejections"
+STEPS = (
+    "clocks withdrawn_sheets versions ids copies exported_again set_aside assets rejections doubts witnesses"
+)
+SHEETS = """
+    load_id int, sheet_id int, run_id int, file text, sheet text, kind text, header text, rows bigint, trimmed bigint,
+    source text, snapshot bool, keep_repeats bool, excerpt bool, again_in int, again_from_start bool"""
+EVERY_SHEET = """
+    load_id int, sheet_id int, file text, sheet text, kind text, run_id int, status text, rows bigint, trimmed bigint,
+    sha256 text"""
+ANY_LATER_LOAD = -1
 
 
 def settle_records(database: Database, context: RunContext, manifest: Manifest) -> None:
     """Makes `current_records`, `assets` and `rejections`, and the tables that say what became of the other rows."""
-    _register_records(database, context, manifest)
-    queries.run(database, *(f"records/{name}" for name in STEPS))
+    create(database, "sheets", SHEETS, list(_sheets(context.settings, manifest)))
+    create(database, "every_sheet", EVERY_SHEET, list(_every_sheet(manifest)))
+    # This gives every column to records that an earlier release stored without it.
+    database.from_arrow(records.SCHEMA.empty_table()).create("no_records")
+    stored = (
+        f" union all by name {records_of(context.store, manifest.live_loads)}" if manifest.live_loads else ""
+    )
+    database.execute(f"create view records as from no_records{stored}")
+    queries.run(database, *(f"records/{name}" for name in STEPS.split()))
+    database.execute("drop table copies")  # it can be as large as the store
 
 
-def _register_records(database: Database, context: RunContext, manifest: Manifest) -> None:
-    sheets = []
+def _sheets(settings: Settings, manifest: Manifest) -> Iterator[tuple[object, ...]]:
+    """Those that were read, of the loads that stand."""
+    grown_into = {load.id: load.continued_by for load in manifest.loads if load.continued_by}
+    live = {load.id for load in manifest.live_loads}
     for load in manifest.live_loads:
+        excerpt = bool(load.bookmark and load.bookmark.excerpt)
         for number, table in enumerate(load.tables):
-            source = context.settings.source(load.name, table.sheet)
-            if table.kind not in (None, "ignore"):
-                name = repr((source.files, source.sheet))
-                about = load.id, number, load.run_id, load.name, table.sheet, table.kind, table.rows
-                sheets.append((*about, name, source.snapshot, source.keep_repeats))
-    columns = "load_id int, sheet_id int, run_id int, file text, sheet text, kind text, rows bigint"
-    create(database, "sheets", f"{columns}, source text, snapshot bool, keep_repeats bool", sheets)
-    if manifest.live_loads:
-        database.execute(f"create view records as {records_of(context.store, manifest.live_loads)}")
-    else:
-        database.from_arrow(records.SCHEMA.empty_table()).create("records")
+            if table.kind in (None, "ignore"):
+                continue
+            source, again_in = settings.source(load.name, table.sheet), table.again_in
+            if again_in is None and table.trimmed >= table.rows > 0:
+                again_in = ANY_LATER_LOAD  # an earlier release packed it, and did not note which
+            while again_in in grown_into and again_in not in live:
+                again_in = grown_into[again_in]
+            yield (
+                *(load.id, number, load.run_id, load.name, table.sheet, table.kind, table.header),
+                *(table.rows, table.trimmed, repr((source.files, source.sheet, table.kind))),
+                *(source.snapshot, source.keep_repeats, excerpt, again_in or None, table.again_from_start),
+            )
+
+
+def _every_sheet(manifest: Manifest) -> Iterator[tuple[object, ...]]:
+    live = {load.id for load in manifest.live_loads}
+    for load in manifest.loads:
+        for number, table in enumerate(load.tables):
+            status = "refused" if table.refusal else "ignored" if table.kind == "ignore" else "loaded"
+            status = "forgotten" if load.forgotten else status if load.id in live else "replaced"
+            about = load.id, number, load.name, table.sheet, table.kind, load.run_id, status
+            yield *about, table.rows + table.trimmed, table.trimmed, load.sha256

@@ -93,27 +93,6 @@ def add_findings(database: Database, findings: list[Row]) -> None:
 def _register(database: Database, lives: FleetLives, intake: Intake) -> None:
     database.execute(f"create view sorted_readings as from {queries.parquet([lives.tables.readings.path])}")
     queries.create(database, "refusals", "file text, reason text", list(intake.refused.items()))
-    live, sheets = {load.id for load in intake.manifest.live_loads}, []
-    for load in intake.manifest.loads:
-        for number, table in enumerate(load.tables):
-            status = "refused" if table.refusal else "ignored" if table.kind == "ignore" else "loaded"
-            status = "forgotten" if load.forgotten else status if load.id in live else "replaced"
-            sheets.append(
-                (
-                    load.id,
-                    number,
-                    load.name,
-                    table.sheet,
-                    table.kind,
-                    load.run_id,
-                    status,
-                    table.rows + table.trimmed,
-                    table.trimmed,
-                    load.sha256,
-                )
-            )
-    columns = "load_id int, sheet_id int, file text, sheet text, kind text, run_id int, status text, rows bigint, trimmed bigint, sha256 text"
-    queries.create(database, "every_sheet", columns, sheets)
 
 
 def _store_decisions(database: Database, context: RunContext, manifest: Manifest) -> int:

@@ -75,8 +75,10 @@ def _pack(database: Database, store: Store, loads: list[Load], settings: Setting
     )
     kept = f"from ({records_of(store, loads)}) semi join packed_cells using (load_id, sheet_id, line) order by load_id"
     queries.export(database, kept, store.folder / records)
+    again = {tuple(row[:2]): row[2:] for row in database.execute("from exported_again").fetchall()}
     for load in loads:
         load.cells, load.records, load.packed, load.shares_records = cells, records, True, True
         for number, table in enumerate(load.tables):
             rows = min(left.get((load.id, number), table.rows), table.rows)
             table.rows, table.trimmed = rows, table.trimmed + table.rows - rows
+            table.again_in, table.again_from_start = again.get((load.id, number), (0, False))

@@ -14,6 +14,4 @@ def records_of(store: Store, loads: list[Load]) -> str:
         selects.append(
             f"from {queries.parquet([store.folder / shared[0].records])} where load_id in ({numbers})"
         )
-    # Records that an earlier release stored lack these columns.
-    selects.append("select null::tinyint as scale_end, null::map(text, text) as attributes where false")
     return " union all by name ".join(selects)

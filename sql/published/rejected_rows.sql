@@ -13,7 +13,7 @@ insert into published.rejected_rows
 select file, nullif(sheet, '') as sheet, line, reason, left(text, 2000), load_id
 from rejections
 join sheets using (load_id, sheet_id)
-anti join exported_again using (load_id, sheet_id)
+anti join (from exported_again where from_start) using (load_id, sheet_id)
 qualify load_id = max(load_id) over (partition by text, reason)
 union all
 select file, null, null, reason, null, null from refusals

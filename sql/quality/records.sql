@@ -1,5 +1,5 @@
 -- One row a problem found in the records. `origin` is the first record's load, sheet and line.
--- Reads: assets, current_records, exported_again, records, rejections, sheets, standing_records, withdrawn_sheets.
+-- Reads: assets, current_records, doubts, exported_again, records, rejections, sheets, snapshots, standing_records, withdrawn_sheets.
 set variable called_off = exists (from records where kind = 'called_off');
 
 create table findings as
@@ -40,7 +40,7 @@ select
     reason as detail, 'The rows are rejected until that is mended.' as effect,
     count(*) as records, min((load_id, sheet_id, line)) as origin
 from rejections
-anti join exported_again using (load_id, sheet_id)
+anti join (from exported_again where from_start) using (load_id, sheet_id)
 where reason like 'unknown %'
 group by reason;
 
@@ -52,7 +52,7 @@ with standing as (
     semi join (
         select load_id, sheet_id, line from current_records
         union all
-        select load_id, sheet_id, line from records anti join exported_again using (load_id, sheet_id) where kind = 'assets'
+        select load_id, sheet_id, line from records anti join (from exported_again where from_start) using (load_id, sheet_id) where kind = 'assets'
     ) using (load_id, sheet_id, line)
     where getvariable('bad_cells') and kind = 'bad_cell'
 )
@@ -96,7 +96,7 @@ select
     'They still count. If they were wrong, set `snapshot = true` for the file, or use `wearline forget`.' as effect,
     count(*) as records, min((load_id, sheet_id, line)) as origin
 from current_records
-semi join exported_again using (load_id, sheet_id)
+semi join (from exported_again where from_start) using (load_id, sheet_id)
 group by file;
 
 insert into findings by name
@@ -108,21 +108,28 @@ join sheets using (load_id, sheet_id)
 where not withdrawn_sheets.snapshot;
 
 insert into findings by name
-with shared as (
-    select record_id, min(asset_id) as one, max(asset_id) as other, min((load_id, sheet_id, line)) as origin
-    from current_records
-    where record_id is not null and event in ('failure', 'replacement', 'retire')
-    group by source, record_id, component, event, date, meter
-    having one <> other and min(load_id) < max(load_id)
-)
-
 select
-    'one_id_two_assets' as problem,
-    min(format('Files of one run give the record {} to both {} and {}.', record_id, one, other)) as detail,
-    'Both count. If one corrects the other, export the right one again, or use `wearline forget`.' as effect,
-    count(*) as records, min(origin) as origin
-from shared
-having count(*) > 0;
+    'empty_snapshot' as problem, format('The snapshot {} came back with no row that can be read.', file) as detail,
+    'The one before it still counts. Check the export.' as effect, rows as records, (load_id, sheet_id, null) as origin
+from snapshots
+join sheets using (load_id, sheet_id)
+where came_back_empty;
+
+insert into findings by name
+select
+    problem,
+    arg_min(
+        case problem
+            when 'one_id_two_assets' then format('The record {} is given to both {} and {}.', record_id, asset_id, other_asset)
+            when 'shared_id' then format('Rows that seem unrelated share the id ''{}'', so it is taken for no id.', record_id)
+            else format('Rows of {} at {} came in different loads, with no id to show whether one corrects another.', asset_id, moment)
+        end,
+        (origin, record_id, moment)
+    ) as detail,
+    'They all count. If one corrects another, export the whole period again as a `snapshot`, or use `wearline forget`.' as effect,
+    sum(records) as records, min(origin) as origin
+from doubts
+group by problem, source;
 
 -- A rare name one slip of the hand from a common one. Numbers and lone letters tell real siblings apart.
 insert into findings by name

@@ -1,90 +1,83 @@
--- One row a record that is not counted, because another repeats it or corrects it.
--- Reads: records, standing_records.
+-- Of each record, only the newest version counts. Rows are one record if they have the same id, or, with no id, if the
+-- later is the same row again or stands in its place. docs/inputs.md states the rule for users.
+-- Reads: copies, exported_again, records, sheets, standing_records, versions.
+
+-- One row a row with no id that is gone from its sheet's next export, and whether a new row stands in its place.
+create table vanished as
+with gone as (
+    select copies.*, again_in, count(*) over (partition by load_id, sheet_id, occasion) as alike
+    from copies
+    join exported_again using (load_id, sheet_id)
+    where is_newest and name is null and kind <> 'lives'
+)
+
+select
+    gone.load_id, gone.sheet_id, gone.again_in, gone.occasion, gone.copy,
+    count(distinct new.copy) filter (old.copy is null) >= gone.alike
+        or coalesce(bool_or(new.content = gone.content) filter (old.copy is null), false) as replaced
+from gone
+join copies as new
+    on new.occasion = gone.occasion and new.source = gone.source and new.load_id > gone.load_id
+    and (new.load_id = gone.again_in or gone.again_in < 0)
+left join copies as old on old.copy = new.copy and old.load_id = gone.load_id
+group by gone.load_id, gone.sheet_id, gone.again_in, gone.occasion, gone.copy, gone.alike;
+
+-- One row a version that is not counted, because a later one repeats it or corrects it.
 create table set_aside as
-with keyed as not materialized (
-    select *, hash(kind, asset_id, component, indicator, event, date, meter, age) as moment
-    from standing_records
-    where kind in ('events', 'readings') or (kind = 'lives' and asset_id is not null)
-),
-
--- Nearly every record is alone at its moment, and needs none of the windows below.
-crowded as (
-    select moment from keyed group by moment having count(*) > 1
-),
-
-contested as (
-    select *, hash(moment, value, scale_end, failure_mode, cost, downtime, age_upper, entry_age, count, reason) as content
-    from (
-        from keyed where record_id is not null
-        union all
-        from keyed semi join crowded using (moment) where record_id is null
-    )
-),
-
--- Where an id nearly always names one asset, a later file can mend the asset within one run too. Elsewhere the
--- ids are row numbers, or orders that span assets, and files of one run stand side by side.
-id_sources as (
-    select source
-    from (
-        select source, min(asset_id) <> max(asset_id) as shared
-        from contested
-        where record_id is not null
-        group by source, kind, record_id
-    )
-    group by source
-    having count(*) filter (shared) <= count(*) / 10
-),
-
-judged as (
+with judged as (
     select
-        load_id, sheet_id, line, piece, content,
-        record_id is not null and (
-            load_id < max(load_id) over (partition by kind, source, record_id, indicator, asset_id, component)
-            or run_id < max(run_id) over (partition by kind, source, record_id, indicator, asset_id)
-            -- All else is the same: the asset was wrong.
-            or run_id < max(run_id) over (partition by source, record_id, indicator, component, event, date, meter, value)
-            or source in (select source from id_sources)
-                and load_id < max(load_id) over (partition by source, record_id, indicator, component, event, date, meter, value)
-        )
-        or kind = 'readings' and run_id < max(run_id) over (partition by moment)
-        or kind = 'events' and record_id is null and load_id < max(load_id) over (partition by moment, file)
-            as corrected,
-        case
-            when keep_repeats or kind = 'lives' then row_number() over (partition by load_id, sheet_id, content order by line)
-            else dense_rank() over (partition by load_id, sheet_id, content order by row_hash)
-        end as occurrence
-    from contested
+        *,
+        name is not null and load_id < max(load_id) over (partition by name)
+            or copy in (select copy from vanished where replaced)
+            or reason is distinct from newest_reason as outdated
+    from copies
+),
+
+-- Neither ids nor unread columns can be compared between families. Their rows pair off by what they say.
+paired as (
+    select *, row_number() over (
+        partition by content, reason, family, is_newest order by outdated, load_id desc, sheet_id, line, piece
+    ) as pair
+    from judged
 )
 
 select
     load_id, sheet_id, line, piece,
-    if(bool_or(not corrected) over (partition by content), 'duplicate', 'superseded') as fate
-from judged
-qualify corrected
-    or row_number() over (partition by content, occurrence order by corrected, load_id desc, sheet_id, line, piece) > 1;
+    if(bool_and(outdated) over (partition by content, reason, name), 'superseded', 'duplicate') as fate
+from paired
+qualify outdated or not is_newest
+    or (load_id, -sheet_id) < max((load_id, -sheet_id)) over (partition by content, reason, pair, is_newest);
 
 -- Most stores have none, and a constant lets the planner skip the work.
 set variable bad_cells = exists (from records where kind = 'bad_cell');
 
--- A row that lost a cell is mended by a later file's row that agrees with what is left of its moment.
+-- A row that lost a cell is the same row as a later one that has the cell, and agrees in all else.
 insert into set_aside
-with spoiled as (
-    select * from standing_records
+with whole as not materialized (
+    select versions.*, header from versions join sheets using (load_id, sheet_id) where reason is null and versions.kind <> 'lives'
+),
+
+spoiled as (
+    select * from whole
     semi join (from records where kind = 'bad_cell') using (load_id, sheet_id, line)
     anti join set_aside using (load_id, sheet_id, line, piece)
-    where getvariable('bad_cells') and kind in ('events', 'readings')
+    where getvariable('bad_cells')
 )
 
 select distinct old.load_id, old.sheet_id, old.line, old.piece, 'superseded'
 from spoiled as old
-join standing_records as new
-    on old.asset_id = new.asset_id and old.load_id < new.load_id and new.reason is null
+join whole as new
+    on old.asset_id = new.asset_id and old.load_id < new.load_id and old.content <> new.content
     and (old.component, old.indicator, old.event, old.value) is not distinct from (new.component, new.indicator, new.event, new.value)
     and if(old.date is null, old.meter, epoch(old.date)) = if(old.date is null, new.meter, epoch(new.date))
-where coalesce(old.meter = new.meter, old.meter is null) and coalesce(old.record_id = new.record_id, true);
+where coalesce(old.meter = new.meter, old.meter is null) and coalesce(old.cost = new.cost, old.cost is null)
+    and coalesce(old.record_id = new.record_id, true) and (old.header <> new.header or old.row_hash is not distinct from new.row_hash);
 
 -- A record with a `reason` is of a row that `leave_out` sets aside. It corrects earlier ones, and counts for nothing.
-create view current_records as
+create view newest_records as
 select * from standing_records
 anti join set_aside using (load_id, sheet_id, line, piece)
-where kind in ('events', 'readings', 'lives') and event is distinct from 'ignore' and reason is null;
+where kind in ('events', 'readings', 'lives');
+
+create view current_records as
+select * from newest_records where event is distinct from 'ignore' and reason is null;

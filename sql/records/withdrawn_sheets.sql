@@ -1,11 +1,24 @@
+-- One row a sheet of a snapshot. One with nothing to read is more likely a failed export than an empty plant.
+-- Reads: moved_dates, records, sheets.
+create table snapshots as
+with filled as (
+    select distinct load_id, sheet_id from records
+    semi join (from sheets where snapshot) using (load_id, sheet_id)
+    where kind not in ('rejected', 'ignored', 'bad_cell', 'excerpt')
+)
+
+select
+    load_id, sheet_id,
+    coalesce(load_id < max(filled.load_id) over (partition by source), false) as replaced,
+    coalesce(load_id > max(filled.load_id) over (partition by source), false) as came_back_empty
+from sheets
+left join filled using (load_id, sheet_id)
+where snapshot;
+
 -- One row a sheet that a later one replaces as a whole: an old snapshot, or an old table of lives.
--- Reads: records, sheets.
 create table withdrawn_sheets as
 with old_snapshots as (
-    select load_id, sheet_id
-    from sheets
-    where snapshot
-    qualify load_id < max(load_id) over (partition by source, kind)
+    select load_id, sheet_id from snapshots where replaced
 ),
 
 -- Lives have no identity, so a new export is known by repeating the rows of an old one.
@@ -48,7 +61,8 @@ where (same_name and (2 * repeated.contents >= sizes.contents or 2 * repeated.fa
     or (repeated.failures = sizes.failures and sizes.failures >= 5);
 
 create view standing_records as
-select records.*, sheets.run_id, sheets.file, sheets.source, sheets.keep_repeats
+select records.* replace (coalesce(moved_to, date) as date), sheets.run_id, sheets.file, sheets.source
 from records
 join sheets using (load_id, sheet_id)
+left join moved_dates using (asset_id, date, utc_offset)
 anti join withdrawn_sheets using (load_id, sheet_id);

@@ -1,5 +1,6 @@
--- One row a line of an old load that no later old load repeats, cell for cell, under the same header and source.
--- Reads: old_cells, old_sheets.
+-- One row a line of an old load that no later old load repeats, cell for cell, under the same header and source,
+-- or that shows which rows are one record.
+-- Reads: old_cells, old_sheets, witnesses.
 create table packed_cells as
 with lines as (
     select old_cells.*, sheet_id, family, trims and line > header_line as may_go
@@ -25,7 +26,9 @@ repeated as (
 select load_id, sheet_id, sheet, line, cells
 from lines
 anti join repeated on may_go and lines.family = repeated.family and md5_number(cells::text) = content
-    and lines.load_id = repeated.load_id and lines.sheet_id = repeated.sheet_id;
+    and lines.load_id = repeated.load_id and lines.sheet_id = repeated.sheet_id
+union
+select load_id, sheet_id, sheet, line, cells from lines semi join witnesses using (load_id, sheet_id, line);
 
 -- One row a sheet: how many of its rows are left.
 select load_id, sheet_id, count(*) filter (line > header_line and trim(array_to_string(cells, '')) <> '')

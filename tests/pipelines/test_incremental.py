@@ -77,7 +77,8 @@ def test_only_parts_with_news_are_forecast_again(fleet, tmp_path, monkeypatch):
     fleet.drop("e.csv", events).drop("r.csv", readings).run()
     # A new reading, a correction of an earlier one, and a renewal.
     news = readings[readings.asset_id == "A3"].tail(1).assign(meter=155)
-    mended = readings[readings.asset_id == "A4"].tail(2).head(1).assign(value=lambda rows: rows.value + 2)
+    mended = readings.copy()
+    mended.loc[readings.index[readings.asset_id == "A4"][-2], "value"] += 2
     fleet.drop("r2.csv", pd.concat([news, mended])).drop("e2.csv", "asset_id,meter,event\nA5,151,replacement")
     damaged = Fleet(shutil.copytree(fleet.root, tmp_path / "damaged"), None)
     (path,) = (damaged.root / "store" / conditions.FOLDER).iterdir()

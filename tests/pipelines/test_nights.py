@@ -38,12 +38,12 @@ def test_rolling_exports_count_each_record_once(fleet):
 
 def test_a_correction_replaces_its_record_which_stays_on_record(fleet):
     fleet.drop("a.csv", "record_id," + EVENTS + "W1,A,10,failure\nW2,A,30,failure\nW3,A,50,failure").drop(
-        "r.csv", READINGS + "A,5,w,1"
+        "r.csv", READINGS + "A,5,w,1\nA,6,v,7"
     ).run()
     fleet.drop("b.csv", "record_id," + EVENTS + "W1,A,12,failure\nW3,B,50,failure").drop(
-        "r2.csv", READINGS + "A,5,w,2"
+        "r2.csv", READINGS + "A,5,w,2\nA,6,v,7"
     ).run()
-    assert ages(fleet) == [12, 18, 50] and fleet.one("select value from readings") == 2
+    assert ages(fleet) == [12, 18, 50] and fleet.one("select value from readings where indicator = 'w'") == 2
     assert fleet.rows("select record_id, meter from superseded_records") == [
         ("W1", 10),
         ("W3", 50),
@@ -52,13 +52,15 @@ def test_a_correction_replaces_its_record_which_stays_on_record(fleet):
 
 
 @pytest.mark.parametrize(
-    ("others", "renewed", "problem"), [(12, ["B"], set()), (0, ["A", "B"], {"one_id_two_assets"})]
+    ("orders", "renewed", "problem"),
+    [
+        ("W1,C,1,meter\nW2,D,1,meter", ["B"], set()),
+        ("W1,C,1,meter\nW1,D,1,meter", ["A", "B"], {"one_id_two_assets"}),
+    ],
 )
-def test_an_asset_corrected_within_one_run_is_mended_or_else_reported(fleet, others, renewed, problem):
+def test_an_asset_is_corrected_unless_orders_span_assets(fleet, orders, renewed, problem):
     header = "record_id," + EVENTS
-    fleet.drop(
-        "old.csv", header + "".join(f"W{n},C,{n + 1},meter\n" for n in range(others)) + "X,A,50,replacement"
-    )
+    fleet.drop("old.csv", header + orders + "\nX,A,50,replacement")
     fleet.drop("new.csv", header + "X,B,50,replacement").read()
     assert fleet.table("lives").query("ended_by == 'replacement'").asset_id.tolist() == renewed
     assert problems(fleet) == problem

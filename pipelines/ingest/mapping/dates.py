@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from contextlib import suppress
-from datetime import date, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
 from pipelines.ingest.parsing.cells import TYPED
 
@@ -26,10 +26,18 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre",
 )
 _TIME = re.compile(
-    r"(?:[t_\s,]+|\sat\s)(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?)?"
+    r"(?:[t_\s,]+|\sat\s)(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.? ?m\.?)?"
     r"\s*(z|(?:utc|gmt)?\s*[-+]\d\d?(?::?\d\d)?|utc|gmt)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+# A time with its offset, in a form that cannot be mistaken.
+ZONED = r"(^\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:[\d:.]+ ?(Z|[-+]\d\d(:?\d\d)?)$|\d:\d\d (GMT|UTC))"
+# The hours by which zones are ahead of UTC, where a short name has one usual meaning.
+_ZONES = {
+    "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+    "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9, "aest": 10, "aedt": 11,
+}  # fmt: skip
+_LONGEST = 150  # characters: a date with its weekday and the name of its zone has about 80
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS = 10_000, 80_000  # 1927 to 2119: smaller numbers are more likely years or ages
 _YEARS = range(1600, 2200)  # bridges and mains can be centuries old
@@ -49,8 +57,19 @@ def readings_of(text: str, zone: tzinfo | None = None) -> dict[str, datetime]:
 
     An offset is converted to `zone`; without a zone, the clock time stands as written.
     """
+    return {
+        order: (moment.astimezone(zone) if zone and moment.tzinfo else moment).replace(tzinfo=None)
+        for order, moment in moments_of(text).items()
+    }
+
+
+def moments_of(text: str) -> dict[str, datetime]:
+    """The same, each with the offset that the text gives, if any."""
+    if len(text) > _LONGEST:
+        return {}
     text = unicodedata.normalize("NFKD", text.replace(TYPED, "").removeprefix("'").lower())
     text = _WEEKDAY.sub("", "".join(char for char in text if not unicodedata.combining(char)).strip())
+    text = _from_browser(text)
     if compact := re.fullmatch(r"(\d{8})t?(\d\d)(\d\d)(\d\d)(z|[-+]\d{4})?", text):
         text = "{} {}:{}:{}{}".format(*compact.groups(""))
     text = re.sub(r"^(\d{4}([._-])\d\d\2\d\d)[._ -](\d\d)[._-](\d\d)[._-](\d\d)$", r"\1 \3:\4:\5", text)
@@ -58,10 +77,24 @@ def readings_of(text: str, zone: tzinfo | None = None) -> dict[str, datetime]:
     found = {}
     for order, day in _days(text[: clock.start()].removesuffix(" at") if clock else text).items():
         with suppress(ValueError, OverflowError):
-            moment = _at(day, clock, zone) if clock else day
+            moment = _at(day, clock) if clock else day
             if is_real(moment):
                 found[order] = moment
     return found
+
+
+def _from_browser(text: str) -> str:
+    """What JavaScript writes, respelled as a day, a time and an offset."""
+    if count := re.fullmatch(r"(1\d{12})|\\?/date\((-?\d{1,13})(?:[-+]\d{4})?\)\\?/", text, re.ASCII):
+        since_1970 = timedelta(milliseconds=int(count[1] or count[2]))
+        return (datetime(1970, 1, 1, tzinfo=UTC) + since_1970).isoformat(" ")
+    if ":" not in text:
+        return text
+    # The offset says all that the zone's name in brackets does.
+    text = re.sub(r"([-+]\d\d:?\d\d) \(.*\)$", r"\1", text.replace("\u2212", "-"))
+    text = re.sub(r"^([a-z]+ +\d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})$", r"\1 \3 \2", text)
+    rest, _, name = text.rpartition(" ")
+    return f"{rest} {_ZONES[name]:+}" if name in _ZONES else text
 
 
 def time_of_day(text: str) -> str:
@@ -147,7 +180,7 @@ def _month(text: str) -> int:
     return named[0]
 
 
-def _at(day: datetime, clock: re.Match[str], zone: tzinfo | None) -> datetime:
+def _at(day: datetime, clock: re.Match[str]) -> datetime:
     hours, minutes, seconds, fraction, half, offset = clock.groups("")
     hour = int(hours) % 12 + 12 * (half == "p") if half and int(hours) <= 12 else int(hours)
     if (hour, int(minutes), int(seconds or 0)) == (24, 0, 0):
@@ -155,7 +188,7 @@ def _at(day: datetime, clock: re.Match[str], zone: tzinfo | None) -> datetime:
     moment = day.replace(
         hour=hour, minute=int(minutes), second=int(seconds or 0), microsecond=int(fraction.ljust(6, "0")[:6])
     )
-    if not (offset and zone):
+    if not offset:
         return moment
     shift = re.search(r"([-+])(\d\d?):?(\d\d)?$", offset)
     ahead = (
@@ -163,4 +196,4 @@ def _at(day: datetime, clock: re.Match[str], zone: tzinfo | None) -> datetime:
         if shift
         else timedelta()
     )
-    return moment.replace(tzinfo=timezone(ahead)).astimezone(zone).replace(tzinfo=None)
+    return moment.replace(tzinfo=timezone(ahead))

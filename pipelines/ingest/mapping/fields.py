@@ -169,13 +169,15 @@ class Fields:
         }
 
     def date(self, name: str) -> pa.Array:
-        return self.dates_in(self.title(name), self.cells(name))
+        return self.moment(name)["date"]
 
-    def dates_in(self, title: str, cells: pa.Array) -> pa.Array:
-        if cells.null_count == len(cells):
-            return pa.nulls(len(cells), pa.timestamp("us"))
-        values = self.spelling.dates(title, cells)
-        if (unread := _unread(cells, values)).any():
+    def moment(self, name: str) -> dict[str, pa.Array]:
+        """A date field as a record's `date` and `utc_offset`."""
+        return self.moments_in(self.title(name), self.cells(name))
+
+    def moments_in(self, title: str, cells: pa.Array) -> dict[str, pa.Array]:
+        values = self.spelling.moments(title, cells)
+        if (unread := _unread(cells, values["date"])).any():
             form = self.source.date_format
             remedy = f" in the form {form}. Correct it." if form else ". Correct it, or set `date_format`."
             self._spoil(title, unread, f"'{{}}' in column '{title}' is not a date{remedy}", cells)

@@ -20,8 +20,8 @@ def _texts(fields: Fields, *names: str) -> dict[str, pa.Array]:
 
 
 def _when(fields: Fields) -> dict[str, pa.Array]:
-    when = {"date": fields.date("date"), "meter": fields.amount("meter")}
-    fields.require(**when)
+    when = {**fields.moment("date"), "meter": fields.amount("meter")}
+    fields.require(date=when["date"], meter=when["meter"])
     return when
 
 
@@ -101,9 +101,9 @@ def dated_events(fields: Fields) -> Records:
         return
     who = _texts(fields, "asset_id", "asset_class", "component")
     for at, event in fields.layout.event_dates.items():
-        day = fields.dates_in(fields.layout.header.names[at], fields.days_or_years(at))
-        rows = ~fields.rejected & flags(day.is_valid()) & (event != "ignore")
-        yield rows, {**who, "date": day, "event": event, "kind": "events"}
+        day = fields.moments_in(fields.layout.header.names[at], fields.days_or_years(at))
+        rows = ~fields.rejected & flags(day["date"].is_valid()) & (event != "ignore")
+        yield rows, {**who, **day, "event": event, "kind": "events"}
 
 
 def _status(fields: Fields) -> pa.Array:
@@ -154,14 +154,16 @@ def lives(fields: Fields) -> Records:
 def spans(fields: Fields) -> Records:
     """A row with both ends of a life becomes the events at those ends."""
     who = {**_who(fields), "kind": "events"}
-    start = {"date": fields.date("start_date"), "meter": fields.amount("start_meter")}
-    failed_on = fields.date("failure_date")
-    end = {"date": pc.coalesce(failed_on, fields.date("end_date")), "meter": fields.amount("end_meter")}
+    start = {**fields.moment("start_date"), "meter": fields.amount("start_meter")}
+    failure, end = fields.moment("failure_date"), fields.moment("end_date")
+    failed_on = failure["date"]
+    end = {name: pc.if_else(failed_on.is_valid(), failure[name], end[name]) for name in end}
+    end["meter"] = fields.amount("end_meter")
     fields.require(start_date=start["date"], start_meter=start["meter"])
     # A life whose only end cannot be read must not pass for one that still runs.
     for name in "failure_date", "end_date", "end_meter":
         fields.insist(fields.title(name), flags(pc.and_(end["date"].is_null(), end["meter"].is_null())))
-    for clock in start:
+    for clock in "date", "meter":
         fields.reject(
             flags(pc.less(end[clock], start[clock])),
             "the life ends before it starts. Correct its dates or meters.",

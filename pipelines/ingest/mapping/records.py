@@ -22,25 +22,25 @@ from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Load, Table
 
+# A new field is one more name here. The rule in sql/records compares every field that it does not list as an aside.
+_TEXTS = (
+    "kind asset_id asset_class component site system_id record_id event failure_mode indicator reason text"
+)
+_NUMBERS = "meter value cost downtime age age_upper entry_age count"
 SCHEMA = pa.schema(
-    [
-        ("load_id", pa.int32()),
-        ("sheet_id", pa.int16()),
-        ("line", pa.int64()),
-        ("piece", pa.int16()),
-        ("row_hash", pa.uint64()),
-    ]
-    + [
-        (name, pa.string())
-        for name in ("kind", "asset_id", "asset_class", "component", "site", "system_id", "record_id")
-    ]
-    + [(name, pa.string()) for name in ("event", "failure_mode", "indicator", "reason", "text")]
-    + [("date", pa.timestamp("us"))]
-    + [
-        (name, pa.float64())
-        for name in ("meter", "value", "cost", "downtime", "age", "age_upper", "entry_age", "count")
-    ]
-    + [("scale_end", pa.int8()), ("attributes", pa.map_(pa.string(), pa.string()))]
+    {
+        "load_id": pa.int32(),
+        "sheet_id": pa.int16(),
+        "line": pa.int64(),
+        "piece": pa.int16(),  # which of its row's records
+        "row_hash": pa.uint64(),  # of what the row says beyond its fields
+        **dict.fromkeys(_TEXTS.split(), pa.string()),
+        "date": pa.timestamp("us"),
+        "utc_offset": pa.int32(),  # of the date, in seconds, if it was written with one
+        **dict.fromkeys(_NUMBERS.split(), pa.float64()),
+        "scale_end": pa.int8(),
+        "attributes": pa.map_(pa.string(), pa.string()),
+    }
 )
 
 
@@ -61,7 +61,7 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
             "indicator",
             "asset_class",
         ],
-        write_statistics=["kind", "record_id", "asset_class", "date", "cost"],
+        write_statistics=["kind", "record_id", "asset_class", "date", "utc_offset", "cost"],
     ) as writer:
         for number, sheet in enumerate(sheets_in(cells)):
             source, head = settings.source(load.name, sheet.name), sheet.head()
@@ -98,10 +98,6 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
             for block in sheet.blocks(layout.header.line):
                 pieces = _records(Fields(block, layout, source, spelling), load.form, cut)
                 writer.write_table(_table(block, pieces, load_id=load.id, sheet_id=number))
-            if load.bookmark and load.bookmark.excerpt:
-                # This tells the SQL that the load does not stand for all of its table.
-                mark = {"load_id": load.id, "sheet_id": number, "line": 0, "piece": 0, "kind": "excerpt"}
-                writer.write_table(pa.Table.from_pylist([mark], SCHEMA))
             described = layout.describe() | {name: f'"{value}"' for name, value in source.values.items()}
             tables.append(
                 Table(
@@ -111,6 +107,8 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
                     header_line=layout.header.line,
                     header=fingerprint(layout.header.names),
                     trimmed=earlier.trimmed,
+                    again_in=earlier.again_in,
+                    again_from_start=earlier.again_from_start,
                     columns=described,
                     headers=layout.headers(),
                     spelling=spelling.settled,
@@ -161,7 +159,7 @@ def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[
     furniture = is_furniture(block, fields.layout)
     left_out = fields.left_out & ~furniture & ~is_misshapen(block, fields.layout)
     unused = furniture | left_out
-    row_hash = hashed(block, fields.layout)
+    row_hash = hashed(block, fields.layout, fields.source)
     for rows, columns in READERS[fields.layout.kind](fields):
         yield rows & ~unused, {**columns, "row_hash": row_hash}
         if columns["kind"] in ("events", "readings"):
@@ -174,8 +172,9 @@ def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[
     yield unused, {"kind": "ignored"}
     if (rejected := fields.rejected & ~unused).any():
         text = block.joined(form if len(form) == 1 else ",")
-        reason, record_id = pa.array(fields.reason, pa.string()), fields.text("record_id")
-        yield rejected, {"kind": "rejected", "reason": reason, "text": text, "record_id": record_id}
+        reason = pa.array(fields.reason, pa.string())
+        whose = {name: fields.text(name) for name in ("record_id", "asset_id")}
+        yield rejected, {"kind": "rejected", "reason": reason, "text": text, **whose}
     for title, bad in fields.bad_cells.items():
         effect = f"The row counts without its '{title}'."
         yield (

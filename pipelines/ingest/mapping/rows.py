@@ -1,6 +1,7 @@
 """What can be told of a whole row, whatever its fields mean."""
 
 from collections.abc import Iterator
+from datetime import UTC
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fitting.numerics.arrays import Array
+from pipelines.ingest.mapping import dates
 from pipelines.ingest.mapping.layout import Layout
 from pipelines.ingest.mapping.sheet import Block, flags
+from pipelines.ingest.mapping.spelling import moments_in
 from pipelines.ingest.mapping.vocabulary import CALLED_OFF, TOTAL
+from pipelines.settings.sources import Source
 
 
 def is_misshapen(block: Block, layout: Layout) -> Array:
@@ -51,20 +55,28 @@ def called_off(block: Block, layout: Layout) -> Iterator[tuple[Array, dict[str, 
             yield rows, {"kind": "called_off", "reason": name, "text": cells}
 
 
-def hashed(block: Block, layout: Layout) -> pa.Array | None:
+def hashed(block: Block, layout: Layout, source: Source) -> pa.Array | None:
     """Two work orders, or two spots of one survey, may differ only in a column that is not read."""
-    if layout.kind == "assets":
+    if layout.kind in ("assets", "lives"):
         return None
-    if layout.kind == "readings":  # these come by the million, so the columns that are read are spared
-        read = {at for name, places in layout.columns.items() if name != "record_id" for at in places}
-        others = [
-            block.column(at) for at in range(len(layout.header.names)) if at not in {*read, *layout.wide}
-        ]
-        if not others:
-            return None
-        texts = pc.binary_join_element_wise(*others, "\0")
-    else:
-        texts = block.joined("\0")
-    coded = texts.dictionary_encode()
+    read = {at for places in layout.columns.values() for at in places}
+    read |= {*layout.wide, *layout.leave_out, layout.spare_date or -1}
+    if source.event_words:  # two types of order may mean one event
+        read -= set(layout.columns.get("event", ()))
+    others = [_in_utc(block.text(at)) for at in range(len(layout.header.names)) if at not in read]
+    if not others:
+        return None
+    coded = pc.binary_join_element_wise(*others, "\0").dictionary_encode()
     hashes = pd.util.hash_array(coded.dictionary.to_numpy(zero_copy_only=False), categorize=False)
     return pa.array(hashes).take(coded.indices)
+
+
+def _in_utc(cells: pa.Array) -> pa.Array:
+    """A time of entry is the same in any offset too."""
+    zoned = pc.match_substring_regex(cells, dates.ZONED)
+    if not zoned.true_count:
+        return cells
+    moments = moments_in(
+        pc.if_else(zoned, cells, None), lambda text: dates.moments_of(text).get("day_first"), UTC
+    )
+    return pc.coalesce(moments["date"].cast(pa.string()), cells)

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from typing import Any
 
 import numpy as np
@@ -125,6 +125,9 @@ class Spelling:
         return _converted(column, _PLAIN_WHOLE if mark == "," else _PLAIN_NUMBER, convert, pa.float64())
 
     def dates(self, name: str, column: pa.Array) -> pa.Array:
+        return self.moments(name, column)["date"]
+
+    def moments(self, name: str, column: pa.Array) -> dict[str, pa.Array]:
         order = self.settled.get(name, "")
 
         def convert(text: str) -> datetime | None:
@@ -135,19 +138,33 @@ class Spelling:
             ):
                 text = f"{int(serial[1]) + _DAYS_TO_1904}{text[serial.end() :]}"
             if "%" not in order:
-                found = dates.readings_of(text, self.zone)
+                found = dates.moments_of(text)
                 return found.get(order) if order else next(iter(found.values()), None)
             try:
                 moment = datetime.strptime(text.replace(TYPED, ""), order)
             except (ValueError, re.error):
-                return dates.readings_of(text, self.zone).get("day_first") if re.match(_ISO, text) else None
-            if not dates.is_real(moment):
-                return None
-            return (moment.astimezone(self.zone) if self.zone and moment.tzinfo else moment).replace(
-                tzinfo=None
-            )
+                return dates.moments_of(text).get("day_first") if re.match(_ISO, text) else None
+            return moment if dates.is_real(moment) else None
 
-        return _converted(column, "^$." if "%" in order else _ISO, convert, pa.timestamp("us"))
+        return moments_in(column, convert, self.zone, "^$." if "%" in order else _ISO)
+
+
+def moments_in(
+    column: pa.Array, convert: Callable[[str], datetime | None], zone: tzinfo | None, plain_form: str = _ISO
+) -> dict[str, pa.Array]:
+    """Each cell's `date` on the zone's clock, or else on its own, and that clock's `utc_offset` if the cell has one."""
+    offsets: dict[str, int] = {}
+
+    def on_clock(text: str) -> datetime | None:
+        moment = convert(text)
+        if moment and moment.tzinfo:
+            moment = moment.astimezone(zone or moment.tzinfo)
+            offsets[text] = round((moment.utcoffset() or timedelta()).total_seconds())
+        return moment and moment.replace(tzinfo=None)
+
+    date = _converted(column, plain_form, on_clock, pa.timestamp("us"))
+    places = pc.index_in(column, pa.array(offsets, pa.string()))
+    return {"date": date, "utc_offset": pa.array(offsets.values(), pa.int32()).take(places)}
 
 
 def _verdict(own: Evidence, columns: Iterable[Evidence]) -> str | None:

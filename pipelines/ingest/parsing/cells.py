@@ -1,6 +1,7 @@
 """The one form that every file is turned into first: numbered rows of text cells."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -65,9 +66,18 @@ def as_text(value: object) -> str:
     if isinstance(value, timedelta):
         seconds = round(abs(value.total_seconds()))
         return f"{'-' * (value.days < 0)}{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    if isinstance(value, bytes | memoryview):
-        return bytes(value).decode(errors="replace")
+    if isinstance(value, bytes | bytearray | memoryview):
+        return _bytes_text(bytes(value))
     return value.isoformat() if isinstance(value, date | datetime | time) else str(value)
+
+
+def _bytes_text(value: bytes) -> str:
+    """Text stays text. Anything else is spelled in hexadecimal, so that different keys stay different."""
+    with suppress(UnicodeDecodeError):
+        text = value.rstrip(b"\0" if value.endswith(b"\0") else b" ").decode()  # a fixed width pads it
+        if text.isprintable() and text == text.strip() and (text or not value.strip(b" ")):
+            return text
+    return f"0x{value.hex()}"
 
 
 def from_columns(columns: list[pa.Array], first_line: int) -> pa.Table:

@@ -1,0 +1,75 @@
+-- One row a sheet that a later load exports again: it repeats at least half of the sheet's rows, of those in the
+-- period that it covers. A load of only new rows does not, and a cursor's excerpt covers no period.
+-- Reads: copies, records, sheets, standing_records.
+create table exported_again as
+with said as (
+    select load_id, sheet_id, source, excerpt, content, occasion, not is_newest as word_for_word from copies
+    union all
+    select load_id, sheet_id, source, excerpt, hash(asset_id), hash(asset_id), true
+    from records
+    join (from sheets where kind = 'assets' qualify count(*) over (partition by source) > 1) using (load_id, sheet_id)
+    where records.kind = 'assets'
+),
+
+repeats as materialized (
+    select
+        load_id, sheet_id, source, again_in,
+        count(*) as repeated, count(*) filter (word_for_word) as exactly, count(distinct occasion) as occasions
+    from (
+        select *, min(if(excerpt, null, load_id)) over (
+            partition by source, content order by load_id range between 1 following and unbounded following
+        ) as again_in
+        from said
+    )
+    where again_in is not null
+    group by load_id, sheet_id, source, again_in
+),
+
+readable as not materialized (
+    select load_id, sheet_id, source, asset_id, if(kind = 'assets', null, date) as date, meter
+    from standing_records
+    where kind in ('assets', 'events', 'readings', 'lives')
+),
+
+starts as (
+    select load_id as again_in, source, min(date) as first_date, min(meter) as first_meter
+    from readable
+    where load_id in (select again_in from repeats)
+    group by load_id, source
+),
+
+overlapping as (
+    select
+        load_id, sheet_id, again_in,
+        coalesce(first_date <= min(date), first_meter <= min(meter), true) as from_start
+    from repeats
+    join starts using (again_in, source)
+    join readable using (load_id, sheet_id)
+    group by load_id, sheet_id, again_in, repeated, exactly, occasions, first_date, first_meter
+    -- Rows of one occasion may agree by chance.
+    having 2 * repeated >= count(*) filter (coalesce(date >= first_date, true)) and (occasions > 1 or 2 * exactly >= count(*))
+),
+
+-- A sheet of which nothing could be read is known only by its name and its assets.
+unread as (
+    select old.load_id, old.sheet_id, new.load_id as again_in, true as from_start
+    from (from standing_records where kind = 'rejected') as old
+    anti join readable using (load_id, sheet_id)
+    join sheets as new on new.file = old.file and new.source = old.source and new.load_id > old.load_id and not new.excerpt
+    left join readable on readable.load_id = new.load_id and readable.asset_id = old.asset_id
+    group by old.load_id, old.sheet_id, new.load_id
+    having bool_and(old.asset_id is null or readable.asset_id is not null)
+),
+
+found as (
+    -- Packing drops the repeated rows, and notes what they showed.
+    select load_id, sheet_id, again_in, again_from_start as from_start, 1 as rank from sheets where again_in is not null
+    union all
+    select *, 2 from overlapping
+    union all
+    select *, 2 from unread
+)
+
+select load_id, sheet_id, arg_min(again_in, (rank, again_in)) as again_in, bool_or(from_start) as from_start
+from found
+group by load_id, sheet_id;
