@@ -142,7 +142,12 @@ class Fields:
             ):
                 self._spoil(self.title(name), failed, "", part)
                 parts[at] = pc.if_else(failed, None, part)
-                if name not in ("failure_mode", "site", "record_id"):  # without it the row would be another's
+                if name not in (
+                    "failure_mode",
+                    "code",
+                    "site",
+                    "record_id",
+                ):  # else the row would be another's
                     self.insist(self.title(name))
         column = parts[0] if len(parts) == 1 else pc.binary_join_element_wise(*parts, "/")
         return pc.coalesce(column, self._implied(name))

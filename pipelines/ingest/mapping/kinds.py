@@ -49,6 +49,9 @@ def assets(fields: Fields) -> Records:
 def events(fields: Fields) -> Records:
     event = fields.word("event")
     columns = _who(fields) | _when(fields) | _outcome(fields)
+    if fields.has("code"):  # it says what is wrong, as a failure's mode does, and is kept in the same place
+        code = pc.if_else(flags(pc.equal(event, "alarm")), fields.text("code"), None)
+        columns["failure_mode"] = pc.coalesce(code, fields.text("failure_mode"))
     # An ignored order, such as a cancelled one, need not be complete.
     fields.rejected &= ~(flags(pc.equal(event, "ignore")) | fields.left_out)
     yield ~fields.rejected, {**columns, "event": event, "kind": "events"}

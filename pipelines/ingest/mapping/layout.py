@@ -13,7 +13,7 @@ from pipelines.settings.sources import Source
 _WHO = "asset_id asset_class component "
 FIELDS_OF = {
     "assets": ["asset_id", "asset_class", "installed_on", "site", "system_id"],
-    "events": (_WHO + "event date meter failure_mode cost downtime record_id").split(),
+    "events": (_WHO + "event date meter failure_mode code cost downtime record_id").split(),
     "readings": (_WHO + "indicator value date meter record_id").split(),
     "lives": (_WHO + "age status count entry_age age_lower age_upper failure_mode").split(),
     "spans": (

@@ -61,6 +61,7 @@ def hashed(block: Block, layout: Layout, source: Source) -> pa.Array | None:
         return None
     read = {at for places in layout.columns.values() for at in places}
     read |= {*layout.wide, *layout.leave_out, layout.spare_date or -1}
+    read -= set(layout.columns.get("code", ()))  # only an alarm's is kept
     if source.event_words:  # two types of order may mean one event
         read -= set(layout.columns.get("event", ()))
     others = [_in_utc(block.text(at)) for at in range(len(layout.header.names)) if at not in read]

@@ -29,6 +29,7 @@ HEADERS = {
         "meter": "odometer hourmeter runninghours operatinghours",
         "event": "eventtype worktype ordertype auart",
         "failure_mode": "failurecode damagecode mode",
+        "code": "alarmcode errorcode faultcode eventcode alarmid errorid",
         "cost": "acttotalcost totalcost totalactcosts totalactualcosts actualcost",
         "downtime": "downtimehours breakdowndur breakdownduration",
         "indicator": "measuringpoint metername parameter",
@@ -64,6 +65,9 @@ EVENT_WORDS = _words(
         "repair": "repaired",
         "service": "serviced",
         "meter": "meterreading",
+        "alarm": "alert warning",
+        "park": "parked mothballed laidup",
+        "resume": "resumed unparked",
     }
 )
 STATUS_WORDS = _words(
