@@ -7,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from fleet import COSTS, Fleet
+from oversized import far_cell
 
 from pipelines.errors import RefusedError
 from pipelines.ingest.mapping.records import read_records
@@ -71,8 +72,10 @@ FORMS = {
             "%B %d, %Y",
             "%Y%m%d",
             "%Y-%m-%dT%H:%M:%S+01:00",
+            "%a %b %d %Y %H:%M:%S GMT+0100 (Mitteleuropäische Normalzeit)",
         )
     },
+    "milliseconds since 1970": saved(date=(LOG.date - pd.Timestamp(0)) // pd.Timedelta(1, "ms")),
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.strip(),
@@ -203,14 +206,14 @@ def test_maximo_and_sap_headers(tmp_path):
 def test_ids_match_between_a_workbook_and_a_csv(tmp_path):
     register = pd.DataFrame({"asset_id": ["00123", 123, "1E5", "NA"], "asset_class": "pump"})
     fleet = Fleet(tmp_path).drop("assets.xlsx", workbook(assets=register))
-    fleet.drop("e.csv", "asset_id,meter,event\n00123,1,meter\n123,2,meter\n1E5,3,meter\nNA,4,meter").run()
+    fleet.drop("e.csv", "asset_id,meter,event\n00123,1,meter\n123,2,meter\n1E5,3,meter\nNA,4,meter").read()
     assert fleet.rows("select asset_id, age from lives order by age") == [
         ("00123", 1),
         ("123", 2),
         ("1E5", 3),
         ("NA", 4),
     ]
-    assert not fleet.summary.refused
+    assert not fleet.rows("from rejected_rows where line is null")  # no file is refused
 
 
 def test_a_row_with_both_ends_of_a_life(tmp_path):
@@ -219,20 +222,13 @@ def test_a_row_with_both_ends_of_a_life(tmp_path):
         A,fan,2024-01-11,2024-01-31,S
         A,fan,2024-01-31,,
         B,fan,2024-01-01,2024-01-06,S"""
-    fleet = Fleet(tmp_path, COSTS).drop("spans.csv", text).run("2024-02-05")
+    fleet = Fleet(tmp_path, COSTS).drop("spans.csv", text).read("2024-02-05")
     assert fleet.rows("select age, status from lives") == [
         (10, "failure"),
         (20, "suspension"),
         (5, "running"),
         (5, "suspension"),
     ]
-
-
-def far_cell():
-    book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "asset_id", "x"
-    book.save(file := io.BytesIO())
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,41 @@ def test_an_offset_is_converted_to_the_workspaces_zone():
 
 
 @pytest.mark.parametrize(
-    "text", ["2026-02-30", "2026", "13/13/2026", "1.5", "2026-03-01 25:00", "ma 3 2026", "3/4"]
+    "text",
+    [
+        "Thu Jul 04 2024 00:00:00 GMT-0500 (Central Daylight Time)",
+        "Thu Jul 04 2024 10:30:00 GMT+0530 (GMT+05:30)",
+        "Thu Jul 04 2024 13:00:00 GMT+0800 (中国标准时间)",
+        "Thu Jul 04 2024 07:00:00 GMT+0200 (Midden-Europese tijd (zomertijd))",
+        "Thu Jul 04 2024 01:00:00 GMT-0400",
+        "Thu, 04 Jul 2024 05:00:00 GMT",
+        "2024-07-04T05:00:00.000Z",
+        "7/4/2024, 12:00:00\u202fAM CDT",
+        "July 4, 2024 at 2:00:00 AM GMT\u22123",
+        "Thu Jul 4 01:00:00 EDT 2024",
+        "Thu Jul 4 07:00:00 UTC+0200 2024",
+        "1720069200000",
+        "/Date(1720069200000)/",
+        "/Date(1720069200000+0200)/",
+    ],
+)
+def test_what_a_browser_writes_is_one_moment(text):
+    assert dates.moments_of(text)["month_first"].timestamp() == 1720069200
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2026-02-30",
+        "2026",
+        "13/13/2026",
+        "1.5",
+        "2026-03-01 25:00",
+        "ma 3 2026",
+        "3/4",
+        "Jul 04 2024 10:00:00 (soon)",
+        "Jul 04 2024 10:00 IST",
+    ],
 )
 def test_what_is_no_date_is_not_read_as_one(text):
     assert dates.readings_of(text) == {}

@@ -12,6 +12,7 @@ from pipelines.settings.sources import Source
 
 Rows = list[tuple[int, list[str]]]
 UNIT = r"(?i)[(\[].*[)\]]|[µumck]?m(/s[2²]?)?|h|hrs?|s|g|%|°?[cf]|k?pa|bar|psi|ppm|rpm|k?[wv]|db|eur|usd|-"
+_LONGEST_NAME = 500  # characters: what is longer is no header, and would make patterns slow
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def find_header(rows: Rows, source: Source) -> Header:
         line, cells = rows[at + 1][0], _joined(rows[at][1], rows[at + 1][1])
     names, seen = [], Counter[str]()
     for cell in cells:
-        name = " ".join(cell.replace(TYPED, "").split())
+        name = " ".join(cell.replace(TYPED, "").split())[:_LONGEST_NAME]
         seen[plain(name)] += 1
         names.append(f"{name} ({seen[plain(name)]})" if name and seen[plain(name)] > 1 else name)
     body = zip_longest(*(cells for number, cells in rows if number > line), fillvalue="")

@@ -84,7 +84,7 @@ def recognise(header: Header, source: Source) -> dict[str, list[int]]:
     taken |= {_named(header, column, "assets") for column in source.assets.values()}
     names = [plain(name) for name in header.names]
     # A unit in brackets does not hide a name: "Cost (EUR)".
-    bare = [plain(re.sub(r"\s*[(\[]\D*[)\]]$", "", name)) for name in header.names]
+    bare = [plain(re.sub(r"[(\[]\D{0,60}[)\]]$", "", name)) for name in header.names]
     for name, usual in HEADERS.items():
         places = [
             at

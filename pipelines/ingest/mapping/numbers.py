@@ -2,9 +2,11 @@
 
 import math
 import re
+from contextlib import suppress
 
 from pipelines.ingest.parsing.cells import TYPED
 
+_LONGEST = 400  # characters: no float has more digits
 _DRESSING = re.compile(r"^(?:[$€£¥]|USD|EUR|GBP|CHF)\s*|\s*(?:[$€£¥]|USD|EUR|GBP|CHF)$")
 _SPACED = re.compile(r"\d{1,3}(?:[ '\u2019\u00a0\u202f\u2009]\d{3})+(?:[.,]\d*)?", re.ASCII)
 _FORMS = {
@@ -19,8 +21,11 @@ _FORMS = {
 
 def readings_of(text: str) -> dict[str, float]:
     """The value under each decimal mark that makes sense of the text."""
+    if len(text) > _LONGEST:
+        return {}
     if text.startswith(TYPED):
-        return dict.fromkeys(".,", float(text[1:])) if math.isfinite(float(text[1:])) else {}
+        with suppress(ValueError):
+            return dict.fromkeys(".,", float(text[1:])) if math.isfinite(float(text[1:])) else {}
     sign, text = 1.0, _DRESSING.sub("", text.replace("\u2212", "-").removeprefix("'"))
     if text.startswith("(") and text.endswith(")"):
         sign, text = -1.0, text[1:-1]

@@ -18,6 +18,7 @@ from pipelines.ingest.mapping.layout import Layout, lay_out
 from pipelines.ingest.mapping.rows import called_off, hashed, is_furniture, is_misshapen
 from pipelines.ingest.mapping.sheet import Block, Sheet, sheets_in
 from pipelines.ingest.mapping.spelling import Spelling
+from pipelines.ingest.parsing.json_lines import BAD_LINE
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Load, Table
@@ -151,10 +152,7 @@ def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) ->
 def _records(fields: Fields, form: str, cut: int) -> Iterator[tuple[Array, dict[str, object]]]:
     block = fields.block
     stray = "it has more cells than the header. Look for a stray separator or quote."
-    fields.reject(
-        is_misshapen(block, fields.layout),
-        "it is not a JSON object. Correct it." if form == "json" else stray,
-    )
+    fields.reject(is_misshapen(block, fields.layout), BAD_LINE if form == "json" else stray)
     fields.reject(block.line == cut, "the last line is cut short. Copy the file again.")
     furniture = is_furniture(block, fields.layout)
     left_out = fields.left_out & ~furniture & ~is_misshapen(block, fields.layout)

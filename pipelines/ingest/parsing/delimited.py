@@ -94,10 +94,13 @@ def _row(lines: list[str], at: int, mark: str, width: int) -> tuple[list[str], i
     if row := _whole(line, mark):
         return row, 1
     for more, following in enumerate(lines[at + 1 : at + _LINES_A_CELL], 2):
-        if '"' in following and (row := _whole("\n".join(lines[at : at + more]), mark)) and len(row) == width:
-            # Two stray quotes can pair up across lines that are whole rows themselves.
-            if not all(each.count(mark) == width - 1 for each in lines[at : at + more]):
-                return row, more
+        if '"' not in following.replace('""', ""):
+            continue
+        row = _whole(text := "\n".join(lines[at : at + more]), mark)
+        # Two stray quotes can pair up across lines that are whole rows themselves.
+        if row and len(row) == width and any(each.count(mark) != width - 1 for each in lines[at : at + more]):
+            return row, more
+        if not _whole(text + '"', mark):  # no quoted cell is still open, so further lines cannot help
             break
     loose = next(csv.reader([line], delimiter=mark))
     return (loose if len(loose) == width else [cell.strip('"') for cell in line.split(mark)]), 1

@@ -1,6 +1,5 @@
 """Tell a file's format from its content, and split it into cells."""
 
-import json
 import re
 import shutil
 import tempfile
@@ -21,7 +20,8 @@ from pipelines.ingest.parsing import cells, limits
 from pipelines.ingest.parsing.cells import Split
 from pipelines.ingest.parsing.delimited import read_delimited
 from pipelines.ingest.parsing.html_table import read_html
-from pipelines.ingest.parsing.text import check_gzip, check_unzipped, line_blocks, open_bytes
+from pipelines.ingest.parsing.json_lines import read_json_lines
+from pipelines.ingest.parsing.text import check_gzip, check_unzipped, open_bytes, text_blocks
 from pipelines.ingest.parsing.workbook import read_workbook
 from pipelines.settings.sources import Source
 
@@ -90,10 +90,10 @@ def _open(path: Path, source: Source, scratch: Path, *, in_zip: bool = False) ->
                 return _archive(archive, path, source, scratch)
     if magic in (_ZIP, _OLD_EXCEL):
         return read_workbook(path, scratch)
-    lines = (line for block in line_blocks(path, source.encoding) for line in block)
-    first = next((line.strip() for line in lines if line.strip()), "")
+    start = next(filter(None, map(str.lstrip, text_blocks(path, source.encoding))), "")
+    first = start.partition("\n")[0].rstrip()
     if first.startswith("{"):
-        return Split("json"), _json_lines(path, source.encoding)
+        return Split("json"), read_json_lines(path, source.encoding)
     if first == "[" or first.startswith("[{"):
         raise RefusedError("it is one JSON array. Export JSON Lines, with one object a line.")
     if re.match(r"(?i)<(!doctype|!--|\?xml|html|head|meta|body|table|div|style|link|title|h\d|p>)", first):
@@ -147,30 +147,3 @@ def _parquet(path: Path) -> Iterator[pa.Table]:
     for rows in file.iter_batches(cells.BATCH_ROWS):
         yield cells.from_columns([cells.column_text(column) for column in rows.columns], line)
         line += len(rows)
-
-
-def _json_lines(path: Path, encoding: str | None) -> Iterator[pa.Table]:
-    def objects() -> Iterator[tuple[int, dict[str, object] | str]]:
-        for line, text in enumerate(chain.from_iterable(line_blocks(path, encoding)), 1):
-            try:
-                value = json.loads(text)
-            except (ValueError, RecursionError):
-                value = None
-            yield line, value if isinstance(value, dict) else text.strip()
-
-    # A key may first appear on any line, so the header takes a pass of its own.
-    names = list(dict.fromkeys(key for _, value in objects() if isinstance(value, dict) for key in value))
-    limits.check(len(names), limits.COLUMNS, "its number of keys")
-
-    def row(value: dict[str, object] | str) -> list[str]:
-        texts = (
-            [cells.as_text(value.get(name)) for name in names]
-            if isinstance(value, dict)
-            else [""] * len(names) + [value]
-        )
-        return [text.encode(errors="replace").decode() for text in texts]
-
-    return cells.batches(
-        "",
-        chain([(0, row({name: name for name in names}))], ((line, row(value)) for line, value in objects())),
-    )

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from pipelines.errors import RefusedError
 from pipelines.ingest.parsing import cells, limits
-from pipelines.ingest.parsing.text import line_blocks
+from pipelines.ingest.parsing.text import text_blocks
 
 
 @dataclass
@@ -23,9 +23,12 @@ class _Table:
         if self.cell is None:
             return
         row, text, (down, across) = self.rows[-1], " ".join("".join(self.cell).split()), self.span
-        for each in [text] + [""] * (across - 1):
-            self.merged[len(row)] = len(self.rows) + down - 1, each
-            row.append(each)
+        spanned = [text] + [""] * (across - 1)
+        if down > 1:
+            self.merged |= {
+                at: (len(self.rows) + down - 1, each) for at, each in enumerate(spanned, len(row))
+            }
+        row += spanned
         self.cell = None
         self.carry_down()
 
@@ -33,6 +36,7 @@ class _Table:
         row = self.rows[-1]
         while len(row) in self.merged and self.merged[len(row)][0] >= len(self.rows):
             row.append(self.merged[len(row)][1])
+        limits.check(len(row), limits.COLUMNS, "its number of columns", "Export it as CSV.")
         limits.check(len(row) * len(self.rows), limits.SHEET_CELLS, "a table's rows times columns")
 
 
@@ -83,8 +87,10 @@ def _span(attributes: list[tuple[str, str | None]], name: str) -> int:
 def read_html(path: Path, encoding: str | None) -> Iterator[pa.Table]:
     """A line is a row of the table. Several tables are the sheets "table 1", "table 2" and so on."""
     page = _Page()
-    for lines in line_blocks(path, encoding, longest=limits.WORKBOOK_BYTES):
-        page.feed("\n".join(lines) + "\n")
+    for text in text_blocks(path, encoding):
+        page.feed(text.replace("\0", ""))
+        # What has no end yet is read again with each block.
+        limits.check(len(page.rawdata), limits.TAG_CHARACTERS, "the length of a tag", "Export it as CSV.")
     if page.open:
         raise EOFError("its table has no end")
     if not (tables := [table for table in page.closed if sum(map(any, table.rows)) > 1]):

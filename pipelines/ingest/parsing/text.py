@@ -45,28 +45,13 @@ def check_gzip(path: Path) -> None:
             check_unzipped(file.tell(), path)
 
 
-def line_blocks(
-    path: Path, encoding: str | None, longest: int = limits.LINE_CHARACTERS
-) -> Iterator[list[str]]:
+def text_blocks(path: Path, encoding: str | None) -> Iterator[str]:
     with open_bytes(path) as raw:
         found = encoding or _encoding(raw.peek(400)[:400])
         text = io.TextIOWrapper(raw, found, "wearline_cp1252" if found == "utf-8-sig" else "strict")
-        rest, line = "", 0
         try:
             while block := text.read(_BLOCK):
-                block = rest + block.replace("\ufeff", "").replace("\x1a", "")
-                *lines, rest = block.split("\n")
-                if "\0" in block:
-                    lines, rest = (
-                        list(map(_unpadded, lines)),
-                        re.sub(rf"\0{{{_SECTOR},}}", "\0" * _SECTOR, rest),
-                    )
-                if max(map(len, [*lines, rest])) > longest:
-                    at, length = max(enumerate(map(len, [*lines, rest])), key=lambda pair: pair[1])
-                    what = f"the length of line {line + at + 1}"
-                    limits.check(length, longest, what, "Check that it is a table with line ends.")
-                line += len(lines)
-                yield lines
+                yield block.replace("\ufeff", "").replace("\x1a", "")
         except UnicodeError:
             what = "UTF-8 or Western Windows" if found == "utf-8-sig" else found
             remedy = (
@@ -75,8 +60,23 @@ def line_blocks(
                 else 'Save it as UTF-8, or set its own, as in `encoding = "cp1251"`.'
             )
             raise RefusedError(f"it is not {what} text. {remedy}") from None
-        if rest.strip("\0"):
-            yield [_unpadded(rest)]
+
+
+def line_blocks(path: Path, encoding: str | None) -> Iterator[list[str]]:
+    rest, line = "", 0
+    for text in text_blocks(path, encoding):
+        block = rest + text
+        *lines, rest = block.split("\n")
+        if "\0" in block:
+            lines, rest = list(map(_unpadded, lines)), re.sub(rf"\0{{{_SECTOR},}}", "\0" * _SECTOR, rest)
+        if max(map(len, [*lines, rest])) > limits.LINE_CHARACTERS:
+            at, length = max(enumerate(map(len, [*lines, rest])), key=lambda pair: pair[1])
+            what = f"the length of line {line + at + 1}"
+            limits.check(length, limits.LINE_CHARACTERS, what, "Check that it is a table with line ends.")
+        line += len(lines)
+        yield lines
+    if rest.strip("\0"):
+        yield [_unpadded(rest)]
 
 
 def _unpadded(line: str) -> str:

@@ -9,12 +9,14 @@ from xml.etree import ElementTree
 from pipelines.ingest.parsing import cells
 from pipelines.ingest.parsing.surveys.base import SheetSurvey, Survey, parts_by_id
 
-_REFERENCE = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
-_ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(?:row\b([^>]*)>|c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", re.S)
+_REFERENCE = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]+)(\d+)["'][^<>]*(?<!/)>""")
+_ROW_OR_CELL = re.compile(
+    rb"<(?:\w+:)?(?:row\b([^<>]*)>|c\b([^<>]*?)(?:/>|>(.*?)(?:</(?:\w+:)?c>|\Z)))", re.S
+)
 _ROW_END = re.compile(rb".*</(?:\w+:)?row>", re.S)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
-_SUSPECT = re.compile(rb"""t=["']e["']|<(?:\w+:)?(?:f[\s>/]|c(?![^>]*\br=)[\s>])""")
-_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)<")
+_SUSPECT = re.compile(rb"""t=["']e["']|<(?:\w+:)?(?:f[\s>/]|c(?![^<>]*\br=)[\s>])""")
+_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^<>]*)?>([^<]+)<")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 # No date or duration is this large, and the reader fails on one that is formatted as such.
 _HUGE = rb"v>-?(?:\d{9}|[\d.]+[eE]\+?\d)"
@@ -60,14 +62,14 @@ def _is_set(book: ElementTree.Element, tag: str, name: str) -> bool:
 
 def _blocks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
     """A part, in pieces that end with a row."""
-    rest = b""
+    rest = bytearray()
     with archive.open(name) as part:
         while block := part.read(2**22):
             if whole := _ROW_END.match(block):
-                yield rest + block[: whole.end()]
-                rest, block = b"", block[whole.end() :]
+                yield bytes(rest) + block[: whole.end()]
+                rest, block = bytearray(), block[whole.end() :]
             rest += block
-    yield rest
+    yield bytes(rest)
 
 
 def _walk(block: bytes, sheet: SheetSurvey, row: int, no_values: tuple[bytes, ...]) -> int:
@@ -93,4 +95,4 @@ def _walk(block: bytes, sheet: SheetSurvey, row: int, no_values: tuple[bytes, ..
 
 
 def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[-9:]))) - 1
