@@ -8,6 +8,7 @@ from pipelines.handles import ByLife
 from pipelines.lives.attributes import named_attributes
 from pipelines.lives.fleet import FleetLives, LifeTables, LogSpan, Slice, Tally, working_database
 from pipelines.lives.groups import Group
+from pipelines.lives.meters import believe_meters, full_pace
 from pipelines.lives.records import settle_records
 from pipelines.queries import Database, create, fetch
 from pipelines.runner import Runner
@@ -15,7 +16,7 @@ from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Manifest
 
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
-LIVES = "observations meters usage parts timeline renewals logged_lives lives work_done"
+LIVES = "usage parts timeline doubted_meters renewals logged_lives lives work_done"
 READINGS = "readings visits indicators stops new_parts surveys unit_changes"
 QUALITY = "records", "meters", "lives", "readings", "trends"
 FOR_TASKS = "lives", "readings", "work_done", "attributes"
@@ -51,6 +52,8 @@ def lives_of(
         )
         queries.use_scratch(database)
         _register_settings(database, context.settings)
+        queries.run(database, "lives/observations")
+        believe_meters(database)
         queries.run(database, *(f"lives/{name}" for name in LIVES.split()))
         _register_indicators(database, context.settings)
         queries.run(database, *(f"lives/{name}" for name in READINGS.split()))
@@ -117,11 +120,11 @@ def _register_settings(database: Database, settings: Settings) -> None:
     for (name,) in queries.run(database, "lives/class_names").fetchall():
         part = settings.part(name)
         start = datetime.combine(part.records_from, time()) if part.records_from else None
-        classes.append((name, part.clock, start, part.mend_within_days))
+        classes.append((name, part.clock, start, part.mend_within_days, full_pace(part)))
     create(
         database,
         "class_settings",
-        "asset_class text, clock text, records_from timestamp, mend_within_days double",
+        "asset_class text, clock text, records_from timestamp, mend_within_days double, full_pace double",
         classes,
     )
     declared = [

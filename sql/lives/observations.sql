@@ -27,7 +27,8 @@ with later_meters as (
 
 select
     load_id, sheet_id, line, asset, coalesce(components.name, '') as component,
-    event, indicators.name as indicator, value, scale_end, date, meter, failure_mode, cost, downtime
+    event, indicators.name as indicator, value, scale_end, date, meter, failure_mode, cost, downtime,
+    null::text as verdict
 from current_records
 join assets using (asset_id)
 left join later_meters using (asset_id)
@@ -52,7 +53,7 @@ with repair_days as (
 
 -- Tuned. A few stray repairs from long before the rest are no start of the logs. That is the first day after which a
 -- year has 30 or more, twenty times the yearly mean until then, if those before are under a twentieth of all.
-in_earnest as (
+logging_start as (
     select min(day) as day
     from (
         select
@@ -81,9 +82,9 @@ seen as (
 select
     asset_class,
     coalesce(class_settings.clock, if(metered, 'meter', 'calendar')) as clock,
-    coalesce(records_from, greatest(first_date, if(only_repaired, (select day from in_earnest), null))) as records_from,
+    coalesce(records_from, greatest(first_date, if(only_repaired, (select day from logging_start), null))) as records_from,
     records_from is not null as records_from_given,
-    mend_within_days
+    mend_within_days, full_pace
 from seen
 join class_settings using (asset_class);
 

@@ -4,7 +4,8 @@ create table class_components as
 select distinct asset_class, component
 from observations
 join assets using (asset)
-where event is not null and (component <> '' or event in ('failure', 'replacement', 'repair', 'service'))
+where event not in ('meter_change', 'alarm', 'park', 'resume')
+    and (component <> '' or event in ('failure', 'replacement', 'repair', 'service'))
 union
 select asset_class, component from declared_components;
 

@@ -26,7 +26,7 @@ from stated
 join parts on stated.asset = parts.asset and (
     stated.component = parts.component or (stated.component = '' and event in ('install', 'first_seen', 'retire'))
 )
-where event <> 'meter';
+where event not in ('meter', 'meter_change', 'alarm', 'park', 'resume');
 
 -- Tuned: without dates, a failure follows another closely if within this share of the usual time between failures.
 create macro close_share() as 0.01;

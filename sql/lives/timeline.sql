@@ -67,18 +67,18 @@ select
     classes.asset_class, log.last_date as log_until,
     -- A quiet class was still watched, unless it fell silent as a class from another export would.
     coalesce(
-        log.last_day - own.last_day > greatest(365, own.longest_gap)
-        and silence_chance(own.records, own.first_day, own.last_day, log.last_day) < ending_chance(),
+        log.last_day - of_class.last_day > greatest(365, of_class.longest_gap)
+        and silence_chance(of_class.records, of_class.first_day, of_class.last_day, log.last_day) < ending_chance(),
         false
     ) as ends_early,
-    coalesce(if(ends_early, own.last_date, log.last_date), getvariable('as_of')) as records_until,
+    coalesce(if(ends_early, of_class.last_date, log.last_date), getvariable('as_of')) as records_until,
     ends_early or coalesce(
         getvariable('as_of') - log.last_date::date > greatest(90, log.longest_gap)
         and silence_chance(log.records, log.first_day, log.last_day, day_of(getvariable('as_of'))) < warning_chance(),
         false
     ) as logs_stale
 from classes
-left join habits as own using (asset_class)
+left join habits as of_class using (asset_class)
 left join (from habits where asset_class is null) as log on true;
 
 -- One row an asset: how far it has run, and how far it had run when the records begin and end.
@@ -106,7 +106,7 @@ around as (
 
 select
     asset, clock, mend_within_days, records_from_given, log_ends.records_until, logs_stale,
-    coalesce(unplaced, false) as unplaced,
+    coalesce(unplaced, false) as unplaced, coalesce(doubted_use, 0) as doubted_use,
     if(clock = 'meter', 0, coalesce(day_of(installed_on), seen.first_position)) as origin_at,
     coalesce(installed_on, if(clock = 'calendar', first_date, null)) as origin_date,
     if(clock = 'meter', seen.last_position is not null or installed_on is not null, installed_on is not null) as origin_known,
@@ -127,4 +127,5 @@ join classes using (asset_class)
 join log_ends using (asset_class)
 left join seen using (asset)
 left join usage using (asset)
-left join around using (asset);
+left join around using (asset)
+left join (select asset, max(doubted_more) as doubted_use from meters where doubted_more > 0 group by asset) using (asset);

@@ -22,7 +22,7 @@ with ends as (
     group by asset
 ),
 
-own as (
+recent as (
     select
         ends.*, coalesce(day, first_day) as rate_day,
         (last_position - coalesce(position, first_position)) / nullif(last_day - rate_day, 0) as rate
@@ -30,8 +30,8 @@ own as (
     asof left join meter_points on ends.asset = meter_points.asset and last_day - 90 >= meter_points.day
 )
 
-select own.* exclude (rate), coalesce(rate, median(rate) over (partition by asset_class)) as rate
-from own
+select recent.* exclude (rate), coalesce(rate, median(rate) over (partition by asset_class)) as rate
+from recent
 join assets using (asset);
 
 -- The year is cut into half-months, counted from 1970 as in decisions/use.py.
@@ -74,10 +74,8 @@ select
     count(*) as steps, min(since) as first_read, median(until - since) as usual_step,
     exact_sum(used) / (max(until) - first_read) as mean_pace,
     -- The pace at which most of its use was run up.
-    exact_sum(used * pace) / nullif(exact_sum(used), 0) as busy_pace,
-    -- One step alone may be a meter that was exchanged for a used one.
-    least(coalesce(busy_pace, 0), greatest(round_the_clock(), own_leeway() * max(pace, 2)[2])) as running_pace,
-    coalesce(busy_pace > (1 + least_swing() ** 2) * mean_pace, false) as varies,
+    coalesce(exact_sum(used * pace) / nullif(exact_sum(used), 0), 0) as running_pace,
+    coalesce(running_pace > (1 + least_swing() ** 2) * mean_pace, false) as varies,
     exact_sum(if(until > last_day - 14, pace * overlap(since, until, last_day - 14, last_day), null)) / 14 as fortnight_pace,
     -- Tuned: a reading or two may be missing from a year.
     exact_sum(if(until - since <= longest_step(), until - since, 0)) >= 0.8 * year_days() as year_seen,
@@ -110,7 +108,7 @@ group by asset, period
 having share_mean(days) * count(*) >= period_days() / 2;
 
 -- One row such an asset that was seen at every time of year: the shape of its year, with a mean of 1.
-create table own_seasons as
+create table asset_seasons as
 with phases as (
     select asset, (period % periods() + periods()) % periods() as phase, share_mean(share) as share
     from period_paces
@@ -165,7 +163,7 @@ left join repeats using (asset);
 create table class_seasons as
 with phases as (
     select asset_class, phase, share_mean(shape[phase]) as share
-    from own_seasons, range(1, periods() + 1) as each_phase(phase)
+    from asset_seasons, range(1, periods() + 1) as each_phase(phase)
     group by asset_class, phase
 ),
 
@@ -177,12 +175,12 @@ members as (
     select
         asset_class, count(*) as seen, count(shape) as varying, count(*) filter (repeats) as repeating,
         median(year_use / year_span) filter (shape is not null) as level,
-        share_mean(list_var_pop(shape)) as own_spread,
+        share_mean(list_var_pop(shape)) as asset_spread,
         -- Three months seen twice.
         median(mismatch) filter (pairs >= periods() / 4) as mismatch
     from paces
     join assets using (asset)
-    left join own_seasons using (asset, asset_class)
+    left join asset_seasons using (asset, asset_class)
     where year_seen
     group by asset_class
 )
@@ -191,7 +189,7 @@ select asset_class, shape, level, varying >= seen / 2 as usual
 from shapes
 join members using (asset_class)
 -- Tuned: the shared shape is most of how each asset varies, and a year differs from the last by under half of it.
-where spread >= greatest(least_swing() ** 2, 0.6 * own_spread)
+where spread >= greatest(least_swing() ** 2, 0.6 * asset_spread)
     and (repeating >= varying / 2 or (varying >= 3 and mismatch <= spread / 2));
 
 -- Days of average use that a shape gives from 1970 to this day.
@@ -207,19 +205,19 @@ with shaped as (
     select
         asset, rate, last_day, greatest(rate_day, last_day - 4 * year_days()) as rate_day,
         case
-            when repeats then own.shape
-            when own.shape is not null then if(
+            when repeats then of_asset.shape
+            when of_asset.shape is not null then if(
                 list_cosine_similarity(
-                    list_transform(own.shape, lambda share: share - 1), list_transform(shared.shape, lambda share: share - 1)
+                    list_transform(of_asset.shape, lambda share: share - 1), list_transform(shared.shape, lambda share: share - 1)
                 ) >= 0.5, shared.shape, null)
             when usual and not coalesce(year_seen and not varies, false) then shared.shape
         end as season,
-        if(own.shape is null, prior_days(), 0) as prior, coalesce(shared.level, 0) as class_level,
+        if(of_asset.shape is null, prior_days(), 0) as prior, coalesce(shared.level, 0) as class_level,
         coalesce(year_use, 0) as year_use, coalesce(year_span, 0) as year_span
     from usage
     join assets using (asset)
     left join paces using (asset)
-    left join own_seasons as own using (asset, asset_class)
+    left join asset_seasons as of_asset using (asset, asset_class)
     left join class_seasons as shared using (asset_class)
     where repeats or shared.shape is not null
 ),
@@ -273,4 +271,4 @@ where dating_rate is not null;
 
 drop table meter_steps;
 drop table period_paces;
-drop table own_seasons;
+drop table asset_seasons;

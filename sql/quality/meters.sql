@@ -1,19 +1,27 @@
 -- Meters that cannot be right, and records that cannot be placed on their class's clock.
--- Reads: assets, classes, estimated, findings, meters.
+-- Reads: assets, classes, doubted_meters, estimated, findings.
 insert into findings by name
+with runs as (
+    -- Readings in a row with one reason are one finding.
+    select *, place - row_number() over (partition by asset, reason order by place) as run
+    from doubted_meters
+    where problem is not null
+)
+
 select
-    fault as problem, asset_class, asset_id,
-    format('The meter reads {} on {}, {}.', meter, date::date, if(fault = 'meter_jump', 'far above its neighbours', 'less than before')) as detail,
+    arg_min(problem, place) as problem, asset_class, asset_id,
+    format('The meter reads {:.12g} on {}{}: {}.', arg_min(logged, place), min(date)::date,
+        if(count(*) > 1, format(', the first of {} such readings', count(*)), ''), explanation) as detail,
     case
-        when fault = 'meter_swapped' then 'It is taken as a new meter: the total runs on, at the usual pace across the swap.'
-        when position is null then 'The meter is estimated from the date instead.'
-        when fault = 'meter_jump' then 'It stands, since a machine that has started could have run so far. Correct it if it is mistyped.'
-        else 'The earlier, higher total stands.'
-    end as effect,
-    1 as records, origin
-from meters
+        when reason = 'unusual' then 'It stands, since the asset could have run so. '
+        when not counts then 'The meter is estimated from the date instead. '
+        when reason = 'replaced' then 'The total runs on, at the recent pace across the swap. Log a `meter_change` event to settle it. '
+        else coalesce(format('The total runs on, and is taken to be {:.6g} there. ', arg_min(believed, place)), '')
+    end || format('If the value is right, run `wearline confirm DIR {} {}`; if it is wrong, `wearline strike` likewise.', asset_id, min(date)::date) as effect,
+    count(*) as records, arg_min(origin, place) as origin
+from runs
 join assets using (asset)
-where fault is not null;
+group by asset_class, asset_id, reason, explanation, counts, run;
 
 insert into findings by name
 select

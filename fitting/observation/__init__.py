@@ -1,0 +1,1 @@
+"""How far to believe each logged value."""
