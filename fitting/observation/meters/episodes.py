@@ -50,7 +50,7 @@ def episodes_around(surprising: Array, log: MeterLog, pace: Pace) -> tuple[Episo
     # What the asset vouches for later may be in another unit.
     of_stretch = log.asset[rows][np.diff(stretch, prepend=-1) != 0]
     so_far = pd.Series(np.nan_to_num(np.exp(paces.largest()))).groupby(of_stretch).cummax().to_numpy()[before]
-    top = np.where(so_far > 0, np.fmin(pace.top, np.fmax(pace.class_top, SURPRISE * so_far)), pace.top)
+    top = np.where(so_far > 0, np.fmin(pace.top, np.fmax(pace.least_top, SURPRISE * so_far)), pace.top)
     shrunk = np.minimum(top / pace.usual, 1)
     return episodes, pace._replace(top=top, usual=shrunk * pace.usual, grain=shrunk * pace.grain)
 

@@ -41,7 +41,7 @@ class Pace(NamedTuple):
 
     usual: Array
     top: Array
-    class_top: Array  # what its class alone vouches for, or NaN
+    least_top: Array  # what is vouched for without its own steps, or NaN
     full: Array
     spread: Array
     idle: Array
@@ -74,7 +74,7 @@ def fit_pace(log: MeterLog) -> Pace:
     gain = np.where(_logs_increments(log)[log.asset] & ~log.is_first, log.value, log.rise)
     log_pace = np.log(np.where(gain > 0, gain, np.nan) / np.maximum(log.gap, 1))
     paces = Ranked(log_pace, log.asset, log.assets)
-    top, class_top = np.exp(_log_tops(log, log_pace, paces, falls=log.total(gain < 0)))
+    top, least_top = np.exp(_log_tops(log, log_pace, paces, falls=log.total(gain < 0)))
     usual = np.exp(paces.low_median())
     usual = np.fmin(np.where(np.isnan(usual), in_class(usual), usual), top)
 
@@ -90,7 +90,7 @@ def fit_pace(log: MeterLog) -> Pace:
     return Pace(
         usual=usual,
         top=top,
-        class_top=class_top,
+        least_top=least_top,
         full=log.full_pace,
         spread=np.fmax(spread, LEAST_SPREAD),
         idle=np.maximum(np.maximum(stops, in_class(stops)), LEAST_IDLE),
@@ -116,7 +116,8 @@ def _log_tops(log: MeterLog, log_pace: Array, paces: Ranked, falls: Array) -> tu
     top = np.where(np.isnan(top), paces.low_median(), top)
     # An idle machine that shows a high total has run faster before.
     least_total = np.fmin.reduceat(np.where(log.value > 0, log.value, np.nan), np.flatnonzero(log.is_first))
-    return np.nan_to_num(np.fmax(top, np.log(least_total / LONGEST_SERVICE))), shared[of_class]
+    once_ran = np.log(least_total / LONGEST_SERVICE)
+    return np.nan_to_num(np.fmax(top, once_ran)), np.fmax(shared[of_class], once_ran)
 
 
 def _logs_increments(log: MeterLog) -> Array:
