@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.numerics.arrays import Array
-from fitting.observation.meters.episodes import Episodes
+from fitting.observation.meters.episodes import SURPRISE, Episodes
 from fitting.observation.meters.explanations import EXPLANATIONS, Belief, Outcome, Reading, Step, replaced
 from fitting.observation.meters.pace import Pace
 
@@ -189,8 +189,14 @@ def _in_the_long_run(episodes: Episodes, ends: Array, scale: Array) -> Array:
 
 
 def _rivals(last: Step, chance: Array) -> tuple[Array, Array]:
-    """How far the fair explanations' totals lie above and below the likeliest. One step's use is no dispute."""
+    """How far the fair explanations' totals lie above and below the likeliest. An unsurprising gap is no dispute."""
     totals = last.before.total + np.nan_to_num(last.expected_use)
     excess = totals - totals[chance.argmax(axis=0), np.arange(chance.shape[1])]
-    excess *= (chance >= FAIR_CHANCE) & (np.abs(excess) > last.pace.reach(last.read.gap))
-    return excess.max(axis=0), -excess.min(axis=0)
+    least = SURPRISE * last.pace.reach(last.read.gap)
+
+    def by_those_beyond(excess: Array) -> Array:
+        rivals = chance * (excess > least)
+        likeliest = np.take_along_axis(excess, rivals.argmax(axis=0)[None], axis=0)[0]
+        return np.where(rivals.sum(axis=0) >= FAIR_CHANCE, likeliest, 0)
+
+    return by_those_beyond(excess), by_those_beyond(-excess)
