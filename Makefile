@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv-lowest
 # The install compiles nothing, so without cached bytecode every process would compile Prefect again.
 unexport PYTHONDONTWRITEBYTECODE
 
 # On a few rows, DuckDB and NumPy spend a fifth of their time in glibc's allocator. Other systems ignore this.
-test quick: export GLIBC_TUNABLES = glibc.malloc.tcache_count=20000:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456
+test quick lowest: export GLIBC_TUNABLES = glibc.malloc.tcache_count=20000:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456
 
-.PHONY: demo test quick lint tables
+.PHONY: demo test quick lowest lint tables
 
 demo: .venv/installed
 	$(BIN)/wearline demo demo
@@ -17,6 +18,9 @@ test: .venv/installed
 
 quick: .venv/installed
 	$(BIN)/pytest -q -n 2 --dist loadgroup --quick
+
+lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest -q -n 3 --dist loadgroup --no-loadscope-reorder $(TESTS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -31,4 +35,10 @@ tables: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/lowest.txt --editable '.[dev]'
 	touch $@
