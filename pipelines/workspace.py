@@ -82,14 +82,15 @@ def opened(
 
 def report_failure(root: Path, as_of: date | None, error: BaseException) -> None:
     """Alert those who have asked for it. This raises nothing, so that the run's own fault is the one seen."""
-    if isinstance(error, BusyError | KeyboardInterrupt):
+    if isinstance(error, KeyboardInterrupt):
         return
     with suppress(OSError, WearlineError):
         if _looks_back(Store(root / "store").read(), as_of, date.today()):
             return
     problems: list[str] = []
+    hint = " If that run hangs, stop it: no night is run until it ends." * isinstance(error, BusyError)
     with contained(problems, "The alert could not be sent"):
-        problems += alert_failure(root.resolve(), describe_fault(error))
+        problems += alert_failure(root.resolve(), describe_fault(error) + hint)
     for problem in problems:
         say(problem, "red", error=True)
 

@@ -39,7 +39,7 @@ def check_inbox(root: Path, as_json: bool = False) -> int:
             for table in "loads", "rejected_rows", "data_quality":
                 schema.create(database, table)
             in_service = "(select site from lives where ended_by is null)"
-            add_findings(database, unknown_sites(database, settings, in_service))
+            add_findings(database, intake.findings + unknown_sites(database, settings, in_service))
             if as_json:
                 print(json.dumps(list(_listed(database, intake)), indent=2))
             else:

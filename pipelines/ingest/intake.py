@@ -16,12 +16,13 @@ from pipelines.ingest.sources.catalogue import collector
 from pipelines.runner import Runner
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.settings.sources import UNMAPPED
-from pipelines.store.manifest import Load, Manifest, Seen
+from pipelines.store.manifest import Load, Manifest, Seen, Table
 
 # Raise it when a change to the readers should make stored cells be read again.
-READER_VERSION = 5
+READER_VERSION = 6
 # Likewise for splitting workbooks, which is done again only for those that are still in a source.
 WORKBOOK_VERSION = 1
+EMPTY_SNAPSHOT = "it is a `snapshot`, and came back empty. The earlier rows still count. Check its export."
 
 
 def take_in(context: RunContext, stored: Manifest, runner: Runner) -> Intake:
@@ -61,7 +62,7 @@ def take_in(context: RunContext, stored: Manifest, runner: Runner) -> Intake:
         intake.refused[load.name] = done
         if not load.cells:
             del manifest.loads[place], manifest.inbox[load.name]
-    _report_refusals(intake)
+    _report_refusals(intake, context.settings)
     return intake
 
 
@@ -84,8 +85,26 @@ def read_load(context: RunContext, load: Load, original: Path | None) -> Load | 
         pq.write_table(own, cells := context.scratch / f"cells{load.id}.parquet")
     load.records = store.new_file("records", context.run_id, load.id)
     load.tables = read_records(load, cells, settings, store.folder / load.records)
+    load.tables = _with_empty_snapshots_refused(load, settings)
     load.read_with = _read_with(settings, load)
     return load
+
+
+def _with_empty_snapshots_refused(load: Load, settings: Settings) -> list[Table]:
+    """An export that has failed is likelier than a plant that has lost all its records."""
+
+    def is_empty(table: Table) -> bool:
+        is_snapshot = settings.source(load.name, table.sheet).snapshot
+        return is_snapshot and not (table.rows or table.trimmed or table.refusal)
+
+    refused = {table.sheet for table in load.tables if is_empty(table) and table.kind != "ignore"}
+    tables = [
+        Table(sheet=each.sheet, refusal=EMPTY_SNAPSHOT) if each.sheet in refused else each
+        for each in load.tables
+    ]
+    source = settings.source(load.name)
+    is_blank = source.snapshot and source.kind != "ignore" and all(table.kind == "ignore" for table in tables)
+    return [Table(sheet="", refusal=EMPTY_SNAPSHOT)] if is_blank else tables
 
 
 def _split(original: Path, load: Load, settings: Settings, target: Path) -> None:
@@ -141,13 +160,13 @@ def _notice(context: RunContext, intake: Intake, stored: Manifest, arrival: Arri
         ),
         None,
     )
-    if like and like.ends_line and not ends_line and stored.waiting.get(name) != whole:
+    if size and like and like.ends_line and not ends_line and stored.waiting.get(name) != whole:
         del manifest.inbox[name]
         manifest.waiting[name] = whole
         intake.skipped[name] = "it stops in mid-line, unlike its last version, so it waits for the next run"
         return
     number = max((load.id for load in manifest.loads), default=0) + 1
-    if earlier and earlier.sha256 == start:
+    if earlier and earlier.size and earlier.sha256 == start:
         # The file has grown, or was half copied before: its last line may have been cut.
         earlier.continued_by = number
     manifest.loads.append(
@@ -166,7 +185,7 @@ def _notice(context: RunContext, intake: Intake, stored: Manifest, arrival: Arri
     )
 
 
-def _report_refusals(intake: Intake) -> None:
+def _report_refusals(intake: Intake, settings: Settings) -> None:
     manifest = intake.manifest
     known = {load.id for load in manifest.loads}
     for load in manifest.loads:
@@ -177,9 +196,23 @@ def _report_refusals(intake: Intake) -> None:
             where = f"{load.name} [{table.sheet}]" if table.sheet else load.name
             if not table.refusal or load.sha256 not in present:
                 continue
+            if table.refusal == EMPTY_SNAPSHOT and _is_followed(load, table.sheet, manifest, settings):
+                intake.skipped[where] = "empty"
+                continue
             # A cover sheet beside real tables is no fault.
             aside = table.unrecognised and any(other.kind for other in load.tables)
-            (intake.skipped if aside else intake.refused)[where] = table.refusal
+            (intake.skipped if aside else intake.refused).setdefault(where, table.refusal)
+
+
+def _is_followed(load: Load, sheet: str, manifest: Manifest, settings: Settings) -> bool:
+    """Whether its source has sent rows since."""
+    source = settings.source(load.name, sheet)
+    return any(
+        table.rows and settings.source(later.name, table.sheet) is source
+        for later in manifest.live_loads
+        if later.id > load.id
+        for table in later.tables
+    )
 
 
 def _outdated(settings: Settings, load: Load, original: Path | None) -> bool:

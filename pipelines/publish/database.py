@@ -53,6 +53,7 @@ def build_database(context: RunContext, tonight: Tonight) -> tuple[Path, Manifes
         # One at a time: two large sorts at once do not keep within the memory limit.
         for name in schema.TABLES[:-1]:
             schema.create(database, name)
+        add_findings(database, tonight.intake.findings)
         add_findings(database, unknown_sites(database, context.settings, "published.recommendations"))
         if context.planner_files:
             add_findings(database, altered_texts(database, context.settings.work_orders))

@@ -13,7 +13,14 @@ from pipelines.settings.placeholders import placeholder_notices
 from pipelines.wording import counted, looking_back
 
 SHOWN = 10
-SPELT_OUT = "stale_logs", "schedule_timed_out", "unknown_site", "work_orders_altered"
+SPELT_OUT = (
+    "stale_logs",
+    "schedule_timed_out",
+    "unknown_site",
+    "work_orders_altered",
+    "rows_behind_cursor",
+    "cursor_unused",
+)
 
 
 @dataclass

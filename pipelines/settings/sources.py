@@ -11,18 +11,30 @@ from pydantic import Field, field_validator, model_validator
 from pipelines.settings.section import Amount, Count, Number, Positive, Section, Texts, nearest
 
 Kind = Literal["assets", "events", "readings", "lives", "spans"]
-Event = Literal["install", "failure", "replacement", "retire", "repair", "service", "meter", "ignore"]
+Event = Literal[
+    "install",
+    "failure",
+    "replacement",
+    "retire",
+    "repair",
+    "service",
+    "meter",
+    "alarm",
+    "park",
+    "resume",
+    "ignore",
+]
 Status = Literal["failure", "suspension", "failed_before", "ignore"]
 FieldName = Literal[
     "asset_id", "asset_class", "installed_on", "site", "system_id", "component", "record_id",
-    "date", "meter", "event", "failure_mode", "cost", "downtime", "indicator", "value",
+    "date", "meter", "event", "failure_mode", "code", "cost", "downtime", "indicator", "value",
     "age", "status", "count", "entry_age", "age_lower", "age_upper",
     "start_date", "end_date", "failure_date", "start_meter", "end_meter",
 ]  # fmt: skip
 FIELDS: tuple[str, ...] = get_args(FieldName)
 
 # These say where a source is, and nothing about how its tables are read.
-_CONNECTION = {"files", "name", "url", "url_env", "options", "retries", "stale_after_days"}
+_CONNECTION = {"files", "name", "url", "url_env", "options", "retries", "timeout", "stale_after_days"}
 
 
 class Source(Section):
@@ -36,6 +48,8 @@ class Source(Section):
     cursor: str | None = None
     overlap: Amount = 0
     retries: Annotated[int, Field(ge=0, le=6)] = 2
+    # In no fingerprint, so that raising it reads nothing again. A week is within every server's own limit.
+    timeout: Annotated[Positive, Field(le=7 * 86400, exclude=True)] = 3600.0
     sheet: str | None = None
     kind: Kind | Literal["ignore"] | None = None
     columns: dict[str, Texts] = {}

@@ -27,10 +27,15 @@ class Table(BaseModel):
 class Bookmark(BaseModel):
     """How far a query's cursor column had got."""
 
-    asked: str  # a fingerprint of the query and its cursor
-    form: str = ""  # number, date, or text that holds a date
-    reached: str = ""
-    excerpt: bool = False  # only rows from an earlier bookmark on were asked for
+    asked: str  # a fingerprint of the database, the query and its cursor
+    form: str = ""  # of the cursor's values, such as number or date
+    reached: str = ""  # a number, or a day in ISO form
+    width: int = 0  # the digits or bytes that the values are padded to
+    step: float | None = None  # the usual gap between two numbers
+    behind: int | None = None  # the rows that the next reading leaves out
+    twins: bool = False  # two of the query's columns have one name
+    after: int | None = None  # the load that this one went on from, or 0 if all rows were asked for
+    excerpt: bool = False  # the load adds to earlier ones, and does not stand for its whole table
 
 
 class Load(BaseModel):

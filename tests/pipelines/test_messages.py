@@ -131,8 +131,6 @@ def test_a_preview_sends_nothing_and_a_test_settles_nothing(site, capsys):
 
 def test_a_failed_run_is_told_once_even_if_the_settings_or_the_disk_are_at_fault(site, monkeypatch):
     fail(site, date(2024, 3, 1))
-    with locked(site.root):
-        fail(site)
     assert not site.hook.posts
     site.hook.status = 503
     fail(site)
@@ -149,6 +147,14 @@ def test_a_failed_run_is_told_once_even_if_the_settings_or_the_disk_are_at_fault
     monkeypatch.setattr(atomic, "write_text", full)
     fail(site)
     assert [post["title"] for post in site.hook.posts[1:]] == ["Wearline, site: 1 run failed"]
+
+
+def test_a_run_that_finds_the_workspace_busy_says_so(site):
+    with locked(site.root):
+        fail(site)
+    (post,) = site.hook.posts
+    assert post["type"] == "failure" and "Another run is at work" in post["message"]
+    assert "hangs" in post["message"] and not site.mails
 
 
 def test_a_stale_source_is_told_when_it_goes_stale_and_not_each_night(site):

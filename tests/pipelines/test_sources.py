@@ -1,42 +1,31 @@
-"""Databases and shared folders give what the same rows give as files."""
+"""Databases give what the same rows give as files."""
 
-import json
+import io
 import shutil
 import sqlite3
 import threading
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pandas as pd
 import pytest
 import sqlalchemy
-from fleet import COSTS, Fleet
+from fleet import Fleet
+from logbook import Logbook
 from postgres import PASSWORD, postgres_server
+from prefect_server import until
+from taking import LIVES, LOG, PUMPS, entry, rows_read, take
 
 from pipelines.cli.check import check_inbox
 from pipelines.cli.forget import forget_load
 from pipelines.cli.status import show_status
 from pipelines.errors import UsageError
 from pipelines.ingest.sources import database, remote
-from pipelines.ingest.stage import ingest
-from pipelines.runner import IN_PROCESS
+from pipelines.ingest.sources.engines import sqlite_uri
+from pipelines.queries import packaged
 from pipelines.settings.fleet import load_settings
-from pipelines.workspace import opened
 
-PUMPS = 'as_of = 2026-06-01\ndefault_class = "pump"\n' + COSTS
-LOG = "asset_id,date,event\nP1,2025-01-01,install\nP1,2025-03-01,failure\n"
-LIVES = "select asset_id, age, status from lives order by all"
-
-
-def entry(**settings):
-    return "\n[[sources]]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
-
-
-def take(fleet):
-    """One night of the ingest stage alone."""
-    with opened(fleet.root) as context:
-        stored, intake = context.store.read(), ingest(context, IN_PROCESS)
-        context.store.commit(stored, intake.manifest)
-    return intake
+SAMPLE = packaged("sample_data")
 
 
 @pytest.fixture(autouse=True)
@@ -57,14 +46,27 @@ def engine(request, tmp_path, monkeypatch):
     return sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool)
 
 
-def test_the_sample_fleet_gives_the_advice_of_its_files(engine, sample, tmp_path):
-    text = (sample.root / "fleet.toml").read_text()
+def records_of(logbook):
+    """Without where they came from."""
+    content = "columns(lambda name: name not in ('load_id', 'line', 'row_hash', 'file', 'source'))"
+    return logbook.table(f"(select {content} from current_records order by all)")
+
+
+@pytest.fixture(scope="module")
+def sample_records(tmp_path_factory):
+    root = shutil.copytree(SAMPLE, tmp_path_factory.mktemp("files") / "sample")
+    return records_of(Logbook(root, None).night())
+
+
+def test_the_sample_fleet_gives_the_records_of_its_files(engine, sample_records, tmp_path):
+    text = (SAMPLE / "fleet.toml").read_text()
     for name, day in ("assets", "installed_on"), ("events", "date"), ("readings", "date"):
-        table = pd.read_csv(sample.root / f"inbox/{name}.csv", parse_dates=[day])
+        table = pd.read_csv(SAMPLE / f"inbox/{name}.csv", parse_dates=[day])
         table.to_sql(name, engine, if_exists="replace", index=False)
         text += entry(name=name, url_env="PLANT", query=f"select * from {name};")
-    fleet = Fleet(tmp_path, text).run()
-    pd.testing.assert_frame_equal(fleet.table("recommendations"), sample.table("recommendations"))
+    fleet = Logbook(tmp_path, text).night()
+    # The advice follows from the records, and the later stages know nothing of sources.
+    pd.testing.assert_frame_equal(records_of(fleet), sample_records)
     assert not take(fleet).read
 
 
@@ -84,14 +86,14 @@ def test_new_corrected_and_late_rows_count_as_in_files(engine, tmp_path):
             "orders", engine, if_exists="replace", index=False
         )
         files.drop("orders.csv", table)
+        take(fleet), take(files)
+        fleet.read(), files.read()
         for query in (
             LIVES,
             "select problem from data_quality order by all",
             "select reason from rejected_rows",
         ):
-            assert (fleet.run() if query == LIVES else fleet).rows(query) == (
-                files.run() if query == LIVES else files
-            ).rows(query)
+            assert fleet.rows(query) == files.rows(query)
 
     night(
         {
@@ -111,9 +113,12 @@ def test_new_corrected_and_late_rows_count_as_in_files(engine, tmp_path):
             7: ("P4", "2024-01-01", "install", None),
         }
     )
-    assert fleet.rows("select rows, superseded from loads order by load_id") == [(5, 2), (6, 0)]
+    assert Logbook(fleet.root, None).night().rows("select rows, superseded from loads order by load_id") == [
+        (5, 2),
+        (6, 0),
+    ]
     forget_load(fleet.root, "orders", undo=False)
-    assert fleet.run().one("select age from lives where status = 'failure'") == 59
+    assert fleet.read().one("select age from lives where status = 'failure'") == 59
 
 
 def test_a_source_that_is_down_loads_nothing_and_the_rest_publishes(postgres, tmp_path, capsys):
@@ -200,52 +205,67 @@ def test_bad_settings_never_quote_a_password(tmp_path, text, words):
     assert "hush" not in str(raised.value)
 
 
-@pytest.fixture
-def ftp(tmp_path):
-    """A folder, its URL, and the files that were sent. `cut` names a file that is only ever half sent."""
-    pytest.importorskip("pyftpdlib")
-    from pyftpdlib import authorizers, filesystems, handlers, ioloop, servers
-
-    (share := tmp_path / "share" / "2026").mkdir(parents=True)
-    (half := tmp_path / "half").write_text(LOG[:42])
-    sent, done = [], threading.Event()
-
-    class Files(filesystems.AbstractedFS):
-        def open(self, name, mode):
-            sent.append(name.rpartition("/")[2])
-            return super().open(str(half) if "cut" in sent[-1] else name, mode)
-
-    class Handler(handlers.FTPHandler):
-        authorizer, abstracted_fs = authorizers.DummyAuthorizer(), Files
-
-    Handler.authorizer.add_user("plant", PASSWORD, str(share.parent))
-    server = servers.FTPServer(("127.0.0.1", 0), Handler, ioloop.IOLoop())
-
-    def serve():
-        while not done.is_set():
-            server.ioloop.loop(0.02, blocking=False)
-        server.close_all()
-
-    (thread := threading.Thread(target=serve)).start()
-    yield share, f"ftp://plant:{PASSWORD}@127.0.0.1:{server.address[1]}/", sent
-    done.set()
-    thread.join()
+def test_a_slow_query_is_given_up_and_stopped_on_the_server(postgres, tmp_path):
+    slow = "select pg_sleep(60) as asset_id"
+    source = entry(name="a", url=postgres + "?application_name=slow", query=slow, timeout=0.2)
+    intake = take(Fleet(tmp_path, PUMPS + source).drop("log.csv", LOG))
+    assert "`timeout` of 0.2 seconds" in intake.refused["a"] and len(intake.read) == 1
+    engine = sqlalchemy.create_engine(postgres, poolclass=sqlalchemy.NullPool)
+    until(
+        lambda: pd.read_sql("select pid from pg_stat_activity where application_name = 'slow'", engine).empty,
+        30,
+    )
 
 
-def test_a_folder_over_ftp(ftp, tmp_path, monkeypatch):
-    share, url, sent = ftp
-    monkeypatch.setenv("SHARE", url)
-    mapping = entry(files="log*", event_words={}).replace("{}", '{ kaputt = "failure" }')
-    fleet = Fleet(tmp_path / "site", PUMPS + entry(name="share", url_env="SHARE", files="*.csv") + mapping)
-    for name in "log.csv", "notes.txt", "~$log.csv":
-        (share / name).write_text(LOG.replace("failure", "kaputt"))
-    assert fleet.run().one("select file, loaded from loads") == ("share/2026/log.csv", 2)
-    assert not take(fleet).read and sent == ["log.csv"]
-    for name in "b.csv", "cut.csv":
-        (share / name).write_text(LOG.replace("P1", name))
-    intake = take(fleet)
-    assert "42 of its" in intake.refused["share"] and len(intake.manifest.loads) == 1
-    (share / "cut.csv").unlink()
-    assert take(fleet).read == [2] and sent.count("log.csv") == 1
-    shutil.rmtree(share)
-    assert len(fleet.run().rows(LIVES)) == 4
+def test_an_endless_query_in_sqlite_is_given_up(tmp_path):
+    sqlite3.connect(tmp_path / "p.db").close()
+    endless = "with recursive n(i) as (select 1 union all select i + 1 from n) select max(i) from n"
+    before = set(threading.enumerate())
+    assert (
+        "timeout"
+        in take(Fleet(tmp_path, entry(name="a", url="sqlite:///p.db", query=endless, timeout=0.05))).refused[
+            "a"
+        ]
+    )
+    until(lambda: set(threading.enumerate()) <= before, 30)
+
+
+def test_sqlite_opens_a_path_on_a_server(tmp_path):
+    assert sqlite_uri(PureWindowsPath(r"\\files\plant\a #1.db")) == "file:////files/plant/a%20%231.db?mode=ro"
+    assert sqlite_uri(PureWindowsPath(r"C:\plant.db")) == "file:///C:/plant.db?mode=ro"
+    # Here two slashes lead to the root, so SQLite itself can show that it takes the form.
+    sqlite3.connect(tmp_path / "p.db").close()
+    with closing(sqlite3.connect(sqlite_uri(PureWindowsPath(f"/{tmp_path}/p.db")), uri=True)) as opened:
+        assert opened.execute("select count(*) from sqlite_master").fetchone() == (0,)
+
+
+def test_bytes_reach_the_cells_as_distinct_text(engine, tmp_path):
+    keys = [b"\xff\x80", b"\xff\x81", b"\x00\x01", b"\x00\x02", b"W1"]
+    table = pd.DataFrame({"record_id": keys, "asset_id": "P1", "meter": range(5), "event": "failure"})
+    table.to_sql(
+        "keyed", engine, if_exists="replace", index=False, dtype={"record_id": sqlalchemy.LargeBinary}
+    )
+    fleet = Fleet(tmp_path, PUMPS + entry(name="a", url_env="PLANT", query="select * from keyed"))
+    ids = [row[0] for row in rows_read(fleet, take(fleet))]
+    assert len(set(ids)) == 5 and ids[-1] == "W1" and all(map(str.isprintable, ids))
+
+
+def test_a_query_that_is_a_snapshot_and_comes_back_empty_is_reported(tmp_path):
+    fleet = Fleet(
+        tmp_path, PUMPS + entry(name="a", url="sqlite:///p.db", query="select * from log", snapshot=True)
+    )
+    log = pd.read_csv(io.StringIO(LOG))
+    for rows, refusals in (2, 0), (0, 1), (0, 1), (2, 0), (0, 1):
+        log[:rows].to_sql("log", f"sqlite:///{tmp_path}/p.db", if_exists="replace", index=False)
+        assert ["came back empty" in reason for reason in take(fleet).refused.values()] == [True] * refusals
+    assert len(fleet.read().rows(LIVES)) == 2
+
+
+@pytest.mark.parametrize("empty", [b"", b"\n", b"asset_id,date,event\n"])
+def test_a_file_that_is_a_snapshot_and_comes_back_empty_is_reported_until_rows_follow(tmp_path, empty):
+    fleet = Fleet(tmp_path, PUMPS + entry(files="log*", snapshot=True))
+    take(fleet.drop("log1.csv", LOG))
+    for _ in range(2):
+        assert "came back empty" in take(fleet.drop("log2.csv", empty)).refused["log2.csv"]
+    assert len(fleet.read().rows(LIVES)) == 2
+    assert not take(fleet.drop("log3.csv", LOG.replace("P1", "P2"))).refused

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pipelines.context import RunContext
 from pipelines.ingest.parsing.files import SUFFIXES, is_data_file
+from pipelines.queries import Row
 from pipelines.settings.fleet import Settings
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Bookmark, Manifest
@@ -30,6 +31,7 @@ class Intake:
     read: list[int] = field(default_factory=list)  # loads that were read tonight
     refused: dict[str, str] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
+    findings: list[Row] = field(default_factory=list)  # for `data_quality`
 
 
 # Gives all that a source has, oldest first, or raises. It notes single files that it passes over in the intake.
@@ -45,6 +47,6 @@ def is_wanted(name: str, size: int | None, settings: Settings, intake: Intake) -
         return False
     if Path(name).suffix.lower() not in SUFFIXES and source.files in ((), (f"{source.name}/*",)):
         intake.skipped[name] = "not a known type of table"
-    elif size == 0:
+    elif size == 0 and not source.snapshot:  # an empty snapshot is refused when it is read
         intake.skipped[name] = "empty"
     return name not in intake.skipped

@@ -2,10 +2,10 @@
 
 import gc
 import re
-import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -18,9 +18,13 @@ from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.errors import RefusedError
 from pipelines.ingest.parsing import cells, limits
-from pipelines.ingest.sources import cursor
 from pipelines.ingest.sources.base import DATABASE, Arrival, Intake
-from pipelines.ingest.sources.remote import TIMEOUT, address, retried
+from pipelines.ingest.sources.bookmarks import is_refused, last_sound
+from pipelines.ingest.sources.cursor import Progress
+from pipelines.ingest.sources.engines import connected, whereabouts
+from pipelines.ingest.sources.excerpts import Excerpts
+from pipelines.ingest.sources.remote import Deadline, retried
+from pipelines.queries import Row
 from pipelines.settings.fleet import fingerprint
 from pipelines.settings.section import nearest
 from pipelines.settings.sources import Source
@@ -29,47 +33,78 @@ from pipelines.store.manifest import Bookmark, Load, Manifest
 BATCH_CELLS = 200_000  # held as Python objects at one time
 
 
+@dataclass
+class Answer:
+    bookmark: Bookmark
+    rows: int = 0
+    findings: list[Row] = field(default_factory=list)
+
+
 def collect(context: RunContext, source: Source, stored: Manifest, intake: Intake) -> list[Arrival]:
     if source.kind == "ignore":
         return []
-    name, asked = str(source.name), fingerprint(source.query, source.cursor)
+    name, asked = str(source.name), fingerprint(source.query, source.cursor, whereabouts(source))
     # A forgotten load's bookmark is forgotten with it, so that its rows are asked for again.
-    last = next((load for load in reversed(stored.live_loads) if load.name == name), None)
-    start = last.bookmark if last and last.bookmark and last.bookmark.asked == asked else None
-    start = start if start and start.reached else None
+    loads = [load for load in stored.live_loads if load.name == name]
+    # An earlier release's bookmark does not say which database it is of.
+    last = last_sound(loads, {asked, fingerprint(source.query, source.cursor)})
     path = context.scratch / f"query {name}.parquet"
 
-    def attempt() -> tuple[int, Bookmark]:
-        bookmark = start.model_copy(update={"excerpt": True}) if start else Bookmark(asked=asked)
-        return _fetch(context, source, bookmark, path), bookmark
+    def attempt(deadline: Deadline) -> Answer:
+        with connected(source, context.root, deadline) as connection:
+            excerpts = Excerpts(connection, source)
+            answer = Answer(excerpts.start(last, loads).model_copy(update={"asked": asked}))
+            progress = Progress(str(source.cursor), context.today)
+            names, result = excerpts.rows(answer.bookmark)
+            answer.rows = _write(source, names, result, progress, path, deadline)
+            if source.cursor:
+                progress.advance(answer.bookmark)
+                excerpts.try_next(answer.bookmark, names)
+            answer.findings = excerpts.findings
+            return answer
 
-    rows, bookmark = retried(source, attempt, _may_pass)
-    if not rows and not start:
+    with _collector_paused():
+        answer = retried(source, attempt, _may_pass)
+    bookmark = answer.bookmark
+    intake.findings += answer.findings
+    unchanged = [Arrival(name, stored.inbox[name].stamp, None)] if name in stored.inbox else []
+    if not answer.rows and not source.snapshot and (not bookmark.excerpt or is_refused(loads[-1])):
         intake.skipped[name] = "its query gave no rows"
-        return []
-    if last and start and bookmark.reached == start.reached and _repeats(context, path, last):
-        return [Arrival(name, stored.inbox[name].stamp, None)] if name in stored.inbox else []
-    stamp = rows, context.run_id, path.stat().st_mtime_ns
+        return unchanged  # so that a refusal of earlier rows stands
+    if last and last is loads[-1] and bookmark.excerpt and _repeats(context, path, last):
+        of_load = last.bookmark.model_dump(include={"excerpt", "after"}) if last.bookmark else {}
+        kept = next(load for load in intake.manifest.loads if load.id == last.id)
+        kept.bookmark = bookmark.model_copy(update=of_load)
+        return unchanged
+    stamp = answer.rows, context.run_id, path.stat().st_mtime_ns
     return [Arrival(name, stamp, path, DATABASE, bookmark if source.cursor else None)]
 
 
-def _fetch(context: RunContext, source: Source, bookmark: Bookmark, path: Path) -> int:
-    """Returns the number of rows. The transaction is never committed."""
-    engine, count = _engine(source, context.root), 0
-    with engine.connect() as connection, cells.writer(path) as writer, _collector_paused():
-        connection.execution_options(stream_results=True, postgresql_readonly=True)
-        result = connection.execute(_statement(source, bookmark))
-        names = [str(name) for name in result.keys()]  # noqa: SIM118 - a result is no dict
-        limits.check(len(names), limits.COLUMNS, "its number of columns", "Select fewer.")
-        if source.cursor and source.cursor not in names:
-            raise RefusedError(
-                f"its query has no column '{source.cursor}' for `cursor`.{nearest(source.cursor.lower(), names)}"
-            )
+def _write(
+    source: Source,
+    names: list[str],
+    result: sql.CursorResult,
+    progress: Progress,
+    path: Path,
+    deadline: Deadline,
+) -> int:
+    """Returns the number of rows."""
+    limits.check(len(names), limits.COLUMNS, "its number of columns", "Select fewer.")
+    if source.cursor and source.cursor not in names:
+        raise RefusedError(
+            f"its query has no column '{source.cursor}' for `cursor`.{nearest(source.cursor.lower(), names)}"
+        )
+    count, has_zero_dates = 0, result.context.dialect.name in ("mysql", "mariadb")
+    deadline.check()
+    with cells.writer(path) as writer:
         writer.write_table(cells.batch("", [0], [names]))
         while rows := result.fetchmany(BATCH_CELLS // len(names)):
-            columns = list(zip(*rows, strict=True))
+            deadline.check()
+            columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
+            if has_zero_dates:
+                columns = [_without_zero_dates(column) for column in columns]
             if source.cursor:
-                cursor.advance(bookmark, columns[names.index(source.cursor)], source.cursor, context.today)
+                progress.see(columns[names.index(source.cursor)])
             writer.write_table(cells.from_columns([_texts(column) for column in columns], count + 1))
             count += len(rows)
     return count
@@ -87,46 +122,9 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _engine(source: Source, root: Path) -> sql.Engine:
-    remedy = "Write it as in postgresql://user:password@host/database, with %40 for an @ in the password."
-    try:
-        url = sql.make_url(address(source))
-        url.get_dialect()
-    except sql.exc.NoSuchModuleError:
-        raise RefusedError(
-            "SQLAlchemy does not know its kind of database. Install the package for that dialect."
-        ) from None
-    except (sql.exc.ArgumentError, ValueError):
-        raise RefusedError(f"its URL cannot be understood. {remedy}") from None
-    if "@" in (url.host or ""):
-        raise RefusedError(f"its URL cannot be understood. {remedy}")
-    if url.get_backend_name() == "sqlite" and not url.query:
-        # Read-only, or a mistyped path would make an empty database.
-        file = f"{(root / (url.database or '')).resolve().as_uri()}?mode=ro"
-        return sql.create_engine(
-            "sqlite://", creator=lambda: sqlite3.connect(file, uri=True), poolclass=sql.NullPool
-        )
-    waits = (
-        url.get_driver_name() in ("psycopg", "psycopg2", "pymysql", "mysqldb")
-        and "connect_timeout" not in url.query
-    )
-    options = ({"connect_timeout": TIMEOUT} if waits else {}) | source.options
-    return sql.create_engine(url, connect_args=options, poolclass=sql.NullPool)
-
-
-def _statement(source: Source, bookmark: Bookmark) -> sql.Executable:
-    # A colon in the user's text marks no parameter.
-    query = str(source.query).strip().rstrip(";").replace(":", r"\:") + "\n"
-    if not bookmark.excerpt:
-        return sql.text(query)
-    whole = sql.text(query).columns(sql.column(str(source.cursor))).subquery("whole")
-    column, start = whole.c[0], cursor.start_of(bookmark, source.overlap)
-    wanted = [
-        column >= sql.literal(start),
-        column.is_(None),
-        *([column == ""] if bookmark.form == "text" else []),
-    ]
-    return sql.select(sql.text("*")).select_from(whole).where(sql.or_(*wanted))
+def _without_zero_dates(values: Sequence[Any]) -> Sequence[Any]:
+    """MySQL's "never" comes as text among the dates."""
+    return [None if isinstance(value, str) and value.startswith("0000-00-00") else value for value in values]
 
 
 def _texts(values: Sequence[Any]) -> pa.Array:
@@ -136,6 +134,9 @@ def _texts(values: Sequence[Any]) -> pa.Array:
         text = pa.array(list(map(str, values)))
         empty = pc.is_in(text, pa.array(["None", "NaN"]))
         return pc.if_else(empty, "", pc.binary_join_element_wise(cells.TYPED, pc.ascii_lower(text), ""))
+    if kinds == {datetime} and next(filter(None, values)).tzinfo:
+        # The zone that a moment comes in is the session's, and may be another tomorrow.
+        return cells.column_text(pa.array(values, pa.timestamp("us", "UTC")))
     if kinds <= {int, float} or (len(kinds) == 1 and issubclass(kinds.pop(), str | date)):
         with suppress(pa.ArrowException, OverflowError):
             return cells.column_text(pa.array(values))

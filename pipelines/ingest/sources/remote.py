@@ -1,9 +1,11 @@
-"""What databases and shared folders have in common: an address to keep secret, and faults that may pass."""
+"""What databases and shared folders have in common: an address to keep secret, a time limit, and faults that may pass."""
 
 import os
 import re
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, wait
+from threading import Thread
 from typing import TypeVar
 from urllib.parse import unquote, unquote_plus
 
@@ -13,8 +15,46 @@ from pipelines.wording import counted
 
 T = TypeVar("T")
 FIRST_WAIT = 2.0  # seconds, doubled after each try (tuned: long enough for a restart of a pooler)
-TIMEOUT = 30  # seconds without an answer to a new connection
-_SECRET = "(?i)pass|pwd|secret|token|key|sig|credential|connection_string"
+SILENCE = 30  # seconds without an answer, to a new connection or from a file server
+SECRET_KEY = "(?i)pass|pwd|secret|token|key|sig|credential|connection_string"
+NOTHING_NEW = "Nothing new was loaded from it, and its earlier rows still count."
+
+
+class Deadline:
+    """When a source's `timeout` runs out, for all its tries together."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._end = seconds, time.monotonic() + seconds
+
+    @property
+    def seconds_left(self) -> float:
+        return self._end - time.monotonic()
+
+    def check(self) -> None:
+        if self.seconds_left <= 0:
+            raise RefusedError(
+                f"it was not read within its `timeout` of {self._seconds:g} seconds. {NOTHING_NEW} Check the "
+                "server, or raise that setting."
+            ) from None
+
+    def pause_after(self, tries: int) -> None:
+        time.sleep(max(0, min(FIRST_WAIT * 2 ** (tries - 1), self.seconds_left)))
+        self.check()
+
+    def run(self, attempt: Callable[["Deadline"], T]) -> T:
+        """Not every driver can be interrupted. One that hangs is left behind, on a thread that holds up no exit."""
+        outcome: Future[T] = Future()
+
+        def work() -> None:
+            try:
+                outcome.set_result(attempt(self))
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        Thread(target=work, daemon=True).start()
+        while not wait([outcome], min(self.seconds_left, 1)).done:  # Windows takes Ctrl-C only between waits
+            self.check()
+        return outcome.result()
 
 
 def address(source: Source) -> str:
@@ -25,39 +65,38 @@ def address(source: Source) -> str:
     return url
 
 
-def retried(source: Source, attempt: Callable[[], T], may_pass: Callable[[Exception], bool]) -> T:
+def retried(source: Source, attempt: Callable[[Deadline], T], may_pass: Callable[[Exception], bool]) -> T:
     """Each try starts afresh, so that a source that is cut off gives all or nothing."""
-    url, tries = address(source), 0
+    deadline, tries = Deadline(source.timeout), 0
     while True:
         tries += 1
         try:
-            return attempt()
+            return deadline.run(attempt)
         except RefusedError:
             raise
         except ImportError as error:
-            missing = (
-                f"the package '{error.name}'" if error.name else f"a package ({_told(error, url, source)})"
-            )
+            missing = f"the package '{error.name}'" if error.name else f"a package ({told(error, source)})"
             raise RefusedError(f"it needs {missing}. Install that beside Wearline.") from None
         except Exception as error:  # drivers have no common kind of error
+            deadline.check()
             if not may_pass(error) or tries > source.retries:
-                attempts = counted(tries, "attempt")
                 raise RefusedError(
-                    f"it could not be read in {attempts} ({_told(error, url, source)}). Nothing new was loaded "
-                    "from it, and its earlier rows still count. Check the server, and its [[sources]] entry."
+                    f"it could not be read in {counted(tries, 'attempt')} ({told(error, source)}). {NOTHING_NEW} "
+                    "Check the server, and its [[sources]] entry."
                 ) from None
-        time.sleep(FIRST_WAIT * 2 ** (tries - 1))
+        deadline.pause_after(tries)
 
 
-def _told(error: Exception, url: str, source: Source) -> str:
+def told(error: Exception, source: Source) -> str:
     """The first line of a driver's message, without any password."""
+    url = address(source)
     secrets = re.findall(r"://[^:/@]*:(.+)@", url)
     secrets += [part for secret in secrets for part in re.split("[@/?#:]", secret) if len(part) > 2]
     pairs = [
         *re.findall(r"(\w+)=([^&;]+)", f"{url}&{unquote_plus(url).replace('=', '=;', 1)}"),
         *source.options.items(),
     ]
-    secrets += [str(value) for key, value in pairs if re.search(_SECRET, key)]
+    secrets += [str(value) for key, value in pairs if re.search(SECRET_KEY, key)]
     text = str(getattr(error, "orig", None) or error).strip() or type(error).__name__
     for secret in sorted({*secrets, *map(unquote, secrets)} - {""}, key=len, reverse=True):
         text = text.replace(secret, "***")
