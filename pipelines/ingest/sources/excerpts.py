@@ -29,10 +29,12 @@ class Excerpts:
 
     def start(self, last: Load | None, loads: list[Load]) -> Bookmark:
         """Where tonight's reading starts. One that has reached nothing asks for every row."""
-        if not (last and last.bookmark and last.bookmark.reached):
+        if not (last and last.bookmark):
             return Bookmark(asked="", after=0)
         bookmark = last.bookmark.model_copy(update={"excerpt": True, "after": last.id})
         afresh = Bookmark(asked="", after=0, excerpt=True)  # it adds to the earlier loads, and replaces none
+        if not bookmark.reached:
+            return afresh
         with self._unless_refused():
             known, bookmark.behind = bookmark.behind, self._count_behind(bookmark)
             if known is None:  # an earlier release's
