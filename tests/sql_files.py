@@ -20,10 +20,12 @@ def declared(name):
 def really_read(name):
     """The tables and views that a file names and does not make itself."""
     text = re.sub(r"'(?:[^']|'')*'|--.*", " ", queries.statement(name))
-    used = re.findall(r"\b(?<!distinct )(?:from|join|update|insert into|using)\s+([\w.]+)(?![\w.(])", text)
-    made = re.findall(r"\bcreate (?:temp )?(?:table|view) ([\w.]+)", text)
-    made += re.findall(r"(\w+) as (?:not )?(?:materialized )?\(", text)
-    return set(used) - set(made)
+    used, made = set(), set()
+    for statement in text.split(";"):
+        named = re.findall(r"\b(?<!distinct )(?:from|join|update|insert into|using)\s+([\w.]+)(?![\w.(])", statement)
+        made |= set(re.findall(r"\bcreate (?:or replace )?(?:temp )?(?:table|view) ([\w.]+)", statement))
+        used |= set(named) - made - set(re.findall(r"(\w+)(?:\([\w, ]+\))? as (?:not )?(?:materialized )?\(", statement))
+    return used
 
 
 def given(name, variables=None, **tables):

@@ -1,5 +1,5 @@
 -- One row a meter reading that is not simply believed, with the total that stands in its place.
--- Reads: estimated, explanations, meters.
+-- Reads: estimated, meters.
 create table doubted_meters as
 with explanations(reason, problem, explanation) as (
     values

@@ -17,49 +17,53 @@ def problems(fleet, problem, column="detail"):
     return [row[0] for row in fleet.rows(f"select {column} from data_quality where problem = '{problem}'")]
 
 
-def meters(root, **paces):
-    """Each asset's pace in each ten days up to the as-of date."""
+NEWEST = [
+    (14_000, 100, 100, "meter_jump"),
+    (500, 100, 100, "meter_jump"),
+    (-900, 100, 100, "meter_backwards"),
+    (250, 100, 250, None),
+    (500, 450, 500, None),
+    (5000, 450, 100, "meter_jump"),
+]
+
+
+@pytest.fixture(scope="module")
+def meters(tmp_path_factory):
+    """A class for each case, with each asset's pace in each ten days up to the as-of date."""
+    classes = {f"{last} {peer}": {"A": [100] * 12 + [last], "B": [peer] * 13} for last, peer, *_ in NEWEST}
+    classes |= {"lone": {"A": [0.1] * 12 + [24]}, "together": {name: [10] * 6 + [300] for name in "ABC"}}
     logs = [
         pd.DataFrame(
             {
-                "asset_id": name,
+                "asset_id": f"{asset_class} {name}",
+                "asset_class": asset_class,
                 "date": on(10 * np.arange(-len(pace), 1)),
                 "meter": 9e4 + 10 * np.cumsum([0, *pace]),
             }
         )
+        for asset_class, paces in classes.items()
         for name, pace in paces.items()
     ]
-    log = pd.concat(logs).assign(asset_class="truck", event="meter")
-    return Fleet(root).drop("log.csv", log).run("2025-12-31")
+    log = pd.concat(logs).assign(event="meter")
+    return Fleet(tmp_path_factory.mktemp("meters")).drop("log.csv", log).read("2025-12-31")
 
 
-@pytest.mark.parametrize(
-    ("last", "peer", "counted", "problem"),
-    [
-        (14_000, 100, 100, "meter_jump"),
-        (500, 100, 100, "meter_jump"),
-        (-900, 100, 100, "meter_backwards"),
-        (250, 100, 250, None),
-        (500, 450, 500, None),
-        (5000, 450, 100, "meter_jump"),
-    ],
-)
-def test_a_newest_reading_is_judged_by_the_pace_of_its_asset_and_class(
-    tmp_path, last, peer, counted, problem
-):
-    fleet = meters(tmp_path, A=[100] * 12 + [last], B=[peer] * 13)
-    assert fleet.one("select age from lives where asset_id = 'A'") == approx(9e4 + 12_000 + 10 * counted)
-    assert fleet.rows("select problem from data_quality where asset_id = 'A'") == [(problem,)] * bool(problem)
+@pytest.mark.parametrize(("last", "peer", "counted", "problem"), NEWEST)
+def test_a_newest_reading_is_judged_by_the_pace_of_its_asset_and_class(meters, last, peer, counted, problem):
+    asset = f"asset_id = '{last} {peer} A'"
+    assert meters.one(f"select age from lives where {asset}") == approx(9e4 + 12_000 + 10 * counted)
+    assert meters.rows(f"select problem from data_quality where {asset}") == [(problem,)] * bool(problem)
 
 
-def test_a_lone_standby_machine_may_have_started(tmp_path):
-    fleet = meters(tmp_path, A=[0.1] * 12 + [24])
-    assert fleet.one("select age from lives") == approx(9e4 + 12 + 240)
-    assert "It stands" in problems(fleet, "meter_jump", "effect")[0]
+def test_a_lone_standby_machine_may_have_started(meters):
+    assert meters.one("select age from lives where asset_class = 'lone'") == approx(9e4 + 12 + 240)
+    assert "It stands" in meters.one(
+        "select effect from data_quality where asset_id = 'lone A' and problem = 'meter_jump'"
+    )
 
 
-def test_a_class_that_speeds_up_together_is_believed(tmp_path):
-    assert not problems(meters(tmp_path, **{name: [10] * 6 + [300] for name in "ABC"}), "meter_jump")
+def test_a_class_that_speeds_up_together_is_believed(meters):
+    assert not meters.rows("from data_quality where asset_class = 'together' and problem = 'meter_jump'")
 
 
 def renewed(life, interval=np.inf, successor=1.0):
@@ -108,34 +112,56 @@ LATE = {
 }
 
 
-def called_late(root, kind, copies, seed=0):
-    """How many of so many classes of this kind are said to have logs that begin late."""
+def simulated(name, kind, copies, seed):
+    """The register and the log of so many classes of this kind."""
     (events, size, (least, most), logged), rng = kind, np.random.default_rng(seed)
     starts = -rng.integers(least, most + 1, copies * size)
-    assets = pd.DataFrame({"asset_class": np.arange(len(starts)) // size, "installed_on": on(starts)})
+    ids = [f"{name}/{asset}" for asset in range(len(starts))]
+    classes = [f"{name}/{asset // size}" for asset in range(len(starts))]
     rows = [
-        (asset, *row) for asset, start in enumerate(starts) for row in events(rng, start) if row[0] > -logged
+        (asset, *row)
+        for asset, start in zip(ids, starts, strict=True)
+        for row in events(rng, start)
+        if row[0] > -logged
     ]
     log = pd.DataFrame(rows, columns=["asset_id", "date", "event"])
-    Fleet(root).drop("assets.csv", assets.assign(asset_id=assets.index)).drop(
-        "events.csv", log.assign(date=on(np.ceil(log.date)))
-    )
-    with Fleet(root, None).lives(str(END.date())) as (context, lives), lives.database(context) as database:
-        return database.execute(
-            "select count(distinct asset_class) from lives where entry_age > 0"
-        ).fetchone()[0]
+    assets = pd.DataFrame({"asset_id": ids, "asset_class": classes, "installed_on": on(starts)})
+    return assets, log.assign(date=on(np.ceil(log.date)))
+
+
+def called_late(root, kinds, copies, seed=0):
+    """For each kind, how many of so many classes are said to have logs that begin late."""
+    assets, logs = zip(*(simulated(name, kind, copies, seed) for name, kind in kinds.items()), strict=True)
+    fleet = Fleet(root).drop("assets.csv", pd.concat(assets)).drop("events.csv", pd.concat(logs))
+    with fleet.lives(str(END.date())) as (context, lives), lives.database(context) as database:
+        late = database.execute("select distinct asset_class from lives where entry_age > 0").fetchall()
+    return {name: sum(each.startswith(f"{name}/") for (each,) in late) for name in kinds}
+
+
+@pytest.fixture(scope="module")
+def late(tmp_path_factory):
+    """All repairs together say where their log begins, so each kind of those has a workspace to itself."""
+    kinds = COMPLETE | {f"late {name}": kind for name, kind in LATE.items()}
+    batches = [[name] for name in kinds if "repairs" in name] + [
+        [name for name in kinds if "repairs" not in name]
+    ]
+    return {
+        name: count
+        for batch in batches
+        for name, count in called_late(
+            tmp_path_factory.mktemp("late"), {name: kinds[name] for name in batch}, 40
+        ).items()
+    }
 
 
 @pytest.mark.parametrize("name", COMPLETE)
-def test_complete_logs_are_not_said_to_begin_late(tmp_path, name):
-    assert called_late(tmp_path, COMPLETE[name], 40) <= (name == "weak successors")
+def test_complete_logs_are_not_said_to_begin_late(late, name):
+    assert late[name] <= (name == "weak successors")
 
 
 @pytest.mark.parametrize("name", LATE)
-def test_late_logs_are_found(tmp_path, name):
-    assert called_late(tmp_path, LATE[name], 40) >= {"thirty repairs": 14, "failures, ten assets": 30}.get(
-        name, 35
-    )
+def test_late_logs_are_found(late, name):
+    assert late[f"late {name}"] >= {"thirty repairs": 14, "failures, ten assets": 30}.get(name, 35)
 
 
 def test_steady_repairs_logged_late_have_no_trend(tmp_path):
@@ -152,11 +178,16 @@ def test_steady_repairs_logged_late_have_no_trend(tmp_path):
     assert problems(fleet, "records_begin_late")
 
 
-def failures(root, as_of="2025-12-31", **days):
+def failures(root, as_of="2025-12-31", settings=COSTS, **days):
     """One asset a class, installed 4,000 days ago."""
     assets = pd.DataFrame({"asset_id": list(days), "asset_class": list(days), "installed_on": on(-4000)})
     log = pd.concat(pd.DataFrame({"asset_id": name, "date": on(list(each))}) for name, each in days.items())
-    return Fleet(root).drop("assets.csv", assets).drop("log.csv", log.assign(event="failure")).run(as_of)
+    return (
+        Fleet(root, settings)
+        .drop("assets.csv", assets)
+        .drop("log.csv", log.assign(event="failure"))
+        .read(as_of)
+    )
 
 
 def test_a_rare_class_is_watched_to_the_end_and_a_busy_one_that_falls_silent_is_not(tmp_path):
@@ -184,8 +215,8 @@ def test_renewals_hidden_before_the_logs_do_not_ask_for_the_install_date(tmp_pat
 
 
 def test_records_from_is_not_asked_for_once_it_is_set(tmp_path):
-    fleet = failures(tmp_path, pump=range(-1000, 1, 100)).set(COSTS + "records_from = 2023-01-01")
-    assert not fleet.run("2025-12-31").rows("from data_quality where detail like '%records_from%'")
+    fleet = failures(tmp_path, settings=COSTS + "records_from = 2023-01-01", pump=range(-1000, 1, 100))
+    assert not fleet.rows("from data_quality where detail like '%records_from%'")
 
 
 def test_a_few_stray_repairs_are_not_where_the_logs_begin(tmp_path):

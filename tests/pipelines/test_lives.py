@@ -74,26 +74,39 @@ def test_with_meters_alone_no_date_plays_a_part(tmp_path):
         assert fleet.run(day).one("select age, due_age, due_date from recommendations") == (30, 300, None)
 
 
-def test_an_unknown_start_is_said_and_not_fitted(tmp_path):
-    dates = "2024-01-01", "2024-01-11", "2024-01-31", "2024-03-01"
-    log = pd.DataFrame({"asset_id": "P1", "asset_class": "pump", "date": dates, "event": "failure"})
-    fleet = Fleet(tmp_path).drop("log.csv", log).run("2024-03-01")
-    assert lives(fleet, "start_known") == [(False,), (True,), (True,), (True,), (True,)]
-    assert fleet.one("select failures from weibull_fits where scope = 'class' and method = 'mle'") == 3
-    assert fleet.one("select problem from data_quality") == "unknown_start"
+@pytest.fixture(scope="module")
+def fitted(tmp_path_factory):
+    """One night for the tests of what reaches the fits, with a class for each."""
+    days = {"unseen": [0, 10, 30, 60], "stillborn": [0, 0, 10, 25, 45, 70]}
+    log = pd.DataFrame([(name, day) for name in days for day in days[name]], columns=["asset_id", "date"])
+    log = log.assign(
+        asset_class=log.asset_id,
+        date=pd.Timestamp("2024-01-01") + pd.to_timedelta(log.date, "D"),
+        event=["failure"] * 4 + ["install"] + ["failure"] * 5,
+    )
+    ties = "asset_class,age,status\n" + "fan,5,failure\n" * 3 + "fan,9,suspension"
+    return Fleet(tmp_path_factory.mktemp("fitted")).drop("log.csv", log).drop("lives.csv", ties).run("2024-03-15")
 
 
-def test_a_failure_at_installation_is_named(fleet):
-    days = [0, 0, 10, 25, 45, 70]
-    dates = pd.Timestamp("2024-01-01") + pd.to_timedelta(days, "D")
-    fleet.drop(
-        "events.csv", pd.DataFrame({"asset_id": "P1", "date": dates, "event": ["install"] + ["failure"] * 5})
-    )
-    assert lives(fleet.run("2024-03-15"), "age")[:2] == [(0,), (10,)]
-    assert (
-        fleet.one("select status from weibull_fits where scope = 'class' and method = 'mle'")
-        == "zero_age_failures"
-    )
+def class_fit(fleet, name, columns):
+    return fleet.one(f"select {columns} from weibull_fits where scope = 'class' and method = 'mle' and asset_class = '{name}'")
+
+
+def test_an_unknown_start_is_said_and_not_fitted(fitted):
+    known = fitted.rows("select start_known from lives where asset_class = 'unseen' order by life_id")
+    assert known == [(False,), (True,), (True,), (True,), (True,)]
+    assert class_fit(fitted, "unseen", "failures") == 3
+    assert fitted.one("select problem from data_quality where asset_class = 'unseen'") == "unknown_start"
+
+
+def test_a_failure_at_installation_is_named(fitted):
+    assert fitted.rows("select age from lives where asset_class = 'stillborn' order by life_id")[:2] == [(0,), (10,)]
+    assert class_fit(fitted, "stillborn", "status") == "zero_age_failures"
+
+
+def test_identical_lives_are_ties(fitted):
+    assert class_fit(fitted, "fan", "failures, suspensions") == (3, 1)
+    assert fitted.one("select count(*) from recommendations where asset_class = 'fan'") == 0
 
 
 def test_logs_that_begin_late_are_left_truncated(tmp_path):
@@ -119,16 +132,6 @@ def test_as_of_uses_nothing_later(fleet):
     fleet.drop("events.csv", "asset_id,date,event\nP1,2024-01-11 23:00,failure\nP1,2024-01-12,failure")
     assert len(lives(fleet.read("2024-07-01"))) == 4
     assert lives(fleet.read("2024-01-11"), "asset_id, ended_by") == [("P1", "failure"), ("P1", None)]
-
-
-def test_identical_lives_are_ties(tmp_path):
-    fleet = (
-        Fleet(tmp_path)
-        .drop("lives.csv", "asset_class,age,status\n" + "fan,5,failure\n" * 3 + "fan,9,suspension")
-        .run()
-    )
-    assert fleet.one("select failures, suspensions from weibull_fits where method = 'mle'") == (3, 1)
-    assert fleet.one("select count(*) from recommendations") == 0
 
 
 def test_a_component_typed_in_another_case_is_the_same_part(fleet):

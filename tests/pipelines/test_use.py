@@ -1,6 +1,7 @@
 """Dates follow seasons and standby machines, checked against the use that really follows."""
 
 from datetime import date
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ SUMMER = np.where((DAYS.month >= 4) & (DAYS.month <= 9), 20.0, 0.0)
 WINTER, STEADY = 20 - SUMMER, np.full(len(DAYS), 20.0)
 
 
-def logged(root, as_of, assets, every=7, settings=COSTS):
+def log_of(as_of, assets, every=7, asset_class="chiller"):
     """`assets` gives each one's use on every day, and for how many days its meter has been read."""
     today, logs = DAYS.get_loc(as_of), []
     for name, (pace, days) in assets.items():
@@ -25,7 +26,19 @@ def logged(root, as_of, assets, every=7, settings=COSTS):
         logs.append(
             pd.DataFrame({"asset_id": name, "date": DAYS[read], "meter": total[read] - total[read[-1]]})
         )
-    return Fleet(root, settings).drop("log.csv", pd.concat(logs).assign(asset_class="chiller", event="meter"))
+    return pd.concat(logs).assign(asset_class=asset_class, event="meter")
+
+
+def logged(root, as_of, assets, every=7, settings=COSTS):
+    return Fleet(root, settings).drop("log.csv", log_of(as_of, assets, every))
+
+
+def uses_on(root, as_of, logs):
+    """Several logs are read as one workspace, each as a class by itself."""
+    named = [log.assign(asset_class=name, asset_id=f"{name} " + log.asset_id) for name, log in logs.items()]
+    with Fleet(root).drop("log.csv", pd.concat(named)).lives(as_of) as (_, lives):
+        rows = pd.read_parquet(lives.tables.lives.path)
+        return [use_of(rows[rows.asset_class == name].reset_index(drop=True), lives.as_of) for name in logs]
 
 
 def use_on(fleet, as_of):
@@ -53,12 +66,14 @@ def test_a_steady_asset_keeps_its_usage_rate(tmp_path):
 
 
 @pytest.mark.parametrize("as_of", ["2025-01-15", "2025-03-31", "2025-05-01", "2025-09-10", "2025-11-01"])
-@pytest.mark.parametrize("every", [7, 30])
-def test_each_asset_is_dated_by_its_own_season(tmp_path, as_of, every):
+def test_each_asset_is_dated_by_its_own_season(tmp_path, as_of):
     paces = {"A": SUMMER, "B": WINTER + 1, "C": STEADY}
-    use = use_on(logged(tmp_path, as_of, {name: (pace, 1100) for name, pace in paces.items()}, every), as_of)
-    assert not use.standby.any()
-    for span in 1000, 5600:
+    assets = {name: (pace, 1100) for name, pace in paces.items()}
+    uses = uses_on(
+        tmp_path, as_of, {"weekly": log_of(as_of, assets, 7), "monthly": log_of(as_of, assets, 30)}
+    )
+    for use, span in product(uses, (1000, 5600)):
+        assert not use.standby.any()
         dated = zip(paces.values(), use.days_until(np.full(3, span)).round().astype(int), strict=True)
         # To within ten days of running, since readings blur the season's edges.
         assert [pace[as_of <= DAYS][:days].sum() for pace, days in dated] == approx([span] * 3, abs=200)
@@ -71,7 +86,7 @@ def test_an_idle_season_adds_no_use_since_the_last_reading(tmp_path):
 
 def test_a_later_record_with_no_meter_is_placed_by_the_season(tmp_path):
     fleet = logged(tmp_path, "2025-03-01", {"A": (SUMMER, 1100)})
-    fleet.drop("failure.csv", "asset_id,date,event\nA,2025-07-01,failure").run("2025-07-01")
+    fleet.drop("failure.csv", "asset_id,date,event\nA,2025-07-01,failure").read("2025-07-01")
     assert fleet.one("select max(age) from lives") == approx(3 * 3660 + 91 * 20, abs=50)
 
 
@@ -88,13 +103,14 @@ def test_a_pace_that_does_not_repeat_is_no_season(tmp_path):
         f"A{n}": (rng.lognormal(2, 0.5, len(DAYS) // 30 + 1).repeat(30)[: len(DAYS)], 500 + 5 * n)
         for n in range(200)
     }
-    assert use_on(logged(tmp_path / "noise", "2025-03-31", assets), "2025-03-31").seasonal.mean() <= 0.01
+    logs = {"noise": log_of("2025-03-31", assets)}
     for name, pace in {
         "step": np.where(DAYS < "2024-10-01", 20.0, 8.0),
         "growth": np.linspace(0, 6, len(DAYS)) ** 2,
     }.items():
-        assets = {f"A{n}": (pace, 500 + 100 * n) for n in range(6)}
-        assert not use_on(logged(tmp_path / name, "2025-03-31", assets), "2025-03-31").seasonal.any()
+        logs[name] = log_of("2025-03-31", {f"A{n}": (pace, 500 + 100 * n) for n in range(6)})
+    noise, step, growth = uses_on(tmp_path, "2025-03-31", logs)
+    assert noise.seasonal.mean() <= 0.01 and not step.seasonal.any() and not growth.seasonal.any()
 
 
 def test_standby_machines_are_dated_at_the_running_pace(tmp_path):

@@ -1,10 +1,12 @@
 """SQL files by themselves: given these rows, expect those."""
 
+import json
+import re
 from datetime import date
 
 import pandas as pd
 import pytest
-from sql_files import NAMES, declared, given, really_read
+from sql_files import NAMES, declared, given
 
 from pipelines import queries
 
@@ -17,9 +19,59 @@ def rows(database, name, query=None):
     )
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_each_file_says_what_it_reads(name):
-    assert declared(name) == really_read(name), "Run `make tables`."
+# DuckDB shows its syntax tree for a query alone, so other statements are put as the queries that they hold.
+AS_QUERY = {
+    r"create (?:or replace )?(?:temp )?(?:table|view) (?P<made>[\w.]+) as\b(.*)": r"\2",
+    r"create (?:or replace )?(?:temp )?table (?P<made>[\w.]+) \(.*": "select 1",
+    r"create (?:or replace )?(?:temp )?macro \w+\(.*?\) as\b(.*)": r"select \1",
+    r"set variable \w+ =(.*)": r"select \1",
+    r"insert into ([\w.]+)(?: by name)?(.*)": r"from \1, (\2\n)",
+    r"update ([\w.]+)(?: as \w+)?\s+set\b(.*)": r"from \1, (select \2\n)",
+    r"delete from ([\w.]+)(?: as \w+)?\s+using\b(.*)": r"from \1, \2",
+    r"delete (from .*)": r"\1",
+    r"(?:drop|create schema) .*": "select 1",
+    r"(.*)": r"\1",
+}
+
+
+def nodes(tree):
+    if isinstance(tree, dict):
+        yield tree
+    for branch in tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ():
+        yield from nodes(branch)
+
+
+def parsed_reads(database, text):
+    """The tables that DuckDB's parser finds in these statements, less those that they make."""
+    read, made = set(), set()
+    for statement in database.extract_statements(text):
+        bare = re.sub(r"^(\s|--.*)*|;\s*$", "", statement.query)
+        match, form = next(
+            (m, form) for each, form in AS_QUERY.items() if (m := re.fullmatch(each, bare, re.S))
+        )
+        made.add(match.groupdict().get("made"))
+        tree = json.loads(
+            database.execute("select json_serialize_sql(?)", [match.expand(form)]).fetchone()[0]
+        )
+        assert not tree["error"], (bare, tree)
+        found = list(nodes(tree))
+        tables = (node for node in found if node.get("type") == "BASE_TABLE")
+        named = {
+            ".".join(filter(None, (each["catalog_name"], each["schema_name"], each["table_name"])))
+            for each in tables
+        }
+        read |= named - made - {entry["key"] for node in found for entry in node.get("cte_map", {}).get("map", ())}
+    return read
+
+
+def test_each_file_says_what_duckdb_finds_that_it_reads():
+    database = queries.connect()
+    nested = "create table a as with b as (from c) from b join d.e using (f); delete from a using g where h in (from i)"
+    assert parsed_reads(database, nested) == {"c", "d.e", "g", "i"}
+    found = {name: parsed_reads(database, queries.statement(name)) for name in NAMES}
+    assert {name: declared(name) ^ found[name] for name in NAMES if declared(name) != found[name]} == {}, (
+        "Run `make tables`."
+    )
 
 
 def test_of_two_stored_decisions_the_later_stands_and_none_from_the_future():
