@@ -22,9 +22,15 @@ def really_read(name):
     text = re.sub(r"'(?:[^']|'')*'|--.*", " ", queries.statement(name))
     used, made = set(), set()
     for statement in text.split(";"):
-        named = re.findall(r"\b(?<!distinct )(?:from|join|update|insert into|using)\s+([\w.]+)(?![\w.(])", statement)
+        named = re.findall(
+            r"\b(?<!distinct )(?:from|join|update|insert into|using)\s+([\w.]+)(?![\w.(])", statement
+        )
         made |= set(re.findall(r"\bcreate (?:or replace )?(?:temp )?(?:table|view) ([\w.]+)", statement))
-        used |= set(named) - made - set(re.findall(r"(\w+)(?:\([\w, ]+\))? as (?:not )?(?:materialized )?\(", statement))
+        used |= (
+            set(named)
+            - made
+            - set(re.findall(r"(\w+)(?:\([\w, ]+\))? as (?:not )?(?:materialized )?\(", statement))
+        )
     return used
 
 

@@ -1,5 +1,5 @@
 -- The parts that the page lists, most pressing first: one asset's, or as many as fit.
--- Reads: class_terms, listed, recommendations.
+-- Reads: class_terms, recommendations.
 create or replace temp table listed as
 select *, row_number() over () as place
 from (

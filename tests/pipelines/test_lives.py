@@ -85,11 +85,18 @@ def fitted(tmp_path_factory):
         event=["failure"] * 4 + ["install"] + ["failure"] * 5,
     )
     ties = "asset_class,age,status\n" + "fan,5,failure\n" * 3 + "fan,9,suspension"
-    return Fleet(tmp_path_factory.mktemp("fitted")).drop("log.csv", log).drop("lives.csv", ties).run("2024-03-15")
+    return (
+        Fleet(tmp_path_factory.mktemp("fitted"))
+        .drop("log.csv", log)
+        .drop("lives.csv", ties)
+        .run("2024-03-15")
+    )
 
 
 def class_fit(fleet, name, columns):
-    return fleet.one(f"select {columns} from weibull_fits where scope = 'class' and method = 'mle' and asset_class = '{name}'")
+    return fleet.one(
+        f"select {columns} from weibull_fits where scope = 'class' and method = 'mle' and asset_class = '{name}'"
+    )
 
 
 def test_an_unknown_start_is_said_and_not_fitted(fitted):
@@ -100,7 +107,10 @@ def test_an_unknown_start_is_said_and_not_fitted(fitted):
 
 
 def test_a_failure_at_installation_is_named(fitted):
-    assert fitted.rows("select age from lives where asset_class = 'stillborn' order by life_id")[:2] == [(0,), (10,)]
+    assert fitted.rows("select age from lives where asset_class = 'stillborn' order by life_id")[:2] == [
+        (0,),
+        (10,),
+    ]
     assert class_fit(fitted, "stillborn", "status") == "zero_age_failures"
 
 

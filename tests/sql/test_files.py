@@ -60,7 +60,11 @@ def parsed_reads(database, text):
             ".".join(filter(None, (each["catalog_name"], each["schema_name"], each["table_name"])))
             for each in tables
         }
-        read |= named - made - {entry["key"] for node in found for entry in node.get("cte_map", {}).get("map", ())}
+        read |= (
+            named
+            - made
+            - {entry["key"] for node in found for entry in node.get("cte_map", {}).get("map", ())}
+        )
     return read
 
 
