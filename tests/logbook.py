@@ -1,5 +1,7 @@
 """A workspace that is taken only as far as its records: no lives are built, and nothing is fitted."""
 
+import re
+
 from fleet import Fleet
 
 from pipelines import queries, schema
@@ -10,10 +12,12 @@ from pipelines.store.compaction import compact
 from pipelines.workspace import opened
 
 PUBLISHED = "loads", "rejected_rows", "superseded_records"
+OF_LIVES = re.compile(r"\b(from|join) (lives|readings|data_quality)\b")
 
 
 class Logbook(Fleet):
-    """After `night`, queries see `current_records`, `findings` and the tables above. After `run` or `read`, theirs."""
+    """After `night`, queries see `current_records`, `findings` and the tables above. Only a query that names
+    `lives`, `readings` or `data_quality` has lives built, so ask before the next file is dropped."""
 
     _settled = None
 
@@ -38,16 +42,19 @@ class Logbook(Fleet):
             if pack:
                 compact(database, context.store, manifest, context.settings)
             context.store.commit(stored, manifest)
-        self._settled, self._made = database, set()
+        self._settled, self._made, self._read = database, set(), None
         return self
 
     def run(self, *arguments, **options):
         self._settled = None
         return super().run(*arguments, **options)
 
-    def read(self, *arguments, **options):
-        self._settled = None
-        return super().read(*arguments, **options)
+    def _is_of_records(self, query):
+        if self._settled and OF_LIVES.search(query):
+            if not self._read:
+                self.read()
+            return False
+        return bool(self._settled)
 
     def _ask(self, query):
         """Each table is made when a query first names it."""
@@ -60,10 +67,10 @@ class Logbook(Fleet):
         return self._settled.execute(query)
 
     def rows(self, query):
-        return self._ask(query).fetchall() if self._settled else super().rows(query)
+        return self._ask(query).fetchall() if self._is_of_records(query) else super().rows(query)
 
     def table(self, name):
-        return self._ask(f"from {name}").df() if self._settled else super().table(name)
+        return self._ask(f"from {name}").df() if self._is_of_records(f"from {name}") else super().table(name)
 
     def problems(self):
         return {name for (name,) in self.rows("select problem from findings")}

@@ -3,9 +3,9 @@
 -- Reads: copies, records, sheets, standing_records.
 create table exported_again as
 with said as (
-    select load_id, sheet_id, source, excerpt, content, occasion, not is_newest as word_for_word from copies
+    select load_id, sheet_id, line, source, excerpt, content, occasion, not is_newest as word_for_word from copies
     union all
-    select load_id, sheet_id, source, excerpt, hash(asset_id), hash(asset_id), true
+    select load_id, sheet_id, line, source, excerpt, hash(asset_id), hash(asset_id), true
     from records
     join (from sheets where kind = 'assets' qualify count(*) over (partition by source) > 1) using (load_id, sheet_id)
     where records.kind = 'assets'
@@ -13,7 +13,7 @@ with said as (
 
 repeats as materialized (
     select
-        load_id, sheet_id, source, again_in,
+        load_id, sheet_id, source, again_in, min(line) as first_line,
         count(*) as repeated, count(*) filter (word_for_word) as exactly, count(distinct occasion) as occasions
     from (
         select *, min(if(excerpt, null, load_id)) over (
@@ -26,7 +26,7 @@ repeats as materialized (
 ),
 
 readable as not materialized (
-    select load_id, sheet_id, source, asset_id, if(kind = 'assets', null, date) as date, meter
+    select load_id, sheet_id, line, source, asset_id, if(kind = 'assets', null, date) as date, meter
     from standing_records
     where kind in ('assets', 'events', 'readings', 'lives')
 ),
@@ -41,11 +41,13 @@ starts as (
 overlapping as (
     select
         load_id, sheet_id, again_in,
-        coalesce(first_date <= min(date), first_meter <= min(meter), true) as from_start
+        coalesce(first_date <= min(date), first_meter <= min(meter), true)
+            -- A window over rows that are not in order of date shows only in the first rows that it has left behind.
+            and count(distinct line) filter (line < first_line) < getvariable('several') as from_start
     from repeats
     join starts using (again_in, source)
     join readable using (load_id, sheet_id)
-    group by load_id, sheet_id, again_in, repeated, exactly, occasions, first_date, first_meter
+    group by load_id, sheet_id, again_in, repeated, exactly, occasions, first_line, first_date, first_meter
     -- Rows of one occasion may agree by chance.
     having 2 * repeated >= count(*) filter (coalesce(date >= first_date, true)) and (occasions > 1 or 2 * exactly >= count(*))
 ),

@@ -4,10 +4,11 @@ from datetime import datetime
 
 import pyarrow.parquet as pq
 import pytest
-from fleet import COSTS, Fleet
+from fleet import COSTS
+from logbook import Logbook
 
 from pipelines.ingest import intake
-from pipelines.ingest.mapping import dates, records
+from pipelines.ingest.mapping import dates
 
 PUMPS = 'as_of = 2026-06-01\ndefault_class = "pump"\n' + COSTS
 BAD = "select file, line, detail from data_quality where problem = 'bad_cell' order by all"
@@ -15,7 +16,9 @@ FAILURES = "select count(*) from lives where status = 'failure'"
 
 
 def test_a_bad_optional_cell_costs_that_cell_and_is_reported(tmp_path):
-    fleet = Fleet(tmp_path, PUMPS).drop("assets.csv", "asset_id,asset_class,installed_on\nP1,pump,1899-12-30")
+    fleet = Logbook(tmp_path, PUMPS).drop(
+        "assets.csv", "asset_id,asset_class,installed_on\nP1,pump,1899-12-30"
+    )
     log = """asset_id,date,meter,event,cost,downtime
         P1,2024-01-01,0,install,,
         P1,2024-08-01,900,failure,2400,#DIV/0!
@@ -23,7 +26,7 @@ def test_a_bad_optional_cell_costs_that_cell_and_is_reported(tmp_path):
         P1,soon,2500,failure,1,1
         P1,2026-01-01,3000,meter,,
         P1,never,-1,failure,x,1"""
-    fleet.drop("events.csv", log).run()
+    fleet.drop("events.csv", log).night()
     assert fleet.one(FAILURES) == 3
     assert [row[:2] for row in fleet.rows(BAD)] == [
         ("assets.csv", 2),
@@ -37,8 +40,8 @@ def test_a_bad_optional_cell_costs_that_cell_and_is_reported(tmp_path):
 @pytest.mark.parametrize("name", ["events.csv", "mended.csv"])
 def test_a_mended_cell_replaces_its_row(tmp_path, name):
     log = "asset_id,date,meter,event\nP1,2024-01-01,0,install\nP1,2024-08-01,{},failure\nP1,2025-01-01,2000,meter"
-    fleet = Fleet(tmp_path, PUMPS).drop("events.csv", log.format("9OO")).run()
-    fleet.drop(name, log.format(900)).run()
+    fleet = Logbook(tmp_path, PUMPS).drop("events.csv", log.format("9OO")).take()
+    fleet.drop(name, log.format(900)).night()
     assert fleet.one("select age from lives where status = 'failure'") == 900
     assert fleet.one("select count(*) from superseded_records") == 1
     assert not fleet.rows(BAD)
@@ -54,7 +57,7 @@ def test_a_life_is_rejected_where_its_bad_cell_would_change_its_meaning(tmp_path
         A,2020-01-01,?,,,
         B,2020-01-01,2021-01-01,?,,
         C,2020-01-01,?,2021-01-01,,?"""
-    fleet = Fleet(tmp_path, PUMPS).drop("lives.csv", lives).drop("spans.csv", spans).run()
+    fleet = Logbook(tmp_path, PUMPS).drop("lives.csv", lives).drop("spans.csv", spans).read()
     assert fleet.rows("select file[1], line from rejected_rows") == [
         ("l", 2),
         ("l", 3),
@@ -66,8 +69,8 @@ def test_a_life_is_rejected_where_its_bad_cell_would_change_its_meaning(tmp_path
 
 
 def test_a_remedy_does_not_ask_for_the_date_format_that_is_set(tmp_path):
-    fleet = Fleet(tmp_path, PUMPS + '[[sources]]\nfiles = "*"\ndate_format = "%d%m%Y"')
-    fleet.drop("events.csv", "asset_id,date,event\nP,01022024,install\nP,30121899,failure").run()
+    fleet = Logbook(tmp_path, PUMPS + '[[sources]]\nfiles = "*"\ndate_format = "%d%m%Y"')
+    fleet.drop("events.csv", "asset_id,date,event\nP,01022024,install\nP,30121899,failure").night()
     assert "date_format" not in fleet.one("select reason from rejected_rows")
 
 
@@ -77,7 +80,7 @@ def test_a_placeholder_is_no_date(text):
 
 
 def test_a_bridge_may_be_centuries_old(tmp_path):
-    fleet = Fleet(tmp_path, PUMPS)
+    fleet = Logbook(tmp_path, PUMPS)
     fleet.drop("assets.csv", "asset_id,asset_class,installed_on\nA,bridge,1650-05-01\nB,bridge,24 May 1883")
     fleet.drop("events.csv", "asset_id,date,event\nB,1898-01-01,failure\nB,2026-01-01,failure").run()
     assert (
@@ -89,20 +92,22 @@ def test_a_bridge_may_be_centuries_old(tmp_path):
 
 @pytest.mark.parametrize("read_again", [False, True])
 def test_records_stored_without_the_scale_end_still_open(tmp_path, monkeypatch, read_again):
-    fleet = Fleet(tmp_path, PUMPS).drop("r.csv", "asset_id,meter,indicator,value\nP,1,iron,20\nP,2,iron,>50")
-    write = intake.read_records
+    fleet = Logbook(tmp_path, PUMPS).drop(
+        "r.csv", "asset_id,meter,indicator,value\nP,1,iron,20\nP,2,iron,>50"
+    )
+    write, added_since = intake.read_records, ["scale_end", "attributes", "utc_offset"]
 
     def as_released(load, cells, settings, target):
         tables = write(load, cells, settings, target)
-        pq.write_table(pq.read_table(target, columns=records.SCHEMA.names[:-2]), target)
+        pq.write_table(pq.read_table(target).drop_columns(added_since), target)
         return tables
 
     with monkeypatch.context() as patch:
         patch.setattr(intake, "read_records", as_released)
         patch.setattr(intake, "READER_VERSION", intake.READER_VERSION - read_again)
-        fleet.run()
+        fleet.take()
     (tmp_path / "inbox" / "r.csv").unlink()
-    assert fleet.run().rows("select value, scale_end from readings order by age") == [
+    assert fleet.read().rows("select value, scale_end from readings order by age") == [
         (20, 0),
         (50, read_again),
     ]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from fleet import COSTS, Fleet, wear_logs
+from logbook import Logbook
 
 from fitting.degradation.wear import WearModel
 from pipelines.cli.forget import forget_load
@@ -22,14 +23,17 @@ def fleet(tmp_path):
     return Fleet(tmp_path / "site", TOOLS)
 
 
-def test_compaction_bounds_the_store_and_changes_no_result(fleet, tmp_path, monkeypatch):
+def test_compaction_bounds_the_store_and_changes_no_result(tmp_path, monkeypatch):
     for name, value in {"MOST_FILES": 2, "WHOLE_FOR_RUNS": 1, "LOADS_TO_PACK": 2}.items():
         monkeypatch.setattr(compaction, name, value)
+    fleet = Logbook(tmp_path / "site", TOOLS)
     log = pd.DataFrame(
         {"asset_id": "A", "meter": np.arange(1, 21) ** 1.5, "event": ["failure", "KAPUT"] * 10}
     )
     for night in range(6):
-        fleet.drop("log.csv", log[2 * night : 2 * night + 10]).run()
+        fleet.drop("log.csv", log[2 * night : 2 * night + 10])
+        # Four whole nights are enough for their history to be merged.
+        fleet.take() if night < 2 else fleet.run()
     assert all(
         len(list((fleet.root / "store" / table).iterdir())) <= 3 for table in ("cells", "records", "history")
     )
@@ -42,9 +46,9 @@ def test_compaction_bounds_the_store_and_changes_no_result(fleet, tmp_path, monk
     with pytest.raises(WearlineError, match="has been packed"):
         forget_load(fleet.root, "3", False)
     mended = TOOLS + '[[sources]]\nfiles = "*"\nevent_words.kaput = "failure"'
-    whole = Fleet(tmp_path / "whole", mended).drop("log.csv", log).run()
+    whole = Logbook(tmp_path / "whole", mended).drop("log.csv", log).night()
     for _ in range(2):
-        pd.testing.assert_frame_equal(fleet.set(mended).run().table("lives"), whole.table("lives"))
+        pd.testing.assert_frame_equal(fleet.set(mended).night(pack=True).table("lives"), whole.table("lives"))
 
 
 def test_a_night_with_a_kept_model_agrees_with_a_rebuild(fleet, tmp_path):

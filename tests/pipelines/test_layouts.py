@@ -1,7 +1,8 @@
 """Rows that are left out, events that stand in columns, a column an asset, and the spots of a survey."""
 
 import pytest
-from fleet import COSTS, Fleet
+from fleet import COSTS
+from logbook import Logbook
 
 PUMPS = 'as_of = 2026-06-01\ndefault_class = "pump"\n' + COSTS
 SOURCE = PUMPS + '[[sources]]\nfiles = "*"\n'
@@ -17,11 +18,11 @@ ORDERS = """asset_id,date,event,cost,Status
 
 
 def test_cancelled_orders_are_reported_until_they_are_left_out(tmp_path):
-    fleet = Fleet(tmp_path, PUMPS).drop("orders.csv", ORDERS).read()
+    fleet = Logbook(tmp_path, PUMPS).drop("orders.csv", ORDERS).read()
     records, effect = fleet.one("select records, effect from data_quality where problem = 'cancelled_orders'")
     assert records == 2 and fleet.rows(FAILED) == [("A",), ("B",), ("D",)]
     assert fleet.set(SOURCE + effect.split("`")[1]).read().rows(FAILED) == [("A",), ("D",)]
-    fleet.set(LEAVE_OUT).run()
+    fleet.set(LEAVE_OUT).night()
     assert fleet.one(FATES) == (2, 0, 0, 3)
     assert fleet.rows("select problem from data_quality") == [("unknown_start",)]
 
@@ -30,7 +31,7 @@ def test_cancelled_orders_are_reported_until_they_are_left_out(tmp_path):
 def test_an_order_that_is_cancelled_later_is_withdrawn(tmp_path, ids):
     header = f"{'wonum' if ids else 'note'},asset_id,date,event,Status\n"
     first = "1,A,2025-01-13,failure,Open\n2,B,2025-01-13,failure,Open"
-    fleet = Fleet(tmp_path, LEAVE_OUT).drop("orders.csv", header + first).run()
+    fleet = Logbook(tmp_path, LEAVE_OUT).drop("orders.csv", header + first).take()
     # B's second order for the same breakdown is cancelled, and must not take the first with it.
     cancelled = f"1,A,{'' if ids else '2025-01-13'},failure,Cancelled\n"
     second = "3,B,2025-01-13,failure,Cancelled"
@@ -51,7 +52,7 @@ def test_an_order_that_is_cancelled_later_is_withdrawn(tmp_path, ids):
     ],
 )
 def test_any_kind_of_row_can_be_left_out(tmp_path, table, query):
-    fleet = Fleet(tmp_path, LEAVE_OUT.replace("Status", "Stage")).drop(
+    fleet = Logbook(tmp_path, LEAVE_OUT.replace("Status", "Stage")).drop(
         "a.csv", table.replace("Status", "Stage")
     )
     assert fleet.read().one(f"select count(*) from {query}") == 1
@@ -59,8 +60,8 @@ def test_any_kind_of_row_can_be_left_out(tmp_path, table, query):
 
 
 def test_a_column_that_leave_out_names_must_be_there(tmp_path):
-    fleet = Fleet(tmp_path, LEAVE_OUT).drop("orders.csv", ORDERS.replace("Status", "Stats")).run()
-    assert "which `leave_out` asks for. Did you mean 'Stats'?" in fleet.summary.refusals["orders.csv"]
+    fleet = Logbook(tmp_path, LEAVE_OUT).drop("orders.csv", ORDERS.replace("Status", "Stats")).take()
+    assert "which `leave_out` asks for. Did you mean 'Stats'?" in fleet.intake.refused["orders.csv"]
 
 
 def test_dates_in_columns_are_events(tmp_path):
@@ -69,7 +70,7 @@ def test_dates_in_columns_are_events(tmp_path):
         A,2019-06-01,x,9,2001,2020,13/02/2021
         A,2022-06-01,x,2,2001,2020,13/02/2021
         B,2022-06-01,x,5,2010,soon,"""
-    fleet = Fleet(tmp_path, SOURCE + settings).drop("rounds.csv", rounds).run()
+    fleet = Logbook(tmp_path, SOURCE + settings).drop("rounds.csv", rounds).run()
     assert fleet.rows("select asset_id, year(started_on), status from lives order by all") == [
         ("A", 2001, "suspension"),
         ("A", 2020, "running"),
@@ -84,7 +85,7 @@ def test_dates_in_columns_are_events(tmp_path):
 
 def test_each_asset_may_have_its_own_column(tmp_path):
     settings = 'values.indicator = "vibration"\nassets = { P1 = "North", P2 = "South" }'
-    fleet = Fleet(tmp_path, SOURCE + settings).drop(
+    fleet = Logbook(tmp_path, SOURCE + settings).drop(
         "a.csv", "date,North,South\n2025-01-13,1,2\n2025-02-13,,4"
     )
     assert fleet.read().rows(
@@ -100,7 +101,9 @@ def test_equal_readings_at_different_spots_are_no_duplicates(tmp_path):
     survey = "asset_id,date,indicator,value,Spot\n" + "\n".join(
         f"A,2025-01-13,x,9,{spot}" for spot in (1, 2, 3, 3)
     )
-    fleet = Fleet(tmp_path, PUMPS).drop("a.csv", survey).drop("b.csv", survey + "\nA,2025-02-13,x,8,1").run()
+    fleet = (
+        Logbook(tmp_path, PUMPS).drop("a.csv", survey).drop("b.csv", survey + "\nA,2025-02-13,x,8,1").night()
+    )
     assert fleet.one("select sum(loaded), sum(duplicate) from loads") == (4, 5)
 
 
@@ -115,7 +118,7 @@ def test_with_no_wear_model_the_level_is_that_of_the_indicator_nearest_its_limit
         D,2026-05-01,10,10,1
         D,2026-05-20,10,15,1"""
     source = '[[sources]]\nfiles = "*"\nindicators = { iron = "iron", wall = "wall", noise = "noise" }'
-    fleet = Fleet(tmp_path, PUMPS + limits + source).drop("rounds.csv", rounds).run()
+    fleet = Logbook(tmp_path, PUMPS + limits + source).drop("rounds.csv", rounds).run()
     assert fleet.rows(
         "select indicator, level, threshold, rul_p50 from recommendations order by asset_id"
     ) == [

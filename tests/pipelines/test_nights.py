@@ -8,6 +8,7 @@ import pytest
 from fleet import COSTS, Fleet, wear_logs
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from logbook import Logbook
 
 from pipelines.cli.forget import forget_load
 from pipelines.errors import WearlineError
@@ -20,7 +21,7 @@ TOOLS = 'default_class = "tool"\n' + COSTS
 
 @pytest.fixture
 def fleet(tmp_path):
-    return Fleet(tmp_path / "site", TOOLS)
+    return Logbook(tmp_path / "site", TOOLS)
 
 
 def ages(fleet):
@@ -28,10 +29,10 @@ def ages(fleet):
 
 
 def test_rolling_exports_count_each_record_once(fleet):
-    fleet.drop("log.csv", EVENTS + "A,10,failure\nA,30,failure").run()
+    fleet.drop("log.csv", EVENTS + "A,10,failure\nA,30,failure").take()
     fleet.drop("log.csv", EVENTS + "A,30,failure\nA,60,failure").drop(
         "more.tsv", "asset_id\tmeter\tevent\nA\t60.0\tFailed"
-    ).run()
+    ).night()
     assert ages(fleet) == [10, 20, 30]
     assert fleet.one("select sum(rows), sum(loaded), sum(duplicate) from loads") == (5, 3, 2)
 
@@ -39,10 +40,10 @@ def test_rolling_exports_count_each_record_once(fleet):
 def test_a_correction_replaces_its_record_which_stays_on_record(fleet):
     fleet.drop("a.csv", "record_id," + EVENTS + "W1,A,10,failure\nW2,A,30,failure\nW3,A,50,failure").drop(
         "r.csv", READINGS + "A,5,w,1\nA,6,v,7"
-    ).run()
+    ).take()
     fleet.drop("b.csv", "record_id," + EVENTS + "W1,A,12,failure\nW3,B,50,failure").drop(
         "r2.csv", READINGS + "A,5,w,2\nA,6,v,7"
-    ).run()
+    ).night()
     assert ages(fleet) == [12, 18, 50] and fleet.one("select value from readings where indicator = 'w'") == 2
     assert fleet.rows("select record_id, meter from superseded_records") == [
         ("W1", 10),
@@ -67,10 +68,11 @@ def test_an_asset_is_corrected_unless_orders_span_assets(fleet, orders, renewed,
 
 
 def test_late_data_land_in_the_right_life_after_the_inbox_is_emptied(fleet):
-    fleet.drop("a.csv", EVENTS + "A,30,failure").drop("r.csv", READINGS + "A,20,w,1").run()
+    fleet.drop("a.csv", EVENTS + "A,30,failure").drop("r.csv", READINGS + "A,20,w,1").take()
     shutil.rmtree(fleet.root / "inbox")
-    fleet.run()
-    Fleet(fleet.root, None).drop("late.csv", EVENTS + "A,12,failure").run()
+    fleet.take()
+    Logbook(fleet.root, None).drop("late.csv", EVENTS + "A,12,failure").take()
+    fleet.read()
     assert ages(fleet) == [12, 18] and fleet.one("select life_id, age from readings") == (1, 8)
 
 
@@ -81,7 +83,7 @@ def test_a_snapshot_drops_what_it_no_longer_holds(fleet):
     )
     fleet.drop("assets1.csv", "asset_id,asset_class\nA,tool\nB,tool").drop(
         "log1.csv", EVENTS + "A,10,failure\nA,30,failure\nB,5,failure"
-    ).run()
+    ).take()
     fleet.drop("assets2.csv", "asset_id,asset_class\nA,tool").drop(
         "log2.csv", EVENTS + "A,30,failure\nB,5,failure"
     ).run()
@@ -94,16 +96,18 @@ def test_a_table_of_lives_exported_again_counts_once_and_a_new_batch_adds(fleet)
     def table(*rows):
         return "age,status\n" + "\n".join(rows)
 
-    fleet.drop("lives.csv", table("5,F", "5,F", "8,F", "9,S")).run()
-    fleet.drop("lives.csv", table("5,F", "5,F", "8,F", "12,F")).drop("other.csv", table("5,F", "20,F")).run()
+    fleet.drop("lives.csv", table("5,F", "5,F", "8,F", "9,S")).take()
+    fleet.drop("lives.csv", table("5,F", "5,F", "8,F", "12,F")).drop(
+        "other.csv", table("5,F", "20,F")
+    ).night()
     assert sorted(ages(fleet)) == [5, 5, 5, 8, 12, 20] and fleet.one("select count(*) from lives") == 6
 
 
 def test_mending_a_mapping_brings_rejected_rows_back(fleet):
     fleet.drop("log.csv", EVENTS + "A,10,KAPUT\nA,x,failure\nA,1,2,3").drop(
         "odd.csv", "Ding,meter,event\nB,7,failure"
-    ).run()
-    assert fleet.summary.refused
+    ).night()
+    assert fleet.intake.refused
     assert fleet.rows("select line, text from rejected_rows where file = 'log.csv'") == [
         (2, "A,10,KAPUT"),
         (3, "A,x,failure"),
@@ -113,38 +117,38 @@ def test_mending_a_mapping_brings_rejected_rows_back(fleet):
     fleet.set(
         TOOLS
         + '[[sources]]\nfiles = "log.csv"\nevent_words.kaput = "failure"\n[[sources]]\nfiles = "odd.csv"\ncolumns.asset_id = "Ding"'
-    ).run()
+    ).night()
     assert (
         ages(fleet) == [10, 7]
         and fleet.one("select count(*) from rejected_rows") == 2
-        and not fleet.summary.refused
+        and not fleet.intake.refused
     )
 
 
 def test_a_row_mended_in_the_file_is_no_longer_rejected(fleet):
-    fleet.drop("log.csv", EVENTS + "A,5,failure\nA,1O,failure").run().drop(
+    fleet.drop("log.csv", EVENTS + "A,5,failure\nA,1O,failure").take().drop(
         "log.csv", EVENTS + "A,5,failure\nA,10,failure"
-    ).run()
+    ).night()
     assert ages(fleet) == [5, 5] and fleet.one("select count(*) from rejected_rows") == 0
 
 
 def test_forget_withdraws_a_load_and_can_be_undone(fleet):
-    fleet.drop("log.csv", EVENTS + "A,10,failure\nA,30,failure").run().drop(
+    fleet.drop("log.csv", EVENTS + "A,10,failure\nA,30,failure").take().drop(
         "log.csv", EVENTS + "A,10,failure\nA,30,failure\nA,31,failure"
-    ).run()
+    ).take()
     forget_load(fleet.root, "log.csv", False)
-    assert ages(fleet.run()) == [10, 20]
+    assert ages(fleet.night()) == [10, 20]
     forget_load(fleet.root, "2", True)
-    assert ages(fleet.run()) == [10, 20, 1]
+    assert ages(fleet.night()) == [10, 20, 1]
 
 
 def test_half_copied_and_lock_files_do_no_harm(fleet):
     whole = READINGS + "A,10,w,11.5\nA,20,w,23.25\n"
     fleet.drop("r.csv", whole[:-5].encode()).drop("~$r.xlsx", b"\x01").drop("r.csv.part", b"x").drop(
         "empty.csv", b""
-    ).run()
-    assert not fleet.summary.refused
-    assert fleet.drop("r.csv", whole).run().rows("select value from readings") == [(11.5,), (23.25,)]
+    ).take()
+    assert not fleet.intake.refused
+    assert fleet.drop("r.csv", whole).night().rows("select value from readings") == [(11.5,), (23.25,)]
 
 
 @settings(max_examples=2)
@@ -241,9 +245,8 @@ def test_renewals_not_logged_as_such_do_not_lengthen_forecasts(fleet, logged_as,
     assert low < 20 < high < 35 and middle == pytest.approx(20, abs=3)
 
 
-def test_the_workspace_can_be_moved_and_is_not_blocked_by_a_reader(fleet, tmp_path):
-    fleet.drop("a.csv", EVENTS + "A,10,failure").run()
-    moved = Fleet(fleet.root.rename(tmp_path / "it's [moved] a=b"), None)
+def test_the_workspace_can_be_moved_and_is_not_blocked_by_a_reader(after_a_night, tmp_path):
+    moved = Fleet(after_a_night.root.rename(tmp_path / "it's [moved] a=b"), None)
     with open_results(moved.root / "wearline.duckdb") as reader:
         (moved.root / "wearline.duckdb.wal").write_bytes(b"stray")
         assert ages(moved.drop("b.csv", EVENTS + "A,30,failure").run()) == [10, 20]
@@ -253,6 +256,16 @@ def test_the_workspace_can_be_moved_and_is_not_blocked_by_a_reader(fleet, tmp_pa
 def test_a_second_run_is_told_so(fleet):
     with opened(fleet.root), pytest.raises(WearlineError, match="Another run"):
         fleet.run()
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    return Fleet(tmp_path_factory.mktemp("published"), TOOLS).drop("a.csv", EVENTS + "A,10,failure").run()
+
+
+@pytest.fixture
+def after_a_night(published, tmp_path):
+    return Fleet(shutil.copytree(published.root, tmp_path / "site"), None)
 
 
 @pytest.mark.parametrize(
@@ -271,8 +284,8 @@ def test_a_second_run_is_told_so(fleet):
         ),
     ],
 )
-def test_a_damaged_or_newer_store_is_named_and_left_alone(fleet, pattern, change, words):
-    fleet.drop("a.csv", EVENTS + "A,10,failure").run()
+def test_a_damaged_or_newer_store_is_named_and_left_alone(after_a_night, pattern, change, words):
+    fleet = after_a_night
     (path,) = (fleet.root / "store").glob(pattern)
     path.write_bytes(changed := change(path.read_bytes()))
     with pytest.raises(WearlineError, match=words):

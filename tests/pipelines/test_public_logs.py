@@ -1,17 +1,20 @@
 """Public exports load as they are, through settings alone."""
 
 import pytest
-from fleet import COSTS, Fleet
+from fleet import COSTS
+from logbook import Logbook
 from pytest import approx
 from support import shared
 
 
-def loaded(tmp_path, settings, *names, top=""):
-    fleet = Fleet(tmp_path, top + "\n" + COSTS + settings)
+def loaded(tmp_path, settings, *names, top="", whole_night=True):
+    fleet = Logbook(tmp_path, top + "\n" + COSTS + settings)
     for name in names:
         fleet.drop(name.rpartition("/")[2], shared(f"data/{name}").read_bytes())
-    fleet.run()
-    assert not fleet.summary.refused, fleet.summary.lines
+    if whole_night:
+        assert not fleet.run().summary.refused, fleet.summary.lines
+    else:
+        assert not fleet.night().intake.refused
     return fleet
 
 
@@ -117,11 +120,13 @@ def test_every_raw_excavator_order_is_accounted_for(tmp_path):
         columns = { date = "BscStartDate", event = "PMType" }
         values = { asset_class = "excavator" }
         event_words = { PM01 = "repair", "*" = "service" }"""
-    fleet = loaded(tmp_path, settings, "logs/excavators/excavators.csv", top='as_of = "latest"')
+    fleet = loaded(
+        tmp_path, settings, "logs/excavators/excavators.csv", top='as_of = "latest"', whole_night=False
+    )
     rows, kept, duplicate, rejected = fleet.one("select rows, loaded, duplicate, rejected from loads")
     assert (rows, kept + duplicate + rejected, duplicate) == (5485, 5485, 358)
     assert fleet.one("select count(reason) from rejected_rows") == rejected < 5
-    assert fleet.one("select count(*) from data_quality where problem = 'negative_cost'")
+    assert fleet.one("select count(*) from findings where problem = 'negative_cost'")
 
 
 # Each table's settings, and its published shape and scale.
