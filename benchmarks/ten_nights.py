@@ -10,9 +10,9 @@ from pipelines import schema
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
+from deliveries import FLEETS, from_files, from_postgres, in_one_load
 from fleet import Fleet
 from postgres import postgres_server
-from ten_nights import FLEETS, from_files, from_postgres, in_one_load
 
 # These tell how and when the rows came, which is what differs.
 OF_THE_NIGHTS = {"loads", "runs", "changes", "recommendation_history"}

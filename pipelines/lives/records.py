@@ -7,7 +7,7 @@ from pipelines.context import RunContext
 from pipelines.ingest.mapping import records
 from pipelines.queries import Database, create
 from pipelines.settings.fleet import Settings
-from pipelines.store.manifest import Manifest
+from pipelines.store.manifest import Manifest, Table
 from pipelines.store.records import records_of
 
 STEPS = (
@@ -15,7 +15,7 @@ STEPS = (
 )
 SHEETS = """
     load_id int, sheet_id int, run_id int, file text, sheet text, kind text, header text, rows bigint, trimmed bigint,
-    source text, snapshot bool, keep_repeats bool, excerpt bool, again_in int, again_from_start bool"""
+    source text, snapshot bool, keep_repeats bool, excerpt bool, again_in int[], again_from_start bool"""
 EVERY_SHEET = """
     load_id int, sheet_id int, file text, sheet text, kind text, run_id int, status text, rows bigint, trimmed bigint,
     sha256 text"""
@@ -38,23 +38,29 @@ def settle_records(database: Database, context: RunContext, manifest: Manifest) 
 
 def _sheets(settings: Settings, manifest: Manifest) -> Iterator[tuple[object, ...]]:
     """Those that were read, of the loads that stand."""
-    grown_into = {load.id: load.continued_by for load in manifest.loads if load.continued_by}
-    live = {load.id for load in manifest.live_loads}
     for load in manifest.live_loads:
         excerpt = bool(load.bookmark and load.bookmark.excerpt)
         for number, table in enumerate(load.tables):
             if table.kind in (None, "ignore"):
                 continue
-            source, again_in = settings.source(load.name, table.sheet), table.again_in
-            if again_in is None and table.trimmed >= table.rows > 0:
-                again_in = ANY_LATER_LOAD  # an earlier release packed it, and did not note which
-            while again_in in grown_into and again_in not in live:
-                again_in = grown_into[again_in]
+            source, again_in = settings.source(load.name, table.sheet), _again_in(table, manifest)
             yield (
                 *(load.id, number, load.run_id, load.name, table.sheet, table.kind, table.header),
                 *(table.rows, table.trimmed, repr((source.files, source.sheet, table.kind))),
-                *(source.snapshot, source.keep_repeats, excerpt, again_in or None, table.again_from_start),
+                *(source.snapshot, source.keep_repeats, excerpt, again_in, table.again_from_start),
             )
+
+
+def _again_in(table: Table, manifest: Manifest) -> list[int]:
+    """The loads that packing found to export it again, or those that have since continued them."""
+    if table.again_in is None:
+        # An earlier release packed without noting them.
+        return [ANY_LATER_LOAD] if table.trimmed >= table.rows > 0 else []
+    loads = set(table.again_in)
+    for load in manifest.loads if loads else ():
+        if load.id in loads and load.continued_by:
+            loads.add(load.continued_by)
+    return sorted(loads)
 
 
 def _every_sheet(manifest: Manifest) -> Iterator[tuple[object, ...]]:

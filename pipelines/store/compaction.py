@@ -75,10 +75,12 @@ def _pack(database: Database, store: Store, loads: list[Load], settings: Setting
     )
     kept = f"from ({records_of(store, loads)}) semi join packed_cells using (load_id, sheet_id, line) order by load_id"
     queries.export(database, kept, store.folder / records)
-    again = {tuple(row[:2]): row[2:] for row in database.execute("from exported_again").fetchall()}
+    shown = """select load_id, sheet_id, list(again_in order by again_in), bool_or(from_start)
+        from exported_again group by load_id, sheet_id"""
+    again = {row[:2]: row[2:] for row in database.execute(shown).fetchall()}
     for load in loads:
         load.cells, load.records, load.packed, load.shares_records = cells, records, True, True
         for number, table in enumerate(load.tables):
             rows = min(left.get((load.id, number), table.rows), table.rows)
             table.rows, table.trimmed = rows, table.trimmed + table.rows - rows
-            table.again_in, table.again_from_start = again.get((load.id, number), (0, False))
+            table.again_in, table.again_from_start = again.get((load.id, number), ([], False))

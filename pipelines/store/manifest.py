@@ -12,8 +12,8 @@ class Table(BaseModel):
     kind: str | None = None
     rows: int = 0
     trimmed: int = 0  # further rows, dropped in packing because later loads repeat them
-    # What those rows showed: the load that exports this sheet again, or 0, and whether it does so from the start.
-    again_in: int | None = None
+    # What those rows showed: the loads that export this sheet again, and whether one does so from its start.
+    again_in: list[int] | None = None
     again_from_start: bool = False
     header: str = ""  # a fingerprint of its names
     header_line: int = 0

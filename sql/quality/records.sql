@@ -126,7 +126,7 @@ select
         end,
         (origin, record_id, moment)
     ) as detail,
-    'They all count. If one corrects another, export the whole period again as a `snapshot`, or use `wearline forget`.' as effect,
+    'They all count. If one corrects another, export the whole log as a `snapshot`, or use `wearline forget`.' as effect,
     sum(records) as records, min(origin) as origin
 from doubts
 group by problem, source;

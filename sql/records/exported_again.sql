@@ -1,5 +1,5 @@
--- One row a sheet that a later load exports again: it repeats at least half of the sheet's rows, of those in the
--- period that it covers. A load of only new rows does not, and a cursor's excerpt covers no period.
+-- One row a sheet and a later load that exports it again: the load repeats at least half of those of the sheet's rows
+-- that lie in its period. A load of only new rows does not, and a cursor's excerpt covers no period.
 -- Reads: copies, records, sheets, standing_records.
 create table exported_again as
 with said as (
@@ -11,6 +11,7 @@ with said as (
     where records.kind = 'assets'
 ),
 
+-- Each row votes for the next load that has it.
 repeats as materialized (
     select
         load_id, sheet_id, source, again_in, min(line) as first_line,
@@ -31,8 +32,8 @@ readable as not materialized (
     where kind in ('assets', 'events', 'readings', 'lives')
 ),
 
-starts as (
-    select load_id as again_in, source, min(date) as first_date, min(meter) as first_meter
+periods as (
+    select load_id as again_in, source, min(date) as first_date, max(date) as last_date, min(meter) as first_meter
     from readable
     where load_id in (select again_in from repeats)
     group by load_id, source
@@ -41,15 +42,16 @@ starts as (
 overlapping as (
     select
         load_id, sheet_id, again_in,
-        coalesce(first_date <= min(date), first_meter <= min(meter), true)
+        coalesce(first_date <= min(date), first_meter <= min(meter), true) and 2 * repeated >= count(*)
             -- A window over rows that are not in order of date shows only in the first rows that it has left behind.
             and count(distinct line) filter (line < first_line) < getvariable('several') as from_start
     from repeats
-    join starts using (again_in, source)
+    join periods using (again_in, source)
     join readable using (load_id, sheet_id)
     group by load_id, sheet_id, again_in, repeated, exactly, occasions, first_line, first_date, first_meter
-    -- Rows of one occasion may agree by chance.
-    having 2 * repeated >= count(*) filter (coalesce(date >= first_date, true)) and (occasions > 1 or 2 * exactly >= count(*))
+    having 2 * repeated >= count(*) filter (coalesce(date between first_date and last_date, true))
+        -- Rows of one occasion may agree by chance.
+        and (occasions > 1 or 2 * exactly >= count(*))
 ),
 
 -- A sheet of which nothing could be read is known only by its name and its assets.
@@ -61,17 +63,18 @@ unread as (
     left join readable on readable.load_id = new.load_id and readable.asset_id = old.asset_id
     group by old.load_id, old.sheet_id, new.load_id
     having bool_and(old.asset_id is null or readable.asset_id is not null)
+    qualify new.load_id = min(new.load_id) over (partition by old.load_id, old.sheet_id)
 ),
 
 found as (
+    from overlapping
+    union all
+    from unread
+    union all
     -- Packing drops the repeated rows, and notes what they showed.
-    select load_id, sheet_id, again_in, again_from_start as from_start, 1 as rank from sheets where again_in is not null
-    union all
-    select *, 2 from overlapping
-    union all
-    select *, 2 from unread
+    select load_id, sheet_id, unnest(again_in), again_from_start from sheets
 )
 
-select load_id, sheet_id, arg_min(again_in, (rank, again_in)) as again_in, bool_or(from_start) as from_start
+select load_id, sheet_id, again_in, bool_or(from_start) as from_start
 from found
-group by load_id, sheet_id;
+group by load_id, sheet_id, again_in;

@@ -5,7 +5,7 @@
 -- One row a row with no id that is gone from its sheet's next export, and whether a new row stands in its place.
 create table vanished as
 with gone as (
-    select copies.*, again_in, count(*) over (partition by load_id, sheet_id, occasion) as alike
+    select copies.*, again_in, count(*) over (partition by load_id, sheet_id, again_in, occasion) as alike
     from copies
     join exported_again using (load_id, sheet_id)
     where is_newest and name is null and kind <> 'lives'

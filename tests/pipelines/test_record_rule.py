@@ -1,8 +1,12 @@
 """Which rows are one record, over several loads. Each case is a list of files, of which the last is the newest."""
 
+import json
+
 import pandas as pd
 import pytest
 from logbook import Logbook
+
+from pipelines.store import compaction
 
 PUMPS = 'as_of = 2026-06-01\ndefault_class = "pump"\n'
 ORDERS, PLAIN, SPOTS = (
@@ -39,6 +43,17 @@ CASES = {
     "a late spot in a whole export": (SPOTS, ["A,4,w,9 A,5,w,4", "A,5,w,8 A,5,w,4 A,4,w,9"], [4, 8, 9], None),
     "a window that begins within a survey": (SPOTS, ["A,3,w,1 A,4,w,2 A,4,w,3 A,5,w,4", "A,4,w,3 A,5,w,4 A,6,w,5"], [1, 2, 3, 4, 5], None),
     "a column that changes with each export": (PLAIN, ["A,4,repair,1,mon A,5,repair,2,mon", "A,4,repair,1,tue A,5,repair,2,tue"], [1, 2], None),
+    "a doubt is settled": (SPOTS, ["A,4,w,9 A,5,w,4", "A,5,w,8", "A,5,w,8 A,4,w,9"], [8, 9], None),
+    "two months are exported again": (
+        "asset_id,date,indicator,value",
+        [
+            " ".join(f"A,2025-0{month}-1{day},w,{month}{day}" for month in (1, 2, 3) for day in (1, 2, 3)),
+            "A,2025-01-11,w,11 A,2025-01-12,w,1 A,2025-01-13,w,13",
+            "A,2025-02-11,w,21 A,2025-02-12,w,2 A,2025-02-13,w,23",
+        ],
+        [1, 2, 11, 13, 21, 23, 31, 32, 33],
+        None,
+    ),
     "a row is deleted": (SPOTS, ["A,4,w,1 A,5,w,2 A,6,w,3", "A,4,w,1 A,6,w,3"], [1, 2, 3], "dropped_from_export"),
 }  # fmt: skip
 
@@ -75,6 +90,22 @@ def test_what_counts_and_what_is_said(tmp_path, name):
 )
 def test_a_rejection_lasts_until_its_row_comes_again(tmp_path, header, files, rejected):
     assert delivered(tmp_path, header, files).one("select count(*) from rejected_rows") == rejected
+
+
+@pytest.mark.parametrize("by_a_release", [False, True])
+def test_a_correction_with_no_id_outlasts_packing(tmp_path, monkeypatch, by_a_release):
+    monkeypatch.setattr(compaction, "WHOLE_FOR_RUNS", 0)
+    monkeypatch.setattr(compaction, "LOADS_TO_PACK", 1)
+    book = delivered(
+        tmp_path, SPOTS, ["A,4,w,9 A,5,w,4", "A,5,w,8 A,4,w,9", "A,6,w,7 A,5,w,8 A,4,w,9"]
+    ).night(pack=True)
+    if by_a_release:
+        manifest = json.loads((path := tmp_path / "store/manifest.json").read_text())
+        for load in manifest["loads"]:
+            del load["tables"][0]["again_in"]
+        path.write_text(json.dumps(manifest))
+    assert book.night().rows("select value from current_records order by meter") == [(9,), (8,), (7,)]
+    assert book.rows("select rows, trimmed from sheets order by load_id") == [(1, 1), (1, 1), (3, 0)]
 
 
 def test_a_snapshot_with_nothing_to_read_replaces_nothing(tmp_path):

@@ -3,9 +3,9 @@
 from functools import cache
 
 import pytest
+from deliveries import FLEETS, from_files, from_postgres, in_one_load
 from logbook import Logbook
 from postgres import postgres_server
-from ten_nights import FLEETS, from_files, from_postgres, in_one_load
 
 SETTLED = (
     "select asset_id, record_id, date, event, cost from current_records order by all",
