@@ -18,9 +18,9 @@ from fitting import Lives, fit_mle
 from fitting.degradation.catalogue import TRENDS
 from fitting.degradation.first_passage import first_passage
 from fitting.degradation.kalman import State
-from fitting.degradation.landmarks import central, pinball
 from fitting.degradation.models.wiener_fit import fit_stationary
-from fitting.degradation.paths import Paths
+from fitting.paths import Paths
+from fitting.scoring.outcomes import central, pinball
 from pipelines.publish.results import open_results
 
 GROUPS, LIVES, PEER_GROUPS = 50_000, 20, 100

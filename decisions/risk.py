@@ -8,14 +8,14 @@ F is the law of the present part's remaining life, and M the renewal function of
 import numpy as np
 
 from fitting.forecast import Forecast
-from fitting.lifetime.model import LifeModel
+from fitting.lifetime.distribution import LifeDistribution
 from fitting.numerics.arrays import Array
 
 # All tuned. Beyond so many mean lives, M is a straight line.
 STEPS, CELLS, MEAN_LIVES = 16, 400, 8
 
 
-def renewal_function(law: LifeModel, span: Array) -> Array:
+def renewal_function(law: LifeDistribution, span: Array) -> Array:
     """M of one law: the failures of a new part and its successors within each span."""
     mean = float(law.mean())
     reach = min(max(float(span.max(initial=0)), 1e-9 * mean), MEAN_LIVES * mean)
@@ -32,7 +32,7 @@ def renewal_function(law: LifeModel, span: Array) -> Array:
     )
 
 
-def expected_failures(forecast: Forecast, span: Array, successors: LifeModel, scale: Array) -> Array:
+def expected_failures(forecast: Forecast, span: Array, successors: LifeDistribution, scale: Array) -> Array:
     """Within one span a part. Its successors last `scale` times as long as their law says."""
     marks = span[:, None] * np.linspace(0, 1, STEPS + 1) ** 2
     first = np.diff(forecast.outcome(marks[:, 1:])[0], prepend=0)

@@ -1,6 +1,6 @@
 """The rules that outrank every policy. Whatever proposes an action, it is issued only through `safeguard`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from decisions.costs import Costs
 from fitting.degradation.limits import LimitState
 from fitting.forecast import Forecast
+from fitting.lifetime.distribution import LifeDistribution
+from fitting.lifetime.experience import LifeRecord
 from fitting.numerics.arrays import Array, Real
 
 # An inspection comes before the median life. The margin keeps rounding from taking it past.
@@ -17,6 +19,9 @@ MOST_BLIND_RISK = 0.1
 # Tuned: after any reading a part can safely run at least this share of its remaining life.
 LEAST_SHARE_FREED = 0.5
 FAR_TAIL = 0.9  # life beyond this quantile is not counted on
+# Tuned. A class has been seen out once no more than this share outlives the trusted age. Planned
+# replacements can hide wear-out for ever, so where they are common fewer may be left.
+SEEN_OUT, SEEN_OUT_DESPITE_PLANS = 0.5, 0.25
 
 
 class Rule(IntEnum):
@@ -72,7 +77,7 @@ class Decision:
 
 
 @dataclass(frozen=True)
-class Watch:
+class Monitoring:
     """What is known of parts that are inspected. Forecasts run from the last reading, or from new."""
 
     read_at: Array
@@ -89,7 +94,7 @@ class Evidence:
     """What the safeguards weigh. Each field has one element a part, or one for all."""
 
     age: Array  # today
-    watch: Watch | None = None
+    monitoring: Monitoring | None = None
     limit: Real = LimitState.WITHIN
     # For advice that rests on a life model:
     trusted_until: Real = np.inf
@@ -101,6 +106,18 @@ class Evidence:
     unplaced: Real = False
     unit_changed: Real = False
 
+    @classmethod
+    def of_lives(cls, record: LifeRecord, law: LifeDistribution, age: Array, **more: Real) -> "Evidence":
+        """For parts whose advice rests on `law`, which was fitted to lives with that record."""
+        enough = SEEN_OUT_DESPITE_PLANS if record.planned_share > SEEN_OUT_DESPITE_PLANS else SEEN_OUT
+        evidence = cls(
+            age,
+            trusted_until=record.trusted_age,
+            lives_seen_out=law.reliability(record.trusted_age) <= enough,
+            replaced_on_sight=record.replaced_on_sight,
+        )
+        return replace(evidence, **more)
+
 
 def safeguard(proposed: Decision, evidence: Evidence, costs: Costs | None) -> Decision:
     """Later rules outrank earlier ones."""
@@ -109,10 +126,10 @@ def safeguard(proposed: Decision, evidence: Evidence, costs: Costs | None) -> De
         (decision.action == "replace") & evidence.thin, "review", np.nan, Rule.THIN_EVIDENCE
     )
     decision = _without_unknown_ages(decision, evidence)
-    if watch := evidence.watch:
-        decision = _before_failure(decision, watch, costs)
-        decision = _often_enough(decision, watch, costs)
-        decision = _decided_today(decision, watch, evidence.age, costs)
+    if monitoring := evidence.monitoring:
+        decision = _before_failure(decision, monitoring, costs)
+        decision = _often_enough(decision, monitoring, costs)
+        decision = _decided_today(decision, monitoring, evidence.age, costs)
     return _within_limits(decision, evidence)
 
 
@@ -135,33 +152,36 @@ def _without_unknown_ages(decision: Decision, evidence: Evidence) -> Decision:
     return decision.overruled(waits, "review", np.nan, Rule.UNKNOWN_AGE)
 
 
-def _timed_by_readings(decision: Decision, watch: Watch) -> Array:
+def _timed_by_readings(decision: Decision, monitoring: Monitoring) -> Array:
     work = (decision.action == "replace") | (decision.action == "service")
-    return (decision.action == "inspect") | (work & (watch.wear is not None))
+    return (decision.action == "inspect") | (work & (monitoring.wear is not None))
 
 
-def _before_failure(decision: Decision, watch: Watch, costs: Costs | None) -> Decision:
+def _before_failure(decision: Decision, monitoring: Monitoring, costs: Costs | None) -> Decision:
     """No inspection, and no replacement timed by readings, waits until failure is more likely than not."""
-    if watch.forecast is None:
+    if monitoring.forecast is None:
         return decision
-    timed = _timed_by_readings(decision, watch)
-    latest = watch.forecast.quantile(MOST_RISK)
+    timed = _timed_by_readings(decision, monitoring)
+    latest = monitoring.forecast.quantile(MOST_RISK)
     lead = np.where(decision.action == "replace", costs.lead_time if costs else 0.0, 0.0)
-    late = timed & (decision.due_age - watch.read_at > np.maximum(latest, lead * (1 + 1e-9)))
+    late = timed & (decision.due_age - monitoring.read_at > np.maximum(latest, lead * (1 + 1e-9)))
     if not late.any():
         return decision
-    if costs is None or watch.wear is None:
-        return decision.overruled(late, "inspect", watch.read_at + latest, Rule.FAR_TAIL)
+    if costs is None or monitoring.wear is None:
+        return decision.overruled(late, "inspect", monitoring.read_at + latest, Rule.FAR_TAIL)
     # Look again when the failures that looking could prevent have come to cost as much as the look.
     at_stake = costs.corrective_cost - costs.preventive_cost
     break_even = np.clip(costs.avoidable_inspection_cost / max(at_stake, 1e-300), 1e-6, MOST_BLIND_RISK)
-    wait = np.minimum(np.maximum(watch.wear.quantile(break_even), costs.soonest_inspection), latest)
-    decision = decision.overruled(late, "inspect", watch.read_at + wait, Rule.FAR_TAIL)
+    wait = np.minimum(np.maximum(monitoring.wear.quantile(break_even), costs.soonest_inspection), latest)
+    decision = decision.overruled(late, "inspect", monitoring.read_at + wait, Rule.FAR_TAIL)
     # Waiting is really cheapest only where even a perfect warning would not pay for one inspection.
     pointless = (
-        at_stake * _chance_of_wearing_out(watch.forecast, watch.wear) <= costs.avoidable_inspection_cost
+        at_stake * _chance_of_wearing_out(monitoring.forecast, monitoring.wear)
+        <= costs.avoidable_inspection_cost
     )
-    known = (watch.read_at + latest <= watch.trusted_until) | (at_stake <= costs.avoidable_inspection_cost)
+    known = (monitoring.read_at + latest <= monitoring.trusted_until) | (
+        at_stake <= costs.avoidable_inspection_cost
+    )
     return decision.overruled(late & pointless & known, "run_to_failure", np.nan, Rule.NOT_WORTH_WATCHING)
 
 
@@ -174,24 +194,24 @@ def _chance_of_wearing_out(forecast: Forecast, wear: Forecast) -> Array:
     return np.minimum(spared, 1).mean(axis=0)
 
 
-def _often_enough(decision: Decision, watch: Watch, costs: Costs | None) -> Decision:
+def _often_enough(decision: Decision, monitoring: Monitoring, costs: Costs | None) -> Decision:
     """A monitored part is read again before its forecast leaves experience, and within the longest interval."""
     soonest = costs.soonest_inspection if costs else 0.0
-    trusted = np.maximum(watch.trusted_until, watch.read_at + soonest)
-    by_readings = _timed_by_readings(decision, watch)
+    trusted = np.maximum(monitoring.trusted_until, monitoring.read_at + soonest)
+    by_readings = _timed_by_readings(decision, monitoring)
     lead = np.where(decision.action == "replace", costs.lead_time if costs else 0.0, 0.0)
     beyond = (by_readings & (decision.due_age - lead > trusted)) | (decision.rule == Rule.BEYOND_EXPERIENCE)
     # A review by the life model's limit may move out unseen; a part that can be read is read instead.
-    ahead = (decision.rule == Rule.BEYOND_EXPERIENCE) & (decision.due_age > watch.read_at + soonest)
+    ahead = (decision.rule == Rule.BEYOND_EXPERIENCE) & (decision.due_age > monitoring.read_at + soonest)
     due = np.where(ahead, np.minimum(trusted, decision.due_age), trusted)
     decision = decision.overruled(beyond, "inspect", due, Rule.BEYOND_EXPERIENCE)
     if costs is None:
         return decision
-    latest = watch.read_at + costs.longest_interval
-    if watch.forecast is not None and np.isfinite(latest).any():
+    latest = monitoring.read_at + costs.longest_interval
+    if monitoring.forecast is not None and np.isfinite(latest).any():
         latest = np.where(
             np.isfinite(latest),
-            np.minimum(latest, watch.read_at + watch.forecast.quantile(MOST_RISK)),
+            np.minimum(latest, monitoring.read_at + monitoring.forecast.quantile(MOST_RISK)),
             latest,
         )
     lead = np.where(decision.action == "inspect", 0.0, lead)
@@ -199,36 +219,42 @@ def _often_enough(decision: Decision, watch: Watch, costs: Costs | None) -> Deci
     return decision.overruled(unread, "inspect", latest, Rule.LONGEST_INTERVAL)
 
 
-def _decided_today(decision: Decision, watch: Watch, age: Array, costs: Costs | None) -> Decision:
+def _decided_today(decision: Decision, monitoring: Monitoring, age: Array, costs: Costs | None) -> Decision:
     """An inspection that was missed is weighed again: look now, or is too little life left to pay for that?"""
-    overdue = (decision.action == "inspect") & (decision.due_age < age) & (decision.due_age > watch.read_at)
+    overdue = (
+        (decision.action == "inspect") & (decision.due_age < age) & (decision.due_age > monitoring.read_at)
+    )
     if not overdue.any():
         return decision
     spent = np.zeros(len(age), bool)
-    if costs and watch.forecast is not None and watch.wear is not None:
-        replace_rate, postpone_rate = rates_today(watch, age, decision.due_age - watch.read_at, costs)
+    if costs and monitoring.forecast is not None and monitoring.wear is not None:
+        replace_rate, postpone_rate = rates_today(
+            monitoring, age, decision.due_age - monitoring.read_at, costs
+        )
         # Only a forecast within experience, and not yet outlived, can condemn a part unseen.
-        believed = (age <= watch.trusted_until) & (age - watch.read_at <= watch.forecast.quantile(FAR_TAIL))
-        spent = (replace_rate <= postpone_rate) & (watch.inspections > 0) & believed
+        believed = (age <= monitoring.trusted_until) & (
+            age - monitoring.read_at <= monitoring.forecast.quantile(FAR_TAIL)
+        )
+        spent = (replace_rate <= postpone_rate) & (monitoring.inspections > 0) & believed
     due = np.where(spent, age + (costs.lead_time if costs else 0.0), decision.due_age)
     return decision.overruled(overdue, np.where(spent, "replace", "inspect"), due, Rule.OVERDUE)
 
 
-def rates_today(watch: Watch, age: Array, planned_wait: Array, costs: Costs) -> tuple[Array, Array]:
+def rates_today(monitoring: Monitoring, age: Array, planned_wait: Array, costs: Costs) -> tuple[Array, Array]:
     """The two cost rates of K_C at `age`: replacing unseen, and inspecting now.
 
     A fresh reading is taken to free the same share of the remaining life, at the same risk, as the last
     one did.
     """
-    assert watch.forecast is not None
-    then, wait = watch.forecast, np.nan_to_num(planned_wait)
-    today = then.survived(age - watch.read_at)
+    assert monitoring.forecast is not None
+    then, wait = monitoring.forecast, np.nan_to_num(planned_wait)
+    today = then.survived(age - monitoring.read_at)
     share = np.clip(wait / then.quantile(0.5), LEAST_SHARE_FREED, 1)
     risk = np.minimum(then.risk(wait), MOST_BLIND_RISK)
     gained = share * today.outcome(today.quantile(FAR_TAIL)[:, None])[1][:, 0]
     paid, run = (
-        watch.inspections * costs.avoidable_inspection_cost,
-        np.maximum(age + watch.head_start, 1e-300),
+        monitoring.inspections * costs.avoidable_inspection_cost,
+        np.maximum(age + monitoring.head_start, 1e-300),
     )
     postponed = costs.renewal_cost(risk) + paid + costs.avoidable_inspection_cost
     return (costs.preventive_cost + paid) / run, postponed / (run + gained)
@@ -237,9 +263,9 @@ def rates_today(watch: Watch, age: Array, planned_wait: Array, costs: Costs) -> 
 def _within_limits(decision: Decision, evidence: Evidence) -> Decision:
     """A limit outranks every plan. Doubts about a part's records outrank all but a believable breach."""
     age, limit = evidence.age, np.broadcast_to(evidence.limit, len(evidence.age))
-    if evidence.watch:
-        worn_out = evidence.watch.worn_out & (limit != LimitState.SERVICED)
-        decision = decision.overruled(worn_out, "replace", evidence.watch.read_at, Rule.ESTIMATED_LIMIT)
+    if evidence.monitoring:
+        worn_out = evidence.monitoring.worn_out & (limit != LimitState.SERVICED)
+        decision = decision.overruled(worn_out, "replace", evidence.monitoring.read_at, Rule.ESTIMATED_LIMIT)
     replacing = (decision.action == "replace") & (decision.due_age <= age)
     measure = np.isin(limit, (LimitState.OFF_SCALE, LimitState.DOUBTFUL))
     decision = decision.overruled(measure & replacing, "replace", decision.due_age, Rule.STATED_LIMIT)

@@ -10,9 +10,7 @@ cost per unit of life of a new part that lasts L by itself and is serviced n tim
 import numpy as np
 
 from decisions.costs import Costs
-from fitting.degradation.model import Tracked
 from fitting.degradation.wear import WearModel
-from fitting.forecast import Forecast
 from fitting.numerics.arrays import Array
 
 # Both tuned.
@@ -29,14 +27,9 @@ def longest_stretch(wear: WearModel) -> float:
     return 1 + _MOST_SERVICES * float(max(restoration.share for restoration in wear.restorations.values()))
 
 
-def life_gained(wear: WearModel, tracked: dict[str, Tracked], left: Forecast, due_age: Array) -> Array:
-    """By a service of every tracked life at its `due_age`, where it would have `left` without one."""
-    return wear.after_service(tracked, np.arange(len(due_age)), due_age).quantile(0.5) - left.quantile(0.5)
-
-
 def service_pays(wear: WearModel, gain: Array, costs: Costs) -> Array:
-    if costs.service_cost is None or not wear.restorations:
-        return np.zeros(len(gain), bool)
+    """Only for a class that `may_service`."""
+    assert costs.service_cost is not None
     life, services = wear.new_part().wear.quantile(0.5)[0], np.arange(_MOST_SERVICES + 1)
     weakest = min(wear.restorations.values(), key=lambda restoration: restoration.share)
     added = (services > 0) * weakest.share * np.exp(-services * max(weakest.log_rate_step, 0))

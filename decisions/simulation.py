@@ -1,20 +1,19 @@
 """What each policy costs on simulated parts, decided by the same code as the nightly run."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from decisions.assessment import assess
 from decisions.costs import Costs
-from decisions.monitoring import Inspections
-from decisions.safeguards import Decision, Rule
-from decisions.servicing import life_gained, longest_stretch, may_service, service_pays
+from decisions.parts import Parts
+from decisions.policy import Policy
+from decisions.servicing import longest_stretch
+from fitting.class_model import ClassModel
 from fitting.degradation.serviced_fleet import after_services
-from fitting.degradation.wear import Condition, SimulatedFleet, WearModel
+from fitting.degradation.wear import SimulatedFleet, WearModel
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array, Real
-
-if TYPE_CHECKING:
-    from decisions.policies.condition import ConditionPolicy
 
 STEPS = 800  # tuned: of age, at which a simulated part can be read
 MOST_INSPECTIONS = 200  # tuned: of one part
@@ -58,12 +57,14 @@ def best_fixed_age(life: Array, costs: Costs) -> float:
     return float(ages[np.where(risk <= (costs.max_risk or 1), rate, np.inf).argmin()])
 
 
-def follow(policy: "ConditionPolicy", model: WearModel, fleet: SimulatedFleet, costs: Costs) -> Outcome:
+def follow(policy: Policy, model: ClassModel, fleet: SimulatedFleet, costs: Costs) -> Outcome:
     """Obey the policy until every part is replaced or has failed. It sees only the readings it asks for.
 
     A part is read just after each service, as part of that work. One that outlasts the fleet's ages is replaced.
     """
-    model, size, tick = model.of_simulated_parts(), len(fleet.life), fleet.ages[1]
+    assert model.wear
+    wear, size, tick = model.wear.of_simulated_parts(), len(fleet.life), fleet.ages[1]
+    model = ClassModel(wear=wear, limits=model.limits)
     end, inspections, services = np.zeros((3, size))
     running, steps, since_service = np.arange(size), np.zeros((size, 0), int), np.zeros((size, 0))
     serviced_at, rng = np.full(size, np.nan), np.random.default_rng(0)
@@ -77,18 +78,19 @@ def follow(policy: "ConditionPolicy", model: WearModel, fleet: SimulatedFleet, c
             }
         now = steps[:, -1] if turn else np.zeros(size, int)
         age = fleet.ages[now]
-        made = Inspections(readings, np.ones(len(life), bool), life, age, inspections[running])
-        decision, condition = policy.decide_at(model, made, costs)
+        decision = assess(
+            policy, Parts(model, PartHistory.of(age, readings=readings), life, age), costs
+        ).issued
         inspects = decision.action == "inspect"
         wait = np.nan_to_num(decision.due_age - age, nan=np.inf, posinf=np.inf)
         then = now + np.maximum(np.round(wait / tick), 1).clip(max=len(fleet.ages)).astype(int)
         # However urgent, a replacement waits for its part.
         end[running] = np.where(inspects, then * tick, age + np.maximum(wait, costs.lead_time))
         in_time = (fleet.life[running] > end[running]) & (then < len(fleet.ages))
-        serviced = in_time & _to_service(model, made, decision, condition, costs)
+        serviced = in_time & (decision.action == "service")
         if serviced.any():
             part, step = running[serviced], then[serviced] - 1
-            fleet = after_services(fleet, model, part, step, rng)
+            fleet = after_services(fleet, wear, part, step, rng)
             serviced_at[part], end[part] = fleet.ages[step] + tick / 2, fleet.ages[step + 1]
             services[part] += 1
         inspections[running] += in_time & inspects
@@ -101,17 +103,3 @@ def follow(policy: "ConditionPolicy", model: WearModel, fleet: SimulatedFleet, c
     end = np.where(services > 0, np.minimum(end, fleet.ages[-1]), end)
     life, failed = np.minimum(end, fleet.life), fleet.life <= end
     return Outcome(life, failed, inspections, visits=np.nonzero(visited), services=services)
-
-
-def _to_service(
-    model: WearModel, made: Inspections, decision: Decision, condition: Condition, costs: Costs
-) -> Array:
-    """As in the nightly run, a service may take the place of a replacement that no limit has forced."""
-    due = (decision.action == "replace") & ~np.isin(decision.rule, (Rule.STATED_LIMIT, Rule.ESTIMATED_LIMIT))
-    if not (may_service(model, costs) and due.any()):
-        return np.zeros(len(due), bool)
-    due_age = np.where(due, np.fmax(decision.due_age, made.age), made.age)
-    left = condition.wear.survived(due_age - made.age)
-    return due & service_pays(
-        model, life_gained(model, model.track(made.readings, made.start_known), left, due_age), costs
-    )

@@ -25,6 +25,9 @@ class RunContext:
     latest: bool = False  # the as-of date is still to be read from the logs
     study: Study | None = None
     looks_back: bool = False  # asked for a day before the one that the stored jobs are for
+    tests_accuracy: bool = (
+        True  # False spares a second fit of each wear model, where its scores will not be read
+    )
     planner_files: bool = True  # False where only the tables are read: no out/, messages or column comments
 
     def on(self, as_of: date) -> "RunContext":

@@ -58,7 +58,7 @@ class Fleet:
             pytest.skip("it runs a whole night")
         self._read = None
         with opened(self.root, as_of and date.fromisoformat(as_of), study) as context:
-            self.summary = run_night(replace(context, planner_files=files), IN_PROCESS)
+            self.summary = run_night(replace(context, planner_files=files, tests_accuracy=files), IN_PROCESS)
         assert bool(self.summary.faults) == faults, self.summary.faults
         return self
 

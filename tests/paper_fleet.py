@@ -5,10 +5,13 @@ from functools import cache
 import numpy as np
 
 from decisions.costs import Costs
-from fitting.degradation.history import History, Indicator
-from fitting.degradation.paths import Paths
+from decisions.simulation import follow
+from fitting.class_model import ClassModel
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.wear import SimulatedFleet
 from fitting.degradation.wear_fit import fit_wear
+from fitting.history import PartHistory
+from fitting.paths import Paths
 
 COSTS = Costs(500, 2500, 50, shortest_interval=2.0)
 
@@ -31,8 +34,9 @@ def history_of(fleet, every, stop=np.inf, ended=True, modes=""):
         (fleet.ages[::every] <= age[:, None]) & (fleet.ages[::every] < fleet.life[:, None])
     )
     readings = fleet.read(part, part, step * every, size)
-    known, mode = np.ones(size, bool), np.broadcast_to(np.array(modes, object), size)
-    return History(age, failed, failed | ended, known, np.zeros(size), np.ones(size), mode, readings)
+    return PartHistory.of(
+        age, failed=failed, ended=failed | ended, mode=np.array(modes, object), readings=readings
+    )
 
 
 def one_path(ages, levels):
@@ -40,5 +44,14 @@ def one_path(ages, levels):
 
 
 @cache
+def paper_fit():
+    return fit_wear(history_of(paper_fleet(200, 0), 20), {"wear": Indicator(100)}, set())
+
+
 def paper_model():
-    return fit_wear(history_of(paper_fleet(200, 0), 20), {"wear": Indicator(100)}, set()).model
+    return paper_fit().model
+
+
+def obeying(policy, wear, fleet, costs):
+    """The outcome of following a policy, with the paper's stated limit."""
+    return follow(policy, ClassModel(wear=wear, limits=paper_fit().limits), fleet, costs)

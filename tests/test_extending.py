@@ -16,7 +16,7 @@ from pytest import approx
 from decisions.policies import lookahead
 from decisions.simulation import draw_fleet
 from fitting.degradation import catalogue
-from fitting.degradation.history import Indicator
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.trends import Power
 from fitting.degradation.wear_fit import fit_wear
 from fitting.storable import STORABLE, storable
@@ -61,11 +61,11 @@ def report_of(fleet):
 
 
 def test_the_example_is_scored_stored_and_published_like_the_rest(example, tmp_path):
-    fleet = tools(tmp_path).run()
+    fleet = tools(tmp_path).run(files=True)
     models = fleet.table("wear_models").set_index("model")
     assert set(models.index) == {*catalogue.TRENDS, *catalogue.MODELS, "blend"}
     steady = models.loc["steady"]
-    assert steady.lives == models.lives["curve"] == 20
+    assert steady.lives == models.lives["curve"] == 20 // 3
     assert steady.loss < models.loss["age_only"] and steady.coverage > 0.8
     assert models.weight.sum() == approx(1)
     assert "steady" in [row["model"] for row in report_of(fleet)["classes"][0]["models"]]
@@ -93,7 +93,7 @@ def test_the_example_forecasts_and_is_simulated_when_it_has_the_weight(example):
 
 def test_a_new_trend_is_scored_and_published(tmp_path, monkeypatch):
     monkeypatch.setitem(catalogue.TRENDS, NearlySquare.name, NearlySquare())
-    fleet = tools(tmp_path).run()
+    fleet = tools(tmp_path).run(files=True)
     assert fleet.one("select loss from wear_models where model = 'nearly_square'") > 0
     assert fleet.one(
         "select exponent from wiener_fits where scope = 'class' and trend = 'nearly_square'"

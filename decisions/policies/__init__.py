@@ -1,4 +1,4 @@
-"""One file a policy. All have the interface in `base.py`, and are listed here by the name that settings use.
+"""One file a policy. All have the interface in `decisions/policy.py`, and are listed here by the name that settings use.
 
 They are imported on first use, so that reading the settings does not wait for SciPy.
 """
@@ -7,7 +7,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from decisions.policies.base import Policy
+    from decisions.policy import Policy
 
 POLICIES = {
     "kc": "decisions.policies.kc:Kc",

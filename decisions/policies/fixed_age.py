@@ -6,8 +6,9 @@ import numpy as np
 
 from decisions.age_replacement import cost_rate
 from decisions.costs import Costs
-from decisions.policies.base import ClassModels, Parts, Policy, Proposal, Standing
+from decisions.parts import Parts
 from decisions.policies.best_age import BestAge
+from decisions.policy import Basis, Policy, Proposal, Standing
 from decisions.safeguards import Decision, Evidence
 
 
@@ -22,7 +23,7 @@ class FixedAge(Policy):
     age: float
 
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         return cls(age) if (age := models.options.get("age")) else CheapestFixedAge.learn(models)
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:

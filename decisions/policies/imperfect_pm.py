@@ -14,19 +14,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decisions.age_replacement import LifeRecord
 from decisions.costs import Costs
+from decisions.cycles import LARGEST_LOG_EFFECT
 from decisions.planning.spares import Renewals
-from decisions.policies.base import (
+from decisions.policy import (
     SIMULATED_LIVES,
-    ClassModels,
+    Basis,
     Parts,
     Policy,
     Proposal,
     Standing,
 )
-from decisions.policies.cycles import LARGEST_LOG_EFFECT
 from decisions.safeguards import Decision
+from fitting.lifetime.experience import LifeRecord
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array, Real
 from fitting.numerics.solvers import minimise
@@ -120,7 +120,7 @@ class ImperfectPmPolicy(Policy):
     endless: bool = False  # the search ended at its limit, and so found no point in replacing
 
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         estimates: Estimates = models.estimates
         if estimates.model is None:
             return cls(estimates)
@@ -129,6 +129,7 @@ class ImperfectPmPolicy(Policy):
         return cls(estimates, best, best.cycles == MOST_CYCLES and not cycles)
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
+        assert parts.cycles
         history, model, best = parts.cycles, self.estimates.model, self.best
         evidence = history.evidence(
             self.estimates.record, self.estimates.law, parts.age_today, parts.start_known
@@ -153,7 +154,7 @@ class ImperfectPmPolicy(Policy):
             forecast=law.forecast(virtual_age + cycles.length[now]),
         )
 
-    def renewals(self, models: ClassModels, rng: np.random.Generator) -> Renewals | None:
+    def renewals(self, models: Basis, rng: np.random.Generator) -> Renewals | None:
         model, best = self.estimates.model, self.best
         if model is None or best is None:
             return None

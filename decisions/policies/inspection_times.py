@@ -17,18 +17,18 @@ from scipy import optimize
 
 from decisions.costs import Costs
 from decisions.planning.spares import Renewals
-from decisions.policies.base import (
+from decisions.policy import (
     SIMULATED_LIVES,
-    ClassModels,
+    Basis,
     Parts,
     Policy,
     Proposal,
     Standing,
 )
 from decisions.safeguards import Decision, Evidence
-from fitting.degradation.paths import Paths
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
 
 LEAST_GAIN = 1e-7  # of availability, for an inspection to pay
 EARLY = 0.3  # tuned: an inspection made this share of the spacing early counts as the planned one
@@ -186,11 +186,11 @@ class InspectionTimesPolicy(Policy):
     best: Optimum
 
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         return cls(models.estimates, optimise(models.estimates.model, models.options["max_inspections"]))
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
-        clear_at, alarm_at = sightings(parts.readings, self.estimates.alarms, len(parts))
+        clear_at, alarm_at = sightings(parts.history.readings, self.estimates.alarms, len(parts))
         decision, standing = Decision.of("run_to_failure", np.nan, len(parts)), Standing()
         if len(times := np.array(self.best.times)):
             gaps = np.diff(times, prepend=0)
@@ -206,7 +206,7 @@ class InspectionTimesPolicy(Policy):
         evidence = Evidence(parts.age_today, age_unknown=~parts.start_known & np.isnan(alarm_at))
         return Proposal(decision, ByAlarm(self, alarm_at), standing, evidence)
 
-    def renewals(self, models: ClassModels, rng: np.random.Generator) -> Renewals:
+    def renewals(self, models: Basis, rng: np.random.Generator) -> Renewals:
         model, times = self.estimates.model, self.best.times
         alarm, delay = (law.sample(SIMULATED_LIVES, rng) for law in (model.alarm, model.delay))
         replaced = np.r_[times, np.inf][np.searchsorted(times, alarm)] + model.lead_time

@@ -19,11 +19,11 @@ import numpy as np
 from scipy import special
 
 from decisions.costs import Costs
+from decisions.horizon import cheapest, safe_horizon
 from decisions.policies.condition import ConditionPolicy, Step
-from decisions.policies.horizon import cheapest, safe_horizon
 from decisions.policies.induction import Choice, Induction
 from decisions.policies.kc import Kc
-from fitting.degradation.wear import Condition, SimulatedFleet, WearModel
+from fitting.degradation.wear import Health, SimulatedFleet, WearModel
 from fitting.forecast import Forecast
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array, interpolate_rows
@@ -77,22 +77,22 @@ class Lookahead(ConditionPolicy):
         """The table holds for the costs that it was learned at."""
         return Kc()
 
-    def step(self, condition: Condition, age: Array, inspections: Array, costs: Costs) -> Step:
-        inspect_at, wait = self.choose(self.outlook(condition, age), costs, inspections == 0)
+    def step(self, health: Health, age: Array, inspections: Array, costs: Costs) -> Step:
+        inspect_at, wait = self.choose(self.outlook(health, age), costs, inspections == 0)
         if costs.inspection_round is not None:
             wait = np.where(inspect_at < 0, wait, costs.inspection_round)
         # The table knows nothing of a part that will outlive every simulated one.
-        beyond = age + condition.wear.quantile(0.5) > self.ages[-1]
-        plain = Kc().step(condition, age, inspections, costs)
+        beyond = age + health.wear.quantile(0.5) > self.ages[-1]
+        plain = Kc().step(health, age, inspections, costs)
         return Step(np.where(beyond, plain.replace, inspect_at < 0), np.where(beyond, plain.wait, wait))
 
-    def outlook(self, condition: Condition, age: Array) -> Outlook:
+    def outlook(self, health: Health, age: Array) -> Outlook:
         horizon = np.maximum(self.ages - age[:, None], 0)
-        risk, uptime = condition.forecast.outcome(horizon)
-        worn = risk if condition.wear is condition.forecast else special.ndtr(condition.wear.score(horizon))
+        risk, uptime = health.forecast.outcome(horizon)
+        worn = risk if health.wear is health.forecast else special.ndtr(health.wear.score(horizon))
         hazard = self.sudden.cumulative_hazard(self.ages) - self.sudden.cumulative_hazard(age[:, None])
         return Outlook(
-            condition.forecast, age, risk, uptime, np.diff(worn, append=1), np.exp(-np.maximum(hazard, 0))
+            health.forecast, age, risk, uptime, np.diff(worn, append=1), np.exp(-np.maximum(hazard, 0))
         )
 
     def choose(self, outlook: Outlook, costs: Costs, unread: Array | bool = False) -> Choice:
@@ -181,5 +181,5 @@ def _visit(
     readings = fleet.read(
         life.repeat(len(steps)), alive.repeat(len(steps)), np.tile(steps, len(alive)), len(alive)
     )
-    condition = model.condition(readings, model.track(readings, np.ones(len(alive), bool)), life, age)
-    return alive, policy.outlook(condition, age)
+    health = model.health(readings, model.track(readings, np.ones(len(alive), bool)), life, age)
+    return alive, policy.outlook(health, age)

@@ -12,19 +12,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decisions.age_replacement import LifeRecord
 from decisions.costs import Costs
+from decisions.cycles import LARGEST_LOG_EFFECT
 from decisions.planning.spares import Renewals
-from decisions.policies.base import (
+from decisions.policy import (
     SIMULATED_LIVES,
-    ClassModels,
+    Basis,
     Parts,
     Policy,
     Proposal,
     Standing,
 )
-from decisions.policies.cycles import LARGEST_LOG_EFFECT
 from decisions.safeguards import Decision
+from fitting.lifetime.experience import LifeRecord
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array, Real
 from fitting.numerics.solvers import minimise
@@ -122,12 +122,13 @@ class MultiStatePolicy(Policy):
     endless: bool  # the search ended at its limit, and so found no point in replacing
 
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         failures = models.options.get("failures")
         best = optimise(models.estimates.model, models.options.get("reliability_threshold"), failures)
         return cls(models.estimates, best, best.failures == MOST_FAILURES and not failures)
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
+        assert parts.cycles
         history, model, best = parts.cycles, self.estimates.model, self.best
         cycles, now, state = (
             history.cycles,
@@ -156,7 +157,7 @@ class MultiStatePolicy(Policy):
             forecast=Weibull(model.law.shape, model.law.scale / pace).forecast(cycles.length[now]),
         )
 
-    def renewals(self, models: ClassModels, rng: np.random.Generator) -> Renewals:
+    def renewals(self, models: Basis, rng: np.random.Generator) -> Renewals:
         model, size, interval = (
             self.estimates.model,
             SIMULATED_LIVES // 10,

@@ -9,7 +9,7 @@ import numpy as np
 from decisions.costs import Costs
 from decisions.policies.condition import ConditionPolicy, Step
 from decisions.simulation import draw_fleet
-from fitting.degradation.wear import Condition, SimulatedFleet, WearModel
+from fitting.degradation.wear import Health, SimulatedFleet, WearModel
 from fitting.numerics.arrays import Array
 from fitting.storable import storable
 
@@ -34,8 +34,8 @@ class Periodic(ConditionPolicy):
     def tuning(self) -> dict[str, float]:
         return {"inspection_interval": self.interval, "preventive_share": self.limit}
 
-    def step(self, condition: Condition, age: Array, inspections: Array, costs: Costs) -> Step:
-        replace = (condition.worn >= self.limit) & (inspections > 0)
+    def step(self, health: Health, age: Array, inspections: Array, costs: Costs) -> Step:
+        replace = (health.worn >= self.limit) & (inspections > 0)
         return Step(replace, np.where(replace, costs.lead_time, self.interval))
 
 

@@ -12,11 +12,13 @@ from itertools import pairwise
 import numpy as np
 
 from decisions.costs import Costs
-from decisions.policies.base import ClassModels, ClassRepairs, Parts, Policy, Proposal, Standing
+from decisions.parts import Parts
 from decisions.policies.run_to_failure import RunToFailure
 from decisions.policies.stand_ins import NoCosts, NoLifeModel
+from decisions.policy import Basis, Policy, Proposal, Standing
 from decisions.safeguards import Decision, Evidence
 from fitting.numerics.arrays import Array
+from fitting.repairable.model import RepairModel, may_be_gone
 from fitting.repairable.recurrent import RepairOutlook
 
 STEPS = 200  # tuned: of a simulated life
@@ -35,10 +37,10 @@ class RepairCosts:
 class RepairOrReplace(Policy):
     name = "repair_or_replace"
 
-    repairs: ClassRepairs
+    repairs: RepairModel
 
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         if models.repairs is None:
             return NoLifeModel.learn(models)
         return NoCosts() if models.costs is None else cls(models.repairs)
@@ -48,7 +50,7 @@ class RepairOrReplace(Policy):
         assert outlook and costs
         due, renewing = self.replacement_ages(outlook, age, costs)
         # A silent asset may be gone, so nobody is sent to replace it.
-        gone = parts.may_be_gone
+        gone = may_be_gone(outlook, parts.history.pace[parts.life])
         action = np.where(np.isnan(due), "run_to_failure", np.where(gone, "review", "replace"))
         repairing = costs.corrective_cost * outlook.rate(age)
         return Proposal(

@@ -3,7 +3,8 @@
 import numpy as np
 
 from decisions.costs import Costs
-from decisions.policies.base import ClassModels, Parts, Policy, Proposal
+from decisions.parts import Parts
+from decisions.policy import Basis, Policy, Proposal
 from decisions.safeguards import Decision
 
 
@@ -12,7 +13,7 @@ class RunToFailure(Policy):
     heeds_estimated_limit = False
 
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         return cls()
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:

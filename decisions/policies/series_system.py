@@ -7,22 +7,22 @@ T_i is part i's replacement interval, H_i its cumulative hazard and m_i its mean
 costs, and Tp and Tc the durations, of a replacement and of a repair. Tp is 0 unless it is counted.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from decisions.age_replacement import ClassLife
 from decisions.costs import Costs
 from decisions.planning.spares import Renewals
-from decisions.policies.base import (
-    ClassModels,
+from decisions.policy import (
+    Basis,
     Parts,
     Policy,
     Proposal,
     Standing,
     natural_lives,
 )
-from decisions.safeguards import Decision
+from decisions.safeguards import Decision, Evidence
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array, Real
 from fitting.numerics.solvers import solve
@@ -104,14 +104,15 @@ class SeriesSystemPolicy(Policy):
 
     name = "series_system"
 
-    life: ClassLife
+    life: LifetimeModel
 
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         return cls(models.estimates)
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
         shares = parts.system_shares
+        assert shares
         action = np.where(np.isnan(shares.interval), "run_to_failure", "replace")
         return Proposal(
             Decision.of(np.where(shares.status == "ok", action, "review"), shares.interval, len(parts)),
@@ -122,11 +123,11 @@ class SeriesSystemPolicy(Policy):
                 system=shares.system,
                 one_part_interval=shares.one_part_interval,
             ),
-            evidence=replace(
-                self.life.record.evidence(shares.law, parts.age_today), age_unknown=~parts.start_known
+            evidence=Evidence.of_lives(
+                self.life.record, shares.law, parts.age_today, age_unknown=~parts.start_known
             ),
             forecast=shares.law.forecast(parts.age),
         )
 
-    def renewals(self, models: ClassModels, rng: np.random.Generator) -> Renewals:
+    def renewals(self, models: Basis, rng: np.random.Generator) -> Renewals:
         return natural_lives(self.life.law)

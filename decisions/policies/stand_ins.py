@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from decisions.costs import Costs
-from decisions.policies.base import ClassModels, Parts, Policy, Proposal, Standing
+from decisions.parts import Parts
+from decisions.policy import Basis, Policy, Proposal, Standing
 from decisions.safeguards import Decision
 
 
 class Review(Policy):
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         return cls()
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
@@ -24,7 +25,7 @@ class NoCosts(Review):
 
 class NoLifeModel(Review):
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         return UsualSpacing.learn(models) if models.reading_gap and models.wear is None else cls()
 
 
@@ -34,7 +35,7 @@ class Unplanned(Review):
 
     why: str = ""
 
-    def renewals(self, models: ClassModels, rng: np.random.Generator) -> None:
+    def renewals(self, models: Basis, rng: np.random.Generator) -> None:
         return None
 
 
@@ -45,13 +46,13 @@ class UsualSpacing(Policy):
     gap: float
 
     @classmethod
-    def learn(cls, models: ClassModels) -> Policy:
+    def learn(cls, models: Basis) -> Policy:
         assert models.reading_gap
         return cls(models.reading_gap)
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
-        assert parts.watch
+        assert parts.monitoring
         gap = self.gap if costs is None or costs.inspection_round is None else costs.inspection_round
         return Proposal(
-            Decision.of("inspect", parts.watch.read_at + gap, len(parts)), self, Standing(interval=gap)
+            Decision.of("inspect", parts.monitoring.read_at + gap, len(parts)), self, Standing(interval=gap)
         )

@@ -20,11 +20,11 @@ import numpy as np
 from scipy import spatial, special
 
 from fitting.degradation.calibration import Calibration
-from fitting.degradation.landmarks import Landmarks, spaced_rows
 from fitting.degradation.model import Tracked
 from fitting.forecast import SCORES, Forecast
 from fitting.numerics.arrays import Array
 from fitting.numerics.forest import Forest
+from fitting.scoring.landmarks import Landmarks, spaced_rows
 from fitting.storable import storable
 
 # All tuned.

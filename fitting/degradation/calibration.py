@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.degradation.landmarks import LEVELS, Landmarks
 from fitting.forecast import Forecast
+from fitting.scoring.landmarks import Landmarks
+from fitting.scoring.outcomes import LEVELS
 from fitting.storable import storable
 
 # All tuned.

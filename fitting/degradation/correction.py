@@ -14,8 +14,8 @@ import numpy as np
 from scipy import special
 
 from fitting.degradation.pace_change import days_a_unit, find_change, fitted_on
-from fitting.degradation.paths import Paths
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
 from fitting.storable import storable
 
 YEAR = 365.25
@@ -33,7 +33,7 @@ _FORMS = "none", "linear", "quadratic", "regimes"
 
 @storable
 @dataclass(frozen=True)
-class Conditions:
+class OperatingConditions:
     """The conditions that the class has run in."""
 
     names: tuple[str, ...]
@@ -60,13 +60,13 @@ class Conditions:
 class Running:
     """The conditions at each indicator's readings. Sensors are mostly read together, and then share the work."""
 
-    def __init__(self, conditions: Conditions, readings: dict[str, Paths]) -> None:
+    def __init__(self, conditions: OperatingConditions, readings: dict[str, Paths]) -> None:
         self.conditions, self._readings = conditions, readings
         self._last: Paths | None = None
         self._values, self._terms = np.zeros(0), dict[str, Array]()
 
     @classmethod
-    def of(cls, conditions: Conditions | None, readings: dict[str, Paths]) -> "Running | None":
+    def of(cls, conditions: OperatingConditions | None, readings: dict[str, Paths]) -> "Running | None":
         """Simulated readings come with no conditions."""
         return cls(conditions, readings) if conditions and readings.keys() & set(conditions.names) else None
 
@@ -107,7 +107,7 @@ class Correction:
         )
 
 
-def fit_conditions(readings: dict[str, Paths], names: list[str]) -> Conditions | None:
+def fit_conditions(readings: dict[str, Paths], names: list[str]) -> OperatingConditions | None:
     varying = tuple(name for name in names if len(readings[name].level) and np.ptp(readings[name].level))
     if not varying:
         return None
@@ -119,7 +119,9 @@ def fit_conditions(readings: dict[str, Paths], names: list[str]) -> Conditions |
         return None
     mean, sd = values.mean(axis=0), np.maximum(values.std(axis=0), 1e-12)
     values = (values - mean) / sd
-    return Conditions(varying, mean, sd, np.array([values.min(axis=0), values.max(axis=0)]), _regimes(values))
+    return OperatingConditions(
+        varying, mean, sd, np.array([values.min(axis=0), values.max(axis=0)]), _regimes(values)
+    )
 
 
 def fit_correction(paths: Paths, running: Running | None) -> Correction | None:

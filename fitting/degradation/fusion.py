@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.degradation.paths import Paths
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
 from fitting.storable import storable
 
 WORN_OUT = 100.0

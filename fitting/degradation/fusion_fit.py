@@ -14,10 +14,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitting.degradation.fusion import WORN_OUT, WearIndex
-from fitting.degradation.history import History, Indicator
-from fitting.degradation.paths import Paths
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.sensor_table import CLEAR_SDS, LEAST_PAIRS, SensorTable
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
 
 # All tuned.
 _ALIKE = 0.85  # the correlation, with noise allowed for, of two indicators that show the same wear
@@ -43,7 +44,7 @@ def moves(paths: Paths) -> bool:
     return bool(np.mean(own[joined] * own[joined - 1]) * np.sqrt(len(joined)) > CLEAR_SDS * own.var())
 
 
-def group_indicators(history: History, stated: dict[str, Indicator], trending: list[str]) -> Grouping:
+def group_indicators(history: PartHistory, stated: dict[str, Indicator], trending: list[str]) -> Grouping:
     """`trending` are those that show a trend by themselves."""
     names = [
         name

@@ -14,19 +14,19 @@ import numpy as np
 
 from fitting.degradation.analogues import Analogues
 from fitting.degradation.calibration import Calibration
-from fitting.degradation.history import History
 from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
 from fitting.degradation.models.onset import Onset
 from fitting.degradation.models.wiener import Wiener
 from fitting.degradation.normalisation import Normalisation
 from fitting.degradation.pace_change import PaceChange
-from fitting.degradation.paths import Paths
 from fitting.degradation.rate_change import faster_wear
 from fitting.degradation.soft_limit import passage
 from fitting.degradation.step_back import standing_step_backs
 from fitting.degradation.trends import Linear
 from fitting.forecast import SCORES, Forecast, blend
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array, Real
+from fitting.paths import Paths
 from fitting.storable import storable
 
 _MAJORITY = 0.5  # of the blend's weight
@@ -74,7 +74,16 @@ class IndicatorModel:
         """Whether its forecasts are of the time until a stated limit is reached, and not until a failure beyond it."""
         return self.threshold.source == "given" and not self.threshold.contradicted and self.onset is None
 
-    def to_learn_from(self, history: History, name: str) -> History:
+    def alone(self, member: str) -> "IndicatorModel":
+        """With all the weight on one member, as it was fitted, or on the analogues."""
+        if member not in self.members:
+            return replace(self, analogues=self.analogues and replace(self.analogues, weight=1.0))
+        as_fitted = Calibration(1.0, 1.0, np.inf)
+        return replace(
+            self, weights={member: 1.0}, calibration=as_fitted, short_history=False, analogues=None
+        )
+
+    def to_learn_from(self, history: PartHistory, name: str) -> PartHistory:
         """The history as this indicator's members must see it."""
         return self.change.as_newer(history, name) if self.change else history
 
@@ -150,13 +159,13 @@ class IndicatorModel:
         leeway = np.where(in_doubt, 0, _SURE_SDS * np.sqrt(state.var_level))
         return np.minimum(tracked.paths.level[rows], state.level + leeway) >= limit
 
-    def step_back(self, tracked: Tracked) -> tuple[Array, Array]:
-        """For each life, the levels before and after its first standing fall to as-new, or NaN."""
-        paths, filtered = tracked.paths, tracked.state.level
+    def step_back(self, tracked: Tracked) -> Array:
+        """(3, lives) The age at each one's first standing fall to as-new, and the levels before and after. Or NaN."""
+        paths, filtered, found = tracked.paths, tracked.state.level, np.full((3, tracked.paths.lives), np.nan)
         rows = standing_step_backs(paths, filtered, np.sqrt(self.lead_model.new.noise[0]))[::-1]
-        levels = np.full((2, paths.lives), np.nan)
-        levels[:, paths.life[rows]] = filtered[rows - 1], paths.level[rows]
-        return self.normalisation.level(levels[0]), self.normalisation.level(levels[1])
+        levels = self.normalisation.level(np.array([filtered[rows - 1], paths.level[rows]]))
+        found[:, paths.life[rows]] = (tracked.signal or paths).age[rows], *levels
+        return found
 
     def new_life(self) -> Forecast:
         """The life of a part that has no readings yet, as one row."""

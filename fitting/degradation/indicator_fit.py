@@ -7,24 +7,25 @@ indicators' thresholds are settled, `fit_blend` adds the models that need whole 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy import special
 
 from fitting.degradation.calibration import Calibration
 from fitting.degradation.catalogue import MODELS, ONSET, TRENDS
-from fitting.degradation.history import History, Indicator
 from fitting.degradation.indicator import IndicatorModel
-from fitting.degradation.landmarks import Score
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.model import DegradationModel, Threshold, Tracked, Training
 from fitting.degradation.models.onset_fit import fit_onset, is_flat_then_rising
 from fitting.degradation.models.wiener_fit import Stationary, fit_stationary, fit_wiener
 from fitting.degradation.normalisation import Normalisation, guess_normalisation
 from fitting.degradation.pace_change import find_change
-from fitting.degradation.paths import READINGS_TO_FIT, Paths
 from fitting.degradation.restoration import unserviced
 from fitting.degradation.selection import LIVES_TO_COMPARE, select, weights_from_readings
 from fitting.degradation.soft_limit import passage
 from fitting.degradation.step_back import until_step_back
-from fitting.degradation.unfinished import share_outlasting
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
+from fitting.paths import READINGS_TO_FIT, Paths
+from fitting.scoring.censoring import share_outlasting
 from fitting.storable import storable
 
 # All tuned.
@@ -59,7 +60,9 @@ class IndicatorFit:
     stationary: Stationary
     readings: int
     model: IndicatorModel | None = None
-    scores: dict[str, Score] = field(default_factory=dict)
+    reading_fit: dict[str, float] = field(
+        default_factory=dict
+    )  # each trend's mean log density of held-out readings
 
     @property
     def usable(self) -> bool:
@@ -73,7 +76,7 @@ class IndicatorFit:
         return replace(self, status=status, model=replace(self.model, threshold=threshold))
 
 
-def survey(history: History, name: str, given: Indicator) -> Survey:
+def survey(history: PartHistory, name: str, given: Indicator) -> Survey:
     paths = history.readings[name].without_spikes()
     stationary = fit_stationary(unserviced(paths))
     known = history.start_known[paths.life]
@@ -84,7 +87,7 @@ def survey(history: History, name: str, given: Indicator) -> Survey:
     )
 
 
-def fit_trends(surveyed: Survey, history: History, name: str, given: Indicator) -> IndicatorFit:
+def fit_trends(surveyed: Survey, history: PartHistory, name: str, given: Indicator) -> IndicatorFit:
     """The model's threshold is a placeholder. After a change of pace it is a model of the newer parts."""
     if surveyed.normalisation and surveyed.anchored:
         wear = until_step_back(
@@ -98,7 +101,7 @@ def fit_trends(surveyed: Survey, history: History, name: str, given: Indicator) 
     return _fit_trends(surveyed, history, given)
 
 
-def _fit_trends(surveyed: Survey, history: History, given: Indicator) -> IndicatorFit:
+def _fit_trends(surveyed: Survey, history: PartHistory, given: Indicator) -> IndicatorFit:
     normalisation, stationary = surveyed.normalisation, surveyed.stationary
     if normalisation is None:
         return IndicatorFit(surveyed.status, stationary, len(surveyed.paths.age))
@@ -122,13 +125,13 @@ def _fit_trends(surveyed: Survey, history: History, given: Indicator) -> Indicat
         lead=max(evidence, key=lambda name: evidence[name]),
         calibration=Calibration(_UNTESTED_STRETCH, _UNTESTED_STRETCH, len(paths.order) + 2.0),
     )
-    scores = {name: Score(reading_fit=total / len(paths.age)) for name, total in evidence.items()}
+    reading_fit = {name: total / len(paths.age) for name, total in evidence.items()}
     new = model.lead_model.new
     status = "nearly_noiseless" if max(new.diffusion[0], new.noise[0]) < NOISELESS**2 else "ok"
-    return IndicatorFit(status, stationary, len(paths.age), model, scores)
+    return IndicatorFit(status, stationary, len(paths.age), model, reading_fit)
 
 
-def with_onset(fit: IndicatorFit, history: History, name: str, given: Indicator) -> IndicatorFit:
+def with_onset(fit: IndicatorFit, history: PartHistory, name: str, given: Indicator) -> IndicatorFit:
     """Add the two-stage model, where the readings look as if it may win."""
     model = fit.model
     if model is None or given.model not in ("auto", ONSET) or model.lead_model.restoration:
@@ -150,7 +153,7 @@ def _trends_to_fit(given: Indicator, anchored: bool) -> list[str]:
     return [name for name, trend in TRENDS.items() if anchored or not trend.log_exponent_prior]
 
 
-def _enough_lives(paths: Paths, history: History) -> tuple[Paths, Array]:
+def _enough_lives(paths: Paths, history: PartHistory) -> tuple[Paths, Array]:
     """An even share of the lives by age, and what each then stands for. A trend has few parameters."""
     keep, weight = np.zeros(paths.lives, bool), history.weight.copy()
     for stratum in history.failed, ~history.failed:
@@ -164,7 +167,7 @@ def _enough_lives(paths: Paths, history: History) -> tuple[Paths, Array]:
 
 
 def fit_blend(
-    fit: IndicatorFit, history: History, *, name: str, given: Indicator, wore_out: Array
+    fit: IndicatorFit, history: PartHistory, *, name: str, given: Indicator, wore_out: Array
 ) -> tuple[IndicatorFit, Array]:
     """Also returns each life's length by this indicator, in the class's clock, or NaN."""
     assert fit.model is not None
@@ -199,12 +202,8 @@ def fit_blend(
     short = share_outlasting(whole_life, training.age * history.start_known, history.weight) > SHORT_HISTORY
     members = model.members | _learned(training)
     model = replace(model, members=members, short_history=short and given.model == "auto")
-    model, scores = select(model, tracked, whole_life=whole_life, history=history, wanted=given.model)
-    scores = {
-        key: replace(score, reading_fit=fit.scores.get(key, score).reading_fit)
-        for key, score in scores.items()
-    }
-    return replace(fit, model=model, scores=scores or fit.scores), life * to_clock
+    model = select(model, tracked, whole_life=whole_life, history=history, wanted=given.model)
+    return replace(fit, model=model), life * to_clock
 
 
 def _learned(training: Training) -> dict[str, DegradationModel]:
@@ -221,7 +220,7 @@ def _learned(training: Training) -> dict[str, DegradationModel]:
 
 
 def _completed_lives(
-    model: IndicatorModel, tracked: Tracked, history: History, wore_out: Array
+    model: IndicatorModel, tracked: Tracked, history: PartHistory, wore_out: Array
 ) -> tuple[Array, Array]:
     """Each life's normalised length by this indicator, or NaN, and whether most of it was seen.
 
@@ -238,9 +237,7 @@ def _completed_lives(
     else:
         left = passage(model.lead_model.trend, state.take(rows), threshold)
     left = left.survived(age[cut] - paths.age[rows])
-    score = np.clip(
-        np.random.default_rng(0).standard_normal((len(rows), 1)), -_FURTHEST_SCORE, _FURTHEST_SCORE
-    )
+    score = np.clip(special.ndtri(history.uniform("life")[cut, None]), -_FURTHEST_SCORE, _FURTHEST_SCORE)
     life[cut] = age[cut] + np.exp(left.log_life_at(score))[:, 0]
     mostly_seen = wore_out.copy()
     mostly_seen[cut] = paths.age[rows] >= SEEN_ENOUGH * (age[cut] + left.quantile(0.5))

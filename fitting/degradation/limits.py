@@ -14,9 +14,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from fitting.degradation.history import Indicator
-from fitting.degradation.paths import Paths
+from fitting.degradation.indicator_settings import Indicator
 from fitting.numerics.arrays import Array, robust_sd
+from fitting.paths import Paths
 from fitting.storable import storable
 
 SPEED_UP = 3.0  # tuned: wear can treble its pace between two readings

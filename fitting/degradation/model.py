@@ -12,12 +12,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from fitting.degradation.history import FOLDS, History, Indicator
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.kalman import State
 from fitting.degradation.normalisation import Normalisation
-from fitting.degradation.paths import Paths
 from fitting.forecast import Forecast
+from fitting.history import FOLDS, PartHistory
 from fitting.numerics.arrays import Array, Real
+from fitting.paths import Paths
 from fitting.storable import storable
 
 
@@ -116,7 +117,7 @@ class Training:
     threshold: Threshold
     lead: DegradationModel  # the Wiener model that screened the readings
     normalisation: Normalisation
-    history: History  # as logged, in the user's units
+    history: PartHistory  # as logged, in the user's units
     given: Indicator
 
     @property

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.degradation.history import Indicator
-from fitting.degradation.paths import Paths
+from fitting.degradation.indicator_settings import Indicator
 from fitting.numerics.arrays import Array, Real
+from fitting.paths import Paths
 from fitting.storable import storable
 
 # All tuned.

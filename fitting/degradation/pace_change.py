@@ -16,9 +16,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import integrate
 
-from fitting.degradation.history import History
-from fitting.degradation.paths import READINGS_TO_FIT, Paths
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
+from fitting.paths import READINGS_TO_FIT, Paths
 from fitting.storable import storable
 
 # All tuned.
@@ -44,7 +44,7 @@ class PaceChange:
         """What each life's ages are multiplied by."""
         return np.where(self.is_older(paths), self.life_ratio, 1.0)
 
-    def as_newer(self, history: History, name: str) -> History:
+    def as_newer(self, history: PartHistory, name: str) -> PartHistory:
         """The history by one indicator, had all parts been newer ones. Its readings are no longer dated."""
         paths = history.readings[name]
         pace = self.pace(paths)

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.degradation.fusion import aligned
-from fitting.degradation.paths import Paths
 from fitting.forecast import Forecast
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
 from fitting.storable import storable
 
 # All tuned. Spans are shares of a typical life.

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.degradation.kalman import State, advance
-from fitting.degradation.paths import Paths
 from fitting.degradation.trends import Trend
 from fitting.numerics.arrays import Array, Real
+from fitting.paths import Paths
 from fitting.storable import storable
 
 # All tuned.

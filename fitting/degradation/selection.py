@@ -12,14 +12,15 @@ import numpy as np
 from fitting.degradation.analogues import Analogues, predictability
 from fitting.degradation.calibration import calibrate
 from fitting.degradation.catalogue import ONSET
-from fitting.degradation.history import History
 from fitting.degradation.indicator import IndicatorModel
-from fitting.degradation.landmarks import Landmarks, Score, central
 from fitting.degradation.model import Tracked
 from fitting.degradation.models.curve import Curve
-from fitting.degradation.unfinished import as_watched, for_unfinished
 from fitting.forecast import Forecast, blend
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
+from fitting.scoring.censoring import as_watched, ipc_weights
+from fitting.scoring.landmarks import Landmarks
+from fitting.scoring.outcomes import central
 
 # All tuned.
 LIVES_TO_COMPARE = 4
@@ -32,8 +33,8 @@ _LEAST_GAIN = 0.01  # the share of the held-out loss that analogues must remove
 
 
 def select(
-    model: IndicatorModel, tracked: Tracked, *, whole_life: Array, history: History, wanted: str
-) -> tuple[IndicatorModel, dict[str, Score]]:
+    model: IndicatorModel, tracked: Tracked, *, whole_life: Array, history: PartHistory, wanted: str
+) -> IndicatorModel:
     """Weigh the members on the lives whose length is known. If `wanted` is one, it takes all the weight.
 
     `tracked` must use each life's held-out fit.
@@ -44,7 +45,7 @@ def select(
         whole_life, age = watched
     landmarks = Landmarks.of(tracked.paths, whole_life, age, history.weight)
     if not landmarks.lives:
-        return model, {}
+        return model
     members, forecasts = {}, {}
     for name, member in model.members.items():
         members[name], forecasts[name] = member.calibrated(
@@ -53,17 +54,17 @@ def select(
     weights = {wanted: 1.0} if wanted in members else _chosen_weights(forecasts, landmarks)
     blended = blend([forecasts[name] for name in weights], list(weights.values()))
     calibration = calibrate(blended, landmarks)
-    forecasts["blend"] = calibration.apply(blended)
+    blended = calibration.apply(blended)
     model = replace(model, members=members, weights=weights, calibration=calibration)
     correctable = wanted not in members and not model.short_history and _strays_from_one_curve(model)
-    if correctable and predictability(tracked, landmarks, forecasts["blend"]) > _WORTH_A_FOREST:
-        weight = for_unfinished(np.where(whole_life > 0, whole_life, age), whole_life > 0, history.weight)
+    if correctable and predictability(tracked, landmarks, blended) > _WORTH_A_FOREST:
+        weight = ipc_weights(np.where(whole_life > 0, whole_life, age), whole_life > 0, history.weight)
         analogues = Analogues.learn(tracked, model.blended, life=whole_life, weight=weight)
-        analogues, forecasts["analogues"] = _weighed(analogues, tracked, forecasts["blend"], landmarks)
-        corrected = analogues.forecast(tracked, landmarks.rows, forecasts["blend"])
-        if landmarks.loss(corrected) < (1 - _LEAST_GAIN) * landmarks.loss(forecasts["blend"]):
-            model, forecasts["blend"] = replace(model, analogues=analogues), corrected
-    return model, {name: landmarks.score(forecast) for name, forecast in forecasts.items()}
+        analogues = _weighed(analogues, tracked, blended, landmarks)
+        corrected = analogues.forecast(tracked, landmarks.rows, blended)
+        if landmarks.loss(corrected) < (1 - _LEAST_GAIN) * landmarks.loss(blended):
+            model = replace(model, analogues=analogues)
+    return model
 
 
 def _strays_from_one_curve(model: IndicatorModel) -> bool:
@@ -72,15 +73,13 @@ def _strays_from_one_curve(model: IndicatorModel) -> bool:
     return isinstance(curve, Curve) and curve.tempering < 1
 
 
-def _weighed(
-    analogues: Analogues, tracked: Tracked, blended: Forecast, landmarks: Landmarks
-) -> tuple[Analogues, Forecast]:
-    """With its calibration and its weight against the blend, and its held-out forecast when alone."""
+def _weighed(analogues: Analogues, tracked: Tracked, blended: Forecast, landmarks: Landmarks) -> Analogues:
+    """With its calibration and its weight against the blend."""
     calibration = calibrate(analogues.forecast(tracked, landmarks.rows, blended), landmarks)
     analogues = replace(analogues, calibration=calibration)
     alone = analogues.forecast(tracked, landmarks.rows, blended)
     weights = _best_weights({"blend": blended, "analogues": alone}, landmarks)
-    return replace(analogues, weight=weights.get("analogues", 0.0)), alone
+    return replace(analogues, weight=weights.get("analogues", 0.0))
 
 
 def weights_from_readings(evidence: dict[str, float]) -> dict[str, float]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.degradation.fusion import WORN_OUT, WearIndex, aligned
-from fitting.degradation.history import History
-from fitting.degradation.paths import Paths
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
 
 # All tuned.
 CLEAR_SDS = 4  # standard errors of a correlation
@@ -26,10 +26,10 @@ class SensorTable:
     levels: Array  # (moments, indicators)
     origin: Array
     sd: Array
-    history: History
+    history: PartHistory
 
     @classmethod
-    def of(cls, history: History, names: list[str]) -> "SensorTable":
+    def of(cls, history: PartHistory, names: list[str]) -> "SensorTable":
         paths = [history.readings[name].without_spikes() for name in names]
         moments, levels = aligned(paths)
         origin = np.array([np.median(each.level[each.age <= np.quantile(each.age, 0.1)]) for each in paths])

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, field, replace
 
-from fitting.degradation.correction import Conditions, Correction, Running
+from fitting.degradation.correction import Correction, OperatingConditions, Running
 from fitting.degradation.fusion import WearIndex
-from fitting.degradation.paths import Paths
 from fitting.degradation.restoration import as_found
+from fitting.paths import Paths
 from fitting.storable import storable
 
 
 @storable
 @dataclass(frozen=True)
 class Signals:
-    conditions: Conditions | None = None
+    conditions: OperatingConditions | None = None
     corrections: dict[str, Correction] = field(default_factory=dict)
     indices: dict[str, WearIndex] = field(default_factory=dict)
     restored: dict[str, bool] = field(default_factory=dict)  # by services; True if read before each

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from fitting.degradation.correction import Running, fit_conditions, fit_correction
 from fitting.degradation.fusion import WearIndex
 from fitting.degradation.fusion_fit import group_indicators
-from fitting.degradation.history import History, Indicator
 from fitting.degradation.indicator_fit import Survey, survey
-from fitting.degradation.paths import Paths
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.restoration import as_found, restoring_score
 from fitting.degradation.signals import Signals
+from fitting.history import PartHistory
+from fitting.paths import Paths
 
 INDEX = "wear index"
 
@@ -21,7 +22,7 @@ class Chosen:
     aside: dict[str, Survey]  # the rest, with the status `fused` or `harmless`
 
 
-def choose_signals(history: History, stated: dict[str, Indicator], condition_names: list[str]) -> Chosen:
+def choose_signals(history: PartHistory, stated: dict[str, Indicator], condition_names: list[str]) -> Chosen:
     logged = history.readings
     conditions = fit_conditions(logged, condition_names)
     running = Running.of(conditions, logged)

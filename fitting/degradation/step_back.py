@@ -6,8 +6,8 @@ it is judged against the filter's level and noise instead. Levels are normalised
 
 import numpy as np
 
-from fitting.degradation.paths import Paths
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
 
 # All tuned.
 AS_NEW = 0.35  # a reading below this share of the level before it

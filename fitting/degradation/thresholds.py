@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.degradation.history import History, Indicator
 from fitting.degradation.indicator import IndicatorModel
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.kalman import advance
 from fitting.degradation.model import Threshold
 from fitting.degradation.models.onset_fit import ended_a_rise
 from fitting.degradation.soft_limit import fit_soft_limit
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array, robust_sd
 
 SUDDEN, _UNDECLARED = -1, -2  # causes of failure, beside the indicators' numbers
@@ -44,7 +45,7 @@ class AtFailure:
     highest: Array  # that the life reached, failed or not
 
 
-def level_at_failure(model: IndicatorModel, history: History, name: str) -> AtFailure:
+def level_at_failure(model: IndicatorModel, history: PartHistory, name: str) -> AtFailure:
     history = model.to_learn_from(history, name)
     tracked = model.track(history.readings[name], history.start_known)
     rows = np.flatnonzero(tracked.paths.is_last & history.failed[tracked.paths.life])
@@ -68,7 +69,7 @@ def level_at_failure(model: IndicatorModel, history: History, name: str) -> AtFa
 
 
 def attribute(
-    history: History,
+    history: PartHistory,
     ends: list[AtFailure],
     *,
     given: list[Indicator],

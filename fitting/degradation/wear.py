@@ -5,9 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fitting.degradation.indicator import IndicatorModel
-from fitting.degradation.limits import Limit
 from fitting.degradation.model import Tracked
-from fitting.degradation.paths import Paths
 from fitting.degradation.refinement import Refinement
 from fitting.degradation.restoration import Restoration
 from fitting.degradation.signals import Signals
@@ -15,11 +13,12 @@ from fitting.forecast import Forecast, first_of
 from fitting.lifetime.experience import Experience
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array, Real
+from fitting.paths import Paths
 from fitting.storable import storable
 
 
 @dataclass(frozen=True)
-class Condition:
+class Health:
     """What is known of parts at given ages, from their readings up to those ages."""
 
     forecast: Forecast
@@ -54,7 +53,6 @@ class SimulatedFleet:
 class WearModel:
     indicators: dict[str, IndicatorModel]
     sudden: Weibull | None = None
-    limits: dict[str, Limit] = field(default_factory=dict)
     experience: Experience = field(default_factory=Experience)
     signals: Signals = field(default_factory=Signals)
     refinement: Refinement | None = None
@@ -67,9 +65,9 @@ class WearModel:
             name: model.track(signals[name], start_known, fold) for name, model in self.indicators.items()
         }
 
-    def condition(
+    def health(
         self, readings: dict[str, Paths], tracked: dict[str, Tracked], life: Array, age: Array
-    ) -> Condition:
+    ) -> Health:
         """Assess each of these lives at an age that it has survived to."""
         forecasts, levels = [], []
         is_outlier, past = np.zeros((2, len(self.indicators), len(life)), bool)
@@ -104,7 +102,7 @@ class WearModel:
                 self.refinement.apply(wear[rows], self.signals.corrected(readings), life[rows], age[rows]),
             )
         level = np.array(levels)[leading, np.arange(len(life))]
-        return Condition(
+        return Health(
             forecast=self.with_sudden(wear, age + head_start),
             wear=wear,
             worn=worn,
@@ -122,7 +120,7 @@ class WearModel:
         return {name: lead.restoration for name, lead in leads.items() if lead.restoration}
 
     def after_service(self, tracked: dict[str, Tracked], life: Array, age: Array) -> Forecast:
-        """The remaining life by wear of each of these distinct lives, were it serviced at `age`."""
+        """The remaining life by wear of each of these lives, were it serviced at `age`."""
         forecasts = []
         for name, model in self.indicators.items():
             paths = tracked[name].signal
@@ -133,14 +131,15 @@ class WearModel:
             if name in self.restorations:
                 forecasts.append(unread.patched(read, model.after_service(tracked[name], row[read], wait)))
             else:
-                known = model.forecast(tracked[name], row[read]).survived(wait)
+                rows, index = np.unique(row[read], return_inverse=True)
+                known = model.forecast(tracked[name], rows)[index].survived(wait)
                 forecasts.append(unread.survived(age).patched(read, known))
         return first_of(forecasts)
 
-    def new_part(self) -> Condition:
+    def new_part(self) -> Health:
         one, none = np.zeros(1, int), np.zeros(0)
         unread = dict.fromkeys(self.indicators, Paths(one[:0], none, none, 1))
-        return self.condition(unread, self.track(unread, np.ones(1, bool)), one, np.zeros(1))
+        return self.health(unread, self.track(unread, np.ones(1, bool)), one, np.zeros(1))
 
     def with_sudden(self, wear: Forecast, age: Array) -> Forecast:
         return first_of([wear, self.sudden.forecast(age)]) if self.sudden else wear

@@ -6,26 +6,27 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fitting.degradation.catalogue import ONSET
-from fitting.degradation.history import History, Indicator
 from fitting.degradation.indicator_fit import IndicatorFit, Survey, fit_blend, fit_trends, survey, with_onset
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.limits import Limit, fit_limit
 from fitting.degradation.models.age_only import fit_completed_lives
 from fitting.degradation.models.wiener_fit import fit_stationary
 from fitting.degradation.normalisation import Normalisation
-from fitting.degradation.paths import Paths
 from fitting.degradation.refinement import HeldOut, Refinement, fit_refinement
 from fitting.degradation.signals import Signals
 from fitting.degradation.signals_fit import choose_signals
 from fitting.degradation.step_back import last_before_renewal, stays_worn
 from fitting.degradation.thresholds import SUDDEN, attribute, level_at_failure
-from fitting.degradation.unfinished import for_unfinished
 from fitting.degradation.wear import WearModel
+from fitting.history import PartHistory
 from fitting.lifetime.experience import Experience, age_reached
 from fitting.lifetime.lives import Lives
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_mle import fit_mle
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
+from fitting.scoring.censoring import ipc_weights
 from fitting.storable import storable
 
 # All tuned.
@@ -51,17 +52,26 @@ class WearFit:
     @property
     def model(self) -> WearModel | None:
         usable = {name: fit.model for name, fit in self.indicators.items() if fit.usable and fit.model}
-        fused = [name for index in self.signals.indices.values() for name in index.names]
-        limits = {name: limit for name, limit in self.limits.items() if name in usable or name in fused}
         return (
-            WearModel(usable, self.sudden, limits, self.experience, self.signals, self.refinement)
-            if usable
-            else None
+            WearModel(usable, self.sudden, self.experience, self.signals, self.refinement) if usable else None
         )
+
+    @property
+    def has_indicators(self) -> bool:
+        """Of health, and not only of how the machine was running."""
+        return any(fit.status != "condition" for fit in self.indicators.values())
+
+    @property
+    def shows_wear(self) -> bool:
+        """Whether the readings tell anything of a part's health, if not how long it will last."""
+        return bool(self.limits) or any(fit.model for fit in self.indicators.values())
 
 
 def fit_wear(
-    history: History, given: dict[str, Indicator], sudden_modes: set[str], conditions: Collection[str] = ()
+    history: PartHistory,
+    given: dict[str, Indicator],
+    sudden_modes: set[str],
+    conditions: Collection[str] = (),
 ) -> WearFit:
     """`conditions` name the readings that tell how the machine was running."""
     logged = {name: given.get(name, Indicator()) for name in history.readings if name not in conditions}
@@ -102,7 +112,10 @@ def fit_wear(
 
 
 def _with_or_without_onsets(
-    history: History, trends: dict[str, IndicatorFit], stated: dict[str, Indicator], sudden_modes: set[str]
+    history: PartHistory,
+    trends: dict[str, IndicatorFit],
+    stated: dict[str, Indicator],
+    sudden_modes: set[str],
 ) -> WearFit:
     """A two-stage model also says how each life ended, so where it loses, the ends are judged again."""
     tried = {name: with_onset(fit, history, name, stated[name]) for name, fit in trends.items()}
@@ -115,7 +128,7 @@ def _with_or_without_onsets(
     return _fit_failures(history, tried | lost, stated, sudden_modes) if lost else fit
 
 
-def _refinement(fit: WearFit, history: History, sensors: list[str]) -> Refinement | None:
+def _refinement(fit: WearFit, history: PartHistory, sensors: list[str]) -> Refinement | None:
     """It learns from wear-outs alone, so they must be how most lives end, and must include the long lives."""
     model, whole = fit.model, history.failed & history.start_known
     if model is None or model.restorations or whole.sum() < _LIVES_TO_REFINE:
@@ -134,12 +147,12 @@ def _refinement(fit: WearFit, history: History, sensors: list[str]) -> Refinemen
         return None
     life, age = paths.life[rows], paths.age[rows]
     held_out = HeldOut(
-        forecast=model.condition(history.readings, tracked, life, age).wear,
+        forecast=model.health(history.readings, tracked, life, age).wear,
         life=life,
         age=age,
         remaining=history.age[life] - age,
         fold=history.fold[life],
-        weight=for_unfinished(history.age, whole, history.weight)[life],
+        weight=ipc_weights(history.age, whole, history.weight)[life],
     )
     corrected = model.signals.corrected(history.readings)
     return fit_refinement(
@@ -148,8 +161,8 @@ def _refinement(fit: WearFit, history: History, sensors: list[str]) -> Refinemen
 
 
 def _without_unlogged_renewals(
-    history: History, stated: dict[str, Indicator]
-) -> tuple[History, dict[str, Survey], int]:
+    history: PartHistory, stated: dict[str, Indicator]
+) -> tuple[PartHistory, dict[str, Survey], int]:
     """End each life where its readings go back to as-new. Also returns the surveys of what is left, and the cuts."""
     cuts = 0
     # Cutting changes the units, and the new ones may show more steps back.
@@ -168,10 +181,14 @@ def _without_unlogged_renewals(
             np.minimum.at(renewed_at, paths.life[rows], paths.age[rows])
         if not (renewed := int(np.isfinite(renewed_at).sum())):
             return history, surveys, cuts
-        history, cuts = history.until(renewed_at), cuts + renewed
+        cut = np.isfinite(renewed_at)
+        history = replace(history.until(renewed_at), failed=history.failed & ~cut, ended=history.ended | cut)
+        cuts += renewed
 
 
-def _limits(history: History, surveys: dict[str, Survey], stated: dict[str, Indicator]) -> dict[str, Limit]:
+def _limits(
+    history: PartHistory, surveys: dict[str, Survey], stated: dict[str, Indicator]
+) -> dict[str, Limit]:
     limits = {}
     for name, paths in history.readings.items():
         normalisation = surveys[name].normalisation
@@ -180,7 +197,7 @@ def _limits(history: History, surveys: dict[str, Survey], stated: dict[str, Indi
     return limits
 
 
-def _experience(history: History) -> Experience:
+def _experience(history: PartHistory) -> Experience:
     """Only readings and failures show how wear goes on: a part that runs unread adds nothing."""
     first, last = np.full(len(history.age), np.inf), np.zeros(len(history.age))
     for paths in history.readings.values():
@@ -193,7 +210,10 @@ def _experience(history: History) -> Experience:
 
 
 def _fit_failures(
-    history: History, trends: dict[str, IndicatorFit], stated: dict[str, Indicator], sudden_modes: set[str]
+    history: PartHistory,
+    trends: dict[str, IndicatorFit],
+    stated: dict[str, Indicator],
+    sudden_modes: set[str],
 ) -> WearFit:
     """Add what the ends of lives show: thresholds, blends and sudden failures."""
     fits, models = dict(trends), {name: fit.model for name, fit in trends.items() if fit.model}
@@ -244,7 +264,7 @@ def _half_grade(paths: Paths) -> float:
     return 0.5 * bool(graded and len(grades) > 1)
 
 
-def _sudden_law(history: History, sudden: Array) -> Weibull | None:
+def _sudden_law(history: PartHistory, sudden: Array) -> Weibull | None:
     """A constant rate, unless the failures show that it changes with age."""
     lives = Lives.of(history.age, sudden, count=history.weight / history.weight.min(), entry=history.entry)
     exposure = lives.total(lives.age - lives.entry)[0]

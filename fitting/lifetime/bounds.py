@@ -7,7 +7,7 @@ import numpy as np
 
 from fitting.lifetime.aft import TINY, AftFit
 from fitting.lifetime.covariates import SCORE_95
-from fitting.lifetime.model import LifeModel
+from fitting.lifetime.distribution import LifeDistribution
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array
 
@@ -19,7 +19,7 @@ class BoundedLaw(ABC):
     The share that fails at age 0, and a failure-free age, are taken as known.
     """
 
-    law: LifeModel
+    law: LifeDistribution
 
     @abstractmethod
     def _hazards(self, age: Array) -> tuple[Array, Array]:

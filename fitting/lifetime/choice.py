@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from fitting.lifetime.distribution import LifeFits
 from fitting.lifetime.lives import Lives
-from fitting.lifetime.model import LifeFits
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_mle import fit_mle, fit_mle_3p

@@ -34,6 +34,24 @@ class Experience:
         return np.where(is_read, np.minimum(by_age, read_at + TRUSTED_BEYOND * self.span), by_age)
 
 
+@dataclass(frozen=True)
+class LifeRecord:
+    """What a class's lives can vouch for."""
+
+    trusted_age: float = np.inf
+    planned_share: float = 0.0  # of the ended lives, those that were replaced before they failed
+    replaced_on_sight: bool = False
+    reached_age: float = 0.0  # what `trusted_age` would be by the lives alone, with no prior to extend it
+
+    @classmethod
+    def of(cls, age: Array, failed: Array, planned: Array, count: Real = 1.0) -> "LifeRecord":
+        """From the ages that lives have reached, and which of them ended in a failure or in planned work."""
+        failures, plans = (float(np.sum(count * ended)) for ended in (failed, planned))
+        trusted_age = TRUSTED_BEYOND * age_reached(age, count)
+        on_sight = replaced_on_sight(age[planned], failures)
+        return cls(trusted_age, plans / max(failures + plans, 1), on_sight, trusted_age)
+
+
 def age_reached(age: Array, count: Real = 1.0) -> float:
     """The greatest age that enough of these lives have reached."""
     count = np.broadcast_to(count, len(age))[age > 0]

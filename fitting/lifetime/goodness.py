@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from fitting.lifetime.distribution import LifeDistribution
 from fitting.lifetime.lives import Lives
-from fitting.lifetime.model import LifeModel
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_regression import plot_gaps, probability_plot
 from fitting.numerics.arrays import Array
@@ -49,7 +49,7 @@ def goodness(lives: Lives, cumulative_hazard: Callable[[Array], Array]) -> Goodn
     return Goodness(float(gaps.max(initial=0)), float(special.chdtrc(len(edges), 2 * gain)))
 
 
-def observed_shares(lives: Lives, law: LifeModel) -> tuple[Array, Array]:
+def observed_shares(lives: Lives, law: LifeDistribution) -> tuple[Array, Array]:
     """Ages and the share failed by each: median ranks, or for intervals those of `law` once it is corrected."""
     if not lives.bracketed.any():
         plot = probability_plot(lives)

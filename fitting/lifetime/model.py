@@ -1,110 +1,122 @@
-"""What every life model offers: a law of the age at failure, and the result of fitting it to many groups.
+"""A class's model of life by age: the law that was chosen, what it rests on, and how each part differs from it.
 
-A law is given by its cumulative hazard H(t), the integral of the hazard h(t):
+    R_part(t) = R(t / (c a))
 
-    R(t) = exp(-H(t))                 reliability
-    U(t) = integral of R from 0 to t  restricted mean life, or uptime
-
-Ages are in the class's clock. A law's parameters are numbers, or arrays with one element a part, and
-they broadcast against the ages.
+R is the typical part's reliability, c the factor that a part's covariates give, and a that of its asset's record.
 """
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fitting.forecast import SURVIVAL, Forecast
-from fitting.numerics.arrays import Array, Real
-
-TRUSTED = ("ok", "zero_age_failures", "heavily_censored")
+from fitting.forecast import Forecast
+from fitting.history import PartHistory
+from fitting.lifetime.covariates import Covariates, Effects
+from fitting.lifetime.distribution import LifeDistribution, LifeFits
+from fitting.lifetime.experience import LifeRecord
+from fitting.lifetime.goodness import Goodness
+from fitting.lifetime.lives import Lives
+from fitting.lifetime.rival import Rival
+from fitting.lifetime.search import ERA, FITTED, eras
+from fitting.lifetime.tabulated import Tabulated
+from fitting.lifetime.weibull import Weibull
+from fitting.lifetime.weibull_fits import WeibullFits
+from fitting.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
-class LifeModel(ABC):
-    """A frozen dataclass whose fields are the law's parameters."""
-
-    @abstractmethod
-    def cumulative_hazard(self, age: Real) -> Array: ...
-
-    @abstractmethod
-    def hazard(self, age: Real) -> Array: ...
-
-    @abstractmethod
-    def age_at_hazard(self, cumulative_hazard: Real) -> Array:
-        """The inverse of `cumulative_hazard`."""
-
-    @abstractmethod
-    def uptime(self, age: Real) -> Array:
-        """The restricted mean life: the integral of reliability from 0 to `age`, which may be infinite."""
-
-    @property
-    @abstractmethod
-    def hazard_rises(self) -> Real:
-        """Whether an old part can be riskier than a new one. If not, no planned replacement pays."""
-
-    def parameters(self) -> dict[str, Real]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
-
-    def broadcast(self) -> Self:
-        """The same law, with every parameter an array of one length."""
-        parameters = self.parameters()
-        columns = np.broadcast_arrays(*map(np.atleast_1d, parameters.values()))
-        return replace(self, **dict(zip(parameters, columns, strict=True)))
-
-    def reliability(self, age: Real) -> Array:
-        return np.exp(-self.cumulative_hazard(age))
-
-    def quantile(self, probability: Real) -> Array:
-        return self.age_at_hazard(-np.log1p(-probability))
-
-    def mean(self) -> Array:
-        return self.uptime(np.inf)
-
-    def remaining_at_hazard(self, age: Real, added_hazard: Real) -> Array:
-        """How long after `age` the cumulative hazard has grown by `added_hazard`."""
-        return self.age_at_hazard(self.cumulative_hazard(age) + added_hazard) - age
-
-    def forecast(self, age: Array) -> Forecast:
-        """The remaining life of parts that have survived to these ages."""
-        by_part = replace(
-            self, **{name: np.reshape(value, (-1, 1)) for name, value in self.parameters().items()}
-        )
-        return Forecast.of(by_part.remaining_at_hazard(age[:, None], -np.log(SURVIVAL)))
-
-    def sample(self, count: int, rng: np.random.Generator) -> Array:
-        """Lives of new parts."""
-        return self.age_at_hazard(rng.exponential(size=count))
-
-
-class LifeFits(ABC):
-    """One method's fits: a frozen dataclass of arrays, with one element a group.
-
-    `status` is "ok" or names what is wrong. A group that cannot be fitted has NaN parameters.
-    """
-
-    status: Array
-    log_likelihood: Array
-
-    @abstractmethod
-    def law(self, index: Array | int) -> LifeModel:
-        """The fitted law of one group, or of a group for each part."""
-
-    @abstractmethod
-    def wears_out(self) -> Array:
-        """Whether the data prove that the hazard rises with age."""
+class LifetimeModel:
+    method: str = ""  # a plain fit's or a rival's, or "" where none can be trusted
+    chosen: LifeDistribution | None = None  # the typical part's law
+    wears_out: bool = False
+    record: LifeRecord = field(default_factory=LifeRecord)
+    effects: Effects | None = None  # of covariates, where they are in use
+    changed_on: float | None = None  # the day from which parts last differently
+    at_birth: float = 0.0  # -log of the share that outlasts age 0
+    outlook: Tabulated | None = None  # what forecasts go by instead, where the family is in doubt
+    newer_outlook: tuple[float, Tabulated] | None = None  # likewise from the day of a suspected change
+    # What it was chosen from, and on:
+    plain: LifeFits = field(default_factory=lambda: WeibullFits.blank(1, "no_failures"))  # one element
+    goodness: Goodness = field(default_factory=Goodness)  # of the plain fit
+    rivals: dict[str, Rival] = field(default_factory=dict)
+    weibull_effects: Effects | None = None  # those of the Weibull regression, whether in use or not
+    failures: int = 0
+    unknown_starts: float | None = None  # the failures of unknown age among them, if such lives count
+    undated_failures: int = 0  # left out, for want of an install date
+    paced_lives: Lives | None = None  # with covariates: a sample, each aged as the typical part would be
 
     @property
-    def trusted(self) -> Array:
-        return np.isin(self.status, TRUSTED)
+    def in_use(self) -> "LifetimeModel | None":
+        return self if self.chosen else None
 
-    def fill(self, chosen: Array, **columns: object) -> Self:
-        """A copy with these values for the chosen groups."""
-        copied = {name: column.copy() for name, column in vars(self).items()}
-        for name, values in columns.items():
-            copied[name][chosen] = values
-        return type(self)(**copied)
+    @property
+    def law(self) -> LifeDistribution:
+        assert self.chosen, "only a model in use has a law"
+        return self.chosen
 
-    def part(self, groups: slice) -> Self:
-        return type(self)(**{name: column[groups] for name, column in vars(self).items()})
+    @property
+    def wear_unproven(self) -> bool:
+        """`wears_out` leans on what is usual, since the failures are few."""
+        return self.method == "mle" and not self.plain.wears_out()[0]
+
+    @property
+    def earliest(self) -> float:
+        """With no failure the scale is only a lower bound: no reason to replace parts younger than others have got."""
+        return self.record.reached_age if self.method == "weibayes" and not self.failures else 0.0
+
+    @property
+    def weibull(self) -> WeibullFits | None:
+        """The fit in use, if it is a Weibull's."""
+        if self.method in self.rivals:
+            return self.rivals[self.method].as_weibull()
+        return self.plain if isinstance(self.plain, WeibullFits) else None
+
+    @property
+    def reported_effects(self) -> Effects | None:
+        return self.effects or self.weibull_effects
+
+    def factors(self, covariates: Covariates, lives: int) -> tuple[Array, Array]:
+        """Each life's c, and the standard deviation of its log."""
+        if self.effects is None:
+            return np.ones(lives), np.zeros(lives)
+        if self.changed_on is not None:
+            covariates = {**covariates, ERA: eras(covariates[FITTED], self.changed_on)}
+        return self.effects.of(covariates, lives)
+
+    def covariate_factors(self, history: PartHistory) -> tuple[Array, Array]:
+        """The same of a history's lives. Those with no covariates at all are typical."""
+        if not history.covariates:
+            return np.ones(len(history)), np.zeros(len(history))
+        return self.factors({**history.covariates, FITTED: _fitted_on(history)}, len(history))
+
+    def life_factors(self, history: PartHistory) -> tuple[Array, Array]:
+        """Each life's c a. Assets are pooled against the law from ages alone, so another law takes no a."""
+        factor, log_sd = self.covariate_factors(history)
+        return factor if self.method == "wear_adjusted" else factor * history.asset_factor, log_sd
+
+    def laws_of(self, history: PartHistory, life: Array) -> LifeDistribution:
+        factor, log_sd = (column[life] for column in self.life_factors(history))
+        if isinstance(self.law, Tabulated):
+            return self.law.scaled(factor, log_sd)
+        if isinstance(self.law, Weibull):
+            return replace(self.law, scale=self.law.scale * factor).broadcast()
+        return self.plain.law(np.zeros(len(life), int))
+
+    def forecast(self, history: PartHistory, life: Array, age: Array) -> Forecast:
+        factor, laws = self.life_factors(history)[0][life], self.laws_of(history, life)
+        forecast = (self.outlook.scaled(factor) if self.outlook else laws).forecast(age)
+        if self.newer_outlook:
+            day, outlook = self.newer_outlook
+            newer = _fitted_on(history)[life] >= day
+            forecast = forecast.patched(newer, outlook.scaled(factor[newer]).forecast(age[newer]))
+        if self.unknown_starts and isinstance(laws, Tabulated):
+            seen_for = history.seen_for[life] - np.maximum(history.age[life] - age, 0)
+            unknown = ~history.start_known[life]
+            forecast = forecast.patched(
+                unknown, laws.of_unknown_start().forecast(np.fmax(seen_for, age))[unknown]
+            )
+        return forecast
+
+
+def _fitted_on(history: PartHistory) -> Array:
+    return np.where(history.start_known, np.floor(history.started), np.nan)

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special
 
 from fitting.lifetime.aft import average_hazard
+from fitting.lifetime.distribution import LifeDistribution
 from fitting.lifetime.families import LogNormalFamily
-from fitting.lifetime.model import LifeModel
 from fitting.lifetime.search import ERA, NEWER, SearchResult
 from fitting.lifetime.tabulated import Tabulated
 from fitting.numerics.arrays import Array
@@ -39,7 +39,7 @@ def outlook_by_family(searched: SearchResult, wears_out: bool, at_birth: float) 
 
 
 def outlook_of_newer(
-    searched: SearchResult, unchanged: LifeModel, wears_out: bool, at_birth: float
+    searched: SearchResult, unchanged: LifeDistribution, wears_out: bool, at_birth: float
 ) -> tuple[float, Tabulated] | None:
     """The day of a suspected change, and the outlook of the parts fitted since.
 

@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from fitting.lifetime.aft import TINY, average_hazard
-from fitting.lifetime.model import LifeModel
+from fitting.lifetime.distribution import LifeDistribution
 from fitting.numerics.arrays import Array, Real
 
 POINTS = 500  # tuned: mean lives and replacement ages are then right to about 0.1 %
@@ -26,7 +26,7 @@ _SCORES = np.linspace(-4, 4, 41)
 
 
 @dataclass(frozen=True)
-class Tabulated(LifeModel):
+class Tabulated(LifeDistribution):
     log_age: Array
     log_hazard: Array  # rows by points
     log_uptime: Array  # likewise, for a part that survives its birth

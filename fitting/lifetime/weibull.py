@@ -12,14 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.lifetime.model import LifeModel
+from fitting.lifetime.distribution import LifeDistribution
 from fitting.numerics.arrays import Array, Real
 from fitting.storable import storable
 
 
 @storable
 @dataclass(frozen=True)
-class Weibull(LifeModel):
+class Weibull(LifeDistribution):
     """R(t) = exp(-((t - location) / scale) ** shape). Parameters may be arrays."""
 
     shape: Real

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from fitting.lifetime.model import LifeFits
+from fitting.lifetime.distribution import LifeFits
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array
 from fitting.storable import storable

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from fitting.lifetime.distribution import LifeDistribution
 from fitting.lifetime.lives import Lives
-from fitting.lifetime.model import LifeModel
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_likelihood import IntervalLikelihood
@@ -60,7 +60,7 @@ def _spread_of_assets(seen: Array, expected: Array, class_of: Array, size: int) 
     return log_weight, gain(log_weight) * (np.bincount(class_of, seen > 1, size) > 0)
 
 
-def evidence_of_assets(lives: Lives, asset: Array, law: LifeModel) -> float:
+def evidence_of_assets(lives: Lives, asset: Array, law: LifeDistribution) -> float:
     """What pooling one class's assets gains in log-likelihood, beyond its price. `asset` is -1 for none."""
     assets = replace(lives, group=asset, groups=int(asset.max(initial=0)) + 1).rows(asset >= 0)
     seen, expected = _seen_and_expected(assets, law)
@@ -106,7 +106,7 @@ def fit_weibayes(lives: Lives, shape: Array) -> WeibullFits:
     return fits.fill(given, status="ok", location=0.0, **columns)
 
 
-def _seen_and_expected(lives: Lives, law: LifeModel) -> tuple[Array, Array]:
+def _seen_and_expected(lives: Lives, law: LifeDistribution) -> tuple[Array, Array]:
     hazard = law.cumulative_hazard((lives.age + lives.latest) / 2) - law.cumulative_hazard(lives.entry)
     return lives.total(lives.failed & (lives.latest > 0)), lives.total(hazard)
 

@@ -32,6 +32,14 @@ def running_total(values: Array, group: Array) -> Array:
     return total - np.repeat(total[starts] - values[starts], np.diff(starts, append=len(group)))
 
 
+def latest_rows(life: Array, age: Array, of_life: Array, by_age: Array) -> Array:
+    """In a table sorted by life and then age, the last row of each `of_life` up to `by_age`, or -1."""
+    if not len(life):
+        return np.full(len(of_life), -1)
+    row = np.searchsorted(life + 1j * age, of_life + 1j * by_age, "right") - 1
+    return np.where((row >= 0) & (life[row] == of_life), row, -1)
+
+
 def robust_sd(values: Array) -> float:
     """The median absolute deviation, scaled to a normal standard deviation."""
     return float(_SD_PER_MAD * np.median(np.abs(values - np.median(values)))) if len(values) else 0.0

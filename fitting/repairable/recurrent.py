@@ -88,6 +88,11 @@ class RepairOutlook:
             self, seen=self.seen + events, expected=self.expected + expected, events=self.events + events
         )
 
+    def without_record(self) -> "RepairOutlook":
+        """As if nothing were known of its own failures."""
+        prior = self.seen - self.events
+        return replace(self, seen=prior, expected=prior)
+
     def forecast(self, age: Array) -> Forecast:
         """The time to each one's next failure."""
         more = self.expected * np.expm1(np.minimum(-np.log(SURVIVAL)[:, None] / self.seen, 50)) / self.level

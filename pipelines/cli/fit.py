@@ -59,7 +59,7 @@ def fit_file(
         labels = modes[1].assign(scope="class", asset_class=names[modes[1].group]).drop(columns="group")
         fits = pd.concat([fits, mode_rows(analyse(modes[0]), modes[0], labels)])
     for fitted in classes:
-        effects = fitted.law.chosen.reported_effects
+        effects = fitted.law.reported_effects
         for finding in law_tables.covariate_findings(named, effects, fitted.sample.covariates):
             say(f"{fitted.name}: {finding['detail']} {finding['effect']}", "yellow", error=True)
     if options.plot:

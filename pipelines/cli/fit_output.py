@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from decisions import age_replacement
-from decisions.age_replacement import ClassLife
 from decisions.costs import Costs
+from decisions.policies.best_age import for_new_part
 from decisions.safeguards import Rule
+from fitting.lifetime.model import LifetimeModel
 from pipelines.cli.fitted_class import FittedClass
 from pipelines.fit import law_tables
 from pipelines.terminal import say, show_table
@@ -56,7 +57,7 @@ def show_class(fitted: FittedClass, fits: pd.DataFrame, costs: tuple[float | Non
     )
     named = own.assign(method=own.method + (" of " + own.failure_mode.astype("str")).fillna(""))
     show_table([column.replace("_", " ") for column in SHOWN], named[SHOWN].to_numpy().tolist())
-    if law.chosen.rivals:
+    if law.rivals:
         names = ["method", "log_likelihood", "distance", "p_value", "status"]
         models = law_tables.model_rows(law, fitted.plain_method)
         say("")
@@ -70,7 +71,7 @@ def show_class(fitted: FittedClass, fits: pd.DataFrame, costs: tuple[float | Non
         )
     if (life := law.in_use) is None:
         say(
-            f"No fit can be trusted: {'poor fit' if law.fit.trusted[0] else law.fit.status[0].replace('_', ' ')}."
+            f"No fit can be trusted: {'poor fit' if law.plain.trusted[0] else law.plain.status[0].replace('_', ' ')}."
         )
         return
     figures = law_tables.figures_of(law)
@@ -90,10 +91,10 @@ def show_class(fitted: FittedClass, fits: pd.DataFrame, costs: tuple[float | Non
 def _notes(fitted: FittedClass) -> list[str]:
     law, lines = fitted.law, []
     if law.weibull is None:
-        parameters = law.chosen.rivals[law.method].parameters.items()
+        parameters = law.rivals[law.method].parameters.items()
         listed = ", ".join(f"{name.replace('_', ' ')} {figure(value)}" for name, value in parameters)
         lines.append(f"It has {listed}.")
-    if law.chosen.effects:
+    if law.effects:
         lines.append(
             "These figures are for the typical part: one with the mean covariates of those that failed."
         )
@@ -101,10 +102,8 @@ def _notes(fitted: FittedClass) -> list[str]:
         lines.append("The failures refute the stated shape, so it is not used.")
     if law.method == "weibayes" and not law.failures:
         lines.append("With no failure, these figures are lower bounds at 63 % confidence.")
-    if law.chosen.at_birth:
-        lines.append(
-            f"They count the {percent(-np.expm1(-law.chosen.at_birth))} of parts that fail at age 0."
-        )
+    if law.at_birth:
+        lines.append(f"They count the {percent(-np.expm1(-law.at_birth))} of parts that fail at age 0.")
 
     def bounds(row: dict[str, Any], show: Any) -> str:
         return (
@@ -124,12 +123,12 @@ def _notes(fitted: FittedClass) -> list[str]:
     ]
 
 
-def _advice(life: ClassLife, given: tuple[float | None, float | None]) -> str:
+def _advice(life: LifetimeModel, given: tuple[float | None, float | None]) -> str:
     """What the nightly run would advise for a new part. Without wear-out the costs decide nothing."""
     if life.wears_out and not all(given):
         return "Give --preventive-cost and --corrective-cost for the best age to replace at."
     costs = Costs(given[0] or 1.0, given[1] or 1.0)
-    decision = life.for_new_part(costs)
+    decision = for_new_part(life, costs)
     age = decision.due_age[0]
     if decision.met(Rule.THIN_EVIDENCE)[0]:
         return (

@@ -11,13 +11,13 @@ import numpy as np
 from fitting.lifetime.aft import Sample
 from fitting.lifetime.bounds import BoundedLaw, ByDeltaMethod, ByEdge
 from fitting.lifetime.goodness import observed_shares
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_likelihood import SHAPE_LIMITS
 from fitting.lifetime.weibull_mle import plausible_laws
 from pipelines.cli.probability_plot import Panel, check_plot_name
 from pipelines.errors import UsageError
 from pipelines.fit import class_laws
-from pipelines.fit.class_laws import LifeLaw
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class FitOptions:
 class FittedClass:
     name: str
     sample: Sample
-    law: LifeLaw
+    law: LifetimeModel
     plain_method: str
     options: FitOptions
 
@@ -53,7 +53,7 @@ class FittedClass:
         if not law.method:
             return None
         fitted = class_laws.fitted_law(law)
-        if rival := law.chosen.rivals.get(law.method):
+        if rival := law.rivals.get(law.method):
             return ByDeltaMethod(fitted, list(rival.fits.values()))
         fit = law.weibull
         assert fit
@@ -73,9 +73,9 @@ class FittedClass:
         }
 
     def panel(self) -> Panel:
-        chosen, sample = self.law.chosen, self.sample
+        chosen, sample = self.law, self.sample
         lives = sample.at_pace(chosen.factors(sample.covariates, len(sample))[0]).lives
-        guide = self.bounded.law if self.bounded else self.law.fit.law(0)
+        guide = self.bounded.law if self.bounded else self.law.plain.law(0)
         age, share = observed_shares(lives, guide)
         title = f"{self.name}: {self.law.method or 'no fit can be trusted'}"
         title += ", with ages as for the typical part" * bool(chosen.effects)

@@ -1,22 +1,30 @@
 """The decide stage: recommendations and inspection decisions, a few slices of the fleet to a task."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from decisions.parts import Parts
+from decisions.policies.series_system import SeriesSystemPolicy
+from decisions.policy import Basis
+from fitting.degradation.limits import fit_limit
+from fitting.history import PartHistory
 from pipelines.context import RunContext
 from pipelines.decide.advice import advise
 from pipelines.decide.asset_costs import by_failure_cost, failure_costs
-from pipelines.decide.conditions import ConditionCache
-from pipelines.decide.inspections import last_keys, list_inspections, new_decisions, note_settled
-from pipelines.decide.parts import PartsInService
+from pipelines.decide.case import Case
+from pipelines.decide.health_cache import HealthCache
+from pipelines.decide.inspections import keyed_inspections, new_decisions, note_settled
 from pipelines.decide.wiener_rows import life_rows
 from pipelines.faults import INTERNAL_ERROR, Fault
+from pipelines.fit.plans.cycles import cycle_history
+from pipelines.fit.plans.systems import shares_of
 from pipelines.fit.results import Fitted, GroupModel, fault_row
 from pipelines.handles import NO_ROWS, ResultTables, Rows, between
 from pipelines.lives.fleet import FleetLives, LifeTables, Slice
+from pipelines.lives.history import covariates_of, history_of
 from pipelines.runner import Runner
 from pipelines.store.manifest import Manifest
 
@@ -80,55 +88,91 @@ def decide_slices(
     all_lives, all_readings, all_work = (
         table.read(span) for table in (tables.lives, tables.readings, tables.work_done)
     )
-    ratios = inputs.pooled_ratios.of_lives(span).reindex(columns=["life_id", "ratio"]).set_index("life_id")
-    all_lives["pooled_ratio"] = ratios.ratio.reindex(all_lives.life_id).astype(float).fillna(1).to_numpy()
+    ratios = (
+        inputs.pooled_ratios.of_lives(span).reindex(columns=["life_id", "ratio"]).set_index("life_id").ratio
+    )
     frames = _Frames()
     for piece, of_class in slices:
         lives, readings, work = (between(rows, piece.lives) for rows in (all_lives, all_readings, all_work))
         own_costs, finding = failure_costs(of_class, tables, lives)
         frames.data_quality.append(finding)
         for model, alike in by_failure_cost(of_class, lives, own_costs):
-            read = readings if own_costs is None else readings[readings.life_id.isin(alike.life_id)]
             # Stored decisions and kept forecasts are known by the cost that they were made at.
             mark = f"-{model.costs.corrective_cost}" if model.costs and own_costs is not None else ""
-            running, made, cache = alike[alike.ended_by.isna()], None, None
-            if model.group.indicators:
-                made = list_inspections(model.group, alike, read, inputs.withdrawn + mark)
-                frames.inspections.append(made)
-                cache = ConditionCache(
-                    context, f"{model.digest}-{piece.number}{mark}", last_keys(running, made)
-                )
-            parts = PartsInService(
-                model, context.as_of, running, read, work, inputs.system_parts, cache, tables
+            alike = alike if model.group.indicators else alike[alike.ended_by.isna()]
+            history = history_of(
+                model.group, alike, readings, work, covariates_of(tables, alike, model.columns)
             )
-            _decide_parts(parts, alike, made, inputs.settled, frames)
+            factor = ratios.reindex(alike.life_id).astype(float).fillna(1).to_numpy()
+            cache = HealthCache(context, f"{model.digest}-{piece.number}{mark}")
+            batch = _Batch(context, inputs, alike, replace(history, asset_factor=factor), work, cache)
+            batch.decide(model, mark, frames)
     return Decided(
         **{name: context.write(f"{name}{span.start:09}", *rows) for name, rows in vars(frames).items()}
     )
 
 
-def _decide_parts(
-    parts: PartsInService, lives: pd.DataFrame, made: pd.DataFrame | None, settled: Path, frames: _Frames
-) -> None:
-    """`lives` has the parts' earlier lives too, and `made` the inspections of them all."""
-    try:
-        if made is not None:
-            frames.decisions += new_decisions(
-                parts.model, lives, parts.reading_rows, made, np.load(settled, mmap_mode="r")
+@dataclass(frozen=True)
+class _Batch:
+    """Lives of one group that share their costs. Those in service are advised, and all have inspections."""
+
+    context: RunContext
+    inputs: SliceInputs
+    lives: pd.DataFrame
+    history: PartHistory
+    work: pd.DataFrame
+    cache: HealthCache
+
+    def decide(self, model: GroupModel, mark: str, frames: _Frames) -> None:
+        in_service = self.lives.ended_by.isna().any()
+        try:
+            if model.group.indicators:
+                settled, salt = np.load(self.inputs.settled, mmap_mode="r"), self.inputs.withdrawn + mark
+                made = keyed_inspections(model.group, self.lives, self.history, settled, salt)
+                frames.inspections.append(made.drop(columns=["life", "day", "settled"]))
+                frames.decisions.append(new_decisions(model, self.history, made))
+            if in_service:
+                case = self._case(model)
+                frames.wiener_fits += life_rows(case)
+                frames.advice.append(advise(case))
+        except Exception as error:
+            fault = Fault.contain(
+                error, INTERNAL_ERROR, model.group.label, "its decision could not be computed"
             )
-        if len(parts):
-            frames.wiener_fits += life_rows(parts)
-            frames.advice.append(advise(parts))
-    except Exception as error:
-        fault = Fault.contain(error, INTERNAL_ERROR, parts.group.label, "its decision could not be computed")
-        frames.data_quality.append(fault_row(parts.group, fault, "Its parts are marked for review."))
-        frames.advice += [_after_fault(parts, fault)] if len(parts) else []
+            frames.data_quality.append(fault_row(model.group, fault, "Its parts are marked for review."))
+            frames.advice += [self._after_fault(model.after(fault))] if in_service else []
 
+    def _case(self, model: GroupModel) -> Case:
+        running = np.flatnonzero(self.lives.ended_by.isna())
+        lives, history, models = self.lives.iloc[running], self.history.take(running), model.models
+        if (
+            model.fault and not models.limits
+        ):  # a stated limit needs no model, so it outlasts a fit that failed
+            limits = {
+                name: fit_limit(paths, model.group.given[name]) for name, paths in history.readings.items()
+            }
+            models = replace(models, limits={name: limit for name, limit in limits.items() if limit})
+        in_system = isinstance(model.policy, SeriesSystemPolicy)
+        parts = Parts(
+            models,
+            history,
+            np.arange(len(lives)),
+            lives.age.fillna(0).to_numpy(),
+            recall=self.cache.health,
+            unplaced=lives.unplaced.to_numpy(bool),
+            unit_changed=lives.unit_changed.to_numpy(bool),
+            cycles=cycle_history(model.group, lives, self.work) if model.has_plan else None,
+            system_shares=shares_of(self.inputs.system_parts, lives.life_id.to_numpy())
+            if in_system
+            else None,
+        )
+        return Case.of(model, lives, parts, self.context.as_of)
 
-def _after_fault(parts: PartsInService, fault: Fault) -> pd.DataFrame:
-    """A review for every part, but for those past a stated limit if that much can still be told."""
-    try:
-        return advise(parts.after(fault))
-    except Exception as error:
-        Fault.contain(error, INTERNAL_ERROR, parts.group.label, "its limits could not be checked")
-        return advise(parts.after(fault, readings=False))
+    def _after_fault(self, model: GroupModel) -> pd.DataFrame:
+        """A review for every part, but for those past a stated limit if that much can still be told."""
+        try:
+            return advise(self._case(model))
+        except Exception as error:
+            Fault.contain(error, INTERNAL_ERROR, model.group.label, "its limits could not be checked")
+            unread = replace(self, history=replace(self.history, readings={}))
+            return advise(unread._case(replace(model, models=Basis())))

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from fitting.degradation.kalman import State
-from pipelines.decide.parts import PartsInService
+from pipelines.decide.case import Case
 from pipelines.fit.wear_tables import indicator_columns
 
 
-def life_rows(parts: PartsInService) -> list[pd.DataFrame]:
-    monitoring = parts.model.monitoring
+def life_rows(case: Case) -> list[pd.DataFrame]:
+    parts, wear = case.parts, case.model.wear
     frames = []
-    signals = monitoring.fit.signals.of(parts.readings) if monitoring else {}
-    for name, fit in monitoring.fit.indicators.items() if monitoring else ():
+    signals = wear.fit.signals.of(parts.history.readings) if wear else {}
+    for name, fit in wear.fit.indicators.items() if wear else ():
         paths = signals[name]
         about = {
-            "life_id": parts.lives.life_id.to_numpy(),
+            "life_id": case.lives.life_id.to_numpy(),
             "scope": "life",
             "indicator": name,
             "readings": paths.sizes,
@@ -25,7 +25,9 @@ def life_rows(parts: PartsInService) -> list[pd.DataFrame]:
         if fit.model is None:
             frames.append(pd.DataFrame(about | {"status": fit.status, "used": False}))
             continue
-        tracked = parts.read.tracked.get(name) or fit.model.track(paths, parts.start_known)
+        tracked = (parts.inspected and parts.inspected.tracked.get(name)) or fit.model.track(
+            paths, parts.start_known
+        )
         last, read = np.flatnonzero(paths.is_last), paths.sizes > 0
         states = np.array(fit.model.lead_model.new.take(np.zeros(len(parts), int)))
         states[:, read] = tracked.state.take(last)

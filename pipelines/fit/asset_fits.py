@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fitting.lifetime.choice import LifeAnalysis, analyse
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_pooled import fit_pooled
 from pipelines.context import RunContext
-from pipelines.fit.class_laws import LifeLaw
 from pipelines.fit.samples import as_lives
 from pipelines.fit.weibull_tables import fit_rows
 from pipelines.handles import NO_ROWS, Rows
@@ -19,7 +19,7 @@ ASSETS_AT_ONCE = 50_000  # tuned, to bound memory
 
 
 def fit_assets(
-    context: RunContext, rows: pd.DataFrame, names: pd.DataFrame, laws: list[LifeLaw], first: Group
+    context: RunContext, rows: pd.DataFrame, names: pd.DataFrame, laws: list[LifetimeModel], first: Group
 ) -> tuple[Rows, Rows]:
     """Their rows of `weibull_fits`, and for each part in service its pooled scale over its class's."""
     opens = (rows.asset_id != rows.asset_id.shift()) | (rows.group != rows.group.shift())
@@ -51,7 +51,7 @@ def fit_assets(
     return fits, context.write(f"pooled-ratios{first.id}", ratios)
 
 
-def _weibulls(laws: list[LifeLaw]) -> WeibullFits:
+def _weibulls(laws: list[LifetimeModel]) -> WeibullFits:
     """Each class's Weibull fit in use. Assets are not pooled under another family."""
     fits = [(law.weibull if law.method else None) or WeibullFits.blank(1, "no_class_fit") for law in laws]
     return WeibullFits(

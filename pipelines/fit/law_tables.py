@@ -2,16 +2,17 @@
 
 import json
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fitting.lifetime.covariates import Covariates, Design, Effects
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.search import ERA, NEWER, OLDER
 from fitting.numerics.arrays import Real
-from pipelines.fit.class_laws import LifeLaw, fitted_law
+from pipelines.fit.class_laws import fitted_law
 from pipelines.wording import rough_figure
 
 _WHY_UNUSED = {
@@ -21,30 +22,30 @@ _WHY_UNUSED = {
 }
 
 
-def model_rows(law: LifeLaw, plain_method: str) -> list[dict[str, Any]]:
+def model_rows(law: LifetimeModel, plain_method: str) -> list[dict[str, Any]]:
     """For `life_models`: the plain fit, and each rival that was tried."""
-    chosen, plain = law.chosen, law.fit
+    plain = law.plain
     rows: list[dict[str, Any]] = [
-        {"method": plain_method, "status": "poor_fit" if chosen.goodness.is_poor else plain.status[0]}
+        {"method": plain_method, "status": "poor_fit" if law.goodness.is_poor else plain.status[0]}
         | {"parameters": as_json(plain.law(0).parameters()), "log_likelihood": plain.log_likelihood[0]}
-        | vars(chosen.goodness)
+        | vars(law.goodness)
     ]
     rows += [
         {"method": method, "status": rival.status, "parameters": as_json(rival.parameters)}
         | {"log_likelihood": rival.log_likelihood}
         | vars(rival.goodness)
-        for method, rival in chosen.rivals.items()
+        for method, rival in law.rivals.items()
     ]
     for row in rows:
-        left_out = (chosen.unknown_starts or 0) * (row is rows[0])
-        row |= {"used": row["method"] == chosen.method, "failures": int(law.failures - left_out)}
-        if row["used"] and chosen.law:
-            row |= figures_of(law) | {"zero_age_share": -np.expm1(-chosen.at_birth)}
-            row |= {"changed_on": law.changed_on and pd.Timestamp(law.changed_on)}
+        left_out = (law.unknown_starts or 0) * (row is rows[0])
+        row |= {"used": row["method"] == law.method, "failures": int(law.failures - left_out)}
+        if row["used"] and law.in_use:
+            row |= figures_of(law) | {"zero_age_share": -np.expm1(-law.at_birth)}
+            row |= {"changed_on": changed_on(law) and pd.Timestamp(changed_on(law))}
     return rows
 
 
-def figures_of(law: LifeLaw) -> dict[str, float]:
+def figures_of(law: LifetimeModel) -> dict[str, float]:
     """At the estimates, so that they can be checked against the parameters."""
     fitted = fitted_law(law)
     b10, median = (float(fitted.quantile(share)) for share in (0.1, 0.5))
@@ -57,14 +58,14 @@ def as_json(parameters: Mapping[str, Real]) -> str:
     )
 
 
-def effect_rows(law: LifeLaw) -> list[dict[str, Any]]:
+def effect_rows(law: LifetimeModel) -> list[dict[str, Any]]:
     """For `covariate_effects`: those in use, or failing that the Weibull regression's."""
-    effects = law.chosen.reported_effects
-    method = law.method if law.chosen.effects else "aft"
-    about = {"method": method, "used": law.chosen.effects is not None}
+    effects = law.reported_effects
+    method = law.method if law.effects else "aft"
+    about = {"method": method, "used": law.effects is not None}
     if effects is None:
         return []
-    levels = {OLDER: f"before {law.changed_on}", NEWER: f"from {law.changed_on}"} if law.changed_on else {}
+    levels = {OLDER: f"before {changed_on(law)}", NEWER: f"from {changed_on(law)}"} if changed_on(law) else {}
     return [
         row
         | about
@@ -96,18 +97,22 @@ def covariate_findings(
     return findings
 
 
-def _change_ratio(law: LifeLaw) -> float | None:
+def changed_on(law: LifetimeModel) -> date | None:
+    return None if law.changed_on is None else date(1970, 1, 1) + timedelta(law.changed_on)
+
+
+def _change_ratio(law: LifetimeModel) -> float | None:
     """How many times as long the newer parts last."""
-    if law.changed_on is None or law.chosen.effects is None:
+    if law.changed_on is None or law.effects is None:
         return None
-    by_era = {row["level"]: row["life_ratio"] for row in law.chosen.effects.rows() if row["covariate"] == ERA}
+    by_era = {row["level"]: row["life_ratio"] for row in law.effects.rows() if row["covariate"] == ERA}
     return by_era[NEWER] / by_era[OLDER]
 
 
-def change_findings(law: LifeLaw) -> list[dict[str, Any]]:
-    if law.changed_on is None or (ratio := _change_ratio(law)) is None:
+def change_findings(law: LifetimeModel) -> list[dict[str, Any]]:
+    if (since := changed_on(law)) is None or (ratio := _change_ratio(law)) is None:
         return []
-    return [life_changed(law.changed_on, ratio)]
+    return [life_changed(since, ratio)]
 
 
 def life_changed(since: date, ratio: float, parts: str = "Parts") -> dict[str, str]:

@@ -9,15 +9,15 @@ import pandas as pd
 
 from decisions.policies import policy_class
 from fitting.lifetime.choice import LifeAnalysis, analyse
-from fitting.lifetime.class_law import ASSET
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.search import SITE
+from fitting.lifetime.selection import ASSET
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array
 from pipelines.context import RunContext
 from pipelines.faults import Fault
 from pipelines.fit import class_laws, law_tables
 from pipelines.fit.asset_fits import fit_assets
-from pipelines.fit.class_laws import LifeLaw
 from pipelines.fit.results import FitTables
 from pipelines.fit.samples import as_lives, as_sample, lives_by_mode, usable, with_ties_merged
 from pipelines.fit.weibull_tables import class_rows, mode_rows
@@ -32,9 +32,10 @@ COLUMNS += ["failure_mode", "start_known", "start_doubt", "before_records", "see
 
 @dataclass(frozen=True)
 class FittedLaws:
-    by_group: dict[int, LifeLaw | Fault]
+    by_group: dict[int, LifetimeModel | Fault]
     pooled_ratios: Rows = NO_ROWS
     tables: FitTables = field(default_factory=FitTables)
+    columns: dict[int, CovariateColumns] = field(default_factory=dict)  # how each group's covariates are read
 
     @classmethod
     def joined(cls, many: list["FittedLaws"]) -> "FittedLaws":
@@ -42,11 +43,19 @@ class FittedLaws:
             {group: law for laws in many for group, law in laws.by_group.items()},
             Rows.joined(laws.pooled_ratios for laws in many),
             FitTables.joined([laws.tables for laws in many]),
+            {group: columns for laws in many for group, columns in laws.columns.items()},
         )
 
+    def of(self, groups: list[Group]) -> "FittedLaws":
+        """No more than a task on these groups needs."""
+        ids = [group.id for group in groups]
+        return FittedLaws({at: self.by_group[at] for at in ids}, columns={at: self.columns[at] for at in ids})
 
-def fit_life_models(context: RunContext, tables: LifeTables, groups: list[Group]) -> FittedLaws:
-    """The groups are adjacent, and share their settings for regression."""
+
+def fit_life_models(
+    context: RunContext, tables: LifeTables, groups: list[Group], watched: set[int]
+) -> FittedLaws:
+    """The groups are adjacent, and share their settings for regression. The readings of the `watched` show wear."""
     first, span = groups[0], range(groups[0].lives.start, groups[-1].lives.stop)
     every = tables.lives.read(span, columns=COLUMNS)
     every = every.assign(failed=every.ended_by.eq("failure"), group=every.group_id - first.id)
@@ -61,8 +70,16 @@ def fit_life_models(context: RunContext, tables: LifeTables, groups: list[Group]
     lives = with_ties_merged(as_lives(rows, rows.group, len(groups)))
     classes = analyse(lives, Weibull(*np.transpose(priors)), *first.plotting)
     wanted = {name for group in groups for name in covariate_names([*group.settings.covariates, SITE])}
-    cells = tables.attributes_of(span, sorted(wanted)).loc[every.life_id]
-    laws, factor, published = _choose_laws(groups, every, cells, classes)
+    cells = tables.attributes_of(span, sorted(wanted))
+    columns = {
+        group.id: CovariateColumns.of(
+            cells.loc[
+                group.lives.start : group.lives.stop - 1, covariate_names([*group.settings.covariates, SITE])
+            ]
+        )
+        for group in groups
+    }
+    laws, factor, published = _choose_laws(groups, every, cells.loc[every.life_id], classes, columns, watched)
     laws = [replace(law, undated_failures=int(undated.get(at, 0))) for at, law in enumerate(laws)]
     frames = [class_rows(classes, lives, names.assign(scope="class"), laws)]
     if (modes := lives_by_mode(rows)) is not None:
@@ -75,8 +92,10 @@ def fit_life_models(context: RunContext, tables: LifeTables, groups: list[Group]
         name: context.write(f"{name}-of{first.id}", pd.DataFrame(rows)) for name, rows in published.items()
     }
     weibull_fits = context.write(f"class-fits{first.id}", *frames) + of_assets
-    by_group: dict[int, LifeLaw | Fault] = {group.id: law for group, law in zip(groups, laws, strict=True)}
-    return FittedLaws(by_group, ratios, FitTables(weibull_fits, **written))
+    by_group: dict[int, LifetimeModel | Fault] = {
+        group.id: law for group, law in zip(groups, laws, strict=True)
+    }
+    return FittedLaws(by_group, ratios, FitTables(weibull_fits, **written), columns)
 
 
 def _goes_by_readings(group: Group) -> bool:
@@ -86,8 +105,13 @@ def _goes_by_readings(group: Group) -> bool:
 
 
 def _choose_laws(
-    groups: list[Group], rows: pd.DataFrame, cells: pd.DataFrame, classes: LifeAnalysis
-) -> tuple[list[LifeLaw], Array, dict[str, list[dict[str, Any]]]]:
+    groups: list[Group],
+    rows: pd.DataFrame,
+    cells: pd.DataFrame,
+    classes: LifeAnalysis,
+    columns: dict[int, CovariateColumns],
+    watched: set[int],
+) -> tuple[list[LifetimeModel], Array, dict[str, list[dict[str, Any]]]]:
     """Each group's law, each life's factor by its covariates, and the rows to publish."""
     every, planned = as_sample(rows), rows.ended_by.eq("replacement").to_numpy()
     laws, factor = [], np.ones(len(rows))
@@ -98,21 +122,23 @@ def _choose_laws(
     }
     edges = rows.group.searchsorted(np.arange(len(groups) + 1))
     for at, (group, pair) in enumerate(zip(groups, pairwise(edges), strict=True)):
-        own, named = slice(*pair), covariate_names(group.settings.covariates)
-        own_cells = cells.iloc[own][covariate_names([*named, SITE])]
-        columns = CovariateColumns.of(own_cells)
-        # Where there are readings, they show a change sooner than failures do.
-        covariates = columns.read(own_cells, None if group.indicators else rows.started_on.iloc[own])
-        covariates[ASSET] = pd.factorize(rows.asset_id.iloc[own])[0]
-        sample = replace(every.rows(np.arange(*pair)), covariates=covariates)
-        try_rivals = bool(named) or own_cells[SITE].nunique() > 1 or not _goes_by_readings(group)
-        law = class_laws.fit_class(
-            sample, planned[own], named, classes.fit_of(at), classes.used[at], try_rivals=try_rivals
+        its_rows, named = slice(*pair), covariate_names(group.settings.covariates)
+        group_cells = cells.iloc[its_rows][covariate_names([*named, SITE])]
+        is_watched = group.id in watched
+        # Readings of wear show a change sooner than failures do.
+        covariates = columns[group.id].read(
+            group_cells, None if is_watched else rows.started_on.iloc[its_rows]
         )
-        laws.append(law := _vouched(replace(law, columns=columns), group))
-        factor[own] = law.chosen.factors(covariates, len(sample))[0]
-        effects = law.chosen.reported_effects
-        # A class with no failure has no life to explain, and one that is repaired has a model of its own.
+        covariates[ASSET] = pd.factorize(rows.asset_id.iloc[its_rows])[0]
+        sample = replace(every.rows(np.arange(*pair)), covariates=covariates)
+        try_rivals = bool(named) or group_cells[SITE].nunique() > 1 or not _goes_by_readings(group)
+        law = class_laws.fit_class(
+            sample, planned[its_rows], named, classes.fit_of(at), classes.used[at], try_rivals=try_rivals
+        )
+        laws.append(law := _vouched(law, group, is_watched))
+        factor[its_rows] = law.factors(covariates, len(sample))[0]
+        effects = law.reported_effects
+        # A class with no failure has no life to explain, and one that is repaired has a model of its its_rows.
         findings = law_tables.covariate_findings(named, effects, covariates) if law.failures else []
         by_table = {
             "life_models": law_tables.model_rows(law, classes.used[at] or "mle"),
@@ -124,7 +150,7 @@ def _choose_laws(
     return laws, factor, published
 
 
-def _vouched(law: LifeLaw, group: Group) -> LifeLaw:
-    """A prior is experience from elsewhere, and readings are the signs that crews act on."""
+def _vouched(law: LifetimeModel, group: Group, is_watched: bool) -> LifetimeModel:
+    """A prior is experience from elsewhere, and readings of wear are the signs that crews act on."""
     record = replace(law.record, trusted_age=np.inf) if group.settings.prior_life else law.record
-    return replace(law, record=replace(record, replaced_on_sight=False) if group.indicators else record)
+    return replace(law, record=replace(record, replaced_on_sight=False) if is_watched else record)

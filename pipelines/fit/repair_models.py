@@ -9,10 +9,11 @@ import pandas as pd
 from scipy import special
 
 from decisions.policies import policy_class
-from decisions.policies.base import ClassRepairs
 from decisions.policies.repair_or_replace import RepairOrReplace
 from fitting.lifetime.experience import TRUSTED_BEYOND, age_reached
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.search import CHANCE, SITE
+from fitting.repairable.model import RepairModel, may_be_gone, repair_records
 from fitting.repairable.recurrent import (
     LEAST_EVENTS,
     RecurrentFit,
@@ -22,25 +23,18 @@ from fitting.repairable.recurrent import (
 )
 from pipelines.context import RunContext
 from pipelines.faults import FIT_FAILED, Fault
-from pipelines.fit.class_laws import LifeLaw
 from pipelines.fit.law_tables import as_json, covariate_findings
+from pipelines.fit.life_models import FittedLaws
 from pipelines.fit.plans import ESTIMATORS
-from pipelines.fit.repairs import may_be_gone, repair_records
 from pipelines.fit.results import FitTables
 from pipelines.lives.attributes import CovariateColumns, covariate_names
 from pipelines.lives.fleet import LifeTables, Tally
 from pipelines.lives.groups import Group
+from pipelines.lives.history import LIFE_COLUMNS, covariates_of, history_of
 from pipelines.wording import counted, figure
 
 REPAIRS_A_FAILURE = 2  # tuned: with no more than this, a class that has a life law keeps it
-COLUMNS = ["life_id", "asset_id", "watched_age", "entry_age", "ended_by", "start_known", "before_records"]
-COLUMNS += ["origin", "seen_for", "usage_rate"]
-
-
-@dataclass(frozen=True)
-class RepairModel:
-    repairs: ClassRepairs
-    columns: CovariateColumns
+COLUMNS = [*LIFE_COLUMNS, "asset_id", "before_records", "origin"]
 
 
 @dataclass(frozen=True)
@@ -62,7 +56,7 @@ class _History:
 
 
 def repaired_groups(
-    groups: list[Group], laws: dict[int, LifeLaw | Fault], tallies: dict[int, Tally]
+    groups: list[Group], laws: dict[int, LifetimeModel | Fault], tallies: dict[int, Tally], watched: set[int]
 ) -> list[list[Group]]:
     """Those that may need a recurrent model, in sets that can borrow from each other."""
     alike: dict[tuple, list[Group]] = defaultdict(list)
@@ -72,7 +66,7 @@ def repaired_groups(
     def is_open(group: Group) -> bool:
         law = laws[group.id]
         stated = policy_class(group.settings.policy) in ESTIMATORS or group.settings.prior_life
-        return isinstance(law, LifeLaw) and (_is_asked(group) or not (stated or group.indicators))
+        return isinstance(law, LifetimeModel) and (_is_asked(group) or not stated)
 
     sets = []
     for members in alike.values():
@@ -80,7 +74,7 @@ def repaired_groups(
         # A class with no event at all is taken to be repaired only where no class like it is seen to be renewed.
         others = [group for group in members if group not in repaired]
         if not any(
-            group.indicators or (group.id in tallies and tallies[group.id].failures) for group in others
+            group.id in watched or (group.id in tallies and tallies[group.id].failures) for group in others
         ):
             repaired += [group for group in others if is_open(group) and len(repaired) > 1]
         sets += [repaired] * bool(repaired)
@@ -92,9 +86,9 @@ def _is_asked(group: Group) -> bool:
 
 
 def fit_repairs(
-    context: RunContext, tables: LifeTables, groups: list[Group], with_law: set[int]
+    context: RunContext, tables: LifeTables, groups: list[Group], laws: FittedLaws
 ) -> FittedRepairs:
-    """Of groups that can borrow from each other. Those in `with_law` have a life law that can be trusted."""
+    """Of groups that can borrow from each other."""
     models: dict[int, RepairModel | Fault] = {}
     histories: list[_History] = []
     frames: dict[str, list[dict[str, Any]]] = defaultdict(list)
@@ -104,8 +98,9 @@ def fit_repairs(
 
     for group in groups:
         try:
-            history = _history(tables, group)
-            renewed = group.id in with_law and not _is_asked(group) and _is_mostly_renewed(history)
+            history, law = _history(tables, group, laws.columns[group.id]), laws.by_group[group.id]
+            has_law = isinstance(law, LifetimeModel) and law.in_use
+            renewed = has_law and not _is_asked(group) and _is_mostly_renewed(history)
             histories += [history] * (
                 not renewed and bool((history.records.age > history.records.entry).any())
             )
@@ -115,9 +110,7 @@ def fit_repairs(
     for history in histories:
         try:
             if fit := _fit(history, others):
-                models[history.group.id] = RepairModel(
-                    ClassRepairs(fit, _trusted_age(history.records)), history.columns
-                )
+                models[history.group.id] = RepairModel(fit, _trusted_age(history.records))
                 for name, rows in _published(history, fit).items():
                     frames[name] += [history.group.names | row for row in rows]
         except Exception as error:
@@ -129,16 +122,12 @@ def fit_repairs(
     return FittedRepairs(models, FitTables(**written))
 
 
-def _history(tables: LifeTables, group: Group) -> _History:
+def _history(tables: LifeTables, group: Group, columns: CovariateColumns) -> _History:
     lives = tables.lives.read(group.lives, columns=COLUMNS)
     lives = lives[lives.origin.eq("events") & ~lives.before_records]
-    cells = tables.attributes_of(group.lives, covariate_names([*group.settings.covariates, SITE])).loc[
-        lives.life_id
-    ]
-    columns = CovariateColumns.of(cells)
-    return _History(
-        group, lives, columns, repair_records(lives, tables.work_done.read(group.lives), columns.read(cells))
-    )
+    work, covariates = tables.work_done.read(group.lives), covariates_of(tables, lives, columns)
+    history = history_of(group, lives, work=work, covariates=covariates)
+    return _History(group, lives, columns, repair_records(history, np.arange(len(history)), history.age))
 
 
 def _is_mostly_renewed(history: _History) -> bool:
@@ -164,7 +153,9 @@ def _together(histories: list[_History]) -> RecurrentFit | None:
 
 def _fit(history: _History, others: RecurrentFit | None) -> RecurrentFit | None:
     records, named = history.records, history.named
-    if others is None and records.events.sum() < LEAST_EVENTS:
+    if records.events.sum() >= LEAST_EVENTS:  # it then owes nothing to whichever classes happen to be logged
+        others = None
+    elif others is None:
         return None
     fit = fit_recurrent(records, records.design(named), others)
     design = records.design(covariate_names([*named, SITE]))
@@ -181,7 +172,9 @@ def _published(history: _History, fit: RecurrentFit) -> dict[str, list[dict[str,
     counts = {"failures": int(fit.events), "log_likelihood": fit.maximum.log_likelihood}
     findings = covariate_findings(history.named, fit.effects, history.records.covariates)
     outlook, lives = fit.outlook(history.records), history.lives
-    for at in np.flatnonzero(may_be_gone(outlook, lives) & lives.ended_by.isna().to_numpy()):
+    for at in np.flatnonzero(
+        may_be_gone(outlook, lives.usage_rate.to_numpy(float)) & lives.ended_by.isna().to_numpy()
+    ):
         detail = f"It has had no repair for {figure(outlook.silence[at])} {history.group.unit}, after {counted(outlook.events[at], 'repair')}. If it has been replaced or retired, log that."
         effect = "It is still forecast as in service, but is reviewed rather than replaced."
         findings.append(

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from decisions.costs import Costs
-from decisions.policies.base import ClassModels, Policy
 from decisions.policies.stand_ins import Unplanned
+from decisions.policy import Basis, Policy
+from fitting.lifetime.model import LifetimeModel
 from pipelines.faults import Fault
-from pipelines.fit.class_laws import LifeLaw
-from pipelines.fit.wear import Monitoring
+from pipelines.fit.wear import ClassWear
 from pipelines.handles import NO_ROWS, ResultTables, Rows
 from pipelines.lives.attributes import CovariateColumns
 from pipelines.lives.groups import Group
@@ -19,14 +19,14 @@ from pipelines.lives.groups import Group
 class GroupModel:
     group: Group
     policy: Policy
-    models: ClassModels = field(default_factory=ClassModels)  # what the policy was learned from
-    law: LifeLaw | None = None
-    baseline: LifeLaw | None = None  # the law from ages alone, which the readings have not adjusted
-    monitoring: Monitoring | None = None
+    models: Basis = field(default_factory=Basis)  # what the policy was learned from
+    lifetime: LifetimeModel | None = None  # in use or not
+    by_age: LifetimeModel | None = None  # the same from ages alone, which the readings have not adjusted
+    wear: ClassWear | None = None
     digest: str = ""  # changes whenever the wear model does
+    columns: CovariateColumns = field(default_factory=CovariateColumns)  # of the covariates that are in use
     has_plan: bool = False  # its policy estimates parameters of its own
     fault: Fault | None = None
-    repair_columns: CovariateColumns | None = None  # how the recurrent model's covariates are read
 
     @property
     def costs(self) -> Costs | None:
@@ -34,7 +34,9 @@ class GroupModel:
 
     def after(self, fault: Fault) -> "GroupModel":
         """With nothing left to forecast by. Its stated limits still stand."""
-        return replace(self, policy=Unplanned(fault.text), models=ClassModels(), fault=fault)
+        return replace(
+            self, policy=Unplanned(fault.text), models=Basis(limits=self.models.limits), fault=fault
+        )
 
 
 @dataclass(frozen=True)

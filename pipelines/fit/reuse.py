@@ -12,7 +12,10 @@ import pyarrow.dataset as ds
 from decisions.policies import every_policy
 from fitting.degradation.catalogue import model_names
 from pipelines.context import RunContext
-from pipelines.fit.wear import MODEL_VERSION, Monitoring, fit_monitoring
+from pipelines.faults import FIT_FAILED, Fault
+from pipelines.fit import wear_tables
+from pipelines.fit.results import FitTables
+from pipelines.fit.wear import MODEL_VERSION, ClassWear, fit_class_wear
 from pipelines.lives.fleet import FleetLives, LifeTables
 from pipelines.lives.groups import Group
 from pipelines.settings.fleet import fingerprint
@@ -29,11 +32,19 @@ ModelRow = dict[str, Any]  # of the store's table `models`
 
 @dataclass(frozen=True)
 class Reuse:
+    group: Group
     tonight: ModelRow  # but for the model itself
     stored: ModelRow | None  # if it still stands
 
 
-def reuse_for(context: RunContext, manifest: Manifest, lives: FleetLives) -> dict[int, Reuse]:
+@dataclass(frozen=True)
+class FittedWear:
+    model: ClassWear
+    digest: str  # of it, and of the release that forecasts with it
+    tables: FitTables
+
+
+def reuse_for(context: RunContext, manifest: Manifest, lives: FleetLives) -> list[Reuse]:
     """For each group that has readings."""
     paths = context.store.paths(manifest, "models")
     rows = ds.dataset(paths).to_table().to_pylist() if paths else []
@@ -44,7 +55,7 @@ def reuse_for(context: RunContext, manifest: Manifest, lives: FleetLives) -> dic
         context.settings.sources,
         context.settings.timezone,
     )
-    reuse = {}
+    reuse = []
     for group in (group for group in lives.groups if group.indicators):
         tonight = asdict(lives.tallies[group.id]) | {
             "asset_class": group.asset_class,
@@ -54,7 +65,7 @@ def reuse_for(context: RunContext, manifest: Manifest, lives: FleetLives) -> dic
             "settings": fingerprint(group.settings, group.indicators, group.clock, past, model_names()),
         }
         row = stored.get((group.asset_class, group.component))
-        reuse[group.id] = Reuse(tonight, row if row and _stands(row, tonight, context.as_of) else None)
+        reuse.append(Reuse(group, tonight, row if row and _stands(row, tonight, context.as_of) else None))
     return reuse
 
 
@@ -69,17 +80,37 @@ def _stands(row: ModelRow, tonight: ModelRow, as_of: date) -> bool:
     return row["readings"] >= LEAST_READINGS and little_new and same_level and few_corrections
 
 
-def monitoring_of(tables: LifeTables, group: Group, reuse: Reuse) -> tuple[Monitoring, str, pd.DataFrame]:
-    """The model, a digest of it and of the release that forecasts with it, and its row to store."""
-    row = reuse.stored
-    monitoring = read_model(row["model"]) if row else None
-    if row is None or monitoring is None:
-        monitoring = fit_monitoring(tables, group)
-        row = reuse.tonight | {"model": codec.encode(monitoring)}
-    return monitoring, fingerprint(row["model"], group.names, RELEASE), pd.DataFrame([row])
+def fit_wear_models(
+    context: RunContext, tables: LifeTables, jobs: list[Reuse]
+) -> dict[int, FittedWear | Fault]:
+    """By the group's id. A stored model is read instead, where it still stands."""
+    fitted: dict[int, FittedWear | Fault] = {}
+    for job in jobs:
+        try:
+            fitted[job.group.id] = _fitted(context, tables, job)
+        except Exception as error:
+            fitted[job.group.id] = Fault.contain(
+                error, FIT_FAILED, job.group.label, "its model could not be fitted"
+            )
+    return fitted
 
 
-def read_model(text: str) -> Monitoring | None:
+def _fitted(context: RunContext, tables: LifeTables, reuse: Reuse) -> FittedWear:
+    group, row = reuse.group, reuse.stored
+    wear = read_model(row["model"]) if row else None
+    if row is None or wear is None:
+        wear = fit_class_wear(tables, group, scored=context.tests_accuracy)
+        row = reuse.tonight | {"model": codec.encode(wear)}
+    written = FitTables(
+        wiener_fits=context.write(f"class-wiener{group.id}", wear_tables.class_rows(group, wear)),
+        wear_models=context.write(f"wear-models{group.id}", wear_tables.model_rows(group, wear)),
+        data_quality=context.write(f"wear-findings{group.id}", wear_tables.findings(group, wear)),
+        models=context.write(f"stored-model{group.id}", pd.DataFrame([row])),
+    )
+    return FittedWear(wear, fingerprint(row["model"], group.names, RELEASE), written)
+
+
+def read_model(text: str) -> ClassWear | None:
     """None for one that another release stored in another form."""
     every_policy()  # importing them makes them storable
     with suppress(codec.UnreadableModelError):

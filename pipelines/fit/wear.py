@@ -1,6 +1,7 @@
 """Fit one monitored group's wear model and policy."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,25 +10,26 @@ from decisions.costs import Costs
 from decisions.policies import policy_class
 from decisions.policies.condition import ConditionPolicy
 from decisions.policies.kc import Kc
-from fitting.degradation.history import History
 from fitting.degradation.wear import WearModel
 from fitting.degradation.wear_fit import WearFit, fit_wear
+from fitting.scoring.outcomes import Score
 from fitting.storable import storable
-from pipelines.lives.fleet import LifeTables, paths_of
+from fitting.wear_accuracy import Candidate, held_out_accuracy
+from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
+from pipelines.lives.history import LIFE_COLUMNS, history_of
 
 # Raise it whenever fitting changes, so that stored models are fitted again.
-MODEL_VERSION = 7
+MODEL_VERSION = 8
 # Tuned. At most this many lives of each sort are fitted on; each then stands for several.
 SAMPLE = {"failed": 400, "other": 2000, "failed unread": 400, "other unread": 200}
 OTHER_READINGS = 3000  # tuned: fewer of the other lives are needed where each has many readings
-COLUMNS = ["life_id", "life_key", "watched_age", "ended_by", "start_known", "entry_age", "count"]
-COLUMNS += ["failure_mode", "before_records", "age_upper", "readings"]
+COLUMNS = [*LIFE_COLUMNS, "before_records", "age_upper", "readings"]
 
 
 @storable
 @dataclass(frozen=True)
-class Monitoring:
+class ClassWear:
     """What is stored of a class with readings."""
 
     fit: WearFit
@@ -35,21 +37,26 @@ class Monitoring:
     policy: ConditionPolicy | None = None
     worn_share: float = 0.0  # of the ended lives, those replaced with readings
     beyond_experience: bool = False  # by the model, most parts outlive the ages that it is trusted for
+    accuracy: dict[Candidate, Score] = field(default_factory=dict)
 
 
-def fit_monitoring(tables: LifeTables, group: Group) -> Monitoring:
+def fit_class_wear(tables: LifeTables, group: Group, *, scored: bool = True) -> ClassWear:
     lives = tables.lives.read(group.lives, columns=COLUMNS)
     sample = sample_of(lives)
-    readings = tables.readings.read(group.lives, among=sample.life_id.to_numpy())
+    history = history_of(group, sample, tables.readings.read(group.lives, among=sample.life_id.to_numpy()))
+    history = history.take(
+        np.argsort(history.draw)
+    )  # so that no fit can depend on what the assets are called
     named = {name.lower() for name in group.settings.conditions}
     conditions = [name for name in group.indicators if name.lower() in named]
-    fit = fit_wear(
-        history_of(sample, readings, group), group.given, set(group.settings.sudden_modes), conditions
+    fit_on = partial(
+        fit_wear, given=group.given, sudden_modes=set(group.settings.sudden_modes), conditions=conditions
     )
+    fit = fit_on(history)
     ended = lives[lives.ended_by.notna()]
     worn_share = float((ended.ended_by.eq("replacement") & (ended.readings > 0)).sum() / max(len(ended), 1))
     if (wear := fit.model) is None:
-        return Monitoring(fit, worn_share=worn_share)
+        return ClassWear(fit, worn_share=worn_share)
     new, trusted_age = wear.new_part(), wear.experience.trusted_age
     costs = group.costs(min(new.wear.quantile(0.5)[0], trusted_age or np.inf))
     if costs and wear.restorations:
@@ -57,9 +64,9 @@ def fit_monitoring(tables: LifeTables, group: Group) -> Monitoring:
             costs, service_cost=group.settings.service_cost or _logged_service_cost(tables, group)
         )
     beyond_experience = bool(new.forecast.quantile(0.5)[0] > trusted_age)
-    return Monitoring(
-        fit, costs, _tuned(group, wear, costs) if costs else None, worn_share, beyond_experience
-    )
+    policy = _tuned(group, wear, costs) if costs else None
+    accuracy = held_out_accuracy(fit_on, fit, history) if scored else {}
+    return ClassWear(fit, costs, policy, worn_share, beyond_experience, accuracy)
 
 
 def _logged_service_cost(tables: LifeTables, group: Group) -> float | None:
@@ -81,23 +88,10 @@ def sample_of(lives: pd.DataFrame) -> pd.DataFrame:
         & ((lives.readings > 0) | (lives.start_known & (lives.watched_age > 0) & ~lives.before_records))
     ]
     sort = (~lives.ended_by.eq("failure")).astype(int) + 2 * (lives.readings == 0)
-    by_sort = lives.life_key.groupby(sort)
+    by_sort = lives.draw.groupby(sort)
     limits, others = np.array(list(SAMPLE.values())), lives.readings[sort == 1]
     limits[1] = np.clip(OTHER_READINGS // np.ceil(others.median()) if len(others) else 0, 200, limits[1])
     size, most = by_sort.transform("size"), limits[sort]
-    return lives.assign(weight=lives["count"] * np.maximum(size / most, 1))[
+    return lives.assign(count=lives["count"] * np.maximum(size / most, 1))[
         by_sort.rank(method="first") <= most
     ]
-
-
-def history_of(lives: pd.DataFrame, readings: pd.DataFrame, group: Group) -> History:
-    return History(
-        age=lives.watched_age.to_numpy(),
-        failed=lives.ended_by.eq("failure").to_numpy(),
-        ended=lives.ended_by.isin(["failure", "replacement", "retire"]).to_numpy(),
-        start_known=lives.start_known.to_numpy(),
-        entry=lives.entry_age.to_numpy(),
-        weight=lives.weight.to_numpy(),
-        mode=lives.failure_mode.fillna("").to_numpy(object),
-        readings=paths_of(lives, readings, group),
-    )

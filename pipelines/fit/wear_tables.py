@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fitting.degradation.fusion import WORN_OUT
-from fitting.degradation.history import Indicator
 from fitting.degradation.indicator import IndicatorModel
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.wear_fit import WearFit
+from fitting.scoring.outcomes import Score
+from fitting.wear_accuracy import BLEND
 from pipelines.fit.law_tables import life_changed
-from pipelines.fit.wear import Monitoring
+from pipelines.fit.wear import ClassWear
 from pipelines.lives.groups import Group
 from pipelines.wording import counted
 
@@ -29,9 +31,9 @@ def indicator_columns(model: IndicatorModel, usable: bool) -> dict[str, object]:
     return columns
 
 
-def class_rows(group: Group, monitoring: Monitoring) -> pd.DataFrame:
+def class_rows(group: Group, wear: ClassWear) -> pd.DataFrame:
     rows, given = [], group.given
-    for name, fit in monitoring.fit.indicators.items():
+    for name, fit in wear.fit.indicators.items():
         about = group.names | {
             "scope": "class",
             "indicator": name,
@@ -54,20 +56,24 @@ def class_rows(group: Group, monitoring: Monitoring) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def model_rows(group: Group, monitoring: Monitoring) -> pd.DataFrame:
+def model_rows(group: Group, wear: ClassWear) -> pd.DataFrame:
     rows = []
-    for name, fit in monitoring.fit.indicators.items():
-        for member, score in fit.scores.items():
-            assert fit.model is not None
-            weight = fit.model.shares.get(member, 0.0) if member != "blend" else None
-            rows.append(
-                group.names
-                | {"indicator": name, "model": member, "weight": weight if fit.usable else 0.0}
-                | vars(score)
-            )
-    rows += [group.names | row for row in _signal_rows(monitoring.fit)]
-    if sudden := monitoring.fit.sudden:
-        about = {"model": "sudden", "lives": monitoring.fit.sudden_failures}
+    for name, fit in wear.fit.indicators.items():
+        if fit.model is None:
+            continue
+        scores = {member: score for (indicator, member), score in wear.accuracy.items() if indicator == name}
+        for member in dict.fromkeys([*fit.model.members, *fit.model.shares, *scores]):
+            weight = None if member == BLEND else fit.model.shares.get(member, 0.0) * fit.usable
+            about = {
+                "indicator": name,
+                "model": member,
+                "weight": weight,
+                "reading_fit": fit.reading_fit.get(member),
+            }
+            rows.append(group.names | about | vars(scores.get(member, Score())))
+    rows += [group.names | row for row in _signal_rows(wear.fit)]
+    if sudden := wear.fit.sudden:
+        about = {"model": "sudden", "lives": wear.fit.sudden_failures}
         rows.append(group.names | about | {"shape": float(sudden.shape), "scale": float(sudden.scale)})
     return pd.DataFrame(rows)
 
@@ -98,11 +104,11 @@ def _signal_rows(fit: WearFit) -> Iterator[dict[str, object]]:
             yield {"indicator": name, "model": "soft_limit", "shape": soft.shape, "scale": scale}
 
 
-def findings(group: Group, monitoring: Monitoring) -> pd.DataFrame:
+def findings(group: Group, wear: ClassWear) -> pd.DataFrame:
     """Rows for `data_quality`."""
     rows = []
-    refining = monitoring.fit.refinement.sensors.names if monitoring.fit.refinement else ()
-    for name, fit in monitoring.fit.indicators.items():
+    refining = wear.fit.refinement.sensors.names if wear.fit.refinement else ()
+    for name, fit in wear.fit.indicators.items():
         if fit.model and fit.model.threshold.contradicted:
             seen, given = (
                 fit.model.normalisation.level(fit.model.threshold.at_failure),
@@ -127,7 +133,7 @@ def findings(group: Group, monitoring: Monitoring) -> pd.DataFrame:
         if name.lower() not in map(str.lower, group.indicators):
             detail = f"`conditions` names {name}, but no reading has that name. Correct it in fleet.toml, or add those readings."
             rows.append(("condition_not_read", detail, "The readings are not corrected for it."))
-    if count := monitoring.fit.unlogged_renewals:
+    if count := wear.fit.unlogged_renewals:
         detail = f"In {counted(count, 'life', 'lives')} the readings go back to as-new with no renewal logged. If work such as a service renews the part, map it to `replacement` in `event_words`."
         effect = "The wear model takes those lives as replaced there. The plain Weibull fits take them as logged, and so are too long."
         rows.append(("unlogged_renewals", detail, effect))

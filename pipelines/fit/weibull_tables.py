@@ -8,8 +8,8 @@ import pandas as pd
 from fitting.lifetime.choice import LifeAnalysis
 from fitting.lifetime.goodness import with_test_of_fit
 from fitting.lifetime.lives import Lives
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull_fits import WeibullFits
-from pipelines.fit.class_laws import LifeLaw
 
 
 def _tested(analysis: LifeAnalysis, lives: Lives) -> LifeAnalysis:
@@ -26,14 +26,14 @@ def mode_rows(analysis: LifeAnalysis, lives: Lives, labels: pd.DataFrame) -> pd.
 
 
 def class_rows(
-    classes: LifeAnalysis, lives: Lives, labels: pd.DataFrame, laws: list[LifeLaw]
+    classes: LifeAnalysis, lives: Lives, labels: pd.DataFrame, laws: list[LifetimeModel]
 ) -> pd.DataFrame:
     """The plain fits, marked by the test of fit and by which law is in use, and then the rival Weibull fits."""
     methods = _tested(classes, lives).methods
     for at, law in enumerate(laws):
         # A large class's law is chosen on a sample of its lives, and that verdict is the one that counts.
         if method := classes.used[at]:
-            status = "poor_fit" if law.chosen.goodness.is_poor else law.fit.status[0]
+            status = "poor_fit" if law.goodness.is_poor else law.plain.status[0]
             methods[method] = methods[method].fill(np.arange(len(laws)) == at, status=status)
     plain = fit_rows(LifeAnalysis(methods, np.array([law.method for law in laws], object)), lives, labels)
     suspensions = lives.total(~lives.failed)
@@ -68,9 +68,9 @@ def fit_rows(analysis: LifeAnalysis, lives: Lives, labels: pd.DataFrame) -> pd.D
     return pd.concat([counts.take(group[keep]).reset_index(drop=True), kept], axis=1)
 
 
-def _rival_weibulls(law: LifeLaw) -> list[dict[str, Any]]:
+def _rival_weibulls(law: LifetimeModel) -> list[dict[str, Any]]:
     """The rows that rivals add to `weibull_fits`."""
-    fits = {method: rival.as_weibull() for method, rival in law.chosen.rivals.items()}
+    fits = {method: rival.as_weibull() for method, rival in law.rivals.items()}
     return [
         {name: column[0] for name, column in vars(fit).items()}
         | {"method": method, "used": method == law.method, "failures": law.failures}

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fitting.degradation.paths import Paths
+from fitting.paths import Paths
 from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.handles import ByLife

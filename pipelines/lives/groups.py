@@ -8,7 +8,8 @@ import numpy as np
 
 from decisions.costs import Costs, intervention_cost
 from decisions.policies import policy_class
-from fitting.degradation.history import Indicator
+from fitting.class_model import Prognosis
+from fitting.degradation.indicator_settings import Indicator
 from fitting.lifetime.weibull_regression import Direction, Position
 from fitting.numerics.arrays import Real
 from pipelines.settings.parts import AssetSettings
@@ -98,6 +99,10 @@ class Group:
         if part.shortest_interval and part.shortest_interval == part.longest_interval:
             costs = replace(costs, inspection_round=part.shortest_interval)
         return self.at_pace(costs, lambda days: days * self.usage_rate)
+
+    def at_own_pace(self, costs: Costs, parts: Prognosis) -> Costs:
+        """For a past moment, at which only each part's usual pace is known."""
+        return self.at_pace(costs, lambda days: days * parts.history.pace[parts.life])
 
     def at_pace(self, costs: Costs, use_in: Callable[[float], Real]) -> Costs:
         """A time that is set in days is a different age for each asset: `use_in` gives it.

@@ -4,15 +4,17 @@ import json
 
 import numpy as np
 
-from decisions.age_replacement import ClassLife, cost_rate
+from decisions.age_replacement import cost_rate
 from decisions.costs import Costs
+from decisions.policies.best_age import replacement_age
 from fitting.lifetime.lives import Lives
+from fitting.lifetime.model import LifetimeModel
 
 POINTS = 100  # tuned
 FIRST_HAZARD, LAST_HAZARD = 1e-5, 9.0  # of the cumulative hazard: from 0.001 % failed to 99.99 %
 
 
-def life_curve(life: ClassLife | None, costs: Costs | None, paced: Lives | None) -> str | None:
+def life_curve(life: LifetimeModel | None, costs: Costs | None, paced: Lives | None) -> str | None:
     """As JSON: the cumulative hazard by age, and with costs the cost rate by replacement age.
 
     `paced` are the lives to draw it against, where covariates have scaled their ages.
@@ -25,7 +27,7 @@ def life_curve(life: ClassLife | None, costs: Costs | None, paced: Lives | None)
     if paced is not None:
         curve["paced_lives"] = np.c_[paced.age, paced.failed, paced.count, paced.entry, paced.upper].tolist()
     if costs:
-        ages, best = np.linspace(0.02, 1, POINTS) * law.quantile(0.99), life.replacement_age(costs)
+        ages, best = np.linspace(0.02, 1, POINTS) * law.quantile(0.99), replacement_age(life, costs)
         curve["costs"] = {
             "points": np.c_[ages, cost_rate(law, ages, costs)].tolist(),
             "idle": np.asarray(costs.corrective_cost / law.mean()).item(),

@@ -59,7 +59,7 @@ def forecast_spares(context: RunContext, dated_parts: Path, model: GroupModel) -
         cost = planned * simulated.planned + unplanned * simulated.unplanned
         columns |= {"expected_cost": scale * cost.mean(axis=0), "cost_p95": likely_most(cost)}
     if price := model.group.settings.part_cost:
-        columns["parts_cost"] = price * columns["planned" if model.models.repairs else "expected"]
+        columns["parts_cost"] = price * columns["planned" if renewals is None else "expected"]
     return pd.DataFrame(model.group.names | columns)
 
 

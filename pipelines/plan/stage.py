@@ -106,7 +106,7 @@ def plan_spares(context: RunContext, dated_parts: Path, model: GroupModel) -> Pl
 
 
 def _terms_row(model: GroupModel) -> dict[str, object]:
-    group, part, life = model.group, model.group.settings, model.models.life
+    group, part, life = model.group, model.group.settings, model.models.lifetime
     costs = group.costs(1.0)
     stated = {
         "replace": part.preventive_time,
@@ -131,6 +131,6 @@ def _terms_row(model: GroupModel) -> dict[str, object]:
             "setup_cost": part.setup_cost,
             "needs_shutdown": part.needs_shutdown,
             "max_failure_probability": part.max_failure_probability,
-            "life_curve": life_curve(life, costs, model.law.paced_lives if model.law else None),
+            "life_curve": life_curve(life, costs, life.paced_lives if life else None),
         }
     )

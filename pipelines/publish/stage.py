@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pipelines import queries
 from pipelines.context import RunContext
-from pipelines.decide.conditions import keep_conditions
+from pipelines.decide.health_cache import keep_cache
 from pipelines.errors import WearlineError
 from pipelines.freshness import stale_sources
 from pipelines.ingest.sources.inbox import Intake
@@ -37,7 +37,7 @@ def publish(context: RunContext, runner: Runner, tonight: Tonight) -> Summary:
     summary.undelivered = delivery.deliver(context)
     summary.lines += summary.undelivered
     with delivery.contained(summary.lines, "Old files in the store were not removed"):
-        keep_conditions(context)
+        keep_cache(context)
         context.store.tidy(context.store.read())
     return summary
 

@@ -6,14 +6,22 @@ The cut-offs do not depend on how far the logs go, so later data change no earli
 import shutil
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from decisions.monitoring import Inspections
-from decisions.safeguards import Decision
-from fitting.degradation.landmarks import central
+from decisions.assessment import assess
+from decisions.parts import Parts
+from decisions.policies.best_age import BestAge
+from decisions.policies.stand_ins import NoCosts
+from fitting.class_model import ClassModel
 from fitting.forecast import Forecast
+from fitting.history import PartHistory
+from fitting.numerics.arrays import Array
+from fitting.repairable.model import breakdowns
+from fitting.scoring.outcomes import central
 from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.decide.inspections import list_inspections
@@ -21,14 +29,16 @@ from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.fit.results import GroupModel, fault_row
 from pipelines.fit.stage import fit_models
 from pipelines.handles import NO_ROWS, ResultTables, Rows
-from pipelines.lives.fleet import FleetLives, LifeTables, paths_of
+from pipelines.lives.fleet import FleetLives, LifeTables
 from pipelines.lives.groups import Group
+from pipelines.lives.history import covariates_of, dates_of, history_of
 from pipelines.lives.stage import lives_of
 from pipelines.runner import IN_PROCESS, Runner
 from pipelines.store.manifest import Manifest
-from pipelines.studies.repaired import forecasts_at_repairs
+from pipelines.studies.backtest_scores import with_scores
 
 METER_STEP = 2**0.5  # tuned: logs without dates are cut at meters that grow by this factor
+PERIODS_A_TASK = 4  # tuned: each shares the logs at its end with the next one's start
 MOST_LIVES = 5000  # tuned: of one group, so that a huge fleet replays in bounded memory
 
 
@@ -54,141 +64,139 @@ class Period:
     def label(self) -> str:
         return str(self.cut) if self.is_dated else f"meter {self.cut:.6g}"
 
-    def holds(self, when: pd.Series) -> np.ndarray:
-        if self.is_dated:
-            return (
-                when.dt.normalize()
-                .between(pd.Timestamp(self.cut), pd.Timestamp(self.until), "right")
-                .to_numpy()
-            )
-        return when.between(self.cut, self.until, "right").to_numpy()
+    def holds(self, when: Array) -> Array:
+        """`when` are days since 1970, or meters."""
+        cut, until = (
+            (end - date(1970, 1, 1)).days if isinstance(end, date) else end for end in (self.cut, self.until)
+        )
+        when = np.floor(when) if self.is_dated else when
+        return (cut < when) & (when <= until)
 
 
 def backtest(
     context: RunContext, runner: Runner, stored: Manifest, lives: FleetLives, every: int
 ) -> Backtested:
-    jobs = [(context, stored, lives.tables, groups, period) for groups, period in _periods(lives, every)]
-    replays = runner.parallel_map(replay, jobs)
-    replayed, faults = (Rows.joined(pair[at] for pair in replays) for at in (0, 1))
+    jobs = [
+        (context, stored, classes, periods[at : at + PERIODS_A_TASK])
+        for classes, periods in _periods(lives, every)
+        for at in range(0, len(periods), PERIODS_A_TASK)
+    ]
+    replays = Backtested.joined(runner.parallel_map(replay, jobs))
     with lives.database(context) as database:
         database.execute("set threads = 1")  # so that means add up in one order
         queries.run(database, "studies/replayed")
-        if replayed.paths:
-            database.execute(f"insert into replayed by name from {queries.parquet(replayed.paths)}")
-        forecasts = context.write(
-            "backtest-forecasts", queries.run(database, "studies/backtest_forecasts").df()
-        )
-        scores = context.write("backtest", queries.run(database, "studies/backtest").df())
-    return Backtested(scores, forecasts, faults)
+        if paths := replays.backtest_forecasts.paths:
+            database.execute(f"insert into replayed by name from {queries.parquet(paths)}")
+        judged = database.execute("from judged order by life_id, age").df()
+        scores = with_scores(queries.run(database, "studies/backtest").df(), judged)
+    forecasts = context.write("backtest-forecasts", judged.drop(columns=["life_id", "life"]))
+    return Backtested(context.write("backtest", scores), forecasts, replays.data_quality)
 
 
-def _periods(lives: FleetLives, every: int) -> list[tuple[list[Group], Period]]:
-    span, periods = lives.span, []
+def _periods(lives: FleetLives, every: int) -> list[tuple[list[str], list[Period]]]:
+    """The classes that have dates with their periods, and the others with theirs."""
+    span, found = lives.span, []
     assert span
-    dated = [group for group in lives.groups if group.asset_class not in span.undated_classes]
-    metered = [group for group in lives.groups if group.asset_class in span.undated_classes]
-    if dated and span.first_date and span.last_date:
-        for step in range(1, (span.last_date - span.first_date).days // every + 1):
-            cut = span.first_date + timedelta(every * step)
-            periods.append((dated, Period(cut, cut + timedelta(every))))
-    if metered and span.least_meter and span.most_meter:
+    classes = {group.asset_class for group in lives.groups}
+    if (dated := classes - set(span.undated_classes)) and span.first_date and span.last_date:
+        steps = range(1, (span.last_date - span.first_date).days // every + 2)
+        days = [span.first_date + timedelta(every * step) for step in steps]
+        found.append((sorted(dated), [Period(*pair) for pair in pairwise(days)]))
+    if (metered := classes - dated) and span.least_meter and span.most_meter:
         first, last = np.log([span.least_meter, span.most_meter]) / np.log(METER_STEP)
-        steps = range(int(np.ceil(first)), int(np.floor(last)) + 1)
-        periods += [(metered, Period(METER_STEP**step, METER_STEP ** (step + 1))) for step in steps]
-    return periods
+        meters = [METER_STEP**step for step in range(int(np.ceil(first)), int(np.floor(last)) + 2)]
+        found.append((sorted(metered), [Period(*pair) for pair in pairwise(meters)]))
+    return found
 
 
-def replay(
-    context: RunContext, stored: Manifest, tables: LifeTables, groups: list[Group], period: Period
-) -> tuple[Rows, Rows]:
-    """One period's forecasts, and its faults."""
-    models = _models_at(context, stored, sorted({group.asset_class for group in groups}), period.cut)
-    frames, faults, gap = [], [], f"The backtest has a gap from {period.label}."
-    for group in groups:
-        if (model := models.get((group.asset_class, group.component))) is None:
-            continue
-        fault = model.fault
-        try:
-            frames.append(_forecasts(tables, group, model, period))
-        except Exception as error:
-            fault = Fault.contain(error, INTERNAL_ERROR, group.label, "it could not be replayed")
-        faults += [fault_row(group, fault, gap)] if fault else []
-    return context.write(f"replayed-{period.cut}", *frames), context.write(
-        f"replay-faults-{period.cut}", *faults
+def replay(context: RunContext, stored: Manifest, classes: list[str], periods: list[Period]) -> Backtested:
+    """The forecasts of consecutive periods. Each is made from the logs as they stood at its period's end."""
+    folder, frames, faults = context.scratch / f"replay-{periods[0].cut}", [], []
+    shutil.rmtree(folder, ignore_errors=True)  # a retry starts afresh
+    past, lives = _as_it_stood(context, stored, classes, periods[0].cut, folder)
+    for period in periods:
+        fitted = fit_models(past, IN_PROCESS, Manifest(), lives)  # no stored model, which has seen later data
+        models = {(each.group.asset_class, each.group.component): each for each in fitted.models.values()}
+        shutil.rmtree(folder)
+        past, lives = _as_it_stood(context, stored, classes, period.until, folder)
+        for group in lives.groups:
+            if (model := models.get((group.asset_class, group.component))) is None:
+                continue
+            fault = model.fault
+            try:
+                frames.append(_forecasts(lives.tables, group, model, period))
+            except Exception as error:
+                fault = Fault.contain(error, INTERNAL_ERROR, group.label, "it could not be replayed")
+            faults += (
+                [fault_row(group, fault, f"The backtest has a gap from {period.label}.")] if fault else []
+            )
+    shutil.rmtree(folder)
+    return Backtested(
+        backtest_forecasts=context.write(f"replayed-{periods[0].cut}", *frames),
+        data_quality=context.write(f"replay-faults-{periods[0].cut}", *faults),
     )
 
 
-def _models_at(
-    context: RunContext, stored: Manifest, classes: list[str], cut: date | float
-) -> dict[tuple[str, str], GroupModel]:
-    past = replace(context, scratch=context.scratch / f"replay-{cut}", study=None)
-    past = past.on(cut) if isinstance(cut, date) else past
-    shutil.rmtree(past.scratch, ignore_errors=True)
-    past.scratch.mkdir()
-    lives = lives_of(past, stored, classes, None if isinstance(cut, date) else cut)
-    fitted = fit_models(past, IN_PROCESS, Manifest(), lives)  # no stored model, which has seen later data
-    shutil.rmtree(past.scratch, ignore_errors=True)
-    return {(model.group.asset_class, model.group.component): model for model in fitted.models.values()}
+def _as_it_stood(
+    context: RunContext, stored: Manifest, classes: list[str], cut: date | float, folder: Path
+) -> tuple[RunContext, FleetLives]:
+    folder.mkdir()
+    past = replace(context, scratch=folder, study=None, tests_accuracy=False)
+    past = past.on(min(cut, context.as_of)) if isinstance(cut, date) else past
+    return past, lives_of(past, stored, classes, None if isinstance(cut, date) else cut)
 
 
 def _forecasts(tables: LifeTables, group: Group, model: GroupModel, period: Period) -> pd.DataFrame:
-    """`group` is tonight's, and `model` that of the period's start."""
-    lives = tables.lives.read(group.lives)
-    lives = lives[(lives.origin == "events") & lives.start_known]
-    lives = lives[lives.life_key.rank() <= MOST_LIVES]
-    if model.models.wear and model.costs:
-        readings = tables.readings.read(group.lives, among=lives.life_id.to_numpy())
-        return _at_inspections(group, model, lives, readings, period)
-    if model.models.repairs:
-        clock = "date" if period.is_dated else "meter"
-        made = forecasts_at_repairs(tables, model, lives, lambda repairs: period.holds(repairs[clock]))
-        return made.assign(cut_off=period.label)
-    # Without readings there is one forecast a life, made when it starts.
-    lives, life = (
-        lives[period.holds(lives.started_on if period.is_dated else lives.start_at)],
-        model.models.life,
-    )
-    if lives.empty or life is None or model.law is None:
+    """`group` is as it was at the period's end, and `model` that of its start."""
+    models, lives = model.models, tables.lives.read(group.lives)
+    lives = lives[(lives.origin == "events") & lives.start_known & ~lives.before_records]
+    lives = lives[lives.draw.rank() <= MOST_LIVES]
+    if lives.empty or not (models.wear or models.repairs or models.lifetime):
         return pd.DataFrame()
-    factor, doubt = model.law.factors(tables, lives)
-    issued = Decision.of("review", np.nan, len(lives))
-    if model.costs:
-        issued = life.for_new_part(model.costs, model.law.of_parts(factor, doubt), factor)
-    made = pd.DataFrame({"life_id": lives.life_id, "age": 0.0, "date": lives.started_on})
-    made = made.assign(action=issued.action, due_age=issued.due_age)  # by its own covariates
-    return _with_quantiles(made, model.law.forecast(lives, np.zeros(len(made)), factor, doubt), model, period)
-
-
-def _at_inspections(
-    group: Group, model: GroupModel, lives: pd.DataFrame, readings: pd.DataFrame, period: Period
-) -> pd.DataFrame:
-    wear, policy = model.models.wear, model.monitoring and model.monitoring.policy
-    assert wear and policy and model.costs
-    made = list_inspections(group, lives, readings, "")
-    life = np.searchsorted(lives.life_id.to_numpy(), made.life_id.to_numpy())
-    when = made.date if period.is_dated else made.age + lives.start_at.to_numpy()[life]
-    before_its_end = made.age.to_numpy() < (lives.age.fillna(0) + lives.ended_by.isna()).to_numpy()[life]
-    chosen = period.holds(when) & before_its_end
-    made, life = made[chosen], life[chosen]
-    if made.empty:
-        return pd.DataFrame()
-    age, pace = made.age.to_numpy(), lives.usage_rate.to_numpy()[life]
-    costs = group.at_pace(model.costs, lambda days: days * pace)
-    inspections = Inspections(
-        paths_of(lives, readings, group), np.ones(len(lives), bool), life, age, made.number.to_numpy()
+    readings, work = (
+        each.read(group.lives, lives.life_id.to_numpy()) for each in (tables.readings, tables.work_done)
     )
-    issued, condition = policy.decide_at(wear, inspections, costs)
+    history = history_of(group, lives, readings, work, covariates_of(tables, lives, model.columns))
+    life, age, day = _moments(history, models)
+    when = day if period.is_dated else age + lives.start_at.to_numpy()[life]
+    chosen = period.holds(when) & (age < (history.age + ~history.ended)[life])
+    if not chosen.any():
+        return pd.DataFrame()
+    parts = Parts(models, history, life[chosen], age[chosen])
+    # A policy with a plan of its own is replayed with the default advice.
+    policy = (models.tuned or NoCosts()) if models.wear else BestAge.learn(models)
+    costs = models.costs and group.at_own_pace(models.costs, parts)
+    issued = assess(policy, parts, costs).issued
     # However urgent, a replacement waits for its part.
-    due_age = np.maximum(issued.due_age, age + costs.lead_time * (issued.action == "replace"))
-    made = made[["life_id", "age", "date"]].assign(action=issued.action, due_age=due_age)
-    return _with_quantiles(made, condition.forecast, model, period)
+    lead_time = (costs.lead_time if costs else 0.0) * (issued.action == "replace")
+    made = {
+        "life_key": lives.life_key.to_numpy()[parts.life],
+        "age": parts.age,
+        "date": dates_of(day[chosen]),
+        "cut_off": period.label,
+        "action": issued.action,
+        "due_age": np.maximum(issued.due_age, parts.age + lead_time),
+        "until_repair": models.wear is None and models.repairs is not None,
+    }
+    for name, forecast in ("rul", parts.forecast), ("baseline", _baseline(model, parts)):
+        if forecast:
+            made |= zip((f"{name}_p05", f"{name}_p50", f"{name}_p95"), central(forecast).T, strict=True)
+    return pd.DataFrame(made)
 
 
-def _with_quantiles(
-    made: pd.DataFrame, forecast: Forecast, model: GroupModel, period: Period
-) -> pd.DataFrame:
-    columns = dict(zip(("rul_p05", "rul_p50", "rul_p95"), central(forecast).T, strict=True))
-    if model.baseline and (by_age := model.baseline.in_use):
-        quantiles = central(by_age.law.forecast(made.age.to_numpy())).T
-        columns |= dict(zip(("baseline_p05", "baseline_p50", "baseline_p95"), quantiles, strict=True))
-    return made.assign(cut_off=period.label, **columns)
+def _moments(history: PartHistory, models: ClassModel) -> tuple[Array, Array, Array]:
+    """The life, age and day of each forecast: whenever the evidence that the model goes by is added to."""
+    if models.wear:
+        made = list_inspections(history)
+        return made.life.to_numpy(), made.age.to_numpy(), made.day.to_numpy()
+    if models.repairs:
+        repairs = breakdowns(history)
+        return repairs.life, repairs.age, repairs.day
+    return np.arange(len(history)), np.zeros(len(history)), history.started
+
+
+def _baseline(model: GroupModel, parts: Parts) -> Forecast | None:
+    """By age alone."""
+    if outlook := parts.health is None and parts.repair_outlook:
+        return outlook.without_record().forecast(parts.age)
+    return model.by_age.law.forecast(parts.age) if model.by_age and model.by_age.in_use else None

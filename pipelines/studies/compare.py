@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from decisions import comparison
+from decisions.policies.best_age import for_new_part
 from decisions.safeguards import Rule
 from pipelines.context import RunContext
 from pipelines.faults import INTERNAL_ERROR, Fault
@@ -42,7 +43,7 @@ def compare_policies(context: RunContext, model: GroupModel, parts: int, seed: i
 
 
 def _why_not(model: GroupModel) -> str | None:
-    life, costs = model.models.life, model.costs
+    life, costs = model.models.lifetime, model.costs
     if model.fault:
         return model.fault.text
     if model.has_plan:
@@ -55,7 +56,7 @@ def _why_not(model: GroupModel) -> str | None:
         return "it has no life law that can be trusted"
     if life.record.replaced_on_sight:
         return "its parts seem to be replaced on signs that nobody logs, so their lives are unknown"
-    if (issued := life.for_new_part(costs)).met(Rule.THIN_EVIDENCE)[0]:
+    if (issued := for_new_part(life, costs)).met(Rule.THIN_EVIDENCE)[0]:
         return "its few failures cannot show whether it wears out"
     if issued.action[0] == "review":
         return f"the logs cannot tell what happens beyond an age of {figure(issued.due_age[0])} {model.group.unit}"
@@ -63,17 +64,17 @@ def _why_not(model: GroupModel) -> str | None:
 
 
 def _rows(model: GroupModel, parts: int, seed: int) -> list[dict]:
-    wear, life, costs = model.models.wear, model.models.life, model.costs
+    wear, life, costs = model.models.wear, model.models.lifetime, model.costs
     assert costs
-    if model.models.repairs:
+    if model.models.repairs and not wear:
         return compare_repairs(model, parts, seed)
     options = {model.group.settings.policy: model.group.policy_options}
     if wear:
-        outcomes = comparison.compare_by_wear(wear, costs, options, parts=parts, seed=seed)
+        outcomes = comparison.compare_by_wear(model.models, costs, options, parts=parts, seed=seed)
     else:
         assert life
         outcomes = comparison.compare_by_age(life, costs, options, parts=parts, seed=seed)
-    unproven = bool(model.monitoring and model.monitoring.beyond_experience)
+    unproven = bool(model.wear and model.wear.beyond_experience)
     current = comparison.in_force(outcomes, model.group.settings.policy)
     best = current if unproven else comparison.recommended(outcomes, costs, current)
     current_rate, rows = outcomes[current].cost_rate(costs)[0], []

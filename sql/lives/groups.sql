@@ -2,16 +2,34 @@
 -- Reads: classes, lives, readings, unit_changes, work_done.
 create table series as
 select
-    life_id, indicator, count(*) as readings, sum(value) as total, sum(value * value) as squares,
+    life_id, indicator, count(*) as readings, sum(value) as total, sum(value * value) as squares, arg_min(value, age) as first_value,
     bit_xor(hash(age, value, worst, scale_end)) as content
 from readings
 group by life_id, indicator;
 
 -- What the fit and decide stages read of each life.
 create view lives_read as
-select lives.* exclude (from_load, from_sheet, from_line), coalesce(readings, 0) as readings, life_id in (select life_id from unit_changes) as unit_changed
-from lives
-left join (select life_id, sum(readings)::bigint as readings from series group by life_id) using (life_id);
+with placed as (
+    select
+        lives.* exclude (from_load, from_sheet, from_line), coalesce(readings, 0) as readings, first_value,
+        life_id in (select life_id from unit_changes) as unit_changed,
+        coalesce(
+            started_on::date - min(started_on::date) over class,
+            round(start_at / min(nullif(start_at, 0)) over class, 4),
+            0
+        ) as began
+    from lives
+    left join (select life_id, sum(readings)::bigint as readings, min(first_value) as first_value from series group by life_id) using (life_id)
+    window class as (partition by group_id)
+)
+
+select
+    * exclude (began, first_value),
+    -- Samples and folds are drawn by this. It depends on no name, unit or calendar, and later lives leave it alone.
+    md5_number_lower(concat_ws(' ', began, row_number() over (
+        partition by group_id, began order by first_value, watched_age, ended_by, life_id
+    ))) as draw
+from placed;
 
 -- One row a class and component, with its range of lives.
 create table groups as

@@ -30,8 +30,18 @@ with every_life as (
 select
     (row_number() over (order by asset_class, component, asset_id, origin, number) - 1)::integer as life_id,
     (dense_rank() over (order by asset_class, component) - 1)::integer as group_id,
-    -- Stable from night to night, to sample lives and to know their inspections again.
-    md5_number_lower(concat_ws(chr(0), asset_class, component, asset_id, origin, number)) as life_key,
-    *
-from every_life
+    -- A life is known by its place and its start, so its key outlasts the loading of earlier ones.
+    md5_number_lower(concat_ws(chr(0), asset_class, component, asset_id, began, row_number() over (
+        partition by asset_class, component, asset_id, began order by number
+    ))) as life_key,
+    md5_number_lower(concat_ws(chr(0), asset_class, component, asset_id, origin, number)) as numbered_key,  -- as first released
+    * exclude (began)
+from (
+    select *, case
+        when origin = 'lives' then concat_ws(' ', age, ended_by)
+        when number = 0 then 'first'
+        else coalesce(started_on::date::text, start_at::text, '')
+    end as began
+    from every_life
+)
 order by life_id;

@@ -1,20 +1,12 @@
--- One row a group. Errors come from the lives that failed; the others only bound the coverage.
+-- One row a group. The loss and the coverage need censoring weights, and are added by backtest_scores.py.
 -- Reads: groups, judged.
 with errors as (
     select
         asset_class, component,
         count(*) as forecasts,
         count(*) filter (failed) as scored,
-        -- Both losses are taken over the same forecasts, where there is a baseline at all.
-        coalesce(
-            avg(pinball(remaining, rul_p05, rul_p50, rul_p95)) filter (failed and baseline_p50 is not null),
-            avg(pinball(remaining, rul_p05, rul_p50, rul_p95)) filter (failed)
-        ) as loss,
-        avg(pinball(remaining, baseline_p05, baseline_p50, baseline_p95)) filter (failed) as baseline_loss,
         avg(abs(remaining - rul_p50)) filter (failed) as median_error,
         avg(abs(remaining - baseline_p50)) filter (failed) as baseline_median_error,
-        avg((remaining between rul_p05 and rul_p95)::integer) filter (failed) as coverage,
-        avg((remaining between baseline_p05 and baseline_p95)::integer) filter (failed) as baseline_coverage,
         avg((failed and remaining between rul_p05 and rul_p95)::integer) as coverage_at_least,
         avg((remaining <= rul_p95 and (remaining >= rul_p05 or not failed))::integer) as coverage_at_most
     from judged
@@ -38,7 +30,6 @@ outcomes as (
 warnings as (
     select
         asset_class, component,
-        avg(life) filter (failed) as mean_life,
         count(*) filter (failed) as failures,
         count(*) filter (not failed) as censored,
         count(replaced_at) filter (failed) as warned,
@@ -52,8 +43,7 @@ warnings as (
 select
     groups.asset_class, nullif(groups.component, '') as component, getvariable('as_of') as as_of,
     coalesce(forecasts, 0) as forecasts, coalesce(scored, 0) as scored,
-    100 * loss / mean_life as loss, 100 * baseline_loss / mean_life as baseline_loss,
-    median_error, baseline_median_error, coverage, baseline_coverage, coverage_at_least, coverage_at_most,
+    median_error, baseline_median_error, coverage_at_least, coverage_at_most,
     coalesce(failures, 0) as failures, coalesce(warned, 0) as warned, coalesce(inspection_due, 0) as inspection_due,
     coalesce(failures - warned - inspection_due, 0) as missed, life_given_up,
     coalesce(censored, 0) as censored, coalesce(replaced_sooner, 0) as replaced_sooner,
@@ -63,8 +53,8 @@ select
             'None of the {} lives replayed has failed, so the forecasts cannot be scored; {:.0f} % of them were outlived.',
             censored, 100 * (1 - coverage_at_most))
         when censored > 0 then format(
-            '{} of {} lives were replaced or still run. Nobody can tell when they would have failed, so they are not scored, '
-            'and the failures that are scored lean to the early side. Over all lives the coverage lies between {:.0f} % and {:.0f} %.',
+            '{} of {} lives were replaced or still run. Nobody can tell when they would have failed, so they count only '
+            'for the time that they ran. Whatever they would have done, the coverage lies between {:.0f} % and {:.0f} %.',
             censored, censored + failures, 100 * coverage_at_least, 100 * coverage_at_most)
         else 'Every life replayed ended in failure. The logs cannot tell what an inspection that was never made would have found.'
     end as note

@@ -1,20 +1,31 @@
 -- One row a forecast made in the replay, and then with what became of the part.
--- Reads: lives.
+-- Reads: lives, work_done.
 create temp table replayed (
-    life_id integer, age double, date timestamp, cut_off text, action text, due_age double,
-    next_failure double, -- for an asset that is repaired, its age at the next repair
+    life_key ubigint, age double, date timestamp, cut_off text, action text, due_age double,
+    until_repair bool, -- it is a forecast of the next repair, made at one
     rul_p05 double, rul_p50 double, rul_p95 double, baseline_p05 double, baseline_p50 double, baseline_p95 double
 );
 
 create temp view judged as
-select
-    asset_class, nullif(component, '') as component, asset_id, number::integer as life_number, replayed.* exclude (next_failure),
-    coalesce(ended_by = 'failure', false) or next_failure is not null as failed,
-    coalesce(next_failure, watched_age) as life, coalesce(next_failure, watched_age) - replayed.age as remaining
-from replayed
-join lives using (life_id);
+-- Orders of one day are for one breakdown.
+with breakdowns as (
+    select life_id, coalesce(epoch(date::date), age) as moment, min(age) as first_age from work_done where event = 'repair' group by all
+),
 
-create temp macro pinball(truth, low, middle, high) as (
-    greatest(0.05 * (truth - low), 0.95 * (low - truth)) + 0.5 * abs(truth - middle)
-    + greatest(0.95 * (truth - high), 0.05 * (high - truth))
-) / 3;
+next_repairs as (
+    select life_key, replayed.age, first_age as next_repair
+    from replayed
+    join lives using (life_key)
+    asof join breakdowns
+        on lives.life_id = breakdowns.life_id and coalesce(epoch(replayed.date::date), replayed.age) < moment
+    where until_repair
+)
+
+select
+    life_id, asset_class, nullif(component, '') as component, asset_id, number::integer as life_number,
+    replayed.* exclude (life_key, until_repair),
+    coalesce(ended_by = 'failure', false) or next_repair is not null as failed,
+    coalesce(next_repair, watched_age) as life, life - replayed.age as remaining
+from replayed
+left join next_repairs using (life_key, age)
+join lives using (life_key);

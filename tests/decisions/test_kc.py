@@ -7,7 +7,7 @@ from scipy import integrate, optimize, stats
 
 from decisions import age_replacement
 from decisions.costs import Costs, intervention_cost
-from decisions.policies.kc import criterion
+from decisions.criterion import criterion
 from fitting.degradation.catalogue import TRENDS
 from fitting.degradation.first_passage import first_passage
 from fitting.degradation.kalman import State

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import integrate, optimize, stats
 
 from decisions.costs import Costs
-from decisions.policies.kc import criterion
+from decisions.criterion import criterion
 from fitting.forecast import SCORES, Forecast
 
 PAGE = (Path(__file__).parents[2] / "docs" / "kc-by-hand.md").read_text(encoding="utf-8")

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from paper_fleet import COSTS, history_of, paper_fleet, paper_model
+from paper_fleet import COSTS, history_of, obeying, paper_fleet, paper_model
 from pytest import approx
 
 from decisions.policies import lookahead, periodic
 from decisions.policies.kc import Kc
 from decisions.policies.periodic import Periodic
-from decisions.simulation import Outcome, best_fixed_age, draw_fleet, follow, replace_at
-from fitting.degradation.history import Indicator
-from fitting.degradation.paths import Paths
+from decisions.simulation import Outcome, best_fixed_age, draw_fleet, replace_at
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.wear_fit import fit_wear
 from fitting.lifetime.weibull import Weibull
+from fitting.paths import Paths
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def test_the_papers_first_three_policies(fleet):
         found, error = outcome.cost_rate(COSTS)
         assert found == approx(expected, abs=3 * error + 0.05)
     # The safeguards bring forward the few inspections that would most likely come too late.
-    assert 0.95 < rate(follow(Periodic(22, 0.64), paper_model(), fleet, COSTS)) / rate(as_printed) <= 1
+    assert 0.95 < rate(obeying(Periodic(22, 0.64), paper_model(), fleet, COSTS)) / rate(as_printed) <= 1
 
 
 def test_the_searches_do_as_well_as_the_papers_optima(fleet):
@@ -50,13 +50,13 @@ def test_the_searches_do_as_well_as_the_papers_optima(fleet):
         replace_at(fleet.life, 41.79)
     )
     found = periodic.optimise(paper_model(), fleet, COSTS)
-    assert rate(follow(found, paper_model(), fleet, COSTS)) < 8.7
+    assert rate(obeying(found, paper_model(), fleet, COSTS)) < 8.7
 
 
 def test_lookahead_is_cheaper_than_k_c(fleet):
     model = paper_model()
     by_kc, by_lookahead = (
-        rate(follow(each, model, fleet, COSTS)) for each in (Kc(), lookahead.learn(model, COSTS))
+        rate(obeying(each, model, fleet, COSTS)) for each in (Kc(), lookahead.learn(model, COSTS))
     )
     assert by_kc < 6.6 and by_lookahead < min(6.0, by_kc - 0.2)
 
@@ -66,8 +66,8 @@ def test_lookahead_works_with_every_wear_model(name):
     model = paper_model()
     model = replace(model, indicators={"wear": replace(model.indicators["wear"], weights={name: 1.0})})
     own = draw_fleet(model, 1500, 0)
-    by_lookahead = rate(follow(lookahead.learn(model, COSTS, 800), model, own, COSTS))
-    assert by_lookahead < 1.03 * rate(follow(Kc(), model, own, COSTS))
+    by_lookahead = rate(obeying(lookahead.learn(model, COSTS, 800), model, own, COSTS))
+    assert by_lookahead < 1.03 * rate(obeying(Kc(), model, own, COSTS))
 
 
 def test_lookahead_keeps_lead_time_and_cap_under_sudden_risk():
@@ -77,12 +77,12 @@ def test_lookahead_keeps_lead_time_and_cap_under_sudden_risk():
     )
     policy, history = lookahead.learn(model, costs, 800), history_of(paper_fleet(300, 2), 40, 60, False)
     running = np.flatnonzero(~history.failed)
-    condition = model.condition(
+    health = model.health(
         history.readings, model.track(history.readings, history.start_known), running, history.age[running]
     )
-    step = policy.step(condition, history.age[running], np.full(len(running), 3), costs)
+    step = policy.step(health, history.age[running], np.full(len(running), 3), costs)
     assert step.replace.any() and (step.wait[step.replace] >= 4).all()
-    assert (condition.forecast.risk(step.wait)[step.wait > 4] < 0.0601).all()
+    assert (health.forecast.risk(step.wait)[step.wait > 4] < 0.0601).all()
 
 
 def test_following_the_advice_does_not_spoil_the_next_generation(fleet):
@@ -90,7 +90,7 @@ def test_following_the_advice_does_not_spoil_the_next_generation(fleet):
     model, rates = paper_model(), []
     for generation in range(4):
         parts = paper_fleet(250, 10 + generation)
-        outcome = follow(Kc(), model, parts, COSTS)
+        outcome = obeying(Kc(), model, parts, COSTS)
         history = history_of(parts, 1, outcome.life)
         part, step = outcome.visits
         readings = {"wear": Paths(part, parts.ages[step], parts.readings["wear"][part, step], 250)}
@@ -98,5 +98,5 @@ def test_following_the_advice_does_not_spoil_the_next_generation(fleet):
         model = fit.model
         assert history.failed.mean() < 0.08
         assert fit.adjusted.law(0).mean() == approx(parts.life.mean(), rel=0.08)
-        rates.append(rate(follow(Kc(), model, fleet, COSTS)))
+        rates.append(rate(obeying(Kc(), model, fleet, COSTS)))
     assert max(rates) < 6.7

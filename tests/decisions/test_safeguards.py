@@ -4,23 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from paper_fleet import COSTS, history_of, paper_fleet, paper_model
+from paper_fleet import COSTS, history_of, obeying, paper_fleet, paper_model
 from pytest import approx
 
-from decisions.age_replacement import ClassLife, LifeRecord
+from decisions.assessment import assess
 from decisions.costs import Costs
-from decisions.monitoring import Inspections
+from decisions.parts import Parts
 from decisions.policies import lookahead
+from decisions.policies.best_age import for_new_part
 from decisions.policies.kc import Kc
 from decisions.policies.periodic import Periodic
-from decisions.safeguards import Decision, Evidence, Rule, Watch, safeguard
-from decisions.simulation import follow
-from fitting.degradation.history import Indicator
+from decisions.safeguards import Decision, Evidence, Monitoring, Rule, safeguard
+from fitting.class_model import ClassModel
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.limits import LimitState, breaches, fit_limit
-from fitting.degradation.paths import Paths
 from fitting.degradation.wear_fit import fit_wear
-from fitting.lifetime.experience import age_reached
+from fitting.history import PartHistory
+from fitting.lifetime.experience import LifeRecord, age_reached
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull import Weibull
+from fitting.paths import Paths
 
 PARTS = 400
 
@@ -47,9 +50,9 @@ def test_whatever_is_proposed_the_rules_hold(seed):
     action = rng.choice(["inspect", "replace", "service", "run_to_failure"], PARTS)
     due = np.where(action == "run_to_failure", np.nan, read_at + life * 10 ** rng.uniform(-2, 5, PARTS))
     forecast, costs = law.forecast(read_at), random_terms(rng, life)
-    watch = Watch(read_at, rng.integers(0, 5, PARTS), read_at + life, forecast, forecast)
+    monitoring = Monitoring(read_at, rng.integers(0, 5, PARTS), read_at + life, forecast, forecast)
     limit, unknown = rng.choice([0, 0, 0, *LimitState], PARTS), rng.random(PARTS) < 0.2
-    evidence = Evidence(age, watch, limit, unit_changed=rng.random(PARTS) < 0.1, age_unknown=unknown)
+    evidence = Evidence(age, monitoring, limit, unit_changed=rng.random(PARTS) < 0.1, age_unknown=unknown)
 
     issued = safeguard(Decision.of(action, due, PARTS), evidence, costs)
 
@@ -70,20 +73,25 @@ def test_whatever_is_proposed_the_rules_hold(seed):
 def test_no_policy_waits_too_long_on_a_random_fleet(seed):
     rng = np.random.default_rng(seed)
     past = history_of(paper_fleet(rng.integers(8, 40), seed), 20, stop=rng.choice([45, np.inf]), ended=False)
-    model, costs = fit_wear(past, {"wear": Indicator(100)}, set()).model, random_terms(rng, 100)
+    model, costs = (
+        ClassModel.of_readings(fit_wear(past, {"wear": Indicator(100)}, set())),
+        random_terms(rng, 100),
+    )
     paths = history_of(paper_fleet(30, 100 + seed), 30).readings["wear"]
     worn = paths.is_last & (paths.life % 3 == 0) & (paths.level > 85)
     paths = replace(paths, level=np.where(worn, 101, paths.level))
-    made = Inspections({"wear": paths}, np.ones(paths.lives, bool), paths.life, paths.age, paths.position)
+    parts = Parts(
+        model, PartHistory.of(np.full(paths.lives, 700.0), readings={"wear": paths}), paths.life, paths.age
+    )
     policy = [Kc(), Periodic(10 ** rng.uniform(1, 3), 0.9), None][seed % 3] or lookahead.learn(
-        model, costs, 400
+        model.wear, costs, 400
     )
 
-    issued, condition = policy.decide_at(model, made, costs)
+    issued, health = assess(policy, parts, costs).issued, parts.health
 
     inspects = issued.action == "inspect"
     wait = np.where(inspects, np.maximum(issued.due_age - paths.age, 0), 0)
-    assert condition.forecast.risk(wait).max() <= 0.5
+    assert health.forecast.risk(wait).max() <= 0.5
     trusted = 1.25 * np.maximum(past.age.max(), paths.age) + costs.shortest_interval
     assert (issued.due_age <= trusted)[inspects].all()
     assert (issued.action[worn] == "replace").all() and (issued.due_age <= paths.age)[worn].all()
@@ -91,7 +99,7 @@ def test_no_policy_waits_too_long_on_a_random_fleet(seed):
 
 def test_waiting_that_is_really_cheapest_is_called_running_to_failure():
     forecast = Weibull(3.0, 100.0).forecast(np.zeros(1))
-    evidence = Evidence(np.zeros(1), Watch(np.zeros(1), np.ones(1), np.inf, forecast, forecast))
+    evidence = Evidence(np.zeros(1), Monitoring(np.zeros(1), np.ones(1), np.inf, forecast, forecast))
     late = Decision.of("inspect", 500.0, 1)
     assert safeguard(late, evidence, Costs(500, 520, 50)).action[0] == "run_to_failure"
     # Failures worth one inspection: 50 / 2000 of them, by the Weibull quantile.
@@ -104,10 +112,13 @@ def test_waiting_that_is_really_cheapest_is_called_running_to_failure():
 def test_a_fixed_interval_that_hides_wear_out_is_not_called_random_failure(lives):
     life = 3000 * np.random.default_rng(0).exponential(size=lives)
     record = LifeRecord.of(np.minimum(life, 600), life < 600, life >= 600)
-    issued = ClassLife(Weibull(1.0, 3000.0), False, record).for_new_part(COSTS)
+    issued = for_new_part(LifetimeModel("mle", Weibull(1.0, 3000.0), False, record), COSTS)
     assert (issued.action[0], issued.due_age[0], record.replaced_on_sight) == ("review", 750, False)
     watched = LifeRecord.of(life, np.ones(lives, bool), np.zeros(lives, bool))
-    assert ClassLife(Weibull(1.0, 3000.0), False, watched).for_new_part(COSTS).action[0] == "run_to_failure"
+    assert (
+        for_new_part(LifetimeModel("mle", Weibull(1.0, 3000.0), False, watched), COSTS).action[0]
+        == "run_to_failure"
+    )
 
 
 def test_experience_is_not_set_by_one_old_part_and_grows_with_the_fleet():
@@ -119,9 +130,9 @@ def test_experience_is_not_set_by_one_old_part_and_grows_with_the_fleet():
 @pytest.mark.parametrize("policy", ["kc", "lookahead"])
 def test_on_a_round_parts_are_read_only_then_and_it_beats_a_fixed_preventive_level(policy):
     model, fleet, costs = paper_model(), paper_fleet(1500, 3), replace(COSTS, inspection_round=10.0)
-    outcome = follow(Kc() if policy == "kc" else lookahead.learn(model, costs, 1000), model, fleet, costs)
+    outcome = obeying(Kc() if policy == "kc" else lookahead.learn(model, costs, 1000), model, fleet, costs)
     assert np.mean(fleet.ages[outcome.visits[1]] % 10 == 0) > 0.99
-    fixed_level = follow(Periodic(10, 0.64), model, fleet, costs)
+    fixed_level = obeying(Periodic(10, 0.64), model, fleet, costs)
     assert outcome.cost_rate(costs)[0] < fixed_level.cost_rate(costs)[0]
 
 

@@ -9,9 +9,9 @@ from pytest import approx
 from scipy import stats
 from simulated_wear import AGES, LIMIT, assessed, coverage, fleet_of
 
-from fitting.degradation.landmarks import central, pinball
 from fitting.degradation.wear_fit import fit_wear
 from fitting.numerics.forest import Forest
+from fitting.scoring.outcomes import central, pinball
 from pipelines.store import codec
 
 PROBABILITIES = np.array([0.1, 0.5, 0.9])
@@ -63,9 +63,9 @@ def test_a_part_at_its_limit_has_little_left_whatever_its_analogues_did(mixed):
     ages = np.arange(6.0, 61, 6)
     readings = one_path(ages, 100 * ages / 60)
     tracked = mixed.track(readings, np.ones(1, bool))
-    assert mixed.condition(readings, tracked, np.array([0]), ages[-1:]).forecast.quantile(0.5) < 6
+    assert mixed.health(readings, tracked, np.array([0]), ages[-1:]).forecast.quantile(0.5) < 6
 
 
 def test_a_class_of_one_kind_grows_no_forest():
     fit = fit_wear(history_of(kinds_of_life(60, 0, shapes=(1,)), 6), LIMIT, set())
-    assert "analogues" not in fit.indicators["wear"].scores
+    assert fit.indicators["wear"].model.analogues is None

@@ -10,11 +10,11 @@ from decisions import age_replacement
 from decisions.costs import Costs
 from fitting import Lives, Weibull
 from fitting.lifetime import choice
-from fitting.lifetime.model import LifeFits, LifeModel
+from fitting.lifetime.distribution import LifeDistribution, LifeFits
 
 
 @dataclass(frozen=True)
-class Rayleigh(LifeModel):
+class Rayleigh(LifeDistribution):
     size: float
     hazard_rises = True
 
@@ -82,4 +82,4 @@ def test_a_listed_candidate_is_used_where_its_rule_prefers_it(monkeypatch):
     assert list(analysis.used) == ["rayleigh", "mle"]
     assert analysis.fit_of(0).law(0).size == approx(100, rel=0.1)
     assert analysis.fit_of(1).law(0).shape == approx(6, rel=0.2)
-    assert analysis.chosen.shape == approx(analysis.methods["mle"].shape)
+    assert analysis.shape == approx(analysis.methods["mle"].shape)

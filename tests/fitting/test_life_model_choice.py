@@ -5,18 +5,19 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from decisions.age_replacement import ClassLife, LifeRecord, cost_rate, optimise
+from decisions.age_replacement import best_age, cost_rate, optimise
 from decisions.costs import Costs
 from decisions.risk import expected_failures
 from fitting import Lives, Weibull, fit_mle
 from fitting.lifetime.aft import Sample, fit_aft
 from fitting.lifetime.bounds import ByDeltaMethod, ByEdge
 from fitting.lifetime.choice import analyse
-from fitting.lifetime.class_law import ASSET, choose_law
 from fitting.lifetime.covariates import Design
 from fitting.lifetime.families import LogNormalFamily
 from fitting.lifetime.goodness import goodness
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.search import FITTED, SITE
+from fitting.lifetime.selection import ASSET, choose_model
 from fitting.lifetime.tabulated import Tabulated
 from fitting.lifetime.weibull_mle import plausible_laws
 from fitting.repairable.recurrent import RepairRecords, fit_recurrent
@@ -34,7 +35,7 @@ def sample(age, failed=True, *, mode="", unknown=False, covariates=None, **rest)
 def chosen(lives, named=(), shape=None):
     prior = shape and Weibull(np.array([shape]), np.array([np.nan]))
     analysis = analyse(lives.lives.rows(~lives.unknown_start), prior)
-    return choose_law(lives, list(named), analysis.fit_of(0), analysis.used[0])
+    return choose_model(lives, list(named), analysis.fit_of(0), analysis.used[0])
 
 
 def excess_cost(law, lives):
@@ -43,7 +44,7 @@ def excess_cost(law, lives):
     def rate(age):
         return COSTS.renewal_cost((lives < age).mean()) / np.minimum(lives, age).mean()
 
-    age = ClassLife(law.law, law.wears_out, LifeRecord()).best_age(COSTS).age[0]
+    age = best_age(law, COSTS).age[0]
     return rate(age) / min(map(rate, np.quantile(lives[lives > 0], np.linspace(0.01, 1, 100)))) - 1
 
 
@@ -57,7 +58,7 @@ def test_plain_weibull_lives_keep_the_plain_fit_19_times_in_20():
     for at in range(groups):
         covariates = {SITE: rng.choice(list("ABC"), size), FITTED: fitted[at]}
         lives = sample(age[at], failed[at], mode=rng.choice(["seal", "shaft"], size), covariates=covariates)
-        kept += choose_law(lives, [], analysis.fit_of(at), analysis.used[at]).method == "mle"
+        kept += choose_model(lives, [], analysis.fit_of(at), analysis.used[at]).method == "mle"
     assert kept >= 0.95 * groups
 
 
@@ -89,9 +90,9 @@ def test_the_cheaper_of_two_minima_is_found_and_a_survivor_is_spared():
     law, ages = Tabulated.of(hazard, 300, True), np.geomspace(1, 2000, 5000)
     for costs in Costs(1, 10), Costs(1, 100):
         assert optimise(law, costs).age[0] == approx(ages[cost_rate(law, ages, costs).argmin()], rel=0.01)
-    life = ClassLife(Tabulated(**vars(law) | {"may_recover": True}), True, LifeRecord())
-    new, at_risk, through = life.best_age(
-        Costs(1, 100), life.law.scaled(np.ones(3)), np.array([0, 60, 200])
+    life = LifetimeModel("mixture", Tabulated(**vars(law) | {"may_recover": True}), True)
+    new, at_risk, through = best_age(
+        life, Costs(1, 100), life.law.scaled(np.ones(3)), np.array([0, 60, 200])
     ).age
     assert new == at_risk < 60 and through > 400
 
@@ -186,7 +187,7 @@ def test_forecasts_from_four_failures_hold_as_often_as_they_say():
     rng = np.random.default_rng(9)
     life, truth = 100 * rng.weibull(2.5, (150, 4)), Weibull(2.5, 100)
     analysis = analyse(Lives.of(life.ravel(), group=np.repeat(np.arange(150), 4)))
-    laws = [choose_law(sample(life[at]), [], analysis.fit_of(at), "mle").law for at in range(150)]
+    laws = [choose_model(sample(life[at]), [], analysis.fit_of(at), "mle").law for at in range(150)]
     ends = np.array([law.quantile(np.array([0.95, 0.05])) for law in laws])
     assert np.diff(truth.reliability(ends)).mean() == approx(0.9, abs=0.04)
 

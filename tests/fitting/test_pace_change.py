@@ -76,7 +76,7 @@ def test_each_part_is_forecast_by_when_it_was_fitted(ratio):
     for parts in newer, ~newer:
         # Two readings tell little of a part's own rate, so the class's must be right.
         parts = np.flatnonzero(parts & (history.age >= 8))
-        forecast = model.condition(history.readings, tracked, parts, np.full(len(parts), 8.0)).forecast
+        forecast = model.health(history.readings, tracked, parts, np.full(len(parts), 8.0)).forecast
         assert np.median(forecast.quantile(0.5)) == approx(np.median(life[parts] - 8), rel=0.1)
         assert 0.8 < coverage(life[parts] - 8, forecast) < 0.99
     assert model.new_part().forecast.quantile(0.5)[0] == approx(100 * ratio, rel=0.1)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from fitting.degradation.paths import Paths
 from fitting.degradation.step_back import standing_step_backs, until_step_back
+from fitting.paths import Paths
 
 
 @pytest.mark.parametrize(("scatter", "kept"), [(0.01, 60), (0.25, 90)])

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from paper_fleet import history_of, one_path, paper_fleet, paper_model
 from pytest import approx
+from simulated_wear import accuracy
 
-from fitting.degradation.history import Indicator
-from fitting.degradation.landmarks import central, pinball
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.wear import SimulatedFleet
 from fitting.degradation.wear_fit import fit_wear
 from fitting.lifetime.lives import Lives
 from fitting.lifetime.weibull_mle import fit_mle
+from fitting.scoring.outcomes import central, pinball
 
 GIVEN = {"wear": Indicator(100)}
 CURVES = {
@@ -38,7 +39,7 @@ def forecasts(model, fleet, every, stops=(30, 60, 90)):
         running = np.flatnonzero(~history.failed)
         tracked = model.track(history.readings, history.start_known)
         quantiles.append(
-            central(model.condition(history.readings, tracked, running, history.age[running]).forecast)
+            central(model.health(history.readings, tracked, running, history.age[running]).forecast)
         )
         truths.append(fleet.life[running] - stop)
     return np.concatenate(truths), np.concatenate(quantiles)
@@ -50,7 +51,7 @@ def coverage(truth, quantiles):
 
 def assess(model, ages, levels):
     readings = one_path(ages, levels)
-    return model.condition(
+    return model.health(
         readings, model.track(readings, np.ones(1, bool)), np.zeros(1, int), np.array(ages[-1:], float)
     )
 
@@ -66,9 +67,9 @@ def test_intervals_are_honest_with_few_lives_and_with_many(curve, lives, fleets)
 
 
 def test_the_learned_curve_is_chosen_where_no_trend_fits():
-    fit = fit_wear(history_of(curved_fleet(80, 0, "s-shape", noise=0.5), 6), GIVEN, set()).indicators["wear"]
-    assert fit.model.weights["curve"] > 0.7
-    assert fit.scores["blend"].loss < 0.6 * min(fit.scores[name].loss for name in ("linear", "age_only"))
+    fit, scores = accuracy(history_of(curved_fleet(80, 0, "s-shape", noise=0.5), 6))
+    assert fit.indicators["wear"].model.weights["curve"] > 0.7
+    assert scores["blend"].loss < 0.6 * min(scores[name].loss for name in ("linear", "age_only"))
 
 
 def test_readings_that_tell_nothing_do_no_worse_than_age():

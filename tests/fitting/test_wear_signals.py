@@ -7,21 +7,22 @@ import numpy as np
 import pytest
 from paper_fleet import COSTS, history_of, one_path
 from pytest import approx
-from simulated_wear import AGES, LIMIT, assessed, coverage, fleet_of
+from simulated_wear import AGES, LIMIT, accuracy, assessed, coverage, fleet_of
 
 from decisions.policies.kc import Kc
 from decisions.servicing import service_pays
 from decisions.simulation import draw_fleet, follow
+from fitting.class_model import ClassModel
 from fitting.degradation.correction import YEAR, Running, fit_conditions, fit_correction
-from fitting.degradation.history import Indicator
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.kalman import State
-from fitting.degradation.landmarks import central, pinball
 from fitting.degradation.model import SoftLimit, Threshold
-from fitting.degradation.paths import Paths
 from fitting.degradation.signals_fit import choose_signals
 from fitting.degradation.soft_limit import passage
 from fitting.degradation.trends import Linear
 from fitting.degradation.wear_fit import fit_wear
+from fitting.paths import Paths
+from fitting.scoring.outcomes import central, pinball
 from pipelines.store import codec
 
 
@@ -65,9 +66,10 @@ def test_distinct_failure_modes_stay_apart():
 
 
 def test_a_stated_limit_sets_the_index_and_still_stands():
-    model = fit_wear(history_of(sensors(25, 0), 8), {"a1": Indicator(499.2)}, set()).model
-    assert set(model.limits) == {"a1"}
-    assert follow(Kc(), model, draw_fleet(model, 40, 0), COSTS).failed.mean() < 0.2
+    fit = fit_wear(history_of(sensors(25, 0), 8), {"a1": Indicator(499.2)}, set())
+    model = fit.model
+    assert set(fit.limits) == {"a1"}
+    assert follow(Kc(), ClassModel.of_readings(fit), draw_fleet(model, 40, 0), COSTS).failed.mean() < 0.2
     assert model.signals.indices["wear index"].of(np.array([[580, 499.2, 2900]])) == approx(100, abs=5)
 
 
@@ -126,7 +128,7 @@ def test_an_onset_is_learned_and_followed():
 
 def test_inspections_catch_the_rise():
     model, costs = bearing_model(), replace(COSTS, inspection_cost=5)
-    outcome = follow(Kc(), model, draw_fleet(model, 100, 0), costs)
+    outcome = follow(Kc(), ClassModel(wear=model), draw_fleet(model, 100, 0), costs)
     assert outcome.failed.mean() < 0.1 and outcome.life.mean() > 100
 
 
@@ -134,7 +136,7 @@ def test_inspections_catch_the_rise():
 def test_two_readings_confirm_a_faster_rate_and_a_jump_does_not(last, left):
     readings = one_path([10, 20, 30, 40, 42, 44], [10, 20, 30, 40, *last])
     model = steady_model()
-    condition = model.condition(
+    condition = model.health(
         readings, model.track(readings, np.ones(1, bool)), np.zeros(1, int), np.array([44.0])
     )
     assert left[0] < condition.forecast.quantile(0.5)[0] < left[1]
@@ -164,7 +166,7 @@ def test_a_service_is_learned_and_left_out_of_the_forecast(read_before):
     model, life, age = fit.model, np.arange(30), np.full(30, 170.0)
     assert model.restorations["wear"].share == approx(0.6, abs=0.05) and not fit.unlogged_renewals
     tracked = model.track(readings, history.start_known)
-    left = model.condition(readings, tracked, life, age).forecast.quantile(0.5)
+    left = model.health(readings, tracked, life, age).forecast.quantile(0.5)
     assert np.median(left) == approx(np.median((100 - level[:, 170]) / rate[:, 0]), rel=0.2)
     gain = model.after_service(tracked, life, age).quantile(0.5) - left
     assert np.median(gain) == approx(0.6 * np.median(level[:, 170]), rel=0.2)
@@ -173,7 +175,7 @@ def test_a_service_is_learned_and_left_out_of_the_forecast(read_before):
 
     parts = draw_fleet(model, 150, 0)
     cheap, dear = (replace(COSTS, service_cost=cost) for cost in (50, 450))
-    serviced, replaced = (follow(Kc(), model, parts, costs) for costs in (cheap, dear))
+    serviced, replaced = (follow(Kc(), ClassModel(wear=model), parts, costs) for costs in (cheap, dear))
     assert not replaced.services.any() and serviced.services.mean() > 1 and serviced.failed.mean() < 0.15
     # The rate is 1, and each service comes at about the level at which the part would have been replaced.
     added = (serviced.life.mean() - replaced.life.mean()) / serviced.services.mean()
@@ -209,8 +211,6 @@ def test_published_coverage_counts_the_lives_that_still_run():
             {"wear": level + rng.standard_normal(level.shape)}, AGES[(level >= 100).argmax(axis=1)]
         )
 
-    fit = fit_wear(
-        history_of(draw(150, 0), 8, np.random.default_rng(0).uniform(10, 140, 150), False), LIMIT, set()
-    )
+    fit, scores = accuracy(history_of(draw(150, 0), 8, np.random.default_rng(0).uniform(10, 140, 150), False))
     true = np.mean([coverage(*assessed(fit.model, draw(300, 1), 8, age)) for age in (24.0, 48.0)])
-    assert true > 0.75 and fit.indicators["wear"].scores["blend"].coverage == approx(true, abs=0.2)
+    assert true > 0.75 and scores["blend"].coverage == approx(true, abs=0.2)

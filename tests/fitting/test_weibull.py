@@ -154,7 +154,7 @@ def test_prior_gives_way_to_failures():
     life = drawn(1, 30).age
     analysis = analyse(Lives.of(np.r_[50, life], np.r_[0, np.ones(30)], group=np.r_[0, np.ones(30)]), prior)
     assert list(analysis.used) == ["prior", "mle"]
-    assert analysis.chosen.scale[0] == approx(50 * (3 / 2) ** (1 / 3))
+    assert analysis.scale[0] == approx(50 * (3 / 2) ** (1 / 3))
 
 
 def test_random_failures_seldom_pass_for_wear():

@@ -7,12 +7,12 @@ from support import public
 
 from fitting.degradation.catalogue import TRENDS
 from fitting.degradation.first_passage import first_passage
-from fitting.degradation.history import Indicator
+from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.kalman import State, advance
 from fitting.degradation.models.wiener_fit import fit_stationary
-from fitting.degradation.paths import Paths
 from fitting.degradation.wear import SimulatedFleet
 from fitting.degradation.wear_fit import fit_wear
+from fitting.paths import Paths
 
 
 def state(age, level, rate, sigma, exponent=1.0, rate_sd=0.0):
@@ -31,7 +31,7 @@ def linear_fleet(count=60, start=0.0, drift=1.0, sigma=0.5, noise=0.0, spread=0.
 
 def assess(model, readings, age=None):
     age = np.array([age or readings["wear"].age[-1]], float)
-    return model.condition(readings, model.track(readings, np.ones(1, bool)), np.zeros(1, int), age)
+    return model.health(readings, model.track(readings, np.ones(1, bool)), np.zeros(1, int), age)
 
 
 def test_stationary_fit_matches_reference():

@@ -157,7 +157,7 @@ def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkey
     def broken(tables, group):
         raise np.linalg.LinAlgError("singular")
 
-    monkeypatch.setattr(reuse, "fit_monitoring", broken)
+    monkeypatch.setattr(reuse, "fit_class_wear", broken)
     fleet = (
         weibull_fleet(tmp_path, 3)
         .drop("r.csv", "asset_id,asset_class,meter,indicator,value\nT,tool,1,wear,1")

@@ -10,7 +10,7 @@ from logbook import Logbook
 
 from fitting.degradation.wear import WearModel
 from pipelines.cli.forget import forget_load
-from pipelines.decide import conditions
+from pipelines.decide import health_cache
 from pipelines.errors import WearlineError
 from pipelines.fit import reuse
 from pipelines.store import compaction
@@ -85,18 +85,18 @@ def test_only_parts_with_news_are_forecast_again(fleet, tmp_path, monkeypatch):
     mended.loc[readings.index[readings.asset_id == "A4"][-2], "value"] += 2
     fleet.drop("r2.csv", pd.concat([news, mended])).drop("e2.csv", "asset_id,meter,event\nA5,151,replacement")
     damaged = Fleet(shutil.copytree(fleet.root, tmp_path / "damaged"), None)
-    (path,) = (damaged.root / "store" / conditions.FOLDER).iterdir()
+    (path,) = (damaged.root / "store" / health_cache.FOLDER).iterdir()
     path.write_bytes(path.read_bytes()[:2000] + b"\x7f" * 64 + path.read_bytes()[2064:])
 
-    asked, original = [], WearModel.condition
+    asked, original = [], WearModel.health
 
     def counting(model, paths, tracked, life, age):
         asked.append(len(life))
         return original(model, paths, tracked, life, age)
 
-    monkeypatch.setattr(WearModel, "condition", counting)
+    monkeypatch.setattr(WearModel, "health", counting)
     said = fleet.run().table("recommendations")
-    assert asked[-1] == 3
+    assert asked[-1] == 2  # the new part has the same history as any other that is unread
     pd.testing.assert_frame_equal(said, damaged.run().table("recommendations"), rtol=1e-6)
     assert asked[-1] == 20
 

@@ -71,7 +71,7 @@ def hook(fleet, monkeypatch):
     ("module", "function", "call", "published"),
     [
         ("pipelines.ingest.intake", "read_records", 2, False),
-        ("pipelines.fit.reuse", "fit_monitoring", 1, False),
+        ("pipelines.fit.reuse", "fit_class_wear", 1, False),
         ("pipelines.decide.stage", "advise", 1, False),
         ("pipelines.store.atomic", "swap_in", 2, False),  # everything is built, and nothing committed
         ("pipelines.publish.stage", "_swap_database", 1, False),  # the store is committed
@@ -115,7 +115,7 @@ def test_a_server_that_wants_a_password_is_named(fleet, tmp_path):
 
 
 def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
-    fault = "SIGTERM", "pipelines.fit.reuse", "fit_monitoring", 1
+    fault = "SIGTERM", "pipelines.fit.reuse", "fit_class_wear", 1
     code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
     assert code == 143 and "Traceback" not in output, output
     assert_same_results(fleet.run(files=True), nights[1])

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.degradation.history import FOLDS, History
 from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked, Training
 from fitting.degradation.models.wiener import Wiener
 from fitting.degradation.normalisation import Normalisation
 from fitting.forecast import Forecast
+from fitting.history import FOLDS, PartHistory
 from fitting.lifetime.lives import Lives
 from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
@@ -60,7 +60,7 @@ def fit_age_only(training: Training) -> AgeOnly | None:
     return AgeOnly(fits.shape, fits.scale / typical_life, training.lead)
 
 
-def fit_completed_lives(history: History, life: Array) -> WeibullFits:
+def fit_completed_lives(history: PartHistory, life: Array) -> WeibullFits:
     """The class's own fit, then one for each held-out fold. A `life` of NaN is a suspension."""
     fits = np.arange(FOLDS + 1)[:, None]
     group, row = np.nonzero((history.fold != fits) & history.start_known)

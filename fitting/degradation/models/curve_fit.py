@@ -19,9 +19,9 @@ from fitting.degradation.model import Training
 from fitting.degradation.models.curve import SHARES, Curve
 from fitting.degradation.models.curve_filter import DeviationFilter, Scatter
 from fitting.degradation.models.curve_prior import grid, with_life_prior
-from fitting.degradation.paths import READINGS_TO_FIT, Paths
 from fitting.numerics.arrays import Array
 from fitting.numerics.fisher_scoring import Errors, maximise
+from fitting.paths import READINGS_TO_FIT, Paths
 
 # Every constant here is tuned.
 # The prior's mean and standard deviation, on the scale on which each field is searched.

@@ -19,9 +19,9 @@ from scipy import special
 
 from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
 from fitting.degradation.normalisation import Normalisation
-from fitting.degradation.paths import Paths
 from fitting.forecast import SCORES, Forecast
 from fitting.numerics.arrays import Array, Real
+from fitting.paths import Paths
 from fitting.storable import storable
 
 # All tuned.

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.degradation.history import FOLDS, History
 from fitting.degradation.model import Tracked
 from fitting.degradation.models.onset import Onset, Recent, TwoStages
-from fitting.degradation.paths import Paths
+from fitting.history import FOLDS, PartHistory
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
 
 # All tuned.
 _RISEN_LIVES = 4
@@ -32,7 +32,7 @@ class _Lives:
     failed: Array
 
     @classmethod
-    def of(cls, tracked: Tracked, rows: Array, history: History, typical_life: float) -> "_Lives":
+    def of(cls, tracked: Tracked, rows: Array, history: PartHistory, typical_life: float) -> "_Lives":
         life = tracked.paths.life[rows]
         age = np.maximum(history.age[life] / typical_life + tracked.head_start[life], tracked.paths.age[rows])
         return cls(Recent.of(tracked.paths, rows, tracked.is_outlier), age, history.failed[life])
@@ -67,7 +67,7 @@ def is_flat_then_rising(paths: Paths) -> bool:
 
 
 def fit_onset(
-    tracked: Tracked, history: History, typical_life: float, threshold: float | None
+    tracked: Tracked, history: PartHistory, typical_life: float, threshold: float | None
 ) -> Onset | None:
     """`threshold` is the stated one. Without it or a failure, nothing shows where a rise ends."""
     paths = tracked.paths
@@ -111,7 +111,9 @@ def fit_onset(
     return Onset(point - np.linalg.solve(information, np.transpose(left_out)).T)
 
 
-def ended_a_rise(onset: Onset, tracked: Tracked, rows: Array, history: History, typical_life: float) -> Array:
+def ended_a_rise(
+    onset: Onset, tracked: Tracked, rows: Array, history: PartHistory, typical_life: float
+) -> Array:
     """Whether the failure after each of these last readings was more likely a wear-out than sudden."""
     sudden, worn = _Lives.of(tracked, rows, history, typical_life).log_likelihoods(
         onset.own, onset.own.durations
@@ -119,7 +121,7 @@ def ended_a_rise(onset: Onset, tracked: Tracked, rows: Array, history: History, 
     return worn > sudden
 
 
-def _sample(paths: Paths, rows: Array, history: History) -> tuple[Array, Array]:
+def _sample(paths: Paths, rows: Array, history: PartHistory) -> tuple[Array, Array]:
     kept, weights = [], []
     for stratum in history.ended, ~history.ended:
         own = rows[stratum[paths.life[rows]]]

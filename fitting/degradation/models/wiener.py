@@ -17,13 +17,13 @@ import numpy as np
 from fitting.degradation.kalman import OUTLIER_SCORE, State, advance, rise
 from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
 from fitting.degradation.normalisation import Normalisation
-from fitting.degradation.paths import Paths
 from fitting.degradation.restoration import Restoration
 from fitting.degradation.soft_limit import failure_levels, passage
 from fitting.degradation.trends import Trend
 from fitting.forecast import Forecast
 from fitting.numerics.arrays import Array, Real
 from fitting.numerics.fisher_scoring import Errors
+from fitting.paths import Paths
 from fitting.storable import storable
 
 OUTLIER_STEP = 0.1  # tuned: an outlier also misses its prediction by this share of the way to failure

@@ -12,11 +12,11 @@ from scipy import special
 
 from fitting.degradation.kalman import State
 from fitting.degradation.models.wiener import Wiener
-from fitting.degradation.paths import Paths
 from fitting.degradation.restoration import Restoration
 from fitting.degradation.trends import Trend
 from fitting.numerics.arrays import Array, Real
 from fitting.numerics.fisher_scoring import maximise
+from fitting.paths import Paths
 from fitting.storable import storable
 
 # All tuned.

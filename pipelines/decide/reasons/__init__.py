@@ -3,10 +3,11 @@
 import numpy as np
 
 from fitting.numerics.arrays import Array
+from pipelines.decide.case import Case
 
 # These register their wording.
 from pipelines.decide.reasons import by_age, by_condition, by_plan, by_repairs, without_model  # noqa: F401
-from pipelines.decide.reasons.case import Case, worded
+from pipelines.decide.reasons.dispatch import worded
 from pipelines.decide.reasons.overruled import overruled
 
 
@@ -14,7 +15,7 @@ def reasons_for(case: Case) -> Array:
     reasons = np.array(worded(case.proposal.grounds, case), object)
     for part in np.flatnonzero(case.issued.rule).tolist():
         reasons[part] = overruled(case, part)
-    lives, calendar = case.parts.lives, case.parts.calendar
+    lives, calendar = case.lives, case.calendar
     days = calendar.days_until(case.issued.due_age)
     for part in np.flatnonzero(lives.logs_stale.to_numpy(bool) & (days == 0)).tolist():
         reasons[part] = f"{reasons[part][:-1]}; the logs end on {lives.records_until.iloc[part]:%Y-%m-%d}."

@@ -5,10 +5,12 @@ import numpy as np
 from decisions.age_replacement import LEAST_SAVING, AgeReplacement
 from decisions.policies.fixed_age import FixedAge
 from decisions.policies.run_to_failure import RunToFailure
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.search import ERA
-from pipelines.decide.reasons.case import Case, worded
+from pipelines.decide.case import Case
+from pipelines.decide.reasons.dispatch import worded
 from pipelines.decide.reasons.without_model import ON_SIGHT, readings_unused
-from pipelines.fit.class_laws import LifeLaw
+from pipelines.fit.law_tables import changed_on
 from pipelines.wording import counted, figure, percent, rough_figure
 
 _CAUSES = {"mixture": " of two populations", "competing_modes": " of several modes"}
@@ -16,7 +18,7 @@ ROUGH_BELOW = 10  # tuned: failures
 WORTH_SAYING = 0.05  # tuned: the share by which a part's life must differ from its class's
 
 
-def _basis(known: LifeLaw) -> str:
+def _basis(known: LifetimeModel) -> str:
     if known.method == "prior":
         return "the prior life law"
     if known.method == "weibayes":
@@ -24,34 +26,38 @@ def _basis(known: LifeLaw) -> str:
     return counted(known.failures, "failure") + _CAUSES.get(known.method, "")
 
 
-def shape_bounds(known: LifeLaw) -> str:
+def _shape(known: LifetimeModel) -> str:
+    return f" (Weibull shape {fit.shape[0]:.2f})" if (fit := known.weibull) else ""
+
+
+def shape_bounds(known: LifetimeModel) -> str:
     fit = known.weibull
     if fit is None or not np.isfinite(fit.shape_upper[0]):
         return ""
     return f" (Weibull shape {fit.shape_lower[0]:.1f} to {fit.shape_upper[0]:.1f})"
 
 
-def _own_life(known: LifeLaw, factor: float) -> str:
+def _own_life(known: LifetimeModel, factor: float) -> str:
     """Why this part is not treated as its class's typical one."""
-    if known.chosen.effects is None or abs(factor - 1) < WORTH_SAYING:
+    if known.effects is None or abs(factor - 1) < WORTH_SAYING:
         return ""
-    names = dict.fromkeys(term.covariate for term in known.chosen.effects.design.columns)
+    names = dict.fromkeys(term.covariate for term in known.effects.design.columns)
     causes = [
-        f"fitting date (lives changed around {known.changed_on})" if name == ERA else name for name in names
+        f"fitting date (lives changed around {changed_on(known)})" if name == ERA else name for name in names
     ]
     return f"; by its {' and '.join(causes)} it lasts {rough_figure(factor)} times as long as its class's typical part"
 
 
 @worded.register
 def _best_age(best: AgeReplacement, case: Case) -> list[str]:
-    known, costs = case.parts.model.law, case.parts.costs
+    known, costs = case.model.lifetime, case.costs
     assert known and costs
     basis, factors = _basis(known), case.parts.covariate_factor
-    unread = f" ({aside})" if (aside := readings_unused(case.parts)) else ""
-    if known.chosen.wears_out:
+    unread = f" ({aside})" if (aside := readings_unused(case)) else ""
+    if known.wears_out:
         idle = "replacing early would save less than 1 % at these costs"
     else:
-        idle = f"{basis} show no clear rise in failure rate with age{known.shape_note}, so replacing early would not pay"
+        idle = f"{basis} show no clear rise in failure rate with age{_shape(known)}, so replacing early would not pay"
     rough = ""
     if known.failures < ROUGH_BELOW and known.method not in ("prior", "weibayes"):
         rough = f"; from so few failures that age is only a rough guide{shape_bounds(known)}"
@@ -76,7 +82,7 @@ def _best_age(best: AgeReplacement, case: Case) -> list[str]:
 
 @worded.register
 def _fixed_age(policy: FixedAge, case: Case) -> list[str]:
-    limit = f"{figure(policy.age)} {case.parts.group.unit}"
+    limit = f"{figure(policy.age)} {case.group.unit}"
     return [
         f"Replace {when}: it has run {age}, and the fixed age is {limit}."
         for when, age in zip(case.whens, case.amounts(case.parts.age), strict=True)

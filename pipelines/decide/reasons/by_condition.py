@@ -9,8 +9,14 @@ from decisions.policies.condition import ByCondition, ConditionPolicy
 from decisions.policies.kc import Kc
 from decisions.policies.lookahead import Lookahead
 from decisions.policies.periodic import Periodic
-from pipelines.decide.reasons.case import Case, worded
+from fitting.degradation.inspected import Inspected
+from fitting.numerics.arrays import Array
+from pipelines.decide.case import Case
+from pipelines.decide.reasons.dispatch import worded
 from pipelines.wording import figure, percent
+
+# Tuned: a reason names so many indicators, of those that account for this much of an index.
+NAMED, LEAST_MOVE = 3, 1.0
 
 
 @dataclass(slots=True)
@@ -45,9 +51,9 @@ class _Part:
 @worded.register
 def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
     parts, facts, proposed = case.parts, case.facts, case.proposal.decision
-    monitored, forecast = parts.monitored, case.forecast
-    assert monitored and forecast and parts.costs
-    since = parts.age_today - monitored.watch.read_at
+    inspected, health, forecast = parts.inspected, parts.health, case.assessment.forecast
+    assert inspected and health and forecast and case.costs
+    since = parts.age_today - inspected.read_at
     late = ((proposed.due_age < parts.age_today) & (since > 0)).tolist()
     columns = {
         "when": case.whens,
@@ -58,27 +64,27 @@ def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
         "level": facts.level.tolist(),
         "threshold": facts.threshold.tolist(),
         "ago": [
-            f" ({figure(span)} {parts.group.unit} ago)" if is_late else ""
+            f" ({figure(span)} {case.group.unit} ago)" if is_late else ""
             for span, is_late in zip(since.tolist(), late, strict=True)
         ],
         "left": case.amounts(forecast.quantile(0.5)),
-        "risk": parts.calendar.from_today(forecast)
+        "risk": case.calendar.from_today(forecast)
         .risk(np.maximum(proposed.due_age - parts.age_today, 0))
         .tolist(),
         "k_c": facts.k_c.tolist(),
         "wait": facts.wait.tolist(),
         "risk_of_waiting": facts.risk_of_waiting.tolist(),
-        "unit": case.for_all(parts.group.unit),
+        "unit": case.for_all(case.group.unit),
         "too_risky": facts.too_risky.tolist(),
-        "is_outlier": monitored.at_last_inspection.is_outlier.tolist(),
-        "dated": (proposed.due_age > monitored.watch.read_at + parts.costs.lead_time).tolist(),
+        "is_outlier": health.is_outlier.tolist(),
+        "dated": (proposed.due_age > inspected.read_at + case.costs.lead_time).tolist(),
     }
     rows = zip(*(columns[name] for name in _Part.__slots__), strict=True)
     reasons = [_reason(grounds.policy, _Part(*row)) for row in rows]
-    for step_back in monitored.step_backs:
+    for name, step_back in inspected.step_backs.items():
         for part in np.flatnonzero(~np.isnan(step_back.before)):
             reasons[part] = (
-                f"Review now: {step_back.indicator} went from {figure(step_back.before[part])} back to {figure(step_back.after[part])} with no replacement logged; "
+                f"Review now: {name} went from {figure(step_back.before[part])} back to {figure(step_back.after[part])} with no replacement logged; "
                 "log the replacement (or map its word in `event_words`), or correct the reading, since the part may still be worn."
             )
     for part in np.flatnonzero(grounds.never_seen):
@@ -88,24 +94,36 @@ def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
 
 def _notes(case: Case) -> list[str]:
     """What stands between the reading in a reason and the ones in the logs."""
-    read, wear, leading = case.parts.read, case.parts.model.models.wear, case.facts.indicator
-    assert wear and read.monitored
-    read_at = read.monitored.watch.read_at
+    inspected, leading = case.parts.inspected, case.facts.indicator
+    assert inspected
     corrected = {
         name: " and ".join(
             ["operating conditions"] * (each.form != "none") + ["season"] * bool(each.season.any())
         )
-        for name, each in wear.signals.corrections.items()
+        for name, each in inspected.wear.signals.corrections.items()
     }
     notes = []
     for name, movers, serviced in zip(
-        leading, read.movers(leading, read_at), read.serviced_unread(read_at), strict=True
+        leading, _movers(inspected, leading), inspected.serviced_since, strict=True
     ):
         words = [f"moved most by {movers}"] if movers else []
         words += [f"corrected for {corrected[name]}"] if name in corrected else []
         words += ["serviced since"] if serviced else []
         notes.append(f" ({'; '.join(words)})" if words else "")
     return notes
+
+
+def _movers(inspected: Inspected, leading: Array) -> list[str]:
+    """For each part that a wear index leads, the indicators that have moved it most."""
+    signals, named = inspected.wear.signals, [""] * len(leading)
+    corrected = signals.corrected(inspected.history.readings) if signals.indices else {}
+    for name, index in signals.indices.items():
+        parts = np.flatnonzero(leading == name)
+        moves = index.moved(corrected, inspected.life[parts], inspected.read_at[parts])
+        for part, moved in zip(parts, moves, strict=True):
+            most = [index.names[each] for each in np.argsort(-moved)[:NAMED] if moved[each] > LEAST_MOVE]
+            named[part] = " and ".join(filter(None, [", ".join(most[:-1]), *most[-1:]]))
+    return named
 
 
 def _reason(policy: ConditionPolicy, part: _Part) -> str:

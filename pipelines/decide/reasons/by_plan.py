@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from decisions.policies.base import SystemShares
+from decisions.parts import SystemShares
 from decisions.policies.imperfect_pm import ImperfectPmPolicy
 from decisions.policies.inspection_times import ByAlarm
 from decisions.policies.multi_state import MultiStatePolicy
 from decisions.policies.stand_ins import Unplanned
-from pipelines.decide.reasons.case import Case, worded
+from pipelines.decide.case import Case
+from pipelines.decide.reasons.dispatch import worded
 from pipelines.fit.plans.imperfect_pm import no_rise
 from pipelines.wording import counted, figure, percent
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from decisions.policies.repair_or_replace import RepairCosts
-from pipelines.decide.reasons.case import Case, worded
+from pipelines.decide.case import Case
+from pipelines.decide.reasons.dispatch import worded
 from pipelines.wording import counted, rough_figure
 
 YEAR_DAYS = 365
@@ -11,14 +12,14 @@ YEAR_DAYS = 365
 
 @worded.register
 def _repair_or_replace(costs: RepairCosts, case: Case) -> list[str]:
-    outlook, repairs, group = case.parts.repair_outlook, case.parts.model.models.repairs, case.parts.group
+    outlook, repairs, group = case.parts.repair_outlook, case.model.models.repairs, case.group
     assert outlook and repairs
     span, per = (YEAR_DAYS, "a year") if group.clock == "calendar" else (1000, f"per 1,000 {group.unit}")
     note = " (its class has too few repairs, and borrows from the others)" * repairs.fit.borrowed
     # The first repair of an asset that only the logs name is on record, though the model starts from it.
-    work = case.parts.work_done
-    repaired = work[work.event.eq("repair")].groupby("life_id").age.nunique()
-    logged = np.maximum(outlook.events, repaired.reindex(case.parts.lives.life_id, fill_value=0).to_numpy())
+    repaired = case.parts.history.work.only("repair")
+    stops = np.unique(repaired.life + 1j * repaired.age).real.astype(int)
+    logged = np.maximum(outlook.events, np.bincount(stops, minlength=len(case.parts)))
     silences = case.amounts(outlook.silence)
 
     def reason(part: int, action: str) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 from decisions.safeguards import Rule
 from fitting.degradation.limits import LimitState
 from fitting.numerics.arrays import Real
+from pipelines.decide.case import Case
 from pipelines.decide.reasons.by_age import shape_bounds
-from pipelines.decide.reasons.case import Case
 from pipelines.decide.reasons.without_model import ON_SIGHT
 from pipelines.wording import counted, figure
 
@@ -26,7 +26,7 @@ def overruled(case: Case, part: int) -> str:
 
 def _amount(case: Case, values: Real, part: int) -> str:
     value = values[part] if isinstance(values, np.ndarray) and values.ndim else values
-    return f"{figure(value)} {case.parts.group.unit}"
+    return f"{figure(value)} {case.group.unit}"
 
 
 def _opening(case: Case, part: int) -> str:
@@ -49,24 +49,24 @@ def _not_worth_watching(case: Case, part: int) -> str:
 
 
 def _longest_interval(case: Case, part: int) -> str:
-    assert case.parts.costs
-    longest = _amount(case, case.parts.costs.longest_interval, part)
+    assert case.costs
+    longest = _amount(case, case.costs.longest_interval, part)
     return f"{_opening(case, part)}it may go unread for no more than {longest}."
 
 
 def _beyond_experience(case: Case, part: int) -> str:
     if case.issued.action[part] == "inspect":
         return f"{_opening(case, part)}too few parts have been followed beyond {_amount(case, case.issued.due_age, part)} to trust a forecast there."
-    limit = _amount(case, case.evidence.trusted_until, part)
+    limit = _amount(case, case.assessment.evidence.trusted_until, part)
     opening = f"Review {case.whens[part]}: the logs cannot tell what happens beyond an age of {limit}, since too few parts"
     if not case.parts.start_known[part]:
-        remedy = WHY_START_UNKNOWN[case.parts.lives.start_doubt.iloc[part]]
+        remedy = WHY_START_UNKNOWN[case.lives.start_doubt.iloc[part]]
         return f"{opening} of known age have run that long, and when this one was fitted is not on record; {remedy}."
     return f"{opening} have run that long; wear-out may lie just ahead."
 
 
 def _thin_evidence(case: Case, part: int) -> str:
-    known, due = case.parts.model.law, _amount(case, case.proposal.decision.due_age, part)
+    known, due = case.model.lifetime, _amount(case, case.proposal.decision.due_age, part)
     assert known
     remedy = "add install dates, so that first failures count" if known.undated_failures else "log more lives"
     return (
@@ -85,15 +85,15 @@ def _replaced_on_sight(case: Case, part: int) -> str:
 
 
 def _unknown_age(case: Case, part: int) -> str:
-    remedy = WHY_START_UNKNOWN[case.parts.lives.start_doubt.iloc[part]]
+    remedy = WHY_START_UNKNOWN[case.lives.start_doubt.iloc[part]]
     return f"Review: when this part was fitted is not on record, so it may be due already; {remedy}."
 
 
 def _overdue(case: Case, part: int) -> str:
-    watch = case.evidence.watch
-    assert watch
-    since = _amount(case, case.evidence.age[part] - watch.read_at[part], part)
-    if not watch.inspections[part] and np.isnan(case.facts.level[part]):
+    monitoring = case.assessment.evidence.monitoring
+    assert monitoring
+    since = _amount(case, case.assessment.evidence.age[part] - monitoring.read_at[part], part)
+    if not monitoring.inspections[part] and np.isnan(case.facts.level[part]):
         return f"Inspect now: it has run {since} with no reading, and its first inspection is overdue."
     reading = case.reading(part, "read")
     last = f"its last reading was {since} ago{reading and ', when ' + reading}"
@@ -104,12 +104,12 @@ def _overdue(case: Case, part: int) -> str:
 
 
 def _stated_limit(case: Case, part: int) -> str:
-    state, watch = case.parts.breach.state[part], case.evidence.watch
+    state, monitoring = case.parts.breach.state[part], case.assessment.evidence.monitoring
     if state == LimitState.FELL_BACK:
         return f"Review now: {_breached(case, part, 'read')}, and then as new with no replacement logged; log the replacement (or map its word in `event_words`), or correct the reading, since the part may still be worn."
     if state == LimitState.SERVICED:
         return f"Inspect now: {_breached(case, part, 'read')}, and it has had work done but no reading since."
-    worn_out = watch is not None and np.broadcast_to(watch.worn_out, len(case.parts))[part]
+    worn_out = monitoring is not None and np.broadcast_to(monitoring.worn_out, len(case.parts))[part]
     if state == LimitState.PASSED or worn_out:
         return f"Replace now: {_breached(case, part)}, so it has reached the limit."
     if case.issued.action[part] == "replace":

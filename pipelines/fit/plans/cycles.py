@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from decisions.age_replacement import LifeRecord
-from decisions.policies.cycles import CycleHistory
+from decisions.cycles import CycleHistory
+from fitting.lifetime.experience import LifeRecord
 from fitting.numerics.arrays import Array
 from fitting.repairable.repair import Cycles
 from pipelines.fit.plans.plan import MOST_ROWS
@@ -61,7 +61,7 @@ def history_rows(tables: LifeTables, group: Group) -> pd.DataFrame:
     lives = tables.lives.read(group.lives)
     lives = (
         lives[~lives.before_records & lives.age_upper.isna() & (lives.origin == "events")]
-        .nsmallest(MOST_ROWS, "life_key")
+        .nsmallest(MOST_ROWS, "draw")
         .sort_values("life_id")
     )
     rows = cycle_rows(
@@ -71,7 +71,7 @@ def history_rows(tables: LifeTables, group: Group) -> pd.DataFrame:
     )
     known = rows[rows.life_id.isin(lives.life_id[lives.start_known & (lives.entry_age == 0)])]
     rows = known if known.event.isin(["repair", "failure"]).sum() >= 5 else rows
-    sizes = rows.groupby("life_id").size().reindex(lives.sort_values("life_key").life_id).dropna()
+    sizes = rows.groupby("life_id").size().reindex(lives.sort_values("draw").life_id).dropna()
     return rows[rows.life_id.isin(sizes.index[sizes.cumsum() - sizes < MOST_ROWS]) & (rows.length > 0)]
 
 

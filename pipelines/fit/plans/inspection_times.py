@@ -34,9 +34,9 @@ def estimate(context: RunContext, tables: LifeTables, group: Group) -> Plan:
     lives = lives[
         lives.start_known & (lives.watched_age > 0) & (lives.entry_age == 0) & (lives.origin == "events")
     ]
-    lives = lives[lives.life_key.rank() <= MOST_LIVES]
+    lives = lives[lives.draw.rank() <= MOST_LIVES]
     clear_at, alarm_at = sightings(paths_of(lives, readings, group), alarms, len(lives))
-    lives = lives.assign(clear_at=clear_at, alarm_at=alarm_at).sort_values("life_key")
+    lives = lives.assign(clear_at=clear_at, alarm_at=alarm_at).sort_values("draw")
     failed = (lives.ended_by.eq("failure") & ~lives.failure_mode.isin(settings.sudden_modes)).to_numpy()
     laws = given.model_dump(exclude={"objective", "max_inspections"})
     alarmed = failed | lives.alarm_at.notna().to_numpy()

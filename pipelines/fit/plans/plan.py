@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from decisions.policies.base import Policy
+from decisions.policy import Policy
 from fitting.numerics.profile_likelihood import Estimate, mean_of
 from pipelines.context import RunContext
 from pipelines.lives.fleet import LifeTables

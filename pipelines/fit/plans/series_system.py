@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from decisions.age_replacement import ClassLife, LifeRecord
+from fitting.lifetime.experience import LifeRecord
 from fitting.lifetime.lives import Lives
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.profile_likelihood import mean_of
 from fitting.repairable.minimal_repair import fit_minimal_repair
@@ -20,7 +21,7 @@ def estimate(context: RunContext, tables: LifeTables, group: Group) -> Plan:
     settings, given = group.settings, group.settings.series_system
     lives = tables.lives.read(group.lives)
     lives = lives[lives.start_known & ~lives.before_records & (lives.watched_age > 0)].nsmallest(
-        MOST_ROWS, "life_key"
+        MOST_ROWS, "draw"
     )
     repairs = tables.work_done.read(group.lives).query("event == 'repair' and age > 0")
     repairs = repairs[repairs.life_id.isin(lives.life_id)]
@@ -44,5 +45,7 @@ def estimate(context: RunContext, tables: LifeTables, group: Group) -> Plan:
     record = LifeRecord.of(age, failed, planned, count) if given.scale is None else LifeRecord()
     record = replace(record, replaced_on_sight=False) if len(repairs) or group.indicators else record
     shape = plan.parameters["shape"]
-    plan.estimates = ClassLife(Weibull(shape.value, plan.value("scale")), not shape.lower <= 1, record)
+    plan.estimates = LifetimeModel(
+        "mle", Weibull(shape.value, plan.value("scale")), not shape.lower <= 1, record
+    )
     return plan

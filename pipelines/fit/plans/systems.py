@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from decisions.policies.base import SystemShares
+from decisions.parts import SystemShares
 from decisions.policies.series_system import Components, SeriesSystemPolicy, longest_interval, optimise
 from fitting.lifetime.weibull import Weibull
 from pipelines.context import RunContext

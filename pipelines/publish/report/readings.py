@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fitting.degradation.paths import Paths
 from fitting.degradation.signals import Signals
+from fitting.paths import Paths
 from pipelines import queries
 from pipelines.fit.reuse import read_model
-from pipelines.fit.wear import MODEL_VERSION, Monitoring
+from pipelines.fit.wear import MODEL_VERSION, ClassWear
 from pipelines.queries import Database
 
 
@@ -18,7 +18,7 @@ from pipelines.queries import Database
 class ClassReadings:
     lives: pd.DataFrame  # those of `read_lives`; a life's number in the paths is its place here
     logged: dict[str, Paths]
-    monitoring: Monitoring | None
+    wear: ClassWear | None
 
     @classmethod
     def read(cls, database: Database, asset_class: str, component: str) -> "ClassReadings":
@@ -30,17 +30,17 @@ class ClassReadings:
             f"select model from internal.models where {of_class} and version = ?",
             [asset_class, component, MODEL_VERSION],
         ).fetchall()
-        monitoring = read_model(stored[0][0]) if stored else None
+        wear = read_model(stored[0][0]) if stored else None
         queries.set_variables(database, asset_class=asset_class, component=component)
         rows = queries.run(database, "report/readings").df()
         logged = {str(name): _paths(lives, own) for name, own in rows.groupby("indicator")}
         # The model looks for every sensor that it knows, though these lives may have no reading of one.
-        known = monitoring.fit.indicators.keys() - monitoring.fit.signals.indices if monitoring else ()
-        return cls(lives, {name: _paths(lives, rows[:0]) for name in sorted(known)} | logged, monitoring)
+        known = wear.fit.indicators.keys() - wear.fit.signals.indices if wear else ()
+        return cls(lives, {name: _paths(lives, rows[:0]) for name in sorted(known)} | logged, wear)
 
     @property
     def signals(self) -> Signals:
-        return self.monitoring.fit.signals if self.monitoring else Signals()
+        return self.wear.fit.signals if self.wear else Signals()
 
     @cached_property
     def seen(self) -> dict[str, Paths]:

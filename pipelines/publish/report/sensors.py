@@ -16,7 +16,7 @@ def sensors_of(group: Row, readings: ClassReadings, units: Mapping[str, str], mo
     """Those that the forecast follows come first, then the others by their share of an index."""
     followed = {row["indicator"]: row for row in group["wiener"]}
     # A limit that the user has set holds with no wear model too.
-    stated = readings.monitoring.fit.limits if readings.monitoring else {}
+    stated = readings.wear.fit.limits if readings.wear else {}
     limits = {
         name: {"threshold": limit.threshold, "threshold_source": "given"} for name, limit in stated.items()
     } | followed
@@ -43,7 +43,7 @@ def sensors_of(group: Row, readings: ClassReadings, units: Mapping[str, str], mo
 
 
 def _use(name: str, readings: ClassReadings) -> str:
-    signals, fit = readings.signals, readings.monitoring and readings.monitoring.fit
+    signals, fit = readings.signals, readings.wear and readings.wear.fit
     for index_name, index in signals.indices.items():
         if name in index.names:
             return f"It gives {percent(index.contributions[name])} of {index_name}."

@@ -5,12 +5,16 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from decisions.assessment import assess
 from decisions.costs import Costs
-from decisions.monitoring import Inspections
+from decisions.parts import Parts
 from decisions.policies.condition import ConditionPolicy
-from fitting.degradation.paths import Paths
+from fitting.class_model import ClassModel
+from fitting.degradation.limits import Limit
 from fitting.degradation.wear import WearModel
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
+from fitting.paths import Paths
 from pipelines.publish.report.names import amount
 from pipelines.publish.report.parts import EPOCH
 from pipelines.publish.report.readings import ClassReadings
@@ -46,6 +50,7 @@ class _Case:
     part: Row
     logged: Readings
     model: WearModel
+    limits: dict[str, Limit]
     policy: ConditionPolicy
     costs: Costs
     units: dict[str, str | None]
@@ -144,10 +149,11 @@ class _Case:
             copies = {sensor: _copies(paths, count) for sensor, paths in logged.items()}
             for sensor, values in read.items():
                 copies[sensor] = _with_levels(copies[sensor], copies[sensor].age == age, values[trials])
-            known, last = np.full(count, self.part["start_known"]), np.full(count, ages[-1])
-            made = Inspections(copies, known, np.arange(count), last, np.full(count, np.sum(ages > 0)))
-            decision = self.policy.decide_at(self.model, made, self.costs)[0]
-            replaced = decision.action == "replace"
+            last = np.full(count, ages[-1])
+            history = PartHistory.of(last, start_known=self.part["start_known"], readings=copies)
+            parts = Parts(ClassModel(wear=self.model, limits=self.limits), history, np.arange(count), last)
+            decision = assess(self.policy, parts, self.costs).issued
+            replaced = np.isin(decision.action, ("replace", "service"))
             return np.array([replaced, ~replaced & ~(decision.due_age <= last)])
 
         size = sum(len(paths.age) for paths in logged.values())
@@ -161,10 +167,10 @@ class _Case:
 
 
 def what_if(database: Database, part: Row, readings: ClassReadings, sensors: list[Row]) -> list[str]:
-    monitoring, place = readings.monitoring, readings.place_of(part["life_id"])
-    if monitoring is None or place is None or part["action"] == "review":
+    wear, place = readings.wear, readings.place_of(part["life_id"])
+    if wear is None or place is None or part["action"] == "review":
         return []
-    model, policy, costs = monitoring.fit.model, monitoring.policy, monitoring.costs
+    model, policy, costs = wear.fit.model, wear.policy, wear.costs
     if not (model and costs and policy and policy.name == part["policy"]):
         return []
     own = "select * exclude (life_id) from internal.part_times where life_id = ?"
@@ -172,7 +178,7 @@ def what_if(database: Database, part: Row, readings: ClassReadings, sensors: lis
         costs = replace(costs, **{name: value for name, value in row.items() if value is not None})
     logged = {name: paths.between(place, place + 1) for name, paths in readings.logged.items()}
     units = {sensor["indicator"]: sensor["unit"] for sensor in sensors}
-    case = _Case(part, logged, model, policy, costs, units)
+    case = _Case(part, logged, model, wear.fit.limits, policy, costs, units)
     return [sentence for name in model.indicators for sentence in case.sentences(name)]
 
 

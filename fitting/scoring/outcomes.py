@@ -1,12 +1,12 @@
-"""Score forecasts at a few landmark readings of lives that the model was not fitted on.
+"""Score forecasts against the remaining lives that were then observed.
 
 A forecast quantile q at probability p, of a true remaining life r, has the pinball loss
 
     max(p (r - q), (p - 1) (r - q))
 
-which is least on average when q is the true quantile. It is averaged over `LEVELS` and the landmarks. Finished
-lives are the short ones, so those still running count too: each forecast is charged only for the time that the
-life was, or would have been, watched. Ages are normalised.
+which is least on average when q is the true quantile. It is averaged over `LEVELS` and the forecasts. Finished
+lives are the short ones, so censored lives count too: each forecast is charged only for the time that the life was,
+or would have been, watched, and each failure is weighted by 1 / the chance of being watched until then.
 """
 
 from collections.abc import Callable
@@ -15,17 +15,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.degradation.paths import Paths
-from fitting.degradation.unfinished import kaplan_meier
-from fitting.forecast import Forecast
+from fitting.forecast import SCORES, Forecast
 from fitting.numerics.arrays import Array
+from fitting.scoring.censoring import kaplan_meier
 from fitting.storable import storable
 
 LEVELS = np.array([0.05, 0.5, 0.95])  # the published quantiles
 
 # All the rest are tuned.
-_LANDMARKS = 8  # in a life of median length
-_RUNNING_LIVES = 100  # at most this many are scored
 _LEAST_WATCHED = 0.05  # so that an endless forecast is never free
 _NEAR_END = 0.03  # of the mean life: remaining lives shorter than this count alike
 
@@ -38,45 +35,24 @@ class Score:
     loss: float = np.nan  # mean pinball loss, in percent of the mean life
     coverage: float = np.nan  # of the 90 % interval
     lives: int = 0
-    reading_fit: float = np.nan  # mean log density of held-out readings
 
 
 @dataclass(frozen=True)
-class Landmarks:
-    """The readings at which forecasts are scored."""
+class Outcomes:
+    """One element a forecast."""
 
-    rows: Array
     remaining: Array  # the true remaining life at each, or a lower bound
     seen: Array  # it is the true one
     life: Array  # the life that each belongs to
     weight: Array  # how many lives that stands for
     mean_life: float
 
-    @classmethod
-    def of(cls, paths: Paths, whole_life: Array, age: Array, weight: Array) -> "Landmarks":
-        """`age` is how far each life is known to have run."""
-        whole = whole_life > 0
-        running = np.flatnonzero(~whole & (age > 0) & (paths.sizes > 0))
-        stride = len(running) // _RUNNING_LIVES + 1
-        length, weight = whole_life.copy(), np.where(whole, weight, stride * weight)
-        length[running[::stride]] = age[running[::stride]]
-        rows = spaced_rows(paths, length, np.nanmedian(whole_life), _LANDMARKS)
-        life = paths.life[rows]
-        return cls(
-            rows,
-            length[life] - paths.age[rows],
-            whole[life],
-            life,
-            weight[life],
-            float(np.nanmean(whole_life)),
-        )
-
     @property
     def lives(self) -> int:
         return len(np.unique(self.life[self.seen]))
 
     def losses(self, quantiles: Array, axis: Callable[[Array], Array] = np.asarray) -> Array:
-        """Each landmark's weighted pinball loss, with time measured along `axis`."""
+        """Each forecast's weighted pinball loss, with time measured along `axis`."""
         truth, quantiles = axis(self.remaining), axis(quantiles)
         times, watched = kaplan_meier(truth, ~self.seen, self.weight)
         watched = np.maximum(watched, _LEAST_WATCHED)
@@ -111,10 +87,13 @@ class Landmarks:
         unknown = beyond[-1] * np.exp(special.log_ndtr(-further) - special.log_ndtr(-scores[-1]))
         return np.r_[scores, further], np.r_[beyond, unknown]
 
-    def score(self, forecast: Forecast) -> Score:
+    def coverage(self, forecast: Forecast) -> float:
         scores, beyond = self.misses(forecast)
         low, _, high = np.r_[1, beyond][np.searchsorted(scores, special.ndtri(LEVELS))]
-        return Score(self.loss(forecast), float(low - high), self.lives)
+        return float(low - high)
+
+    def score(self, forecast: Forecast) -> Score:
+        return Score(self.loss(forecast), self.coverage(forecast), self.lives)
 
 
 def pinball(truth: Array, quantiles: Array) -> Array:
@@ -128,11 +107,9 @@ def central(forecast: Forecast) -> Array:
     return np.exp(forecast.log_life_at(special.ndtri(LEVELS)))
 
 
-def spaced_rows(paths: Paths, length: Array, median_life: float, count: int) -> Array:
-    """The first reading in each of `count` stretches a median life, before each life's `length`.
-
-    Any choice that looked ahead would give the answer away.
-    """
-    stretch = np.ceil(paths.age * count / median_life)
-    is_first = (paths.position == 0) | (np.diff(stretch, prepend=0) != 0)
-    return np.flatnonzero(is_first & (paths.age > 0) & (paths.age < length[paths.life]))
+def through_quantiles(quantiles: Array) -> Forecast:
+    """The inverse of `central`: log-normal on each side of the median."""
+    low, middle, high = np.log(np.maximum(quantiles, 1e-200)).T[..., None]
+    return Forecast.ordered(
+        middle + np.where(SCORES < 0, middle - low, high - middle) * SCORES / special.ndtri(LEVELS[-1])
+    )

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fitting.numerics.arrays import Array, robust_sd
+from fitting.numerics.arrays import Array, latest_rows, robust_sd
 
 # All tuned.
 READINGS_TO_FIT = 32  # a life; more slow a fit and add little
@@ -116,10 +116,7 @@ class Paths:
 
     def latest(self, life: Array, age: Array) -> Array:
         """The row of each life's last reading at or before `age`, or -1."""
-        if not len(self.life):
-            return np.full(len(life), -1)
-        row = np.searchsorted(self.moments, life + 1j * age, "right") - 1
-        return np.where((row >= 0) & (self.life[row] == life), row, -1)
+        return latest_rows(self.life, self.age, life, age)
 
     def thinned(self, most: int) -> "Paths":
         """At most about `most` readings a life, evenly spread, always with the first and the last."""

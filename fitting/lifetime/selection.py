@@ -4,7 +4,7 @@
 candidate that fails the test of fit is passed over, and the law in use carries its own uncertainty.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -12,18 +12,18 @@ from scipy import special
 from fitting.lifetime.aft import AftFit, Sample, fit_aft
 from fitting.lifetime.choice import HALF_CHI_SQUARED_99
 from fitting.lifetime.competing_modes import fit_competing_modes
-from fitting.lifetime.covariates import SCORE_95, Covariates, Design, Effects
+from fitting.lifetime.covariates import SCORE_95, Design, Effects
+from fitting.lifetime.distribution import LifeFits
 from fitting.lifetime.families import LOG_SHAPE_SPREAD, USUAL_LOG_SHAPE, WEIBULL
 from fitting.lifetime.few_failures import ShapePosterior
 from fitting.lifetime.goodness import Goodness, goodness
-from fitting.lifetime.model import LifeFits, LifeModel
+from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.outlooks import outlook_by_family, outlook_of_newer
 from fitting.lifetime.rival import Rival
-from fitting.lifetime.search import CHANCE, ERA, FITTED, SearchResult, eras, search, thinned, with_eras
+from fitting.lifetime.search import CHANCE, ERA, SearchResult, search, thinned, with_eras
 from fitting.lifetime.tabulated import Tabulated
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_pooled import evidence_of_assets
-from fitting.numerics.arrays import Array
 
 ASSET = "asset number"  # among a sample's covariates: from 0, or -1 for none
 LEAST_FAILURES = 3  # as for the plain fit
@@ -35,37 +35,9 @@ OPEN_ERROR = 3.0  # tuned: a coefficient with this standard error, per standard 
 HALF_CHI_SQUARED_99_OF_TWO = 4.605  # derived
 
 
-@dataclass(frozen=True)
-class ClassLaw:
-    method: str = ""  # a plain fit's or a rival's, or "" where none can be trusted
-    law: LifeModel | None = None  # of the typical part
-    wears_out: bool = False
-    outlook: Tabulated | None = None  # what forecasts go by instead, where the family is in doubt
-    newer_outlook: tuple[float, Tabulated] | None = None  # likewise from the day of a suspected change
-    goodness: Goodness = field(default_factory=Goodness)  # of the plain fit
-    rivals: dict[str, Rival] = field(default_factory=dict)
-    effects: Effects | None = None  # those in use
-    weibull_effects: Effects | None = None  # those of the Weibull regression, whether in use or not
-    changed_on: float | None = None
-    at_birth: float = 0.0  # -log of the share that outlasts age 0
-    unknown_starts: float | None = None  # the failures of unknown age that count, if such lives do
-
-    @property
-    def reported_effects(self) -> Effects | None:
-        return self.effects or self.weibull_effects
-
-    def factors(self, covariates: Covariates, lives: int) -> tuple[Array, Array]:
-        """As `Effects.of`."""
-        if self.effects is None:
-            return np.ones(lives), np.zeros(lives)
-        if self.changed_on is not None:
-            covariates = {**covariates, ERA: eras(covariates[FITTED], self.changed_on)}
-        return self.effects.of(covariates, lives)
-
-
-def choose_law(
+def choose_model(
     sample: Sample, named: list[str], plain: LifeFits, method: str, *, try_rivals: bool = True
-) -> ClassLaw:
+) -> LifetimeModel:
     """`plain` is the fit that `choice.analyse` has chosen, as one element, and `named` the user's covariates."""
     at_birth = _hazard_at_birth(sample)
     sample = sample.rows(sample.lives.latest > sample.lives.entry * ~sample.lives.failed)
@@ -89,13 +61,13 @@ def _hazard_at_birth(sample: Sample) -> float:
     return float(-np.log1p(-min(share, 1 - 1e-9)))
 
 
-def _plain(known: Sample, fits: LifeFits, method: str, at_birth: float) -> ClassLaw:
+def _plain(known: Sample, fits: LifeFits, method: str, at_birth: float) -> LifetimeModel:
     if not method and fits.status[0] != "poor_fit":
-        return ClassLaw(at_birth=at_birth)
+        return LifetimeModel(at_birth=at_birth)
     law, wears_out, failures = fits.law(0), bool(fits.wears_out()[0]), known.failures
     fit = Goodness() if method == "prior" else goodness(thinned(known).lives, law.cumulative_hazard)
     if not method or fit.is_poor:
-        return ClassLaw(goodness=fit, at_birth=at_birth)
+        return LifetimeModel(goodness=fit, at_birth=at_birth)
     hazard, rises = None, bool(law.hazard_rises)
     if 0 < failures < FEW_FAILURES and method == "weibayes":
         given = law.parameters()
@@ -109,7 +81,7 @@ def _plain(known: Sample, fits: LifeFits, method: str, at_birth: float) -> Class
         law = Tabulated.of(
             hazard or law.cumulative_hazard, float(law.quantile(0.5)), rises or wears_out, at_birth
         )
-    return ClassLaw(method, law, wears_out, goodness=fit, at_birth=at_birth)
+    return LifetimeModel(method, law, wears_out, goodness=fit, at_birth=at_birth)
 
 
 def _unknown_starts_count(sample: Sample, known: Sample) -> bool:
@@ -138,8 +110,12 @@ def _regression(sample: Sample, design: Design, log_shape: tuple[float, float] |
 
 
 def _against_rivals(
-    chosen: ClassLaw, sample: Sample, named: list[str], plain: LifeFits, log_shape: tuple[float, float] | None
-) -> ClassLaw:
+    chosen: LifetimeModel,
+    sample: Sample,
+    named: list[str],
+    plain: LifeFits,
+    log_shape: tuple[float, float] | None,
+) -> LifetimeModel:
     few = thinned(sample)
     searched = search(few, _regression(few, few.design(named), log_shape), log_shape)
     sample, few = with_eras(sample, searched.changed_on), with_eras(few, searched.changed_on)
@@ -203,20 +179,19 @@ def _plain_score(sample: Sample, plain: LifeFits, method: str) -> float:
     return score + max(evidence_of_assets(sample.lives, sample.covariates[ASSET], plain.law(0)), 0)
 
 
-def _with_outlooks(chosen: ClassLaw, searched: SearchResult) -> ClassLaw:
+def _with_outlooks(chosen: LifetimeModel, searched: SearchResult) -> LifetimeModel:
     if chosen.method != "mle":
         return chosen
-    assert chosen.law
     outlook = outlook_by_family(searched, chosen.wears_out, chosen.at_birth)
     newer = outlook_of_newer(searched, outlook or chosen.law, chosen.wears_out, chosen.at_birth)
     return replace(chosen, outlook=outlook, newer_outlook=newer)
 
 
-def _by_rival(chosen: ClassLaw, rival: Rival, effects: Effects | None) -> ClassLaw:
+def _by_rival(chosen: LifetimeModel, rival: Rival, effects: Effects | None) -> LifetimeModel:
     wears_out = any(fit.wears_out for fit in rival.fits.values())
     rises = wears_out or any(fit.own[0] > 0 for fit in rival.fits.values())
     law = Tabulated.of(
         rival.predictive_hazard, rival.typical_age, rises, chosen.at_birth, blurred=bool(effects)
     )
     law = replace(law, may_recover=any(fit.family is not WEIBULL for fit in rival.fits.values()))
-    return replace(chosen, method=rival.method, law=law, wears_out=wears_out, effects=effects)
+    return replace(chosen, method=rival.method, chosen=law, wears_out=wears_out, effects=effects)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.degradation.history import History
+from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
 
 # Both tuned.
@@ -27,20 +27,20 @@ def share_outlasting(whole_life: Array, age: Array, weight: Array) -> float:
     )
 
 
-def as_watched(life: Array, age: Array, history: History) -> tuple[Array, Array]:
+def as_watched(life: Array, age: Array, history: PartHistory) -> tuple[Array, Array]:
     """Lives, NaN where unfinished, and how far each is known to have run, had no part been replaced.
 
     A replaced part's completed life may end later than the records would have followed it. To count it
     would favour short lives, so each is given an end of records drawn from those of the running parts.
     """
     ages, watched = kaplan_meier(age, ~history.ended, history.weight)
-    chance = np.r_[1, watched][np.searchsorted(ages, age)] * np.random.default_rng(0).random(len(age))
+    chance = np.r_[1, watched][np.searchsorted(ages, age)] * history.uniform("end of records")
     until = np.r_[ages, np.inf][np.searchsorted(-watched, -chance)]
     cut = (life > age) & (life > until)
     return np.where(cut, np.nan, life), np.where(cut, until, age)
 
 
-def for_unfinished(seen_for: Array, whole: Array, weight: Array) -> Array:
+def ipc_weights(seen_for: Array, whole: Array, weight: Array) -> Array:
     """Finished lives are the short ones. Weigh each by 1 / the chance of being watched for so long."""
     ages, watched = kaplan_meier(seen_for, ~whole, weight)
     chance = np.r_[1, watched][np.searchsorted(ages, seen_for)]

@@ -1,10 +1,10 @@
 """Parts' lives, cut at their services and repairs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from decisions.age_replacement import LifeRecord
 from decisions.safeguards import Evidence
-from fitting.lifetime.model import LifeModel
+from fitting.lifetime.distribution import LifeDistribution
+from fitting.lifetime.experience import LifeRecord
 from fitting.numerics.arrays import Array
 from fitting.repairable.repair import Cycles
 
@@ -21,7 +21,12 @@ class CycleHistory:
     is_open: Array  # the last of its life, so there is one for each part
     failure_mode: Array  # None where the cycle did not end in a named failure
 
-    def evidence(self, record: LifeRecord, law: LifeModel, age: Array, start_known: Array) -> Evidence:
+    def evidence(self, record: LifeRecord, law: LifeDistribution, age: Array, start_known: Array) -> Evidence:
         """Only a part's first cycle counts from the day that it was fitted."""
-        evidence = record.evidence(law, age, counted_from=self.start[self.is_open])
-        return replace(evidence, age_unknown=~start_known & (self.number[self.is_open] == 1))
+        return Evidence.of_lives(
+            record,
+            law,
+            age,
+            trusted_until=self.start[self.is_open] + record.trusted_age,
+            age_unknown=~start_known & (self.number[self.is_open] == 1),
+        )

@@ -1,0 +1,72 @@
+"""Parts as policies and safeguards see them: what their class's model says of each, and when each was last read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from decisions.cycles import CycleHistory
+from decisions.safeguards import Monitoring
+from fitting.class_model import ClassModel, Prognosis
+from fitting.history import PartHistory
+from fitting.lifetime.distribution import LifeDistribution
+from fitting.numerics.arrays import Array, Real
+
+
+@dataclass(frozen=True)
+class SystemShares:
+    """One element a part: its place in the plan of the series system that it belongs to."""
+
+    system: Array
+    status: Array  # ok, missing_parameters or target_out_of_reach
+    note: Array
+    interval: Array
+    one_part_interval: Array
+    availability: Array
+    target: Array
+    law: LifeDistribution
+
+
+@dataclass(frozen=True)
+class Parts(Prognosis):
+    since_record: Real = 0.0  # the age that each has gained since `age`, which is that of its last record
+    # Doubts about a part's own records:
+    unplaced: Real = False
+    unit_changed: Real = False
+    # For policies that have plans of their own:
+    cycles: CycleHistory | None = None
+    system_shares: SystemShares | None = None
+
+    @classmethod
+    def new(cls, model: ClassModel) -> "Parts":
+        """One typical part, just fitted."""
+        return cls(model, PartHistory.of(np.zeros(1)), np.zeros(1, int), np.zeros(1))
+
+    @cached_property
+    def age_today(self) -> Array:
+        return self.age + self.since_record
+
+    @cached_property
+    def monitoring(self) -> Monitoring | None:
+        """None in a class whose health is not read."""
+        if (inspected := self.inspected) and (health := self.health):
+            return Monitoring(
+                inspected.read_at,
+                inspected.inspections,
+                inspected.wear.experience.trusted_after(inspected.read_at, ~np.isnan(health.level)),
+                health.forecast,
+                health.wear,
+                health.head_start,
+                health.past_threshold,
+            )
+        if self.model.experience is None:
+            return None
+        read_at, inspections = np.zeros((2, len(self)))
+        for paths in self.history.readings.values():
+            row = paths.latest(self.life, self.age)
+            read_at = np.maximum(read_at, np.append(paths.age, 0)[row])
+            inspections = np.maximum(inspections, np.append(paths.position + 1, 0)[row])
+        trusted_until = self.model.experience.trusted_after(read_at, inspections > 0)
+        return Monitoring(
+            read_at, inspections, trusted_until, self.life_law.forecast(read_at) if self.life_law else None
+        )

@@ -1,0 +1,131 @@
+"""A class's fitted models as one forecaster. Its callers need not know what evidence the class has."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from fitting.degradation.inspected import Inspected, Recall
+from fitting.degradation.limits import Breach, Limit, LimitState, breaches
+from fitting.degradation.wear import Health, WearModel
+from fitting.degradation.wear_fit import WearFit
+from fitting.forecast import Forecast, first_of
+from fitting.history import PartHistory
+from fitting.lifetime.distribution import LifeDistribution
+from fitting.lifetime.experience import Experience
+from fitting.lifetime.model import LifetimeModel
+from fitting.numerics.arrays import Array
+from fitting.repairable.model import RepairModel
+from fitting.repairable.recurrent import RepairOutlook
+
+
+@dataclass(frozen=True)
+class ClassModel:
+    """Each is None, or empty, where the logs do not give it. One kind of evidence never displaces another's model."""
+
+    lifetime: LifetimeModel | None = None  # by age and covariates
+    wear: WearModel | None = None  # by readings
+    repairs: RepairModel | None = None  # by each asset's record of repairs
+    limits: dict[str, Limit] = field(default_factory=dict)  # those that the user has stated
+    experience: Experience | None = None  # how far readings have followed its parts, if they are read
+
+    @classmethod
+    def of_readings(cls, fit: WearFit, **others: Any) -> Self:
+        experience = fit.experience if fit.has_indicators else None
+        return cls(wear=fit.model, limits=fit.limits, experience=experience, **others)
+
+    def forecast(self, history: PartHistory, life: Array, age: Array) -> Forecast:
+        forecast = Prognosis(self, history, life, age).forecast
+        assert forecast is not None, "this class has nothing to forecast by"
+        return forecast
+
+
+@dataclass(frozen=True)
+class Prognosis:
+    """What a class's model says of lives at ages that they have reached. Each such moment is a part here.
+
+    Arrays have one element a part, and each property is worked out when it is first asked for.
+    """
+
+    model: ClassModel
+    history: PartHistory
+    life: Array
+    age: Array  # forecasts run from here
+    recall: Recall | None = None
+
+    def __len__(self) -> int:
+        return len(self.life)
+
+    @cached_property
+    def start_known(self) -> Array:
+        """If not, the age is only a lower bound."""
+        return self.history.start_known[self.life]
+
+    @cached_property
+    def covariate_factor(self) -> Array:
+        """How many times as long as the typical part each lasts, by its covariates alone."""
+        lifetime = self.model.lifetime
+        return lifetime.covariate_factors(self.history)[0][self.life] if lifetime else np.ones(len(self))
+
+    @cached_property
+    def life_factor(self) -> Array:
+        """The same, by its asset's record too."""
+        lifetime = self.model.lifetime
+        return lifetime.life_factors(self.history)[0][self.life] if lifetime else np.ones(len(self))
+
+    @cached_property
+    def life_law(self) -> LifeDistribution | None:
+        """The class's law, adjusted to each part."""
+        return self.model.lifetime.laws_of(self.history, self.life) if self.model.lifetime else None
+
+    @cached_property
+    def repair_outlook(self) -> RepairOutlook | None:
+        return self.model.repairs.outlook(self.history, self.life, self.age) if self.model.repairs else None
+
+    @cached_property
+    def inspected(self) -> Inspected | None:
+        return (
+            Inspected(self.model.wear, self.history, self.life, self.age, self.recall)
+            if self.model.wear
+            else None
+        )
+
+    @cached_property
+    def health(self) -> Health | None:
+        """At the last inspection. Until a part has had one, only its covariates tell its wear from its class's."""
+        if self.inspected is None:
+            return None
+        health = self.inspected.health
+        if (self.covariate_factor == 1).all():
+            return health
+        unread = (self.inspected.read_at == 0) & self.start_known
+        shift = np.log(np.where(unread, self.covariate_factor, 1))[:, None]
+        forecast = Forecast(health.forecast.log_life + shift)
+        wear = forecast if health.wear is health.forecast else Forecast(health.wear.log_life + shift)
+        return replace(health, forecast=forecast, wear=wear)
+
+    @cached_property
+    def breach(self) -> Breach:
+        work = self.history.work.only("repair", "service")
+        serviced_at = work.last_age(self.life, self.age) if len(work.life) else None
+        return breaches(self.model.limits, self.history.readings, self.life, self.age, serviced_at)
+
+    @cached_property
+    def forecast(self) -> Forecast | None:
+        """The life that is left: by the readings where they give one, and else by repairs or by age."""
+        if self.inspected is None or self.health is None:
+            forecaster = self.model.repairs or self.model.lifetime
+            return forecaster.forecast(self.history, self.life, self.age) if forecaster else None
+        left = self.health.forecast.survived(self.age - self.inspected.read_at)
+        # Running on past the very limit that is forecast shows no life left.
+        forecast_to = [name for name, each in self.inspected.wear.indicators.items() if each.ends_at_limit]
+        passed = np.flatnonzero(self.breach.state == LimitState.PASSED)
+        spent = passed[np.isin(self.breach.indicator[passed], forecast_to)]
+        return left.patched(spent, Forecast.spent(len(spent))) if len(spent) else left
+
+    def next_failure(self, life_left: Forecast, age: Array) -> Forecast:
+        """From `age`. A part that wears may also break down and be repaired, before it is worn out."""
+        if self.inspected is None or self.repair_outlook is None:
+            return life_left
+        return first_of([life_left, self.repair_outlook.forecast(age)])

@@ -1,0 +1,1 @@
+"""Scores of forecasts against what was then observed. Nothing here knows any model."""

@@ -1,2 +1,0 @@
--- Reads: judged.
-select * exclude (life_id, life) from judged;
