@@ -30,11 +30,14 @@ def analyse(
     settings: Mapping[str, Any] | None = None,
     *,
     as_of: date | str | None = None,
+    responses: pd.DataFrame | None = None,
+    stock: pd.DataFrame | None = None,
 ) -> Results:
     """Analyse DataFrames as the nightly run would analyse files. It leaves no files, and needs no Prefect.
 
     Each frame is optional, and has the columns of that kind of log. `settings` is shaped like
     `fleet.toml`; a `sources` entry applies to the frame of its `kind`. `as_of` outranks the settings.
+    Open orders are rows of `events`, and are known by their status.
 
     Raises `UsageError` for bad settings or arguments, and `RefusedError` for a frame that cannot be read.
     A bad row is left out, and listed in `rejected_rows`.
@@ -52,6 +55,8 @@ def analyse(
     given: dict[Kind, Any] = {"assets": assets, "events": events, "readings": readings, "lives": lives}
     if not (frames := {kind: frame for kind, frame in given.items() if frame is not None}):
         raise UsageError("Give at least one of `assets`, `events`, `readings` and `lives`.")
+    for_plan: dict[Kind, Any] = {"responses": responses, "stock": stock}
+    frames |= {kind: frame for kind, frame in for_plan.items() if frame is not None}
     if not isinstance(settings, Mapping | None):
         raise UsageError(
             f"`settings` must be a dict shaped like fleet.toml, not {type(settings).__name__}. Read a file with `tomllib.load`."

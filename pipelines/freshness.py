@@ -24,7 +24,12 @@ def stale_sources(settings: Settings, manifest: Manifest, now: datetime) -> list
             (source for source in settings.sources if source.stale_after_days and source.covers(load.name)),
             settings.source(load.name),
         )
-        if not load.forgotten and any(table.kind for table in load.tables):
+        is_answers = any(table.kind == "responses" for table in load.tables)  # they come when there are any
+        if (
+            not load.forgotten
+            and any(table.kind for table in load.tables)
+            and (source.stale_after_days or not is_answers)
+        ):
             arrivals[", ".join(source.files) or load.name].add(load.arrived)
     notices = [f"No file has ever arrived for {name}." for name in limits if name not in arrivals]
     for name, times in sorted(arrivals.items()):

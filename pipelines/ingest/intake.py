@@ -11,6 +11,7 @@ from pipelines.errors import RefusedError
 from pipelines.ingest.mapping.records import read_records
 from pipelines.ingest.parsing import limits
 from pipelines.ingest.parsing.files import split_file
+from pipelines.ingest.sources import answers
 from pipelines.ingest.sources.base import DATABASE, Arrival, Intake
 from pipelines.ingest.sources.catalogue import collector
 from pipelines.runner import Runner
@@ -19,7 +20,7 @@ from pipelines.settings.sources import UNMAPPED
 from pipelines.store.manifest import Load, Manifest, Seen, Table
 
 # Raise it when a change to the readers should make stored cells be read again.
-READER_VERSION = 6
+READER_VERSION = 7
 # Likewise for splitting workbooks, which is done again only for those that are still in a source.
 WORKBOOK_VERSION = 1
 EMPTY_SNAPSHOT = "it is a `snapshot`, and came back empty. The earlier rows still count. Check its export."
@@ -126,7 +127,7 @@ def _collect(context: RunContext, stored: Manifest, intake: Intake) -> list[Arri
             intake.manifest.inbox |= {
                 name: seen for name, seen in stored.inbox.items() if source.covers(name)
             }
-    return arrivals
+    return arrivals + answers.collect(context, intake)
 
 
 def _notice(context: RunContext, intake: Intake, stored: Manifest, arrival: Arrival) -> None:
@@ -143,7 +144,10 @@ def _notice(context: RunContext, intake: Intake, stored: Manifest, arrival: Arri
     copies = (
         load
         for load in manifest.loads
-        if load.sha256 == whole and context.settings.source(load.name) == source
+        if load.sha256 == whole
+        and context.settings.source(load.name) == source
+        # The stock may well come back to what it was.
+        and all(table.kind != "stock" for table in load.tables)
     )
     if earlier.sha256 == whole if earlier else not source.snapshot and any(copies):
         if earlier and earlier.bookmark != arrival.bookmark:

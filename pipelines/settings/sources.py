@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from pipelines.settings.section import Amount, Count, Number, Positive, Section, Texts, nearest
 
-Kind = Literal["assets", "events", "readings", "lives", "spans"]
+Kind = Literal["assets", "events", "readings", "lives", "spans", "responses", "stock"]
 Event = Literal[
     "install",
     "failure",
@@ -19,19 +19,26 @@ Event = Literal[
     "repair",
     "service",
     "meter",
+    "inspection",
     "alarm",
     "park",
     "resume",
     "ignore",
 ]
 Status = Literal["failure", "suspension", "failed_before", "ignore"]
+Response = Literal["accept", "defer", "reject"]
 FieldName = Literal[
     "asset_id", "asset_class", "installed_on", "site", "system_id", "component", "record_id",
     "date", "meter", "event", "failure_mode", "code", "cost", "downtime", "indicator", "value",
     "age", "status", "count", "entry_age", "age_lower", "age_upper",
     "start_date", "end_date", "failure_date", "start_meter", "end_meter",
+    "order_status", "planned_date", "job_id", "response", "until", "by", "note",
+    "on_hand", "on_order", "arrives_on", "part_number",
 ]  # fmt: skip
 FIELDS: tuple[str, ...] = get_args(FieldName)
+
+# The names of files in the workspace's answers/ folder begin so. They are Wearline's own, and no entry covers them.
+ANSWERS = "../answers/"
 
 # These say where a source is, and nothing about how its tables are read.
 _CONNECTION = {"files", "name", "url", "url_env", "options", "retries", "timeout", "stale_after_days"}
@@ -59,8 +66,10 @@ class Source(Section):
     across: Literal["date", "meter"] | None = None
     event_words: dict[str, Event] = {}
     status_words: dict[str, Status] = {}
+    response_words: dict[str, Response] = {}
     event_dates: dict[str, Event] = {}
     leave_out: dict[str, Texts] = {}
+    open: dict[str, Texts] = {}
     empty_words: Texts = ()
     date_format: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -134,7 +143,11 @@ class Source(Section):
         """Match the path below the inbox, or the bare file name. Without `sheet`, any sheet will do."""
         names = [name] if self.name else [name, name.rpartition("/")[2]]
         named = any(matches(path, pattern) for pattern in self.files for path in names)
-        return named and (sheet is None or self.sheet is None or matches(sheet, self.sheet))
+        return (
+            named
+            and not name.startswith(ANSWERS)
+            and (sheet is None or self.sheet is None or matches(sheet, self.sheet))
+        )
 
 
 UNMAPPED = Source(files=())

@@ -4,7 +4,7 @@ create table published.loads (
     load_id integer, -- The version of the file. `wearline forget` takes it.
     file text, -- The file, below the inbox or a folder's name; or a database source's name.
     sheet text, -- The sheet of a workbook.
-    kind text, -- assets, events, readings, lives or spans.
+    kind text, -- assets, events, readings, lives, spans, responses or stock.
     run_id integer, -- The run that took it in, in `runs`.
     status text, -- loaded, refused, ignored, replaced (by a later snapshot or version) or forgotten.
     rows bigint, -- Number of rows below the header, empty ones aside.
@@ -12,7 +12,7 @@ create table published.loads (
     duplicate bigint, -- Number that another row repeats.
     superseded bigint, -- Number that a later row corrects or replaces.
     rejected bigint, -- Number that cannot be used.
-    ignored bigint, -- Number of totals rows, repeated headers, events mapped to ignore, and rows that `leave_out` names.
+    ignored bigint, -- Number of totals rows, repeated headers, events mapped to ignore, cancelled orders, rows that `leave_out` names, and unanswered jobs.
     sha256 text -- Checksum of the file.
 );
 

@@ -13,12 +13,14 @@ select
     coalesce(load_id > max(filled.load_id) over (partition by source), false) as came_back_empty
 from sheets
 left join filled using (load_id, sheet_id)
-where snapshot;
+where snapshot and kind <> 'responses';  -- answers are only ever added to
 
--- One row a sheet that a later one replaces as a whole: an old snapshot, or an old table of lives.
+-- One row a sheet that a later one replaces as a whole: an old snapshot or stock count, or an old table of lives.
 create table withdrawn_sheets as
 with old_snapshots as (
     select load_id, sheet_id from snapshots where replaced
+    union
+    select load_id, sheet_id from sheets where kind = 'stock' qualify load_id < max(load_id) over (partition by source)
 ),
 
 -- Lives have no identity, so a new export is known by repeating the rows of an old one.

@@ -18,10 +18,12 @@ ORDERS = """asset_id,date,event,cost,Status
 
 
 def test_cancelled_orders_are_reported_until_they_are_left_out(tmp_path):
-    fleet = Logbook(tmp_path, PUMPS).drop("orders.csv", ORDERS).read()
+    fleet = Logbook(tmp_path / "remark", PUMPS).drop("orders.csv", ORDERS.replace("Status", "Remark")).read()
     records, effect = fleet.one("select records, effect from data_quality where problem = 'cancelled_orders'")
     assert records == 2 and fleet.rows(FAILED) == [("A",), ("B",), ("D",)]
     assert fleet.set(SOURCE + effect.split("`")[1]).read().rows(FAILED) == [("A",), ("D",)]
+    fleet = Logbook(tmp_path / "status", PUMPS).drop("orders.csv", ORDERS)
+    assert fleet.read().rows(FAILED) == [("A",), ("D",)]  # a column of that name needs no setting
     fleet.set(LEAVE_OUT).night()
     assert fleet.one(FATES) == (2, 0, 0, 3)
     assert fleet.rows("select problem from data_quality") == [("unknown_start",)]
@@ -30,7 +32,7 @@ def test_cancelled_orders_are_reported_until_they_are_left_out(tmp_path):
 @pytest.mark.parametrize("ids", [True, False])
 def test_an_order_that_is_cancelled_later_is_withdrawn(tmp_path, ids):
     header = f"{'wonum' if ids else 'note'},asset_id,date,event,Status\n"
-    first = "1,A,2025-01-13,failure,Open\n2,B,2025-01-13,failure,Open"
+    first = "1,A,2025-01-13,failure,Closed\n2,B,2025-01-13,failure,Closed"
     fleet = Logbook(tmp_path, LEAVE_OUT).drop("orders.csv", header + first).take()
     # B's second order for the same breakdown is cancelled, and must not take the first with it.
     cancelled = f"1,A,{'' if ids else '2025-01-13'},failure,Cancelled\n"

@@ -7,7 +7,7 @@ from pipelines.ingest.guessing import words
 from pipelines.ingest.guessing.lives import guess_lives
 from pipelines.ingest.guessing.profile import MOST_WORDS, MOSTLY, Column, Profile
 from pipelines.ingest.mapping.fields import DATES, NUMBERS
-from pipelines.ingest.mapping.layout import FIELDS_OF, moments_across
+from pipelines.ingest.mapping.layout import FIELDS_OF, ORDER_FIELDS, moments_across
 from pipelines.ingest.mapping.vocabulary import EVENT_WORDS, FLAGS, STATUS_WORDS, plain
 from pipelines.settings.sources import Event, Status
 
@@ -53,7 +53,7 @@ class Proposal:
         # A column that the settings name is no longer recognised for any role.
         stated = [column for key, column in self.columns.items() if usual.get(key) is not column]
         stated += self.indicators + self.assets
-        moot = {*self.columns, *self.values, *self.given_by_layout}
+        moot = {*self.columns, *self.values, *self.given_by_layout, *ORDER_FIELDS}
         overruled = [key for key in FIELDS_OF.get(str(self.kind), ()) if key in usual and key not in moot]
         named: dict[str, str | list[str]] = {
             key: each.name for key, each in self.columns.items() if each in stated

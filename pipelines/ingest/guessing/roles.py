@@ -32,7 +32,9 @@ def propose(table: Profile, links: dict[Column, Link], kind: str | None = None) 
     usual = {key: each for key, each in table.recognised.items() if fits(key, each)}
     if (stated := kind_by_headers(table, usual)) and kind in (None, stated):
         proposal.kind, proposal.sure = stated, {"kind"}
-        proposal.columns = {key: each for key, each in usual.items() if key in FIELDS_OF[stated]}
+        proposal.columns = {
+            key: each for key, each in usual.items() if key in FIELDS_OF[stated] and key != "order_status"
+        }
         if stated in ("lives", "spans"):
             proposal.take("status", usual.get("event"))
         if stated == "lives":
@@ -40,7 +42,7 @@ def propose(table: Profile, links: dict[Column, Link], kind: str | None = None) 
     elif table.usable:
         proposal.take("asset_id", asset_column(table, links))
         proposal.kind = kind or kind_by_values(proposal, links)
-        if proposal.kind:
+        if proposal.kind in _GUESSES:
             _GUESSES[proposal.kind](proposal, usual)
     proposal.guess_words()
     guess_caveats(proposal)

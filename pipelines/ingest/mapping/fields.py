@@ -12,13 +12,31 @@ from fitting.numerics.arrays import Array
 from pipelines.errors import RefusedError
 from pipelines.ingest.mapping import bounds, dates
 from pipelines.ingest.mapping.layout import Layout
+from pipelines.ingest.mapping.order_states import KIND_OF_WORK, State, state_of
 from pipelines.ingest.mapping.sheet import Block, each_distinct, flags
 from pipelines.ingest.mapping.spelling import Spelling
-from pipelines.ingest.mapping.vocabulary import EMPTY_WORDS, EVENT_WORDS, FLAGS, STATUS_WORDS, UNFAILED, plain
+from pipelines.ingest.mapping.vocabulary import (
+    EMPTY_WORDS,
+    EVENT_WORDS,
+    FLAGS,
+    RESPONSE_WORDS,
+    STATUS_WORDS,
+    UNFAILED,
+    plain,
+)
 from pipelines.ingest.parsing.cells import ERROR, TYPED, UNCALCULATED
 from pipelines.settings.sources import Source, matches
 
-DATES = "date", "installed_on", "start_date", "end_date", "failure_date"
+DATES = (
+    "date",
+    "installed_on",
+    "start_date",
+    "end_date",
+    "failure_date",
+    "planned_date",
+    "until",
+    "arrives_on",
+)
 NUMBERS = (
     "meter",
     "value",
@@ -31,8 +49,10 @@ NUMBERS = (
     "age_upper",
     "start_meter",
     "end_meter",
+    "on_hand",
+    "on_order",
 )
-HOURS = set(NUMBERS) - {"value", "cost", "count"}  # these may be written as 30:15
+HOURS = set(NUMBERS) - {"value", "cost", "count", "on_hand", "on_order"}  # these may be written as 30:15
 HEADER = "the header"  # the title of the dates or meters that name columns
 _NO_END = "*", "inf", "+inf", "-inf", "infinity", f"{TYPED}inf", "."  # of a life that still runs
 
@@ -56,9 +76,37 @@ class Fields:
 
     @cached_property
     def left_out(self) -> Array:
-        """The rows that `leave_out` sets aside."""
+        """The rows that `leave_out` sets aside, and cancelled orders."""
+        cancelled = self._in_state("cancelled", self.layout.leave_out) & ~self._listed(self.layout.open)
+        return self._listed(self.layout.leave_out) | cancelled
+
+    @cached_property
+    def is_open(self) -> Array:
+        """The orders that are not done yet: by their status, or with none by having only a planned date."""
+        rows = self._listed(self.layout.open) | self._in_state("open", self.layout.open)
+        if "planned_date" in self.layout.columns:
+            unsaid = [self.cells("date"), self.cells("meter"), self.text("order_status")]
+            planned = flags(self.filled(self.layout.columns["planned_date"][0]).is_valid())
+            rows |= planned & np.all([flags(cells.is_null()) for cells in unsaid], axis=0)
+        return rows
+
+    def _in_state(self, state: State, own_words: dict[int, tuple[str, ...]]) -> Array:
+        """By the usual status words, which an empty list of one's own for that column turns off."""
+        places = self.layout.columns.get("order_status", ())
+        if not self.has("order_status") or any(own_words.get(at) == () for at in places):
+            return np.zeros(len(self.block), bool)
+        cells = self.text("order_status").fill_null("")
+        seen = {cell: plain(cell) for cell in cells.unique().to_pylist()}
+        found = [
+            cell
+            for cell, word in seen.items()
+            if state_of(cell) == state and KIND_OF_WORK.get(word) not in seen.values()
+        ]
+        return flags(pc.is_in(cells, pa.array(found, pa.string())))
+
+    def _listed(self, own_words: dict[int, tuple[str, ...]]) -> Array:
         rows = np.zeros(len(self.block), bool)
-        for at, words in self.layout.leave_out.items():
+        for at, words in own_words.items():
             cells = self.block.text(at)
             listed = [
                 cell for cell in cells.unique().to_pylist() if any(matches(cell, word) for word in words)
@@ -112,6 +160,8 @@ class Fields:
             column = each_distinct(column, dates.as_hours, pa.string())
         if name == "date" and self.layout.spare_date is not None:
             column = pc.coalesce(column, self.filled(self.layout.spare_date))
+        if name == "planned_date" and self.layout.kind == "events":
+            column = pc.if_else(self.is_open, column, None)
         return column
 
     def filled(self, at: int) -> pa.Array:
@@ -189,11 +239,11 @@ class Fields:
         return values
 
     def word(self, name: str) -> pa.Array:
-        known = EVENT_WORDS if name == "event" else STATUS_WORDS
+        known = {"event": EVENT_WORDS, "status": STATUS_WORDS, "response": RESPONSE_WORDS}[name]
         if name == "status" and re.search(UNFAILED, plain(self.title(name))):
             flipped = {"failure": "suspension", "suspension": "failure"}
             known = known | {word: flipped[known[word]] for word in FLAGS}
-        own = self.source.event_words if name == "event" else self.source.status_words
+        own: dict[str, str] = getattr(self.source, f"{name}_words")
         known = known | {plain(word): meaning for word, meaning in own.items()}
         cells = self.text(name).fill_null("")
         words = each_distinct(
@@ -209,12 +259,13 @@ class Fields:
         )
         return words
 
-    def require(self, **fields: pa.Array) -> None:
+    def require(self, among: Array | bool = True, /, **fields: pa.Array) -> None:
         """Reject rows that have none of these fields."""
-        empty = np.logical_and.reduce([flags(values.is_null()) for values in fields.values()])
+        empty = np.logical_and.reduce([flags(values.is_null()) for values in fields.values()]) & among
         for name in fields:
             self.insist(self.title(name), empty)
         titles = " or ".join(f"'{self.title(name)}'" for name in fields if self.has(name))
+        titles = titles or f"'{next(iter(fields))}'"
         self.reject(empty, f"{titles} is empty. Fill it in.")
 
     def check_twins(self) -> None:

@@ -21,7 +21,7 @@ def _texts(fields: Fields, *names: str) -> dict[str, pa.Array]:
 
 def _when(fields: Fields) -> dict[str, pa.Array]:
     when = {**fields.moment("date"), "meter": fields.amount("meter")}
-    fields.require(date=when["date"], meter=when["meter"])
+    fields.require(~fields.is_open, date=when["date"], meter=when["meter"])
     return when
 
 
@@ -54,6 +54,12 @@ def events(fields: Fields) -> Records:
         columns["failure_mode"] = pc.coalesce(code, fields.text("failure_mode"))
     # An ignored order, such as a cancelled one, need not be complete.
     fields.rejected &= ~(flags(pc.equal(event, "ignore")) | fields.left_out)
+    # It is the reading that counts of an inspection. Once done, its order says no more than a meter does.
+    done = pc.if_else(columns["meter"].is_valid(), "meter", "ignore")
+    event = pc.if_else(flags(pc.equal(event, "inspection")) & ~fields.is_open, done, event)
+    if fields.is_open.any():
+        columns |= {"planned_date": fields.date("planned_date"), "job_id": fields.text("job_id")}
+        columns["reason"] = pc.if_else(fields.is_open, "open", pa.scalar(None, pa.string()))
     yield ~fields.rejected, {**columns, "event": event, "kind": "events"}
 
 
@@ -207,4 +213,35 @@ def spans(fields: Fields) -> Records:
     )
 
 
-READERS = {"assets": assets, "events": events, "readings": readings, "lives": lives, "spans": spans}
+def responses(fields: Fields) -> Records:
+    """A list of jobs may be handed back with only some of its rows answered."""
+    columns = {name: fields.text(name) for name in ("asset_id", "component", "job_id", "by", "note")}
+    said = fields.text("response"), fields.cells("until"), columns["note"]
+    blank = np.all([flags(cells.is_null()) for cells in said], axis=0) & ~fields.rejected
+    columns |= {"response": fields.word("response")}
+    columns |= {name: fields.date(name) for name in ("date", "until", "planned_date")}
+    fields.require(asset_id=columns["asset_id"], job_id=columns["job_id"])
+    fields.require(date=columns["date"])
+    fields.insist(fields.title("until"))
+    backwards = pc.less(columns["until"], pc.floor_temporal(columns["date"], unit="day"))
+    fields.reject(flags(backwards), f"'{fields.title('until')}' is before the answer's date. Correct it.")
+    fields.rejected &= ~blank
+    yield blank, {"kind": "ignored"}
+    yield ~fields.rejected & ~blank, {**columns, "kind": "responses"}
+
+
+def stock(fields: Fields) -> Records:
+    columns = _texts(fields, "asset_class", "component", "site", "part_number")
+    columns |= {name: fields.amount(name) for name in ("on_hand", "on_order")}
+    if fields.has("asset_class"):
+        fields.require(asset_class=columns["asset_class"])
+    fields.insist(fields.title("on_hand"))
+    fields.require(on_hand=columns["on_hand"], on_order=columns["on_order"])
+    for name in "on_hand", "on_order":
+        broken = flags(pc.not_equal(pc.floor(columns[name]), columns[name]))
+        fields.reject(broken, f"'{fields.title(name)}' is not a whole number. Correct it.")
+    columns["arrives_on"] = fields.date("arrives_on")
+    yield ~fields.rejected, {**columns, "kind": "stock"}
+
+
+READERS = {reader.__name__: reader for reader in (assets, events, readings, lives, spans, responses, stock)}

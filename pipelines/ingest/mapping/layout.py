@@ -11,14 +11,28 @@ from pipelines.settings.section import nearest
 from pipelines.settings.sources import Source
 
 _WHO = "asset_id asset_class component "
+ORDER_FIELDS = "order_status", "planned_date", "job_id"  # of events. They matter only while an order is open
 FIELDS_OF = {
     "assets": ["asset_id", "asset_class", "installed_on", "site", "system_id"],
-    "events": (_WHO + "event date meter failure_mode code cost downtime record_id").split(),
+    "events": (_WHO + "event date meter failure_mode code cost downtime record_id").split()
+    + list(ORDER_FIELDS),
     "readings": (_WHO + "indicator value date meter record_id").split(),
     "lives": (_WHO + "age status count entry_age age_lower age_upper failure_mode").split(),
     "spans": (
         _WHO + "start_date end_date start_meter end_meter failure_date status failure_mode cost downtime"
     ).split(),
+    "responses": [
+        "asset_id",
+        "component",
+        "job_id",
+        "date",
+        "response",
+        "until",
+        "by",
+        "note",
+        "planned_date",
+    ],
+    "stock": ["asset_class", "component", "site", "part_number", "on_hand", "on_order", "arrives_on"],
 }
 # Each entry lists fields of which one is needed. The order is that in which kinds are tried.
 NEEDS = {
@@ -27,6 +41,8 @@ NEEDS = {
     "spans": ["asset_id", "start_date start_meter", "end_date end_meter", "status failure_date"],
     "lives": ["asset_class", "age", "status age_upper"],
     "assets": ["asset_id", "asset_class"],
+    "responses": ["asset_id job_id", "date", "response"],
+    "stock": ["asset_class", "on_hand"],
 }
 
 
@@ -42,6 +58,7 @@ class Layout:
     assets: dict[str, int] = field(default_factory=dict)  # assets whose readings have a column each
     event_dates: dict[int, str] = field(default_factory=dict)  # columns of dates, and the event of each
     leave_out: dict[int, tuple[str, ...]] = field(default_factory=dict)  # words that set a row aside
+    open: dict[int, tuple[str, ...]] = field(default_factory=dict)  # words of orders that are not done yet
 
     @property
     def wide(self) -> list[int]:
@@ -66,10 +83,11 @@ class Layout:
             mapped[f"{event} date"] = ", ".join(
                 names[at] for at, own in self.event_dates.items() if own == event
             )
-        if self.leave_out:
-            mapped["left out"] = "; ".join(
-                f"{names[at]} is {' or '.join(map(repr, words))}" for at, words in self.leave_out.items()
-            )
+        for meaning, listed in {"left out": self.leave_out, "open": self.open}.items():
+            if listed:
+                mapped[meaning] = "; ".join(
+                    f"{names[at]} is {' or '.join(map(repr, words))}" for at, words in listed.items()
+                )
         return mapped
 
 
@@ -111,8 +129,11 @@ def lay_out(header: Header, source: Source, indicator_names: list[str], default_
         layout = _by_rows(header, source, columns, indicator_names, default_class)
     if source.event_dates and layout.kind == "lives":
         raise RefusedError("a table of lives has ages, and no dated events. Remove its `event_dates`.")
+    if source.open and layout.kind != "events":
+        raise RefusedError(f"a table of {layout.kind} has no orders. Remove its `open`.")
     return replace(
         layout,
+        open={_named(header, name, "open"): words for name, words in source.open.items()},
         event_dates={
             _named(header, name, "event_dates"): event for name, event in source.event_dates.items()
         },
@@ -141,6 +162,7 @@ def _by_rows(
     have = {*columns, *source.values, *(("indicator", "value") if indicators else ())}
     have |= {"asset_id", "value"} if assets else set()
     have |= {"asset_class"} if default_class else set()
+    have |= {"date"} if {"event", "planned_date"} <= have else set()  # a backlog has no other
     missing = {
         kind: [need for need in needs if not have & set(need.split())] for kind, needs in NEEDS.items()
     }
@@ -161,7 +183,8 @@ def _by_rows(
     twins = {
         name: (places[0], twin)
         for name, places in columns.items()
-        if name not in source.columns and (twin := header.find(f"{header.names[places[0]]} (2)")) is not None
+        if name not in (*source.columns, *ORDER_FIELDS)
+        and (twin := header.find(f"{header.names[places[0]]} (2)")) is not None
     }
     return Layout(header, kind, columns, indicators, _spare_date(header, columns), twins, assets=assets)
 

@@ -12,6 +12,7 @@ from fitting.numerics.arrays import Array
 from pipelines.errors import RefusedError, UnrecognisedError
 from pipelines.ingest.mapping import bounds
 from pipelines.ingest.mapping.fields import DATES, HEADER, NUMBERS, Fields
+from pipelines.ingest.mapping.handed_back import plan_sources
 from pipelines.ingest.mapping.header import find_header
 from pipelines.ingest.mapping.kinds import READERS, dated_events
 from pipelines.ingest.mapping.layout import Layout, lay_out
@@ -26,8 +27,9 @@ from pipelines.store.manifest import Load, Table
 # A new field is one more name here. The rule in sql/records compares every field that it does not list as an aside.
 _TEXTS = (
     "kind asset_id asset_class component site system_id record_id event failure_mode indicator reason text"
+    " job_id response by note part_number"
 )
-_NUMBERS = "meter value cost downtime age age_upper entry_age count"
+_NUMBERS = "meter value cost downtime age age_upper entry_age count on_hand on_order"
 SCHEMA = pa.schema(
     {
         "load_id": pa.int32(),
@@ -38,6 +40,7 @@ SCHEMA = pa.schema(
         **dict.fromkeys(_TEXTS.split(), pa.string()),
         "date": pa.timestamp("us"),
         "utc_offset": pa.int32(),  # of the date, in seconds, if it was written with one
+        **dict.fromkeys(("planned_date", "until", "arrives_on"), pa.timestamp("us")),
         **dict.fromkeys(_NUMBERS.split(), pa.float64()),
         "scale_end": pa.int8(),
         "attributes": pa.map_(pa.string(), pa.string()),
@@ -47,7 +50,9 @@ SCHEMA = pa.schema(
 
 def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> list[Table]:
     """Write the records of every sheet that can be read, and say how each was read."""
-    tables = []
+    tables, sheets = [], sheets_in(cells)
+    heads = {sheet.name: sheet.head() for sheet in sheets}
+    of_plan = plan_sources(heads)
     with pq.ParquetWriter(
         target,
         SCHEMA,
@@ -62,10 +67,13 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
             "indicator",
             "asset_class",
         ],
-        write_statistics=["kind", "record_id", "asset_class", "date", "utc_offset", "cost"],
+        write_statistics=["kind", "record_id", "asset_class", "date", "utc_offset", "cost", "reason"],
     ) as writer:
-        for number, sheet in enumerate(sheets_in(cells)):
-            source, head = settings.source(load.name, sheet.name), sheet.head()
+        for number, sheet in enumerate(sheets):
+            source, head = (
+                of_plan.get(sheet.name) or settings.source(load.name, sheet.name),
+                heads[sheet.name],
+            )
             if source.kind == "ignore" or not head:
                 tables.append(Table(sheet=sheet.name, kind="ignore"))
                 continue
@@ -80,7 +88,7 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
                     settings.indicator_names(),
                     bool(settings.default_class),
                 )
-                if source.cursor and layout.kind in ("lives", "spans"):
+                if source.cursor and layout.kind in ("lives", "spans", "stock"):
                     raise RefusedError(f"a table of {layout.kind} is judged as a whole. Remove its `cursor`.")
                 zone = ZoneInfo(settings.timezone) if settings.timezone else None
                 spelling = Spelling(source, load.form, zone, sheet.name in load.from_1904)

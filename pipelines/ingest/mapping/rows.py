@@ -57,10 +57,11 @@ def called_off(block: Block, layout: Layout) -> Iterator[tuple[Array, dict[str, 
 
 def hashed(block: Block, layout: Layout, source: Source) -> pa.Array | None:
     """Two work orders, or two spots of one survey, may differ only in a column that is not read."""
-    if layout.kind in ("assets", "lives"):
+    if layout.kind not in ("events", "readings", "spans"):
         return None
     read = {at for places in layout.columns.values() for at in places}
-    read |= {*layout.wide, *layout.leave_out, layout.spare_date or -1}
+    read |= {*layout.wide, *layout.leave_out, *layout.open, layout.spare_date or -1}
+    read -= {at for name in ("planned_date", "job_id") for at in layout.columns.get(name, ())}
     read -= set(layout.columns.get("code", ()))  # only an alarm's is kept
     if source.event_words:  # two types of order may mean one event
         read -= set(layout.columns.get("event", ()))

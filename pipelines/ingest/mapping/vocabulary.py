@@ -45,6 +45,18 @@ HEADERS = {
         "failure_date": "",
         "start_meter": "",
         "end_meter": "",
+        "order_status": "wostatus workorderstatus workstatus systemstatus sysstatus status state",
+        "planned_date": "scheduleddate schedstart scheduledstart plannedstart plannedstartdate basicstartdate "
+        "basstartdate targstartdate targetstart",
+        "job_id": "wearlinejob wearlinejobid",
+        "response": "answer",
+        "until": "deferuntil deferreduntil",
+        "by": "answeredby decidedby",
+        "note": "notes comment why",
+        "on_hand": "qtyonhand quantityonhand instock curbal unrestricted",
+        "on_order": "qtyonorder quantityonorder",
+        "arrives_on": "deliverydate arrivaldate eta",
+        "part_number": "partno itemnum material matnr",
     }.items()
 }
 # A planned order has no malfunction date: there the next date column stands in.
@@ -65,9 +77,17 @@ EVENT_WORDS = _words(
         "repair": "repaired",
         "service": "serviced",
         "meter": "meterreading",
+        "inspection": "inspect inspected",
         "alarm": "alert warning",
         "park": "parked mothballed laidup",
         "resume": "resumed unparked",
+    }
+)
+RESPONSE_WORDS = _words(
+    {
+        "accept": "accepted approve approved agreed",
+        "defer": "deferred postpone postponed delay delayed",
+        "reject": "rejected decline declined",
     }
 )
 STATUS_WORDS = _words(
