@@ -16,7 +16,7 @@ from postgres import postgres_server
 
 # These tell how and when the rows came, which is what differs.
 OF_THE_NIGHTS = {"loads", "runs", "changes", "recommendation_history"}
-PROVENANCE = {"file", "line", "load_id", "run_id"}
+PROVENANCE = {"file", "line", "load_id", "run_id", "revision"}
 DOUBTS = "problem = 'same_moment'"  # only rows of different loads can seem to correct each other
 
 

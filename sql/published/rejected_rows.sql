@@ -14,7 +14,8 @@ select file, nullif(sheet, '') as sheet, line, reason, left(text, 2000), load_id
 from rejections
 join sheets using (load_id, sheet_id)
 anti join (from exported_again where from_start) using (load_id, sheet_id)
-qualify load_id = max(load_id) over (partition by text, reason)
+-- A row that cannot be read is listed once, however often it is sent. Those of unknown assets already count once.
+qualify load_id = max(load_id) over (partition by text, reason) or reason like 'unknown asset %'
 union all
 select file, null, null, reason, null, null from refusals
 order by file, load_id, sheet, line, reason;

@@ -8,8 +8,8 @@ with crowded as (
 
 named as (
     select
-        load_id, sheet_id, line, piece, source, record_id, asset_id, indicator, date, meter, reason, row_hash, content, occasion,
-        excerpt, keep_repeats or versions.kind = 'lives' as keep_repeats, versions.kind,
+        load_id, sheet_id, line, piece, source, record_id, asset_id, component, event, indicator, date, meter, reason,
+        row_hash, content, occasion, excerpt, keep_repeats or versions.kind = 'lives' as keep_repeats, versions.kind,
         if(
             record_id is not null and coalesce(is_id, not regexp_full_match(record_id, getvariable('placeholder'))),
             hash(source, record_id, indicator, if(by_asset, asset_id, null), if(by_component, component, null), if(by_event, event, null)),

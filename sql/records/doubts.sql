@@ -16,6 +16,9 @@ from counted
 where record_id is not null
 group by source, record_id, indicator
 having min(load_id) < max(first_load)
+    -- A file that grows may have had a correction added below its order.
+    or indicator is null and count(distinct content) > count(distinct hash(asset_id, component, event))
+        and not regexp_full_match(record_id, getvariable('placeholder'))
 union all
 select
     'same_moment', source, null, min(asset_id), null, coalesce(min(date)::text, format('the meter {}', meter)),

@@ -29,7 +29,8 @@ CASES = {
         for word in ("000", "99999", "n.a.", "Pending", "?")
     },
     "a number for odd jobs": (ORDERS, ["4711,A,5,repair,1 4711,A,7,repair,2", "4711,A,9,repair,3"], [1, 2, 3], "shared_id"),
-    "the same, one a night": (ORDERS, ["4711,A,5,repair,1", "4711,B,7,repair,2", "4711,C,9,repair,3"], [1, 2, 3], "shared_id"),
+    "two versions in one file": (ORDERS, ["W1,A,5,repair,1 W1,A,5,repair,2"], [1, 2], "shared_id"),
+    "an id that strays twice": (ORDERS, ["4711,A,5,repair,1", "4711,B,7,repair,2", "4711,C,9,repair,3"], [1, 2, 3], "shared_id"),
     "row numbers": (ORDERS, ["1,A,5,repair,1 2,A,6,repair,2", "1,A,6,repair,2 2,A,8,repair,3 3,A,9,repair,4"], [1, 2, 3, 4], None),
     "numbers that start again": (
         ORDERS,

@@ -11,7 +11,7 @@ SETTLED = (
     "select asset_id, record_id, date, event, cost from current_records order by all",
     "select asset_id, asset_class, installed_on from assets order by all",
     "select sum(loaded) from loads where kind = 'events'",
-    "select distinct reason from rejected_rows order by all",
+    "select reason, text from rejected_rows order by all",
 )
 
 

@@ -60,7 +60,7 @@ def hashed(block: Block, layout: Layout, source: Source) -> pa.Array | None:
     if layout.kind not in ("events", "readings", "spans"):
         return None
     read = {at for places in layout.columns.values() for at in places}
-    read |= {*layout.wide, *layout.leave_out, *layout.open, layout.spare_date or -1}
+    read |= {*layout.wide, *layout.leave_out, *layout.open}
     read -= {at for name in ("planned_date", "job_id") for at in layout.columns.get(name, ())}
     read -= set(layout.columns.get("code", ()))  # only an alarm's is kept
     if source.event_words:  # two types of order may mean one event
