@@ -96,6 +96,12 @@ def test_a_log_that_shows_no_pace_gives_totals_that_never_fall(values):
     assert np.isfinite(believed).any() and (np.diff(believed[~np.isnan(believed)]) >= 0).all()
 
 
+def test_a_meter_that_jitters_from_new_never_drifts():
+    days = np.arange(300)[None] / 24
+    values = (10 * days + np.random.default_rng(0).normal(0, 0.3, days.shape)).round(1)
+    assert np.nanmax(np.abs(judge_meters(log_of(days, values)).believed - 10 * days)) < 1.5
+
+
 def test_a_class_that_logs_only_increments_is_summed():
     days, totals = sound_meters(np.random.default_rng(0), assets=5)
     increments = np.diff(totals, axis=1)

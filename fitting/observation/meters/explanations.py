@@ -170,13 +170,20 @@ def rollover(step: Step) -> Outcome:
 
 
 def _log_ratio(step: Step) -> Array:
-    both = (step.read.value > 0) & (step.before.shown > 0)
-    return np.log(np.where(both, step.read.value, np.nan) / np.where(both, step.expected_value, 1))
+    """NaN while the totals are no larger than a step, since any small error would then pass for a factor."""
+    value, shown = step.read.value, step.before.shown
+    both = (
+        (value > 0)
+        & (shown > 0)
+        & (np.maximum(value, shown) > step.before.scale * step.pace.reach(step.days))
+    )
+    return np.log(np.where(both, value, np.nan) / np.where(both, step.expected_value, 1))
 
 
 def usual_unit(step: Step) -> Outcome:
-    nearest = np.searchsorted((LOG_FACTORS[1:] + LOG_FACTORS[:-1]) / 2, _log_ratio(step))
-    factor = np.exp(LOG_FACTORS[nearest])
+    ratio = _log_ratio(step)
+    nearest = np.searchsorted((LOG_FACTORS[1:] + LOG_FACTORS[:-1]) / 2, ratio)
+    factor = np.where(np.isnan(ratio), np.nan, np.exp(LOG_FACTORS[nearest]))
     scale = step.before.scale * factor
     gain = step.read.value - factor * step.before.shown
     # The factor is seldom applied in full, so an idle meter's new value is only nearly known.
