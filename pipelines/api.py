@@ -32,6 +32,7 @@ def analyse(
     as_of: date | str | None = None,
     responses: pd.DataFrame | None = None,
     stock: pd.DataFrame | None = None,
+    verdicts: pd.DataFrame | None = None,
 ) -> Results:
     """Analyse DataFrames as the nightly run would analyse files. It leaves no files, and needs no Prefect.
 
@@ -55,8 +56,8 @@ def analyse(
     given: dict[Kind, Any] = {"assets": assets, "events": events, "readings": readings, "lives": lives}
     if not (frames := {kind: frame for kind, frame in given.items() if frame is not None}):
         raise UsageError("Give at least one of `assets`, `events`, `readings` and `lives`.")
-    for_plan: dict[Kind, Any] = {"responses": responses, "stock": stock}
-    frames |= {kind: frame for kind, frame in for_plan.items() if frame is not None}
+    besides: dict[Kind, Any] = {"responses": responses, "stock": stock, "verdicts": verdicts}
+    frames |= {kind: frame for kind, frame in besides.items() if frame is not None}
     if not isinstance(settings, Mapping | None):
         raise UsageError(
             f"`settings` must be a dict shaped like fleet.toml, not {type(settings).__name__}. Read a file with `tomllib.load`."

@@ -24,7 +24,9 @@ def stale_sources(settings: Settings, manifest: Manifest, now: datetime) -> list
             (source for source in settings.sources if source.stale_after_days and source.covers(load.name)),
             settings.source(load.name),
         )
-        is_answers = any(table.kind == "responses" for table in load.tables)  # they come when there are any
+        is_answers = any(
+            table.kind in ("responses", "verdicts") for table in load.tables
+        )  # they come when there are any
         if (
             not load.forgotten
             and any(table.kind for table in load.tables)

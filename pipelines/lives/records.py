@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from pipelines import queries
 from pipelines.context import RunContext
 from pipelines.ingest.mapping import records
+from pipelines.lives.units import register_conversions
 from pipelines.queries import Database, create
 from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Manifest, Table
 from pipelines.store.records import records_of
 
-STEPS = (
-    "clocks withdrawn_sheets versions ids copies exported_again set_aside assets rejections doubts witnesses"
-)
+STEPS = "clocks withdrawn_sheets versions ids copies exported_again set_aside assets"
+STEPS_WITH_UNITS = "converted verdicts rejections doubts witnesses"
 SHEETS = """
     load_id int, sheet_id int, run_id int, file text, sheet text, kind text, header text, rows bigint, trimmed bigint,
     source text, snapshot bool, keep_repeats bool, excerpt bool, again_in int[], again_from_start bool"""
@@ -33,6 +33,8 @@ def settle_records(database: Database, context: RunContext, manifest: Manifest) 
     )
     database.execute(f"create view records as from no_records{stored}")
     queries.run(database, *(f"records/{name}" for name in STEPS.split()))
+    register_conversions(database, context.settings.units)
+    queries.run(database, *(f"records/{name}" for name in STEPS_WITH_UNITS.split()))
     database.execute("drop table copies")  # it can be as large as the store
 
 

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from pipelines.settings.section import Amount, Count, Number, Positive, Section, Texts, nearest
 
-Kind = Literal["assets", "events", "readings", "lives", "spans", "responses", "stock"]
+Kind = Literal["assets", "events", "readings", "lives", "spans", "responses", "stock", "verdicts"]
 Event = Literal[
     "install",
     "failure",
@@ -19,6 +19,7 @@ Event = Literal[
     "repair",
     "service",
     "meter",
+    "meter_change",
     "inspection",
     "alarm",
     "park",
@@ -33,7 +34,7 @@ FieldName = Literal[
     "age", "status", "count", "entry_age", "age_lower", "age_upper",
     "start_date", "end_date", "failure_date", "start_meter", "end_meter",
     "order_status", "planned_date", "job_id", "response", "until", "by", "note",
-    "on_hand", "on_order", "arrives_on", "part_number",
+    "on_hand", "on_order", "arrives_on", "part_number", "value_unit", "value_verdict",
 ]  # fmt: skip
 FIELDS: tuple[str, ...] = get_args(FieldName)
 

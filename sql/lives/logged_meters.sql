@@ -1,5 +1,5 @@
 -- One row a dated meter reading, as it was logged. Those that the user has not struck out are numbered in order.
--- Reads: assets, classes, observations.
+-- Reads: assets, classes, observations, value_verdicts.
 create table logged_meters as
 with stated as (
     select
@@ -40,9 +40,11 @@ next_readings as (
 
 marked as (
     select
-        asset, date, meter, origin, declared or is_next is not null as new_meter, is_new is not null as after_change,
-        null::text as verdict
+        asset, date, meter, origin, declared or is_next is not null as new_meter, is_new is not null as after_change, verdict
     from stated
+    left join (
+        select asset, date, meter, max(verdict) as verdict from value_verdicts join assets using (asset_id) where of_meter group by all
+    ) using (asset, date, meter)
     left join (select distinct *, true as is_new from of_new_meter) using (asset, date, meter)
     left join (select distinct *, true as is_next from next_readings) using (asset, date, meter)
 )

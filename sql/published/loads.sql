@@ -4,7 +4,7 @@ create table published.loads (
     load_id integer, -- The version of the file. `wearline forget` takes it.
     file text, -- The file, below the inbox or a folder's name; or a database source's name.
     sheet text, -- The sheet of a workbook.
-    kind text, -- assets, events, readings, lives, spans, responses or stock.
+    kind text, -- assets, events, readings, lives, spans, responses, stock or verdicts.
     run_id integer, -- The run that took it in, in `runs`.
     status text, -- loaded, refused, ignored, replaced (by a later snapshot or version) or forgotten.
     rows bigint, -- Number of rows below the header, empty ones aside.

@@ -6,6 +6,11 @@ with runs as (
     select *, place - row_number() over (partition by asset, reason order by place) as run
     from doubted_meters
     where problem is not null
+),
+
+-- An asset's latest runs are listed one by one, and the rest together.
+listed as (
+    select * replace (least(dense_rank() over (partition by asset, reason order by run desc), 10) as run) from runs
 )
 
 select
@@ -17,9 +22,9 @@ select
         when not counts then 'The meter is estimated from the date instead. '
         when reason = 'replaced' then 'The total runs on, at the recent pace across the swap. Log a `meter_change` event to settle it. '
         else coalesce(format('The total runs on, and is taken to be {:.6g} there. ', arg_min(believed, place)), '')
-    end || format('If the value is right, run `wearline confirm DIR {} {}`; if it is wrong, `wearline strike` likewise.', asset_id, min(date)::date) as effect,
+    end || format('If the asset really ran so, say `wearline confirm DIR {} {}`. `wearline strike` sets a wrong value aside.', asset_id, min(date)::date) as effect,
     count(*) as records, arg_min(origin, place) as origin
-from runs
+from listed
 join assets using (asset)
 group by asset_class, asset_id, reason, explanation, counts, run;
 

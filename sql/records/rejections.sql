@@ -1,5 +1,5 @@
--- One row a line that could not be read, or that names an asset of no known class.
--- Reads: assets, current_records, ids, records, standing_records.
+-- One row a line that could not be read, that names an asset of no known class, or whose unit cannot be converted.
+-- Reads: assets, current_records, ids, records, standing_records, unit_conversions.
 create table rejections as
 with numbered as (
     select source, record_id, load_id, sheet_id, count(distinct line) as lines
@@ -37,4 +37,13 @@ from current_records
 anti join assets using (asset_id)
 left join assets as alike on ltrim(lower(alike.asset_id), '0') = ltrim(lower(current_records.asset_id), '0')
 where kind <> 'lives'
+group by load_id, sheet_id, line
+union all
+select
+    load_id, sheet_id, line, min(refused.reason),
+    min(concat_ws(', ', asset_id, component, date, meter, indicator, value, value_unit))
+from current_records
+join (
+    select asset_id, indicator, value_unit, reason from unit_conversions join assets using (asset_class) where reason is not null
+) as refused using (asset_id, indicator, value_unit)
 group by load_id, sheet_id, line;

@@ -25,6 +25,7 @@ TABLES = {
     "classes": """asset_class text = 'pump', clock text = 'meter', records_from timestamp, records_from_given bool = false,
         mend_within_days double = 3, full_pace double""",
     "current_records": f"{OBSERVED}, kind text = 'events', asset_id text = 'A', value_unit text",
+    "converted_records": f"{OBSERVED}, piece int = 0, kind text = 'events', asset_id text = 'A'",
     "declared_components": "asset_class text = 'pump', component text, indicator text",
     "doubted_meters": """asset int = 1, date timestamp, logged double, believed double, counts bool = false, reason text,
         explanation text = 'why', origin int = 0, place int, problem text""",
@@ -48,6 +49,7 @@ TABLES = {
         cost double, downtime double""",
     "sheets": "load_id int = 1, sheet_id int = 0",
     "timeline": f"{OBSERVED}, asset int = 1, position double",
+    "value_verdicts": f"{ORIGIN}, piece int = 0, asset_id text = 'A', date timestamp, meter double, of_meter bool, verdict text",
     "usage": "asset int = 1, rate double, first_day double, last_day double, first_position double, last_position double",
 }
 ONE_ROW = "assets", "class_settings", "classes", "parts", "reach", "sheets"
@@ -83,7 +85,12 @@ def test_observations_are_the_records_from_installation_to_the_as_of_date_in_one
         *[(day(0), None, "seal"), (day(20), 200, "SEAL."), (day(30), None, "seal"), (day(101), 900, "seal")],
         *[(None, 150, None), (None, 800, None)],
     )
-    found = after("lives/observations", assets=[{"installed_on": day(10)}], current_records=records)
+    found = after(
+        "lives/observations",
+        assets=[{"installed_on": day(10)}],
+        current_records=records,
+        converted_records=records,
+    )
     assert found("select date, meter, component from observations order by all") == [
         (day(20), 200, "seal"), (day(30), None, "seal"), (None, 150, ""),
     ]  # fmt: skip

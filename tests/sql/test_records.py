@@ -7,7 +7,8 @@ from sql_files import given
 
 from pipelines import queries
 from pipelines.ingest.mapping.records import SCHEMA
-from pipelines.lives.records import SHEETS, STEPS
+from pipelines.lives.records import SHEETS, STEPS, STEPS_WITH_UNITS
+from pipelines.lives.units import CONVERSIONS
 
 SHEET = {"sheet_id": 0, "file": "log", "sheet": "", "source": "log", "header": "h", "trimmed": 0}
 SHEET |= dict.fromkeys(("snapshot", "keep_repeats", "excerpt", "again_from_start"), False)
@@ -19,7 +20,7 @@ def event(meter=None, **fields):
 
 def after(name, *loads, **sheet):
     """Run the files up to this one. Loads and lines count from 1, and each load is one sheet."""
-    database, steps = queries.connect(), STEPS.split()
+    database, steps = queries.connect(), f"{STEPS} {STEPS_WITH_UNITS}".split()
     records = [
         {"load_id": load_id, "sheet_id": 0, "line": line, "piece": 0} | row
         for load_id, rows in enumerate(loads, 1)
@@ -32,6 +33,7 @@ def after(name, *loads, **sheet):
     ]
     names = [column.split()[0] for column in SHEETS.split(",")]
     queries.create(database, "sheets", SHEETS, [[each.get(name) for name in names] for each in sheets])
+    queries.create(database, "unit_conversions", CONVERSIONS, [])
     queries.run(database, *(f"records/{step}" for step in steps[: steps.index(name) + 1]))
     return lambda query: database.execute(f"{query} order by all").fetchall()
 
@@ -173,3 +175,35 @@ def test_counts():
         create table published.lives as from range(5);
         create table published.recommendations as select unnest([true, false, null]) as due_now""")
     assert queries.run(database, "records/counts").fetchall() == [(4, 5, 3, 1)]
+
+
+def test_verdicts():
+    def read(hour, value):
+        return {
+            "kind": "readings",
+            "asset_id": "A",
+            "date": datetime(2024, 1, 1, hour),
+            "meter": hour,
+            "indicator": "wear",
+            "value": value,
+        }
+
+    def said(verdict, hour=0, **fields):
+        return {
+            "kind": "verdicts",
+            "asset_id": "A",
+            "date": datetime(2024, 1, 1, hour),
+            "verdict": verdict,
+        } | fields
+
+    first = [
+        said("struck", indicator="Wear"),
+        said("confirmed", 9),
+        said("confirmed", indicator="wear", value=7),
+    ]
+    rows = after(
+        "verdicts", [read(8, 5), read(9, 6), read(10, 7)], first, [said("withdrawn", 9, indicator="wear")]
+    )
+    assert rows("select line, of_meter, verdict from value_verdicts") == [
+        (1, False, "struck"), (2, False, None), (2, True, "confirmed"), (3, False, "confirmed"),
+    ]  # fmt: skip

@@ -67,12 +67,13 @@ def _story(log: MeterLog, episodes: Episodes, pace: Pace, ran: Array) -> Story:
 
 
 def _write(verdict: MeterVerdict, log: MeterLog, pace: Pace, story: Story) -> None:
-    reason = np.where(log.new_meter[story.row], "", REASONS[story.kind])
+    told = (log.new_meter | log.confirmed)[story.row]
+    reason = np.where(told, "", REASONS[story.kind])
     # One value cannot tell a new unit from a slipped digit.
     untried = (reason == "unit") & log.is_newest[story.row]
     story = story._replace(counts=story.counts & ~untried, factor=np.where(untried, 1, story.factor))
     verdict.reason[story.row] = np.where(untried, "stray", reason)
-    verdict.chance_sound[story.row] = np.where(log.new_meter[story.row], 1, story.chance_sound)
+    verdict.chance_sound[story.row] = np.where(told, 1, story.chance_sound)
     # A stray that the next values follow was the first of them.
     verdict.reason[:-1][(verdict.reason[:-1] == "stray") & (verdict.reason[1:] == "other_meter")] = (
         "other_meter"

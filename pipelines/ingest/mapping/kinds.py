@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 
 from fitting.numerics.arrays import Array
 from pipelines.ingest.mapping.fields import HEADER, Fields
-from pipelines.ingest.mapping.sheet import flags
+from pipelines.ingest.mapping.sheet import each_distinct, flags
+from pipelines.ingest.mapping.vocabulary import EMPTY_WORDS, VERDICT_WORDS, plain
 
 # Which of the block's rows yield a record, and its columns. One row may yield several.
 Records = Iterator[tuple[Array, dict[str, pa.Array | str]]]
@@ -52,6 +53,10 @@ def events(fields: Fields) -> Records:
     if fields.has("code"):  # it says what is wrong, as a failure's mode does, and is kept in the same place
         code = pc.if_else(flags(pc.equal(event, "alarm")), fields.text("code"), None)
         columns["failure_mode"] = pc.coalesce(code, fields.text("failure_mode"))
+    undated = flags(pc.equal(event, "meter_change")) & flags(columns["date"].is_null()) & ~fields.is_open
+    fields.reject(
+        undated, "a change of meter needs its date, since the meter cannot say when it was. Fill it in."
+    )
     # An ignored order, such as a cancelled one, need not be complete.
     fields.rejected &= ~(flags(pc.equal(event, "ignore")) | fields.left_out)
     # It is the reading that counts of an inspection. Once done, its order says no more than a meter does.
@@ -67,6 +72,10 @@ def readings(fields: Fields) -> Records:
     layout = fields.layout
     columns: dict[str, pa.Array | str] = {**_who(fields), "kind": "readings"}
     columns |= {} if layout.across else _when(fields)
+    if fields.has("value_unit"):
+        columns["value_unit"] = each_distinct(
+            fields.text("value_unit").fill_null(""), _unit_named, pa.string()
+        )
     if not layout.indicators:
         columns["indicator"] = fields.text("indicator")
         fields.require(indicator=columns["indicator"])
@@ -76,6 +85,10 @@ def readings(fields: Fields) -> Records:
     columns |= fields.reading(fields.title("value"), fields.cells("value"))
     fields.require(value=columns["value"])
     yield ~fields.rejected, columns
+
+
+def _unit_named(text: str) -> str | None:
+    return None if text.lower() in EMPTY_WORDS and text != "nA" else text
 
 
 def _wide(fields: Fields, columns: dict[str, pa.Array | str]) -> Records:
@@ -244,4 +257,20 @@ def stock(fields: Fields) -> Records:
     yield ~fields.rejected, {**columns, "kind": "stock"}
 
 
-READERS = {reader.__name__: reader for reader in (assets, events, readings, lives, spans, responses, stock)}
+def verdicts(fields: Fields) -> Records:
+    """A list of values may be handed back with only some of them judged."""
+    said = fields.text("value_verdict").fill_null("")
+    blank = flags(pc.equal(said, "")) & ~fields.rejected
+    columns = _who(fields) | _when(fields) | _texts(fields, "indicator") | {"value": fields.number("value")}
+    fields.insist(fields.title("value"))
+    fields.insist(fields.title("date"))
+    verdict = each_distinct(said, lambda text: VERDICT_WORDS.get(plain(text)), pa.string())
+    fields.reject(flags(verdict.is_null()), "'{}' is no verdict. Write confirm, strike or withdraw.", said)
+    fields.rejected &= ~blank
+    yield blank, {"kind": "ignored"}
+    yield ~fields.rejected & ~blank, {**columns, "verdict": verdict, "kind": "verdicts"}
+
+
+READERS = {
+    reader.__name__: reader for reader in (assets, events, readings, lives, spans, responses, stock, verdicts)
+}

@@ -16,7 +16,7 @@ FIELDS_OF = {
     "assets": ["asset_id", "asset_class", "installed_on", "site", "system_id"],
     "events": (_WHO + "event date meter failure_mode code cost downtime record_id").split()
     + list(ORDER_FIELDS),
-    "readings": (_WHO + "indicator value date meter record_id").split(),
+    "readings": (_WHO + "indicator value value_unit date meter record_id").split(),
     "lives": (_WHO + "age status count entry_age age_lower age_upper failure_mode").split(),
     "spans": (
         _WHO + "start_date end_date start_meter end_meter failure_date status failure_mode cost downtime"
@@ -32,6 +32,7 @@ FIELDS_OF = {
         "note",
         "planned_date",
     ],
+    "verdicts": ["asset_id", "component", "indicator", "date", "meter", "value", "value_verdict"],
     "stock": ["asset_class", "component", "site", "part_number", "on_hand", "on_order", "arrives_on"],
 }
 # Each entry lists fields of which one is needed. The order is that in which kinds are tried.
@@ -43,6 +44,7 @@ NEEDS = {
     "assets": ["asset_id", "asset_class"],
     "responses": ["asset_id job_id", "date", "response"],
     "stock": ["asset_class", "on_hand"],
+    "verdicts": ["asset_id", "value_verdict", "date meter"],
 }
 
 
@@ -171,6 +173,9 @@ def _by_rows(
         default_class and "asset_class" not in columns
     )
     kind: str | None = "readings" if assets else source.kind
+    kind = kind or (
+        "verdicts" if "value_verdict" in have else None
+    )  # it may have all the columns of readings
     kind = kind or next(
         (kind for kind in NEEDS if not missing[kind] and not (kind == "assets" and dated)), None
     )
@@ -179,6 +184,11 @@ def _by_rows(
     columns = {name: places for name, places in columns.items() if name in FIELDS_OF[kind]}
     indicators = indicators if kind == "readings" else {}
     moot = ("indicator", "value") if indicators else ("asset_id", "value") if assets else ()
+    if len(indicators) > 1 and "value_unit" in {*columns, *source.values}:
+        raise RefusedError(
+            f"line {header.line}: one `value_unit` cannot say the units of several indicators. Log a row for each "
+            "reading, or set `columns.value_unit = []` in a [[sources]] entry of fleet.toml."
+        )
     columns = {name: places for name, places in columns.items() if name not in moot}
     twins = {
         name: (places[0], twin)
@@ -240,7 +250,9 @@ def moments_across(header: Header, clock: str) -> dict[int, str]:
 
 
 def _across(header: Header, source: Source, columns: dict[str, list[int]]) -> Layout:
-    columns = {name: places for name, places in columns.items() if name in (*_WHO.split(), "indicator")}
+    columns = {
+        name: places for name, places in columns.items() if name in (*_WHO.split(), "indicator", "value_unit")
+    }
     taken = {at for places in columns.values() for at in places}
     moments = {
         at: moment for at, moment in moments_across(header, str(source.across)).items() if at not in taken

@@ -27,7 +27,7 @@ from pipelines.store.manifest import Load, Table
 # A new field is one more name here. The rule in sql/records compares every field that it does not list as an aside.
 _TEXTS = (
     "kind asset_id asset_class component site system_id record_id event failure_mode indicator reason text"
-    " job_id response by note part_number"
+    " job_id response by note part_number value_unit verdict"
 )
 _NUMBERS = "meter value cost downtime age age_upper entry_age count on_hand on_order"
 SCHEMA = pa.schema(

@@ -34,6 +34,8 @@ HEADERS = {
         "downtime": "downtimehours breakdowndur breakdownduration",
         "indicator": "measuringpoint metername parameter",
         "value": "reading measurementvalue measuredvalue measreading measurementreading measurement",
+        "value_unit": "",
+        "value_verdict": "",
         "age": "timetofailure life lifetime",
         "status": "failed censored",
         "count": "quantity qty",
@@ -77,6 +79,7 @@ EVENT_WORDS = _words(
         "repair": "repaired",
         "service": "serviced",
         "meter": "meterreading",
+        "meter_change": "meterchanged meterswap meterreplaced meterreplacement meterreset",
         "inspection": "inspect inspected",
         "alarm": "alert warning",
         "park": "parked mothballed laidup",
@@ -89,6 +92,9 @@ RESPONSE_WORDS = _words(
         "defer": "deferred postpone postponed delay delayed",
         "reject": "rejected decline declined",
     }
+)
+VERDICT_WORDS = _words(
+    {"confirmed": "confirm", "struck": "strike strikeout struckout", "withdrawn": "withdraw"}
 )
 STATUS_WORDS = _words(
     {
