@@ -31,7 +31,7 @@ CASES = {
     "a number for odd jobs": (ORDERS, ["4711,A,5,repair,1 4711,A,7,repair,2", "4711,A,9,repair,3"], [1, 2, 3], "shared_id"),
     "two versions in one file": (ORDERS, ["W1,A,5,repair,1 W1,A,5,repair,2"], [1, 2], "shared_id"),
     "an id that strays twice": (ORDERS, ["4711,A,5,repair,1", "4711,B,7,repair,2", "4711,C,9,repair,3"], [1, 2, 3], "shared_id"),
-    "row numbers": (ORDERS, ["1,A,5,repair,1 2,A,6,repair,2", "1,A,6,repair,2 2,A,8,repair,3 3,A,9,repair,4"], [1, 2, 3, 4], None),
+    "row numbers": (ORDERS, ["1,A,5,repair,1 2,A,6,repair,2", "1,A,6,repair,2 2,A,8,repair,3 3,A,9,repair,4"], [1, 2, 3, 4], "shared_id"),
     "numbers that start again": (
         ORDERS,
         ["W1,A,1,repair,1 W2,B,2,repair,2 W3,C,3,repair,3", "W1,B,7,repair,4 W2,C,8,repair,5 W3,A,9,repair,6"],
