@@ -8,15 +8,16 @@ import numpy as np
 
 from decisions.costs import Costs
 from decisions.criterion import criterion
-from decisions.horizon import cheapest
+from decisions.horizon import cheapest, safe_horizon
 from decisions.policies.condition import ConditionPolicy, Step
 from decisions.safeguards import MOST_BLIND_RISK
 from fitting.degradation.wear import Health, SimulatedFleet, WearModel
-from fitting.forecast import Forecast
+from fitting.forecast import SURVIVAL, Forecast
 from fitting.numerics.arrays import Array
 from fitting.storable import storable
 
 SLIGHT_RISK = 0.02  # tuned: of wearing out before the next inspection
+WITHIN_NOISE = 0.005  # tuned: no forecast can tell a saving of this share of a replacement's cost
 
 
 def _worth_a_look(wear: Forecast, costs: Costs) -> Array:
@@ -46,17 +47,44 @@ def _in_time_to_warn(wear: Forecast, wait: Array, costs: Costs) -> Array:
 class Kc(ConditionPolicy):
     name = "kc"
 
+    # Of a new part, as far as experience reaches. No policy can show a lower cost rate than they give.
+    mean_life: float = np.inf
+    least_hazard: float = 0.0
+
     @classmethod
     def tune(
         cls, wear: WearModel, costs: Costs, options: Mapping[str, Any], trial: SimulatedFleet | None = None
     ) -> "Kc":
-        return cls()
+        new = wear.new_part().forecast
+        seen = np.full((1, 1), wear.experience.trusted_age or np.inf)
+        return cls(float(new.outcome(seen)[1][0, 0]), float(np.min((1 - SURVIVAL) / new.uptimes)))
 
     def step(self, health: Health, age: Array, inspections: Array, costs: Costs) -> Step:
         verdict = criterion(health.forecast, age, inspections, costs)
-        replace = verdict.replace & (inspections > 0)
-        wait = verdict.wait
+        replace, wait = verdict.replace & (inspections > 0), verdict.wait.copy()
+        if len(rows := np.flatnonzero(replace & ~verdict.too_risky)):
+            longer = self._wait_that_pays(health.forecast[rows], costs.of(rows))
+            replace[rows], wait[rows] = np.isnan(longer), np.fmax(longer, 0)
         if costs.inspection_round is None:
             wait = np.minimum(wait, np.maximum(_worth_a_look(health.wear, costs), costs.shortest_interval))
             wait = _in_time_to_warn(health.wear, wait, costs)
         return Step(replace, np.where(replace, costs.lead_time, wait), verdict)
+
+    def _wait_that_pays(self, forecast: Forecast, costs: Costs) -> Array:
+        """K_C values life at this part's own cost rate, which an old part, or one read often, has made meaningless.
+
+        So every wait is also priced at what life is worth to the class. NaN where each is clearly dearer than replacing.
+        """
+        at_stake = costs.corrective_cost - costs.preventive_cost
+        worth = costs.preventive_cost / self.mean_life + at_stake * self.least_hazard
+        lead = np.broadcast_to(costs.lead_time, len(forecast))
+
+        def net(risk: Array, uptime: Array) -> Array:
+            return at_stake * risk - worth * uptime
+
+        safe = safe_horizon(forecast, costs) - lead
+        wait = np.maximum(np.minimum(cheapest(forecast, net) - lead, safe), costs.shortest_interval)
+        wait = wait if costs.inspection_round is None else np.broadcast_to(costs.inspection_round, len(wait))
+        now, later = net(*forecast.outcome(np.column_stack([lead, lead + wait]))).T
+        pays = later + costs.avoidable_inspection_cost < now + WITHIN_NOISE * costs.preventive_cost
+        return np.where(pays, wait, np.nan)

@@ -66,6 +66,7 @@ class Lookahead(ConditionPolicy):
     value: Array  # (cells, ages) V
     cost_rate: float  # g
     sudden: Weibull
+    plain: Kc  # for what the table does not cover
 
     @classmethod
     def tune(
@@ -75,7 +76,7 @@ class Lookahead(ConditionPolicy):
 
     def at_other_costs(self) -> Kc:
         """The table holds for the costs that it was learned at."""
-        return Kc()
+        return self.plain
 
     def step(self, health: Health, age: Array, inspections: Array, costs: Costs) -> Step:
         inspect_at, wait = self.choose(self.outlook(health, age), costs, inspections == 0)
@@ -83,7 +84,7 @@ class Lookahead(ConditionPolicy):
             wait = np.where(inspect_at < 0, wait, costs.inspection_round)
         # The table knows nothing of a part that will outlive every simulated one.
         beyond = age + health.wear.quantile(0.5) > self.ages[-1]
-        plain = Kc().step(health, age, inspections, costs)
+        plain = self.plain.step(health, age, inspections, costs)
         return Step(np.where(beyond, plain.replace, inspect_at < 0), np.where(beyond, plain.wait, wait))
 
     def outlook(self, health: Health, age: Array) -> Outlook:
@@ -137,8 +138,10 @@ def learn(model: WearModel, costs: Costs, parts: int = 3000, seed: int = 0) -> L
     parts = len(weight)
     wanted = np.r_[_YOUNG_AGES * early, np.geomspace(_FIRST_CLOSE_AGE * early, late, AGES)]
     steps = np.unique(np.clip(np.searchsorted(fleet.ages, wanted), 1, STEPS))
-    policy = Lookahead(fleet.ages[steps], np.zeros((len(steps),) * 2), 0.0, model.sudden or _NEVER)
-    first = Kc().step(new, np.zeros(1), np.zeros(1), costs).wait[0]
+    policy = Lookahead(
+        fleet.ages[steps], np.zeros((len(steps),) * 2), 0.0, model.sudden or _NEVER, Kc.tune(model, costs, {})
+    )
+    first = policy.plain.step(new, np.zeros(1), np.zeros(1), costs).wait[0]
     visits = [_visit(model.of_simulated_parts(), policy, fleet, step=step, first=first) for step in steps]
     start = policy.outlook(new, np.zeros(1))
     rate = (costs.preventive_cost + _FIRST_INSPECTIONS * costs.inspection_cost) / (

@@ -8,9 +8,11 @@ from scipy import integrate, optimize, stats
 from decisions import age_replacement
 from decisions.costs import Costs, intervention_cost
 from decisions.criterion import criterion
+from decisions.policies.kc import Kc
 from fitting.degradation.catalogue import TRENDS
 from fitting.degradation.first_passage import first_passage
 from fitting.degradation.kalman import State
+from fitting.degradation.wear import Health
 from fitting.forecast import Forecast
 from fitting.lifetime.weibull import Weibull
 
@@ -89,3 +91,13 @@ def test_the_cap_limits_the_replacement_age():
 
 def test_costs_build_up_from_durations():
     assert intervention_cost(4, 100, 30, 250) == 770
+
+
+@pytest.mark.parametrize("inspections", [1, 200])
+def test_an_old_part_that_is_no_riskier_than_a_new_one_is_kept_though_k_c_is_under_1(inspections):
+    """With a constant hazard a replacement buys nothing. With a fortnight left it does."""
+    policy, age = Kc(mean_life=20_000.0, least_hazard=1 / 20_000), np.full(2, 50_000.0)
+    left = Weibull(np.array([1.0, 5]), np.array([20_000.0, 14])).forecast(np.zeros(2))
+    health = Health(left, left, *np.zeros((6, 2)))
+    step = policy.step(health, age, np.full(2, inspections), replace(COSTS, shortest_interval=5.0))
+    assert (step.criterion.k_c < 1).all() and step.replace.tolist() == [False, True] and step.wait[0] > 100
