@@ -40,9 +40,7 @@ def select(
     `tracked` must use each life's held-out fit.
     """
     age = np.where(history.start_known, history.age / model.normalisation.life, 0)
-    watched = as_watched(whole_life, age, history)
-    if np.count_nonzero(watched[0] > 0) >= LIVES_TO_COMPARE:
-        whole_life, age = watched
+    whole_life, age = _outcomes(whole_life, age, history)
     landmarks = Landmarks.of(tracked.paths, whole_life, age, history.weight)
     if not landmarks.lives:
         return model
@@ -58,13 +56,31 @@ def select(
     model = replace(model, members=members, weights=weights, calibration=calibration)
     correctable = wanted not in members and not model.short_history and _strays_from_one_curve(model)
     if correctable and predictability(tracked, landmarks, blended) > _WORTH_A_FOREST:
-        weight = ipc_weights(np.where(whole_life > 0, whole_life, age), whole_life > 0, history.weight)
+        weight = ipc_weights(
+            np.where(whole_life > 0, whole_life, age),
+            whole_life > 0,
+            history.weight,
+            history.entry / model.normalisation.life,
+        )
         analogues = Analogues.learn(tracked, model.blended, life=whole_life, weight=weight)
         analogues = _weighed(analogues, tracked, blended, landmarks)
         corrected = analogues.forecast(tracked, landmarks.rows, blended)
         if landmarks.loss(corrected) < (1 - _LEAST_GAIN) * landmarks.loss(blended):
             model = replace(model, analogues=analogues)
     return model
+
+
+def _outcomes(whole_life: Array, age: Array, history: PartHistory) -> tuple[Array, Array]:
+    """The lives to be forecast, NaN where censored, and how far each is known to have run.
+
+    Parts are replaced because they are near their end. Where that is how most lives end, the few ends that were seen
+    are no fair sample, so the completed lives count too. They choose a model, but never vouch for it.
+    """
+    observed = whole_life <= age * (1 + 1e-9)
+    if observed.sum() >= max(LIVES_TO_COMPARE, np.count_nonzero(whole_life > 0) / 2):
+        return np.where(observed, whole_life, np.nan), age
+    watched = as_watched(whole_life, age, history)
+    return watched if np.count_nonzero(watched[0] > 0) >= LIVES_TO_COMPARE else (whole_life, age)
 
 
 def _strays_from_one_curve(model: IndicatorModel) -> bool:

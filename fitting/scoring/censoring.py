@@ -1,26 +1,45 @@
-"""Allow for lives that have not ended. Finished lives are the short ones, so they alone would mislead."""
+"""Allow for the lives that were not seen whole: those that still run, and those that ended before the logs begin.
+
+    S(t) = product over ends t_i <= t of (1 - w_i / n(t_i))        Kaplan and Meier's estimate
+
+w_i is a life's weight, and n(t) that of the lives at risk: watched from an earlier age (left truncation), and
+not yet ended or censored. Finished lives are the short ones, and those that began before the logs the long ones.
+"""
 
 import numpy as np
 
 from fitting.history import PartHistory
-from fitting.numerics.arrays import Array
+from fitting.numerics.arrays import Array, Real
 
 # Both tuned.
 _NEARLY_ALL = 0.9
-_MOST_STOOD_FOR = 5  # unfinished lives, by one finished life
+_MOST_STOOD_FOR = 5  # lives that were not seen, by one that was
 
 
-def kaplan_meier(value: Array, seen: Array, weight: Array) -> tuple[Array, Array]:
-    """Kaplan and Meier's estimate: the sorted values, and the share beyond each."""
+def kaplan_meier(value: Array, seen: Array, weight: Array, entry: Real = 0.0) -> tuple[Array, Array]:
+    """The sorted values, and the share beyond each."""
+    order, hazard = _hazards(value, seen, weight, entry)
+    return value[order], np.cumprod(1 - hazard)
+
+
+def _hazards(value: Array, seen: Array, weight: Array, entry: Real) -> tuple[Array, Array]:
+    """The order of the values, and w / n for each that was seen."""
     order = np.lexsort((~seen, value))
     at_risk = np.cumsum(weight[order][::-1])[::-1]
-    return value[order], np.cumprod(1 - (seen * weight)[order] / at_risk)
+    if np.any(entry):
+        by_entry = np.argsort(entry)
+        entered = np.r_[0, np.cumsum(weight[by_entry])][
+            np.searchsorted(entry[by_entry], value[order], "right")
+        ]
+        # One early end, with next to nothing else yet watched, must not take all the share.
+        at_risk = np.maximum(at_risk - (weight.sum() - entered), at_risk / _MOST_STOOD_FOR)
+    return order, (seen * weight)[order] / np.maximum(at_risk, weight[order])
 
 
-def share_outlasting(whole_life: Array, age: Array, weight: Array) -> float:
+def share_outlasting(whole_life: Array, age: Array, weight: Array, entry: Real = 0.0) -> float:
     """Of the class's parts, how many last longer than nearly all the finished lives, beyond what one life makes."""
     whole = whole_life > 0
-    ages, running = kaplan_meier(np.where(whole, whole_life, age), whole, weight)
+    ages, running = kaplan_meier(np.where(whole, whole_life, age), whole, weight, entry)
     return float(
         running[np.searchsorted(ages, np.quantile(whole_life[whole], _NEARLY_ALL), "right") - 1]
         - 1 / whole.sum()
@@ -40,8 +59,9 @@ def as_watched(life: Array, age: Array, history: PartHistory) -> tuple[Array, Ar
     return np.where(cut, np.nan, life), np.where(cut, until, age)
 
 
-def ipc_weights(seen_for: Array, whole: Array, weight: Array) -> Array:
-    """Finished lives are the short ones. Weigh each by 1 / the chance of being watched for so long."""
-    ages, watched = kaplan_meier(seen_for, ~whole, weight)
-    chance = np.r_[1, watched][np.searchsorted(ages, seen_for)]
-    return weight / np.maximum(chance, chance[whole].max() / _MOST_STOOD_FOR)
+def ipc_weights(length: Array, whole: Array, weight: Array, entry: Real = 0.0) -> Array:
+    """Inverse-probability weights: each whole life stands for those of its length that were not seen whole."""
+    order, hazard = _hazards(length, whole, weight, entry)
+    stands_for = np.empty(len(length))
+    stands_for[order] = np.r_[1, np.cumprod(1 - hazard)[:-1]] * hazard * weight.sum() / weight[order]
+    return weight * np.where(whole, np.minimum(stands_for, _MOST_STOOD_FOR * stands_for[whole].min()), 1)

@@ -17,7 +17,7 @@ from scipy import special
 
 from fitting.forecast import SCORES, Forecast
 from fitting.numerics.arrays import Array
-from fitting.scoring.censoring import kaplan_meier
+from fitting.scoring.censoring import ipc_weights, kaplan_meier
 from fitting.storable import storable
 
 LEVELS = np.array([0.05, 0.5, 0.95])  # the published quantiles
@@ -93,7 +93,10 @@ class Outcomes:
         return float(low - high)
 
     def score(self, forecast: Forecast) -> Score:
-        return Score(self.loss(forecast), self.coverage(forecast), self.lives)
+        """To publish. Unlike `loss`, which only ranks forecasts, its loss is what whole lives would have given."""
+        weight = ipc_weights(self.remaining, self.seen, self.weight) * self.seen
+        loss = np.average(pinball(self.remaining, central(forecast)), weights=weight)
+        return Score(float(100 * loss / self.mean_life), self.coverage(forecast), self.lives)
 
 
 def pinball(truth: Array, quantiles: Array) -> Array:

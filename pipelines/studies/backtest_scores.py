@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fitting.scoring.outcomes import Outcomes, through_quantiles
+from fitting.scoring.outcomes import Outcomes, Score, through_quantiles
 
 
 def with_scores(groups: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
@@ -18,24 +18,23 @@ def with_scores(groups: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
 
 
 def _scores(rows: pd.DataFrame) -> dict[str, float]:
-    compared = rows[rows.baseline_p50.notna()]
+    score, compared = _score(rows, "rul"), rows[rows.baseline_p50.notna()]
     if not compared.failed.any():
-        return {"loss": _score(rows, "rul")[0], "coverage": _score(rows, "rul")[1]}
-    # Both losses are taken over the same forecasts.
-    baseline_loss, baseline_coverage = _score(compared, "baseline")
+        return {"loss": score.loss, "coverage": score.coverage}
+    baseline = _score(compared, "baseline")
     return {
-        "loss": _score(compared, "rul")[0],
-        "coverage": _score(rows, "rul")[1],
-        "baseline_loss": baseline_loss,
-        "baseline_coverage": baseline_coverage,
+        "loss": _score(compared, "rul").loss,  # over the same forecasts as the baseline's
+        "coverage": score.coverage,
+        "baseline_loss": baseline.loss,
+        "baseline_coverage": baseline.coverage,
     }
 
 
-def _score(rows: pd.DataFrame, prefix: str) -> tuple[float, float]:
+def _score(rows: pd.DataFrame, prefix: str) -> Score:
     mean_life = rows[rows.failed].drop_duplicates(["life_id", "life"]).life.mean()
     remaining = np.maximum(rows.remaining.to_numpy(), 0)
     outcomes = Outcomes(
         remaining, rows.failed.to_numpy(), rows.life_id.to_numpy(), np.ones(len(rows)), mean_life
     )
     forecast = through_quantiles(rows[[f"{prefix}_p05", f"{prefix}_p50", f"{prefix}_p95"]].to_numpy())
-    return outcomes.loss(forecast), outcomes.coverage(forecast)
+    return outcomes.score(forecast)

@@ -5,6 +5,7 @@ It is found by expectation-maximisation. With e_ic the evidence that life i ends
     mass_c = prior_c sum_i w_i e_ic / sum_k prior_k e_ik
 
 and that mass, smoothed, is the next prior. A life cut short counts through its readings, not only its age.
+One that is watched from a late age also stands for those that ended before then, unlogged (Turnbull's ghosts).
 """
 
 from dataclasses import replace
@@ -24,6 +25,7 @@ _GRID_TAIL, _GRID_TAIL_POWER = (
 _EM_ROUNDS = 12
 _KNOWN_CELLS = 8  # a life whose evidence is spread over fewer cells than this counts as known
 _FEWEST_KNOWN = 4
+_LEAST_ENTERED = 0.2  # a life that began before the logs stands for no more than 1 / this
 _BANDWIDTH = 0.8  # times sd * lives ** -0.2, as in Silverman's rule
 _LIVES_FOR_HALF_KERNEL = 30  # with this many, the kernel estimate and the lognormal weigh the same
 _SURPRISING_LIVES = 0.5  # the weight, in lives, of a law that is wider by this factor and has heavy tails
@@ -40,14 +42,15 @@ def with_life_prior(curve: Curve, training: Training) -> Curve:
     history = training.history
     is_exact = training.wore_out | (training.life < training.age)
     evidence = _evidence(curve, training, is_exact)
-    # A life that began before the records, and has no readings, is known only because it was long.
-    weight = history.weight * history.start_known * ((history.entry == 0) | (training.paths.sizes > 0))
-    weights = weight * training.in_fit[: len(curve.mean)]
+    weights = history.weight * history.start_known * training.in_fit[: len(curve.mean)]
+    late = history.entry > 0
+    entered = curve.outlived(np.zeros_like(evidence[late]), history.entry[late] / training.normalisation.life)
     is_sharp = evidence.max(axis=1) > evidence.sum(axis=1) / _KNOWN_CELLS
     known = int(max(is_exact.sum(), np.count_nonzero(is_sharp), _FEWEST_KNOWN))
     prior = curve.prior
     for _ in range(_EM_ROUNDS):
-        mass = prior * ((weights / (prior @ evidence.T)) @ evidence)
+        unseen = (weights[:, late] / np.maximum(prior @ entered.T, _LEAST_ENTERED)) @ (1 - entered)
+        mass = prior * ((weights / (prior @ evidence.T)) @ evidence + unseen)
         prior = _smoothed(mass / mass.sum(axis=1, keepdims=True), curve, known)
     return replace(curve, prior=prior)
 

@@ -1,8 +1,8 @@
 """Fit the two-stage model on every life: flat, rising, replaced or failed.
 
 A life that has not failed has the likelihood L, summed over the cells that it may be in. A failed one has
-W + s L, where W is that of a rise ending just then and s is the rate of sudden failure. Newton steps
-use the outer product of the lives' scores, and one more step leaves out each fold. Units are normalised.
+W + s L, where W is that of a rise ending just then and s is the rate of sudden failure. Both are
+divided by the chance of lasting until the logs begin. Newton steps use the outer product of the lives' scores, and one more step leaves out each fold. Units are normalised.
 """
 
 from dataclasses import dataclass
@@ -30,19 +30,29 @@ class _Lives:
     recent: Recent
     age: Array
     failed: Array
+    entry: Array
 
     @classmethod
     def of(cls, tracked: Tracked, rows: Array, history: PartHistory, typical_life: float) -> "_Lives":
         life = tracked.paths.life[rows]
         age = np.maximum(history.age[life] / typical_life + tracked.head_start[life], tracked.paths.age[rows])
-        return cls(Recent.of(tracked.paths, rows, tracked.is_outlier), age, history.failed[life])
+        return cls(
+            Recent.of(tracked.paths, rows, tracked.is_outlier),
+            age,
+            history.failed[life],
+            history.entry[life] / typical_life,
+        )
 
     def log_likelihoods(self, stages: TwoStages, grid: Array) -> tuple[Array, Array]:
         """Of each life without a wear-out, and with one."""
         rate = np.exp(stages.log_sudden_rate)
         running = special.logsumexp(stages.log_running(self.recent, self.age, grid), axis=1)
         failing = special.logsumexp(stages.log_failing(self.recent, self.age, grid), axis=1)
-        spared = -rate * self.age
+        spared = -rate * (self.age - self.entry)
+        if self.entry.any():
+            spared -= special.logsumexp(
+                stages.log_mass(grid) - stages.onset_hazard(self.entry[:, None] - grid), axis=1
+            )
         return spared + running + self.failed * stages.log_sudden_rate, np.where(
             self.failed, spared + failing, -np.inf
         )

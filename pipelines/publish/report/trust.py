@@ -28,9 +28,9 @@ def trust_in(group: Row) -> str:
         evidence = f"on {counted(weakest['lives'], 'life', 'lives')} that the fit had not seen"
         if weakest["lives"] < ENOUGH_WHOLE_LIVES:
             return f"Treat it as a first estimate: it could be tested only {evidence}."
-        return _held(weakest["coverage"], f"{evidence}, after being widened to suit them")
+        return _held(weakest["coverage"], evidence)
     if group["wiener"]:
-        return "Treat it as a first estimate: it carries the readings' trend forward, and too few lives have ended to test that."
+        return "Treat it as a first estimate: it carries the readings' trend forward, and too few parts have failed or reached the limit to test that."
     if group["parameters"]:
         if any(row["status"] == "missing_parameters" for row in group["optimum"]):
             return "Do not rely on it yet: the logs cannot tell all of the policy's parameters, as their table shows."
