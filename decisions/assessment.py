@@ -51,6 +51,6 @@ def assess(policy: Policy, parts: Parts, costs: Costs | None) -> Assessment:
         monitoring=monitoring,
         limit=parts.breach.state,
         unplaced=parts.unplaced,
-        unit_changed=parts.unit_changed,
+        doubt=parts.doubt,
     )
     return Assessment(parts, costs, proposal, evidence, safeguard(proposal.decision, evidence, costs))

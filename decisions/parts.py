@@ -30,9 +30,7 @@ class SystemShares:
 @dataclass(frozen=True)
 class Parts(Prognosis):
     since_record: Real = 0.0  # the age that each has gained since `age`, which is that of its last record
-    # Doubts about a part's own records:
-    unplaced: Real = False
-    unit_changed: Real = False
+    unplaced: Real = False  # some of its records have no age
     # For policies that have plans of their own:
     cycles: CycleHistory | None = None
     system_shares: SystemShares | None = None
@@ -62,7 +60,7 @@ class Parts(Prognosis):
         if self.model.experience is None:
             return None
         read_at, inspections = np.zeros((2, len(self)))
-        for paths in self.history.readings.values():
+        for paths in (each.trusted for each in self.observed.readings.values()):
             row = paths.latest(self.life, self.age)
             read_at = np.maximum(read_at, np.append(paths.age, 0)[row])
             inspections = np.maximum(inspections, np.append(paths.position + 1, 0)[row])

@@ -11,6 +11,7 @@ from fitting.forecast import Forecast
 from fitting.lifetime.distribution import LifeDistribution
 from fitting.lifetime.experience import LifeRecord
 from fitting.numerics.arrays import Array, Real
+from fitting.observation.doubt import Doubt
 
 # An inspection comes before the median life. The margin keeps rounding from taking it past.
 MOST_RISK = 0.495
@@ -39,7 +40,7 @@ class Rule(IntEnum):
     STATED_LIMIT = 9
     ESTIMATED_LIMIT = 10
     UNPLACED_RECORDS = 11
-    UNIT_CHANGE = 12
+    DOUBTED_READING = 12
     THIN_EVIDENCE = 13
 
 
@@ -104,7 +105,7 @@ class Evidence:
     age_unknown: Real = False  # the due age counts from a start that is not on record
     # Doubts about the part's own records:
     unplaced: Real = False
-    unit_changed: Real = False
+    doubt: Doubt | None = None
 
     @classmethod
     def of_lives(cls, record: LifeRecord, law: LifeDistribution, age: Array, **more: Real) -> "Evidence":
@@ -130,6 +131,7 @@ def safeguard(proposed: Decision, evidence: Evidence, costs: Costs | None) -> De
         decision = _before_failure(decision, monitoring, costs)
         decision = _often_enough(decision, monitoring, costs)
         decision = _decided_today(decision, monitoring, evidence.age, costs)
+        decision = _when_in_doubt(decision, monitoring, evidence, costs)
     return _within_limits(decision, evidence)
 
 
@@ -260,11 +262,30 @@ def rates_today(monitoring: Monitoring, age: Array, planned_wait: Array, costs: 
     return (costs.preventive_cost + paid) / run, postponed / (run + gained)
 
 
+def _when_in_doubt(
+    decision: Decision, monitoring: Monitoring, evidence: Evidence, costs: Costs | None
+) -> Decision:
+    """A value that may be true is measured again now, and no part is condemned unseen because its gauge is dead.
+
+    Work that the sound readings have already made due stands.
+    """
+    if (doubt := evidence.doubt) is None or not doubt.fault.any():
+        return decision
+    overdue, lead_time = decision.rule == Rule.OVERDUE, costs.lead_time if costs else 0.0
+    due_anyway = (decision.action != "inspect") & ~overdue & (decision.due_age <= evidence.age + lead_time)
+    timed = _timed_by_readings(decision, monitoring)
+    look = timed & ~due_anyway & (doubt.disputed | (doubt.silent & overdue))
+    decision = decision.overruled(look, "inspect", monitoring.read_at, Rule.DOUBTED_READING)
+    # Another look would not help here: only the user can say which part this is.
+    return decision.overruled(timed & doubt.reads_as_new & doubt.again, "review", 0.0, Rule.DOUBTED_READING)
+
+
 def _within_limits(decision: Decision, evidence: Evidence) -> Decision:
     """A limit outranks every plan. Doubts about a part's records outrank all but a believable breach."""
     age, limit = evidence.age, np.broadcast_to(evidence.limit, len(evidence.age))
     if evidence.monitoring:
-        worn_out = evidence.monitoring.worn_out & (limit != LimitState.SERVICED)
+        reviewed = (decision.rule == Rule.DOUBTED_READING) & (decision.action == "review")
+        worn_out = evidence.monitoring.worn_out & (limit != LimitState.SERVICED) & ~reviewed
         decision = decision.overruled(worn_out, "replace", evidence.monitoring.read_at, Rule.ESTIMATED_LIMIT)
     replacing = (decision.action == "replace") & (decision.due_age <= age)
     measure = np.isin(limit, (LimitState.OFF_SCALE, LimitState.DOUBTFUL))
@@ -272,11 +293,7 @@ def _within_limits(decision: Decision, evidence: Evidence) -> Decision:
     decision = decision.overruled(
         (measure & ~replacing) | (limit == LimitState.SERVICED), "inspect", 0.0, Rule.STATED_LIMIT
     )
-    unplaced, changed = (
-        np.broadcast_to(evidence.unplaced, len(age)),
-        np.broadcast_to(evidence.unit_changed, len(age)),
-    )
-    decision = decision.overruled(unplaced & ~measure, "review", np.nan, Rule.UNPLACED_RECORDS)
-    decision = decision.overruled(changed, "review", 0.0, Rule.UNIT_CHANGE)
-    decision = decision.overruled(limit == LimitState.FELL_BACK, "review", 0.0, Rule.STATED_LIMIT)
-    return decision.overruled(limit == LimitState.PASSED, "replace", 0.0, Rule.STATED_LIMIT)
+    decision = decision.overruled(evidence.unplaced & ~measure, "review", np.nan, Rule.UNPLACED_RECORDS)
+    passed, as_new = limit == LimitState.PASSED, evidence.doubt.reads_as_new if evidence.doubt else False
+    decision = decision.overruled(passed, "replace", 0.0, Rule.STATED_LIMIT)
+    return decision.overruled(passed & as_new, "review", 0.0, Rule.DOUBTED_READING)

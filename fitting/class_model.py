@@ -8,6 +8,7 @@ import numpy as np
 
 from fitting.degradation.inspected import Inspected, Recall
 from fitting.degradation.limits import Breach, Limit, LimitState, breaches
+from fitting.degradation.thinning import followed_until
 from fitting.degradation.wear import Health, WearModel
 from fitting.degradation.wear_fit import WearFit
 from fitting.forecast import Forecast, first_of
@@ -16,6 +17,8 @@ from fitting.lifetime.distribution import LifeDistribution
 from fitting.lifetime.experience import Experience
 from fitting.lifetime.model import LifetimeModel
 from fitting.numerics.arrays import Array
+from fitting.observation.doubt import Doubt, standing_doubts
+from fitting.observation.model import ObservationModel
 from fitting.repairable.model import RepairModel
 from fitting.repairable.recurrent import RepairOutlook
 
@@ -29,11 +32,14 @@ class ClassModel:
     repairs: RepairModel | None = None  # by each asset's record of repairs
     limits: dict[str, Limit] = field(default_factory=dict)  # those that the user has stated
     experience: Experience | None = None  # how far readings have followed its parts, if they are read
+    observation: ObservationModel = field(default_factory=ObservationModel)  # how far to believe each reading
 
     @classmethod
     def of_readings(cls, fit: WearFit, **others: Any) -> Self:
         experience = fit.experience if fit.has_indicators else None
-        return cls(wear=fit.model, limits=fit.limits, experience=experience, **others)
+        return cls(
+            wear=fit.model, limits=fit.limits, experience=experience, observation=fit.observation, **others
+        )
 
     def forecast(self, history: PartHistory, life: Array, age: Array) -> Forecast:
         forecast = Prognosis(self, history, life, age).forecast
@@ -84,12 +90,22 @@ class Prognosis:
         return self.model.repairs.outlook(self.history, self.life, self.age) if self.model.repairs else None
 
     @cached_property
+    def observed(self) -> PartHistory:
+        """The history, with each reading judged by those up to it."""
+        return self.model.observation.observe(self.history)
+
+    @cached_property
+    def doubt(self) -> Doubt:
+        """About the readings that the forecast follows, or with no forecast those that have a limit."""
+        signals = self.model.wear.gauged_by if self.model.wear else [(name,) for name in self.model.limits]
+        return standing_doubts(self.observed, signals, self.life, self.age)
+
+    @cached_property
     def inspected(self) -> Inspected | None:
-        return (
-            Inspected(self.model.wear, self.history, self.life, self.age, self.recall)
-            if self.model.wear
-            else None
-        )
+        if self.model.wear is None:
+            return None
+        history, life = followed_until(self.observed, self.life, self.age)
+        return Inspected(self.model.wear, history, life, self.age, self.recall)
 
     @cached_property
     def health(self) -> Health | None:
@@ -109,7 +125,7 @@ class Prognosis:
     def breach(self) -> Breach:
         work = self.history.work.only("repair", "service")
         serviced_at = work.last_age(self.life, self.age) if len(work.life) else None
-        return breaches(self.model.limits, self.history.readings, self.life, self.age, serviced_at)
+        return breaches(self.model.limits, self.observed.readings, self.life, self.age, serviced_at)
 
     @cached_property
     def forecast(self) -> Forecast | None:

@@ -92,9 +92,9 @@ class PartHistory:
         columns = {name: column[lives] for name, column in columns.items() if isinstance(column, np.ndarray)}
         readings = {}
         for name, paths in self.readings.items():
-            rows, life = _rows_of(paths.life, lives)
+            rows, life = rows_of(paths.life, lives)
             readings[name] = replace(paths.rows(rows), life=life, lives=len(lives))
-        rows, life = _rows_of(self.work.life, lives)
+        rows, life = rows_of(self.work.life, lives)
         return replace(
             self,
             **columns,
@@ -160,7 +160,7 @@ def _contents(records: Paths | Work) -> list[Array]:
     return [column for column in columns if isinstance(column, np.ndarray)]
 
 
-def _rows_of(life: Array, lives: Array) -> tuple[Array, Array]:
+def rows_of(life: Array, lives: Array) -> tuple[Array, Array]:
     """The rows of these lives in a table that is sorted by `life`, and the place in `lives` of each."""
     starts = np.searchsorted(life, lives)
     sizes = np.searchsorted(life, lives, "right") - starts

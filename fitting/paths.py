@@ -1,19 +1,19 @@
 """Readings of one indicator over many lives."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
-from fitting.numerics.arrays import Array, latest_rows, robust_sd
+from fitting.numerics.arrays import Array, latest_rows
 
+CONFIRMED, STRUCK = 1, -1
 # All tuned.
+FAIR_CHANCE = 0.03  # a doubted value that is sound with this chance may yet prove right
+# After this many readings in a life, each doubling of their number is cut into so many blocks.
+STREAM, BLOCKS_A_DOUBLING = 256, 64
 READINGS_TO_FIT = 32  # a life; more slow a fit and add little
-# A spike leaves both neighbours by this many standard deviations of a step, this many times a large
-# step, and this share of the range of levels.
-_SPIKE_SDS, _SPIKE_STEPS, _SPIKE_SHARE = 5, 2, 0.1
-_SPIKE_AT_END = 1.5  # ranges beyond the range
 _NOISE_TRIM = 0.95  # misses beyond this quantile count as no larger
 
 
@@ -25,11 +25,39 @@ class Paths:
     age: Array
     level: Array
     lives: int
-    # As logged, where that differs from the level that models see. Only stated limits look at these.
-    worst_spot: Array | None = None  # NaN where it is the level
+    worst_spot: Array | None = None  # the worst value logged at that moment; NaN where it is the level
     scale_end: Array | None = None  # 1 where the reading says "more than", -1 for "less than"
     day: Array | None = None  # since 1970; NaN where undated
     since_service: Array | None = None  # the age since the life's last service; NaN before its first
+    verdict: Array | None = None  # the user's: CONFIRMED, STRUCK or 0
+    # What `fitting.observation` makes of each value. Without these, all are taken to be sound.
+    sound: Array | None = None  # the chance that it is
+    fault: Array | None = None  # 0 where it is believed, and else the likeliest reason
+    believed: Array | None = (
+        None  # the level itself, or the one believed in its place; NaN if it adds nothing
+    )
+
+    @property
+    def verdicts(self) -> Array:
+        return np.zeros(len(self.level), np.int8) if self.verdict is None else self.verdict
+
+    @property
+    def faults(self) -> Array:
+        return np.zeros(len(self.level), np.int8) if self.fault is None else self.fault
+
+    @property
+    def trusted(self) -> "Paths":
+        """The readings that are not in doubt."""
+        return self.rows(self.faults == 0) if self.faults.any() else self
+
+    @property
+    def ends_block(self) -> Array:
+        """Whether each reading is the last of its block. A block is one reading, until a life has very many."""
+        position = self.position
+        if self.sizes.max(initial=0) <= STREAM:
+            return np.ones(len(position), bool)
+        size = np.where(position < STREAM, 1, 2 ** np.frexp(position)[1] // (2 * BLOCKS_A_DOUBLING))
+        return (position + 1) % size == 0
 
     @property
     def worst(self) -> Array:
@@ -101,9 +129,8 @@ class Paths:
             yield starts[:count] + step
 
     def rows(self, keep: Array | slice) -> "Paths":
-        optional = self.worst_spot, self.scale_end, self.day, self.since_service
-        logged = (column if column is None else column[keep] for column in optional)
-        return Paths(self.life[keep], self.age[keep], self.level[keep], self.lives, *logged)
+        columns = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "lives"}
+        return replace(self, **{name: column[keep] for name, column in columns.items() if column is not None})
 
     def between(self, first: int, last: int) -> "Paths":
         """A range of lives, numbered again from 0."""
@@ -123,25 +150,3 @@ class Paths:
         size = self.sizes[self.life]
         slot = self.position * (most - 1) // np.maximum(size - 1, 1)
         return self.rows((size <= most) | (np.diff(slot, prepend=-1) != 0))
-
-    def without_spikes(self) -> "Paths":
-        """Drop readings far outside both neighbours. It looks ahead, so it serves fitting only."""
-        if len(self.life) < 6:
-            return self
-        joined = np.diff(self.life) == 0
-        step = np.where(joined, np.diff(self.level), np.nan)
-        if not joined.any():
-            return self
-        extent = np.subtract(*np.quantile(self.level, [0.95, 0.05]))
-        limit = max(
-            _SPIKE_SDS * robust_sd(step[joined]),
-            _SPIKE_STEPS * np.quantile(np.abs(step[joined]), 0.9),
-            _SPIKE_SHARE * extent,
-        )
-        before, after = np.r_[np.nan, step], np.r_[step, np.nan]
-        spike = (before * after < 0) & (np.fmin(np.abs(before), np.abs(after)) > limit)
-        # An end has one neighbour, so it must also lie far outside what the class has shown.
-        low, high = np.quantile(self.level, [0.05, 0.95], method="nearest")
-        outside = (self.level > high + _SPIKE_AT_END * extent) | (self.level < low - _SPIKE_AT_END * extent)
-        alone = np.isnan(before) | np.isnan(after)
-        return self.rows(~(spike | (alone & outside & ~(np.fmax(np.abs(before), np.abs(after)) <= limit))))

@@ -11,6 +11,7 @@ import numpy as np
 
 from fitting.class_model import ClassModel
 from fitting.degradation.limits import LimitState
+from fitting.degradation.thinning import followed
 from fitting.degradation.wear import WearModel
 from fitting.degradation.wear_fit import WearFit
 from fitting.history import PartHistory
@@ -33,9 +34,10 @@ def held_out_accuracy(
         return {}
     aside = np.zeros(len(history), bool)
     aside[np.lexsort((history.draw, history.age, life > 0))[1::ONE_IN]] = True
-    if (wear := fit_on(history.take(np.flatnonzero(~aside))).model) is None:
+    fit = fit_on(history.take(np.flatnonzero(~aside)))
+    if (wear := fit.model) is None:
         return {}
-    unseen = history.take(np.flatnonzero(aside))
+    unseen = followed(fit.observation.observe(history.take(np.flatnonzero(aside))))
     paths = max(unseen.readings.values(), key=lambda each: len(each.age))
     landmarks = Landmarks.of(paths, life[aside], unseen.age * unseen.start_known, unseen.weight)
     if not landmarks.lives:
@@ -57,9 +59,10 @@ def held_out_accuracy(
 def _observed_lives(history: PartHistory, fit: WearFit) -> Array:
     """The length of each life that was seen to end, and NaN for the rest."""
     life, wear = np.where(history.failed, history.age, np.nan), fit.model
+    observed = fit.observation.observe(history, hindsight=True).readings if fit.limits else {}
     for name, limit in fit.limits.items():
         if wear and name in wear.indicators and wear.indicators[name].ends_at_limit:
-            paths = history.readings[name]
+            paths = observed[name].trusted
             past = np.flatnonzero((limit.assess(paths)[0] == LimitState.PASSED) & (paths.position > 0))
             crossed, first = np.unique(paths.life[past], return_index=True)
             after = past[first]

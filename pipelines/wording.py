@@ -28,3 +28,8 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 def looking_back(as_of: object) -> str:
     return f"These results look back to {as_of}. Run again without `--as-of` before planning from them."
+
+
+def as_logged(value: float, off_scale: int) -> str:
+    """A reading, which at the end of its scale is only a bound."""
+    return {1: "more than ", -1: "less than "}.get(off_scale, "") + figure(value)

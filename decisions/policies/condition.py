@@ -68,16 +68,12 @@ class ConditionPolicy(Policy):
         inspected, health = parts.inspected, parts.health
         assert inspected and health and costs
         step = self.step(health, inspected.read_at + health.head_start, inspected.inspections, costs)
-        # The forecast leaves an outlier out, so a replacement that is due anyway still stands.
-        recheck = health.is_outlier & ~(step.replace & (step.wait <= costs.lead_time))
-        replaces, wait = step.replace & ~recheck, np.where(recheck, 0, step.wait)
+        replaces, wait = step.replace, step.wait
         decision = Decision.of(np.where(replaces, "replace", "inspect"), inspected.read_at + wait, len(parts))
         if may_service(inspected.wear, costs) and replaces.any():
             gain = inspected.gain_by_service(np.maximum(decision.due_age, parts.age))
             pays = service_pays(inspected.wear, gain, costs)
             decision = decision.amended(replaces & pays, "service", decision.due_age)
-        for step_back in inspected.step_backs.values():
-            decision = decision.amended(~np.isnan(step_back.before), "review", parts.age)
         never_seen = ~parts.start_known & np.isnan(health.level)
         return Proposal(
             decision.amended(never_seen, "inspect", parts.age),

@@ -159,7 +159,9 @@ class Estimates:
 
 def sightings(readings: dict[str, Paths], alarms: dict[str, Alarm], lives: int) -> tuple[Array, Array]:
     """For each life, the last age at which it was seen clear, and the first at which it was in alarm or NaN."""
-    watched = [(paths, alarms[name.lower()]) for name, paths in readings.items() if name.lower() in alarms]
+    watched = [
+        (paths.trusted, alarms[name.lower()]) for name, paths in readings.items() if name.lower() in alarms
+    ]
     clear_at, alarm_at = np.zeros(lives), np.full(lives, np.nan)
     for paths, alarm in watched:
         over = paths.level >= alarm.level if alarm.rising else paths.level <= alarm.level
@@ -190,7 +192,7 @@ class InspectionTimesPolicy(Policy):
         return cls(models.estimates, optimise(models.estimates.model, models.options["max_inspections"]))
 
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
-        clear_at, alarm_at = sightings(parts.history.readings, self.estimates.alarms, len(parts))
+        clear_at, alarm_at = sightings(parts.observed.readings, self.estimates.alarms, len(parts))
         decision, standing = Decision.of("run_to_failure", np.nan, len(parts)), Standing()
         if len(times := np.array(self.best.times)):
             gaps = np.diff(times, prepend=0)

@@ -126,7 +126,7 @@ def fit_conditions(readings: dict[str, Paths], names: list[str]) -> OperatingCon
 
 def fit_correction(paths: Paths, running: Running | None) -> Correction | None:
     """None where neither the conditions nor the season move the readings."""
-    correction = _by_conditions(paths, running) if running else Correction()
+    correction = fit_by_conditions(paths, running) if running else Correction()
     season = _season(correction.apply(paths, running))
     return replace(correction, season=season) if season.any() or correction.form != "none" else None
 
@@ -177,7 +177,7 @@ def _least_squares(design: Array, steps: Array) -> tuple[Array, Array]:
     return coefficients, np.clip(residuals, -bound, bound)
 
 
-def _by_conditions(every: Paths, running: Running) -> Correction:
+def fit_by_conditions(every: Paths, running: Running) -> Correction:
     known = np.isnan(running.values(every)).sum(axis=1) == 0
     paths, best = every.rows(known), (np.inf, Correction())
     if not known.any() or not np.ptp(paths.level):

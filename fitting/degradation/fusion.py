@@ -80,7 +80,7 @@ class WearIndex:
         return index
 
     def apply(self, readings: dict[str, Paths]) -> Paths:
-        moments, levels = aligned([readings[name] for name in self.names])
+        moments, levels = aligned([readings[name].trusted for name in self.names])
         index = self.of(levels)
         paths = Paths(
             moments.life, moments.age, index, moments.lives, None, None, moments.day, moments.since_service

@@ -21,7 +21,6 @@ from fitting.degradation.normalisation import Normalisation
 from fitting.degradation.pace_change import PaceChange
 from fitting.degradation.rate_change import faster_wear
 from fitting.degradation.soft_limit import passage
-from fitting.degradation.step_back import standing_step_backs
 from fitting.degradation.trends import Linear
 from fitting.forecast import SCORES, Forecast, blend
 from fitting.history import PartHistory
@@ -43,7 +42,7 @@ class IndicatorModel:
     threshold: Threshold
     members: dict[str, DegradationModel]  # every fitted model, with or without weight
     weights: dict[str, float]  # of those that have some; they add up to 1
-    lead: str  # the Wiener model that explains held-out readings best; it screens them and is published
+    lead: str  # the Wiener model that explains held-out readings best; it is the one that is published
     calibration: Calibration
     short_history: bool = False  # many parts outlast the lives that the blend was chosen on
     analogues: Analogues | None = None
@@ -101,12 +100,12 @@ class IndicatorModel:
         worn = np.clip(paths.level[first] - new.level, 0, _MOST_HEAD_START_WEAR) / new.rate
         head_start[unknown] = np.maximum(lead.trend.age_at(worn, new.exponent) - paths.age[first], 0)
         paths = replace(paths, age=paths.age + head_start[paths.life])
-        state, is_outlier = lead.screen(paths, fold)
+        is_outlier = paths.faults > 0
         return Tracked(
             paths=paths,
             fold=fold,
             lead=self.lead,
-            state=state,
+            state=lead.track(paths, fold, ~is_outlier),
             is_outlier=is_outlier,
             head_start=head_start,
             signal=readings,
@@ -158,14 +157,6 @@ class IndicatorModel:
         in_doubt = tracked.is_outlier[rows] | (self.threshold.source != "given")
         leeway = np.where(in_doubt, 0, _SURE_SDS * np.sqrt(state.var_level))
         return np.minimum(tracked.paths.level[rows], state.level + leeway) >= limit
-
-    def step_back(self, tracked: Tracked) -> Array:
-        """(3, lives) The age at each one's first standing fall to as-new, and the levels before and after. Or NaN."""
-        paths, filtered, found = tracked.paths, tracked.state.level, np.full((3, tracked.paths.lives), np.nan)
-        rows = standing_step_backs(paths, filtered, np.sqrt(self.lead_model.new.noise[0]))[::-1]
-        levels = self.normalisation.level(np.array([filtered[rows - 1], paths.level[rows]]))
-        found[:, paths.life[rows]] = (tracked.signal or paths).age[rows], *levels
-        return found
 
     def new_life(self) -> Forecast:
         """The life of a part that has no readings yet, as one row."""

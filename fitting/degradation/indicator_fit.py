@@ -21,7 +21,6 @@ from fitting.degradation.pace_change import find_change
 from fitting.degradation.restoration import unserviced
 from fitting.degradation.selection import LIVES_TO_COMPARE, select, weights_from_readings
 from fitting.degradation.soft_limit import passage
-from fitting.degradation.step_back import until_step_back
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
 from fitting.paths import READINGS_TO_FIT, Paths
@@ -77,7 +76,7 @@ class IndicatorFit:
 
 
 def survey(history: PartHistory, name: str, given: Indicator) -> Survey:
-    paths = history.readings[name].without_spikes()
+    paths = history.readings[name]
     stationary = fit_stationary(unserviced(paths))
     known = history.start_known[paths.life]
     anchored = len(np.unique(paths.life[known])) >= min(LIVES_TO_ANCHOR, len(paths.order))
@@ -90,9 +89,7 @@ def survey(history: PartHistory, name: str, given: Indicator) -> Survey:
 def fit_trends(surveyed: Survey, history: PartHistory, name: str, given: Indicator) -> IndicatorFit:
     """The model's threshold is a placeholder. After a change of pace it is a model of the newer parts."""
     if surveyed.normalisation and surveyed.anchored:
-        wear = until_step_back(
-            replace(surveyed.paths, level=surveyed.normalisation.wear(surveyed.paths.level))
-        )
+        wear = replace(surveyed.paths, level=surveyed.normalisation.wear(surveyed.paths.level))
         if change := find_change(wear, history.weight):
             newer = change.as_newer(history, name)
             fit = _fit_trends(survey(newer, name, given), newer, given)
@@ -105,7 +102,7 @@ def _fit_trends(surveyed: Survey, history: PartHistory, given: Indicator) -> Ind
     normalisation, stationary = surveyed.normalisation, surveyed.stationary
     if normalisation is None:
         return IndicatorFit(surveyed.status, stationary, len(surveyed.paths.age))
-    paths = until_step_back(normalisation.apply(surveyed.paths))
+    paths = normalisation.apply(surveyed.paths)
     if not surveyed.anchored:
         first = paths.starts[paths.life]
         speed = max(stationary.drift * normalisation.life / normalisation.span, _SLOWEST_SPEED)
@@ -185,9 +182,8 @@ def fit_blend(
     if np.count_nonzero(whole_life > 0) < LIVES_TO_COMPARE or unanchored:
         return fit, life * to_clock
 
-    believed = ~tracked.is_outlier & history.start_known[tracked.paths.life]
     training = Training(
-        paths=until_step_back(tracked.paths.rows(believed)),
+        paths=tracked.paths.rows(history.start_known[tracked.paths.life]),
         age=history.age / typical_life,
         wore_out=wore_out,
         life=life,
@@ -243,7 +239,7 @@ def _completed_lives(
     mostly_seen[cut] = paths.age[rows] >= SEEN_ENOUGH * (age[cut] + left.quantile(0.5))
     if threshold.source == "given" and not model.onset:
         # Reaching a stated limit ends the useful life, whether or not a failure was logged.
-        over = (state.level >= threshold.level) & ~tracked.is_outlier & (paths.position > 0)
+        over = (state.level >= threshold.level) & (paths.position > 0)
         over &= ~wore_out[paths.life] | threshold.contradicted
         crossed, first = np.unique(paths.life[over], return_index=True)
         rows = np.flatnonzero(over)[first]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,17 +15,10 @@ from fitting.numerics.arrays import Array, latest_rows, running_total
 Recall = Callable[["Inspected"], Health]  # gives what `Inspected.as_read` would, from a cache where it can
 
 
-class StepBack(NamedTuple):
-    """One element a part: readings that went back to as-new with no renewal logged. NaN where none did."""
-
-    before: Array
-    after: Array
-
-
 @dataclass(frozen=True)
 class Inspected:
     wear: WearModel
-    history: PartHistory
+    history: PartHistory  # with the readings that the model follows
     life: Array
     age: Array
     recall: Recall | None = None
@@ -77,7 +69,6 @@ class Inspected:
             forecast=self.wear.with_sudden(left, self.read_at + health.head_start),
             wear=left,
             worn=health.worn * (1 - taken_off * serviced),
-            is_outlier=health.is_outlier & ~serviced,
             past_threshold=health.past_threshold & ~serviced,
         )
 
@@ -97,11 +88,3 @@ class Inspected:
         """The median life that a service at `due_age` would add."""
         without = self.health.wear.survived(due_age - self.read_at)
         return self.wear.after_service(self.tracked, self.life, due_age).quantile(0.5) - without.quantile(0.5)
-
-    @cached_property
-    def step_backs(self) -> dict[str, StepBack]:
-        found = {}
-        for name, model in self.wear.indicators.items():
-            age, before, after = model.step_back(self.tracked[name])[:, self.life]
-            found[name] = StepBack(np.where(age <= self.age, before, np.nan), after)
-        return found

@@ -52,13 +52,13 @@ class Threshold:
 
 @dataclass(frozen=True)
 class Tracked:
-    """Readings to forecast from, as the lead Wiener model has screened them."""
+    """Readings to forecast from, as the lead Wiener model has followed them."""
 
     paths: Paths
     fold: Array  # (lives,) the fit that each life uses: 0, or its own fold while models are scored
     lead: str  # the name of that model
     state: State  # (readings,) its state after each reading
-    is_outlier: Array  # (readings,) held back until the next reading confirms it
+    is_outlier: Array  # (readings,) doubted, but sound with a fair chance: held back, and not left out
     head_start: Array  # (lives,) the age that a life is taken to have had when its records begin
     signal: Paths | None = None  # the same readings in the user's units
     pace: Real = 1.0  # (lives,) what their ages were multiplied by, after a `PaceChange`
@@ -108,14 +108,14 @@ class DegradationModel(ABC):
 class Training:
     """One indicator's history, once its threshold is settled. Arrays have one element a life."""
 
-    paths: Paths  # of lives with a known start, without outliers or what follows a step back
+    paths: Paths  # of lives with a known start, as they were believed
     age: Array  # as far as the life is known to have run
     wore_out: Array  # it ended in a failure that this indicator foretold
     life: Array  # its length: seen, or completed from the readings of a replaced part; else NaN
     whole_life: Array  # the same, but only where readings cover most of it
     fold: Array  # from 1
     threshold: Threshold
-    lead: DegradationModel  # the Wiener model that screened the readings
+    lead: DegradationModel  # the Wiener model that followed the readings
     normalisation: Normalisation
     history: PartHistory  # as logged, in the user's units
     given: Indicator

@@ -30,7 +30,7 @@ class SensorTable:
 
     @classmethod
     def of(cls, history: PartHistory, names: list[str]) -> "SensorTable":
-        paths = [history.readings[name].without_spikes() for name in names]
+        paths = [history.readings[name] for name in names]
         moments, levels = aligned(paths)
         origin = np.array([np.median(each.level[each.age <= np.quantile(each.age, 0.1)]) for each in paths])
         sd = np.maximum(np.nanstd(levels, axis=0), 1e-300)

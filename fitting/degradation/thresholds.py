@@ -28,7 +28,6 @@ _TIGHT, _FAILURES_FOR_TIGHT = 0.07, 4  # likewise for an upper group that stands
 _UPPER = 0.75  # the quantile of levels at failure from which the search starts
 _SHORT_SDS = 3
 _LOWEST_THRESHOLD = 0.05
-_HIGHEST_LEAP = 1.2
 _PRIOR_SCATTER = 0.1  # of the threshold between parts, as a share of it
 _SOFT = 0.18  # a limit is soft when failure levels scatter by more than this share of it
 _FAILURES_FOR_SOFT = 8  # with fewer, only the survivors can show it
@@ -52,11 +51,7 @@ def level_at_failure(model: IndicatorModel, history: PartHistory, name: str) -> 
     life, last = tracked.paths.life[rows], tracked.state.take(rows)
     age = np.maximum(history.age[life] / model.normalisation.life + tracked.head_start[life], last.age)
     end = advance(model.lead_model.trend, last, age, last.level, trust=0.0).state
-    # A last reading that leapt, and was followed by the failure, was right.
-    level = np.where(
-        tracked.is_outlier[rows], np.clip(tracked.paths.level[rows], end.level, _HIGHEST_LEAP), end.level
-    )
-    error, unseen = np.sqrt(end.var_level), end.level - last.level
+    level, error, unseen = end.level, np.sqrt(end.var_level), end.level - last.level
     if model.onset:
         # A trend cannot carry a level across an onset.
         worn = ended_a_rise(model.onset, tracked, rows, history, model.normalisation.life)

@@ -24,9 +24,9 @@ class Health:
     forecast: Forecast
     wear: Forecast  # the same without sudden failure
     worn: Array  # the furthest that any last reading has gone, as a share of the way to its threshold
-    leading: Array  # the indicator that is past its threshold, is in doubt, or will reach it first
+    leading: Array  # the indicator that is past its threshold, or will reach it first
     level: Array  # its last reading, or NaN
-    is_outlier: Array  # a last reading is held back until the next confirms it
+    off_scale: Array  # 1 where that says "more than", and -1 for "less than"
     past_threshold: Array
     head_start: Array  # the age a part of unknown start is taken to have had
 
@@ -70,7 +70,7 @@ class WearModel:
     ) -> Health:
         """Assess each of these lives at an age that it has survived to."""
         forecasts, levels = [], []
-        is_outlier, past = np.zeros((2, len(self.indicators), len(life)), bool)
+        past, off_scale = (np.zeros((len(self.indicators), len(life)), kind) for kind in (bool, int))
         head_start, worn = np.zeros((2, len(life)))
         for number, (name, model) in enumerate(self.indicators.items()):
             followed = tracked[name]
@@ -81,19 +81,19 @@ class WearModel:
             forecast = model.new_life()[np.zeros(len(life), int)] if len(read) < len(life) else None
             known = model.forecast(followed, rows)[index]
             read_at, level = np.zeros(len(life)), np.full(len(life), np.nan)
-            read_at[read], level[read] = paths.age[row[read]], paths.level[row[read]]
+            read_at[read], off_scale[number, read] = paths.age[row[read]], paths.off_scale[row[read]]
+            level[read] = np.where(paths.off_scale, paths.worst, paths.level)[row[read]]
             forecasts.append(
                 (known if forecast is None else forecast.patched(read, known)).survived(age - read_at)
             )
             levels.append(level)
-            is_outlier[number, read] = followed.is_outlier[row[read]]
             believed = np.where(followed.is_outlier, followed.state.level, followed.paths.level)[row[read]]
             worn[read] = np.maximum(worn[read], believed / model.threshold.level)
             past[number, read] = model.past_threshold(followed, row[read])
             typical_life = model.normalisation.life / followed.pace_at(row[read])
             head_start[read] = np.maximum(head_start[read], followed.head_start[life[read]] * typical_life)
         medians = np.array([forecast.quantile(0.5) for forecast in forecasts])
-        leading = np.lexsort((medians, ~is_outlier, ~past), axis=0)[0]
+        leading = np.lexsort((medians, ~past), axis=0)[0]
         wear = first_of(forecasts)
         if self.refinement:
             rows = np.flatnonzero(head_start == 0)
@@ -108,7 +108,7 @@ class WearModel:
             worn=worn,
             leading=leading,
             level=level,
-            is_outlier=np.any(is_outlier, axis=0),
+            off_scale=off_scale[leading, np.arange(len(life))],
             past_threshold=np.any(past, axis=0),
             head_start=head_start,
         )
@@ -118,6 +118,12 @@ class WearModel:
         """For the indicators that a service restores."""
         leads = {name: model.lead_model for name, model in self.indicators.items()}
         return {name: lead.restoration for name, lead in leads.items() if lead.restoration}
+
+    @property
+    def gauged_by(self) -> list[tuple[str, ...]]:
+        """For each signal that is followed, the indicators that it is read from."""
+        indices = self.signals.indices
+        return [indices[name].names if name in indices else (name,) for name in self.indicators]
 
     def after_service(self, tracked: dict[str, Tracked], life: Array, age: Array) -> Forecast:
         """The remaining life by wear of each of these lives, were it serviced at `age`."""

@@ -15,7 +15,7 @@ from fitting.degradation.normalisation import Normalisation
 from fitting.degradation.refinement import HeldOut, Refinement, fit_refinement
 from fitting.degradation.signals import Signals
 from fitting.degradation.signals_fit import choose_signals
-from fitting.degradation.step_back import last_before_renewal, stays_worn
+from fitting.degradation.thinning import followed
 from fitting.degradation.thresholds import SUDDEN, attribute, level_at_failure
 from fitting.degradation.wear import WearModel
 from fitting.history import PartHistory
@@ -25,6 +25,8 @@ from fitting.lifetime.weibull import Weibull
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_mle import fit_mle
 from fitting.numerics.arrays import Array
+from fitting.observation.doubt import unlogged_renewals
+from fitting.observation.model import ObservationModel, fit_observation
 from fitting.paths import Paths
 from fitting.scoring.censoring import ipc_weights
 from fitting.storable import storable
@@ -48,6 +50,7 @@ class WearFit:
     usual_gap: float = np.nan  # between two readings of a part
     signals: Signals = field(default_factory=Signals)
     refinement: Refinement | None = None
+    observation: ObservationModel = field(default_factory=ObservationModel)
 
     @property
     def model(self) -> WearModel | None:
@@ -82,21 +85,21 @@ def fit_wear(
                 for name, each in history.readings.items()
             }
         )
+    observation = fit_observation(history, given, conditions)
+    history, renewals = _as_believed(observation, history)
     chosen = choose_signals(history, logged, [name for name in history.readings if name in conditions])
     stated, signals = chosen.followed, chosen.signals.to_fit(history.readings)
-    followed = replace(history, readings={name: signals[name] for name in stated})
-    mended, surveys, unlogged_renewals = _without_unlogged_renewals(followed, stated)
-    trends = {name: fit_trends(surveys[name], mended, name, stated[name]) for name in stated}
-    fit = _with_or_without_onsets(mended, trends, stated, sudden_modes)
+    of_signals = replace(history, readings={name: signals[name] for name in stated})
+    surveys = {name: survey(of_signals, name, stated[name]) for name in stated}
+    trends = {name: fit_trends(surveys[name], of_signals, name, stated[name]) for name in stated}
+    fit = _with_or_without_onsets(of_signals, trends, stated, sudden_modes)
     aside = {
         name: IndicatorFit(each.status, each.stationary, len(each.paths.age))
         for name, each in chosen.aside.items()
     }
     fit = replace(fit, signals=chosen.signals)
     if chosen.signals.indices:
-        fit = replace(
-            fit, refinement=_refinement(fit, replace(mended, readings=history.readings), [*chosen.aside])
-        )
+        fit = replace(fit, refinement=_refinement(fit, history, [*chosen.aside]))
     history = replace(history, readings={name: history.readings[name] for name in logged})
     gaps = np.concatenate(
         [np.zeros(0), *(paths.gap[paths.position > 0] for paths in history.readings.values())]
@@ -104,7 +107,8 @@ def fit_wear(
     return replace(
         fit,
         indicators=fit.indicators | aside,
-        unlogged_renewals=unlogged_renewals,
+        observation=observation,
+        unlogged_renewals=renewals,
         limits=_limits(history, surveys | chosen.aside, logged),
         experience=_experience(history),
         usual_gap=float(np.median(gaps)) if len(gaps) else np.nan,
@@ -160,30 +164,18 @@ def _refinement(fit: WearFit, history: PartHistory, sensors: list[str]) -> Refin
     )
 
 
-def _without_unlogged_renewals(
-    history: PartHistory, stated: dict[str, Indicator]
-) -> tuple[PartHistory, dict[str, Survey], int]:
-    """End each life where its readings go back to as-new. Also returns the surveys of what is left, and the cuts."""
-    cuts = 0
-    # Cutting changes the units, and the new ones may show more steps back.
-    while True:
-        surveys = {name: survey(history, name, given) for name, given in stated.items()}
-        renewed_at = np.full(len(history.age), np.inf)
-        worn = {
-            name: replace(paths, level=normalisation.apply(paths).level)
-            for name, paths in history.readings.items()
-            if (normalisation := surveys[name].normalisation)
-        }
-        for name, paths in worn.items():
-            rows = last_before_renewal(paths)
-            for other in worn.keys() - {name}:
-                rows = rows[~stays_worn(worn[other], paths.life[rows], paths.age[rows + 1])]
-            np.minimum.at(renewed_at, paths.life[rows], paths.age[rows])
-        if not (renewed := int(np.isfinite(renewed_at).sum())):
-            return history, surveys, cuts
-        cut = np.isfinite(renewed_at)
-        history = replace(history.until(renewed_at), failed=history.failed & ~cut, ended=history.ended | cut)
-        cuts += renewed
+def _as_believed(observation: ObservationModel, history: PartHistory) -> tuple[PartHistory, int]:
+    """Only the sound readings, with each life ended where they go back to as-new. Also returns how many were."""
+    observed = observation.observe(history, hindsight=True)
+    renewed_at = unlogged_renewals(
+        observed, [name for name, each in observation.gauges.items() if each.wears]
+    )
+    cut = np.isfinite(renewed_at)
+    believed = followed(observed.until(renewed_at))
+    readings = {name: paths.trusted for name, paths in believed.readings.items()}
+    return replace(believed, failed=history.failed & ~cut, ended=history.ended | cut, readings=readings), int(
+        cut.sum()
+    )
 
 
 def _limits(

@@ -12,7 +12,7 @@ from pipelines.publish.results import open_results
 from pipelines.queries import Database, Row, fetch
 from pipelines.settings.fleet import Settings, load_settings
 from pipelines.terminal import say, show_table
-from pipelines.wording import counted, figure, percent
+from pipelines.wording import as_logged, counted, figure, percent
 
 READINGS_SHOWN, REPAIRS_SHOWN = 12, 50
 ONE_ASSET = LIMITS | {"most_readings": 10_000, "most_what_ifs": 100}
@@ -86,7 +86,8 @@ def _show_data(part: Row, group: Row, repairs: list[Row]) -> None:
         if sensor["followed"] or not part["wear"]:
             _show_readings(part, run, sensor)
         else:
-            last = f"{run.get('logged', run['values'])[-1]:.6g} {sensor['unit'] or ''}".rstrip()
+            value, scale_end = run.get("logged", run["values"])[-1], run.get("scale_ends", [0])[-1]
+            last = f"{as_logged(value, scale_end) if scale_end else f'{value:.6g}'} {sensor['unit'] or ''}".rstrip()
             say(f"  {run['indicator']} last read {last}. {sensor['role']}")
     if repairs:
         say(f"  {counted(len(repairs), 'repair')}{_the_last(REPAIRS_SHOWN, len(repairs))}:")
@@ -107,7 +108,11 @@ def _show_readings(part: Row, run: Row, sensor: Row) -> None:
     name, count, criteria = run["indicator"], len(run["ages"]), part.get("criteria")
     say(f"  {counted(count, 'reading')} of {name}{_the_last(READINGS_SHOWN, count)}:")
     derived = [float(f"{value:.4g}") for value in run["values"]]
-    logged = run.get("logged", derived if sensor["form"] == "index" else run["values"])
+    logged = run.get("logged") or (derived if sensor["form"] == "index" else run["values"])
+    if "scale_ends" in run:
+        logged = [
+            as_logged(*each) if each[1] else each[0] for each in zip(logged, run["scale_ends"], strict=True)
+        ]
     columns = [
         (f"age, {part['unit']}", run["ages"]),
         (", ".join(filter(None, [name, sensor["unit"]])), logged),

@@ -19,6 +19,7 @@ class HealthFacts:
 
     indicator: Array
     level: Array
+    off_scale: Array  # 1 where the level was logged as "more than", and -1 for "less than"
     threshold: Array
     replace_cost_rate: Array
     postpone_cost_rate: Array
@@ -34,6 +35,7 @@ class HealthFacts:
         facts = cls(
             indicator=np.full(len(parts), None),
             level=unknown,
+            off_scale=np.zeros(len(parts), int),
             threshold=unknown,
             replace_cost_rate=unknown,
             postpone_cost_rate=unknown,
@@ -44,13 +46,14 @@ class HealthFacts:
         )
         health, monitoring, wear = parts.health, parts.monitoring, parts.model.wear
         if not (health and monitoring and wear):
-            indicator, level, threshold = _last_readings(model, parts)
-            return replace(facts, indicator=indicator, level=level, threshold=threshold)
+            indicator, level, off_scale, threshold = _last_readings(model, parts)
+            return replace(facts, indicator=indicator, level=level, off_scale=off_scale, threshold=threshold)
         thresholds = [each.normalisation.level(each.threshold.as_read) for each in wear.indicators.values()]
         facts = replace(
             facts,
             indicator=np.array(list(wear.indicators), object)[health.leading],
             level=health.level,
+            off_scale=health.off_scale,
             threshold=np.array(thresholds)[health.leading],
         )
         if (rates := assessment.criterion) is None:
@@ -105,12 +108,16 @@ def by_promise(model: GroupModel) -> list[str]:
     return sorted((name for name in group.indicators if name.lower() not in conditions), key=rank)
 
 
-def _last_readings(model: GroupModel, parts: Parts) -> tuple[Array, Array, Array]:
-    """With no wear model: each part's indicator, its last reading, and its stated limit, if any.
+def _last_readings(model: GroupModel, parts: Parts) -> tuple[Array, Array, Array, Array]:
+    """With no wear model: each part's indicator, its last sound reading and its end of scale, and its stated limit, if any.
 
     That is the indicator nearest to its limit, or else the most promising that the part has.
     """
-    indicator, readings = np.full(len(parts), None), parts.history.readings
+    indicator, readings = (
+        np.full(len(parts), None),
+        {name: each.trusted for name, each in parts.observed.readings.items()},
+    )
+    off_scale = np.zeros(len(parts), int)
     level, threshold, nearness = np.full((3, len(parts)), np.nan)
     for name in (name for name in by_promise(model) if name in readings):
         last, limit = readings[name].rows(readings[name].is_last), parts.model.limits.get(name)
@@ -118,5 +125,5 @@ def _last_readings(model: GroupModel, parts: Parts) -> tuple[Array, Array, Array
         leads = ~(share <= nearness[last.life])
         part = last.life[leads]
         indicator[part], level[part], nearness[part] = name, last.worst[leads], share[leads]
-        threshold[part] = limit.threshold if limit else np.nan
-    return indicator, level, threshold
+        off_scale[part], threshold[part] = last.off_scale[leads], limit.threshold if limit else np.nan
+    return indicator, level, off_scale, threshold

@@ -34,8 +34,11 @@ _DECISIVE |= {"inspection_round", "inspection_round_days", "sudden_modes", "indi
 
 
 def list_inspections(history: PartHistory) -> pd.DataFrame:
-    """One row a `life` and `age` with a reading: its `day`, its `number` in the life, and one of its readings."""
-    paths = list(history.readings.values())
+    """One row a `life` and `age` with a reading: its `day`, its `number` in the life, and one of its readings.
+
+    A sensor's stream is inspected once a block, and at its last reading.
+    """
+    paths = [each.rows(each.ends_block | each.is_last) for each in history.readings.values()]
     columns = {
         name: np.concatenate([getattr(each, column) for each in paths])
         for name, column in {"life": "life", "age": "age", "day": "day", "reading": "level"}.items()
@@ -95,6 +98,7 @@ def new_decisions(model: GroupModel, history: PartHistory, made: pd.DataFrame) -
     assessed = assess(Kc(), parts, model.group.at_own_pace(model.costs, parts))
     rates, issued, forecast, health = assessed.criterion, assessed.issued, assessed.forecast, parts.health
     assert rates and forecast and health
+    doubted, leading = parts.doubt.fault > 0, np.array(list(wear.indicators), object)[health.leading]
     finite = np.isfinite(rates.replace_rate)
     looks = np.isin(issued.action, ("inspect", "run_to_failure"))
     next_age = np.where(looks, np.maximum(issued.due_age, parts.age), parts.age + rates.wait)
@@ -102,11 +106,11 @@ def new_decisions(model: GroupModel, history: PartHistory, made: pd.DataFrame) -
     return pd.DataFrame(
         {
             "key": due.key.to_numpy(),
-            "indicator": pd.array(list(wear.indicators), "str")[health.leading],
-            "level": health.level,
+            "indicator": pd.array(np.where(doubted, parts.doubt.indicator, leading), "str"),
+            "level": np.where(doubted, parts.doubt.logged, health.level),
             "next_inspection_age": next_age,
             "replace": (rates.replace & finite) | past,
-            "wild": health.is_outlier,
+            "wild": doubted,
             "past_threshold": past,
             **{f"rul_p{level:02}": forecast.quantile(level / 100) for level in (5, 50, 95)},
             "rul_mean": forecast.mean(),

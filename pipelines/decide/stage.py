@@ -11,10 +11,12 @@ from decisions.policies.series_system import SeriesSystemPolicy
 from decisions.policy import Basis
 from fitting.degradation.limits import fit_limit
 from fitting.history import PartHistory
+from fitting.observation.model import fit_observation
 from pipelines.context import RunContext
 from pipelines.decide.advice import advise
 from pipelines.decide.asset_costs import by_failure_cost, failure_costs
 from pipelines.decide.case import Case
+from pipelines.decide.doubts import judged_readings
 from pipelines.decide.health_cache import HealthCache
 from pipelines.decide.inspections import keyed_inspections, new_decisions, note_settled
 from pipelines.decide.wiener_rows import life_rows
@@ -37,6 +39,7 @@ class Decided(ResultTables):
     advice: Rows = NO_ROWS  # one row a part in service
     inspections: Rows = NO_ROWS  # one row an inspection, past lives included
     decisions: Rows = NO_ROWS  # for those of them that the store has none for
+    judged_readings: Rows = NO_ROWS  # those that were not simply believed
     wiener_fits: Rows = NO_ROWS
     data_quality: Rows = NO_ROWS
 
@@ -57,6 +60,7 @@ class _Frames:
     advice: list[pd.DataFrame] = field(default_factory=list)
     inspections: list[pd.DataFrame] = field(default_factory=list)
     decisions: list[pd.DataFrame] = field(default_factory=list)
+    judged_readings: list[pd.DataFrame] = field(default_factory=list)
     wiener_fits: list[pd.DataFrame] = field(default_factory=list)
     data_quality: list[pd.DataFrame] = field(default_factory=list)
 
@@ -127,6 +131,7 @@ class _Batch:
         in_service = self.lives.ended_by.isna().any()
         try:
             if model.group.indicators:
+                frames.judged_readings += judged_readings(model.models.observation, self.lives, self.history)
                 settled, salt = np.load(self.inputs.settled, mmap_mode="r"), self.inputs.withdrawn + mark
                 made = keyed_inspections(model.group, self.lives, self.history, settled, salt)
                 frames.inspections.append(made.drop(columns=["life", "day", "settled"]))
@@ -151,7 +156,11 @@ class _Batch:
             limits = {
                 name: fit_limit(paths, model.group.given[name]) for name, paths in history.readings.items()
             }
-            models = replace(models, limits={name: limit for name, limit in limits.items() if limit})
+            models = replace(
+                models,
+                limits={name: limit for name, limit in limits.items() if limit},
+                observation=fit_observation(history, model.group.given),
+            )
         in_system = isinstance(model.policy, SeriesSystemPolicy)
         parts = Parts(
             models,
@@ -160,7 +169,6 @@ class _Batch:
             lives.age.fillna(0).to_numpy(),
             recall=self.cache.health,
             unplaced=lives.unplaced.to_numpy(bool),
-            unit_changed=lives.unit_changed.to_numpy(bool),
             cycles=cycle_history(model.group, lives, self.work) if model.has_plan else None,
             system_shares=shares_of(self.inputs.system_parts, lives.life_id.to_numpy())
             if in_system

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fitting.degradation.kalman import State
+from fitting.degradation.thinning import followed
+from fitting.observation.doubt import standing_doubts
 from pipelines.decide.case import Case
 from pipelines.fit.wear_tables import indicator_columns
 
@@ -13,7 +15,7 @@ from pipelines.fit.wear_tables import indicator_columns
 def life_rows(case: Case) -> list[pd.DataFrame]:
     parts, wear = case.parts, case.model.wear
     frames = []
-    signals = wear.fit.signals.of(parts.history.readings) if wear else {}
+    signals = wear.fit.signals.of(followed(parts.observed).readings) if wear else {}
     for name, fit in wear.fit.indicators.items() if wear else ():
         paths = signals[name]
         about = {
@@ -32,16 +34,14 @@ def life_rows(case: Case) -> list[pd.DataFrame]:
         states = np.array(fit.model.lead_model.new.take(np.zeros(len(parts), int)))
         states[:, read] = tracked.state.take(last)
         state = State(*states)
-        is_outlier, past = np.zeros((2, len(parts)), bool)
-        is_outlier[read], past[read] = (
-            tracked.is_outlier[last],
-            fit.model.past_threshold(tracked, last) & fit.usable,
-        )
+        past, index = np.zeros(len(parts), bool), wear.fit.signals.indices.get(name) if wear else None
+        past[read] = fit.model.past_threshold(tracked, last) & fit.usable
+        doubt = standing_doubts(parts.observed, [index.names if index else [name]], parts.life, parts.age)
         outcomes = {
             "no_readings": ~read,
-            "step_back": ~np.isnan(fit.model.step_back(tracked)[0]),
+            "step_back": doubt.reads_as_new,
             "past_threshold": past,
-            "wild_reading": is_outlier,
+            "wild_reading": doubt.fault > 0,
         }
         status = np.select(list(outcomes.values()), list(outcomes), fit.status)
         units = fit.model.normalisation

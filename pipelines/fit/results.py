@@ -35,7 +35,10 @@ class GroupModel:
     def after(self, fault: Fault) -> "GroupModel":
         """With nothing left to forecast by. Its stated limits still stand."""
         return replace(
-            self, policy=Unplanned(fault.text), models=Basis(limits=self.models.limits), fault=fault
+            self,
+            policy=Unplanned(fault.text),
+            models=Basis(limits=self.models.limits, observation=self.models.observation),
+            fault=fault,
         )
 
 

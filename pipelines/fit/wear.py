@@ -20,7 +20,7 @@ from pipelines.lives.groups import Group
 from pipelines.lives.history import LIFE_COLUMNS, history_of
 
 # Raise it whenever fitting changes, so that stored models are fitted again.
-MODEL_VERSION = 8
+MODEL_VERSION = 9
 # Tuned. At most this many lives of each sort are fitted on; each then stands for several.
 SAMPLE = {"failed": 400, "other": 2000, "failed unread": 400, "other unread": 200}
 OTHER_READINGS = 3000  # tuned: fewer of the other lives are needed where each has many readings
@@ -43,7 +43,10 @@ class ClassWear:
 def fit_class_wear(tables: LifeTables, group: Group, *, scored: bool = True) -> ClassWear:
     lives = tables.lives.read(group.lives, columns=COLUMNS)
     sample = sample_of(lives)
-    history = history_of(group, sample, tables.readings.read(group.lives, among=sample.life_id.to_numpy()))
+    readings, work = (
+        each.read(group.lives, sample.life_id.to_numpy()) for each in (tables.readings, tables.work_done)
+    )
+    history = history_of(group, sample, readings, work)
     history = history.take(
         np.argsort(history.draw)
     )  # so that no fit can depend on what the assets are called

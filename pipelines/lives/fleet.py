@@ -107,6 +107,7 @@ def paths_of(lives: pd.DataFrame, readings: pd.DataFrame, group: Group) -> dict[
         worst_spot=readings.worst.to_numpy(float),
         scale_end=readings.scale_end.to_numpy(),
         day=(readings.date.to_numpy("datetime64[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "D"),
+        verdict=readings.verdict.to_numpy(),
         since_service=readings.since_service.to_numpy(float),
     )
     return {name: every.rows(readings.indicator.eq(name).to_numpy()) for name in group.indicators}

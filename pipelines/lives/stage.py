@@ -17,7 +17,7 @@ from pipelines.store.manifest import Manifest
 
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
 LIVES = "usage parts timeline doubted_meters renewals logged_lives lives work_done"
-READINGS = "readings visits indicators stops new_parts surveys unit_changes"
+READINGS = "readings visits indicators new_parts surveys"
 QUALITY = "records", "meters", "lives", "readings", "trends"
 FOR_TASKS = "lives", "readings", "work_done", "attributes"
 # What later stages read. The other tables are large, and are never written unless memory runs short.
@@ -99,7 +99,7 @@ def _slices(database: Database) -> list[Slice]:
 
 
 def _export_for_tasks(database: Database, tables: LifeTables) -> None:
-    queries.export(database, queries.statement("lives/thinned"), tables.readings.path)
+    queries.export(database, queries.statement("lives/paths"), tables.readings.path)
     database.execute(f"create view readings as from {queries.parquet([tables.readings.path])}")
     queries.run(database, "lives/groups")
     queries.export(database, "from lives_read order by life_id", tables.lives.path)

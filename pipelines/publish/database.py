@@ -93,6 +93,7 @@ def add_findings(database: Database, findings: list[Row]) -> None:
 
 def _register(database: Database, lives: FleetLives, intake: Intake) -> None:
     database.execute(f"create view sorted_readings as from {queries.parquet([lives.tables.readings.path])}")
+    queries.run(database, "quality/doubts")
     queries.create(database, "refusals", "file text, reason text", list(intake.refused.items()))
 
 

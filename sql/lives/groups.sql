@@ -1,9 +1,9 @@
 -- One row a life and indicator that has readings, with their moments and a checksum.
--- Reads: classes, lives, readings, unit_changes, work_done.
+-- Reads: classes, lives, readings, work_done.
 create table series as
 select
     life_id, indicator, count(*) as readings, sum(value) as total, sum(value * value) as squares, arg_min(value, age) as first_value,
-    bit_xor(hash(age, value, worst, scale_end)) as content
+    bit_xor(hash(age, value, worst, scale_end, verdict)) as content
 from readings
 group by life_id, indicator;
 
@@ -12,7 +12,6 @@ create view lives_read as
 with placed as (
     select
         lives.* exclude (from_load, from_sheet, from_line), coalesce(readings, 0) as readings, first_value,
-        life_id in (select life_id from unit_changes) as unit_changed,
         coalesce(
             started_on::date - min(started_on::date) over class,
             round(start_at / min(nullif(start_at, 0)) over class, 4),

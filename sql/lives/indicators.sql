@@ -1,45 +1,63 @@
--- Reads: condition_settings, indicator_settings, lives, spellings, stated_readings.
+-- Reads: condition_settings, indicator_settings, lives, visited_readings.
 set variable clear_trend = 2;  -- derived: standard errors, which chance passes one time in twenty
 
--- One row a group and reading that tells how the machine ran. No rule about wear applies to it.
-create table condition_readings as
-select distinct group_id, spellings.name as indicator
-from condition_settings
-join spellings on lower(spellings.name) = condition_settings.name;
+-- One row a group and indicator: how it reads when new and when worn, and which direction is worse (1 up, -1 down,
+-- or null). Readings that tell how the machine ran have no such thing.
+create table indicators as
+with moments as (
+    -- Those at a renewal are left out, since their part is in doubt.
+    select
+        life_id, indicator, age, (min(level_of(value, scale_end)) + max(level_of(value, scale_end))) / 2 as level,
+        max(level_of(value, scale_end)) - min(level_of(value, scale_end)) as disagreement
+    from visited_readings
+    where life_id is not null and not at_renewal and verdict is distinct from 'struck'
+    group by life_id, indicator, age
+),
 
--- One row a life and indicator: the outline of its readings, apart from those at a renewal, whose part is in doubt.
-create view outlined as
-select
-    life_id, indicator, count(*) as moments, arg_min(value, age) as first_level, arg_max(value, age) as last_level,
-    avg(disagreement) as scatter,
-    -- These sums are only compared with a margin, so their order does not matter.
-    regr_sxx(value, age) as xx, regr_sxy(value, age) as xy,
-    if(moments > 2, sqrt(greatest(regr_syy(value, age) - xy * xy / xx, 0) / (moments - 2)), null) as noise
-from stated_readings
-where not at_renewal
-group by life_id, indicator;
+outlines as (
+    select
+        life_id, indicator, arg_min(level, age) as first_level, arg_max(level, age) as last_level, avg(disagreement) as scatter,
+        -- These sums are only compared with a margin, so their order does not matter.
+        regr_sxx(level, age) as xx, regr_sxy(level, age) as xy,
+        if(count(*) > 2, sqrt(greatest(regr_syy(level, age) - xy * xy / xx, 0) / (count(*) - 2)), null) as noise
+    from moments
+    group by life_id, indicator
+),
 
-create table outlines as from outlined;
-
--- One row a group and indicator: how it reads when new and when worn, and which way is worse (1 up, -1 down, or null).
-create view indicator_levels as
-with seen as (
+usual as (
     select
         group_id, indicator, median(first_level) as first_level,
         median(last_level) filter (ended_by is not null) as worn_level,
         -- Derived: the range of a survey's spots is about four standard deviations.
-        coalesce(median(noise), median(scatter) / 4) as usual_noise,
-        if(abs(sum(xy)) > getvariable('clear_trend') * usual_noise * sqrt(sum(xx)), sign(sum(xy)), null) as trend
+        coalesce(median(noise), median(scatter) / 4) as usual_noise
     from outlines
     join lives using (life_id)
+    group by group_id, indicator
+),
+
+-- Each life votes with the t score of its slope, up to a cap, so that one bad gauge cannot turn its class.
+votes as (
+    select group_id, indicator, xy / (greatest(usual_noise, 1e-100) * sqrt(xx)) as score
+    from outlines
+    join lives using (life_id)
+    join usual using (group_id, indicator)
+    where xx > 0 and usual_noise is not null
+),
+
+trends as (
+    select group_id, indicator, sum(sign(score) * least(abs(score), 2 * getvariable('clear_trend'))) / sqrt(count(*)) as score
+    from votes
     group by group_id, indicator
 )
 
 select
-    seen.group_id, indicator, coalesce(start, first_level) as new_level, worn_level, usual_noise as noise,
-    case direction when 'rising' then 1 when 'falling' then -1 else nullif(sign(threshold - new_level), 0) end as stated_way,
-    coalesce(stated_way, trend) as way
-from (from seen anti join condition_readings using (group_id, indicator)) as seen
-left join indicator_settings on seen.group_id = indicator_settings.group_id and lower(indicator) = name;
-
-create table indicators as from indicator_levels;
+    usual.group_id, usual.indicator, coalesce(start, first_level) as new_level, worn_level, usual_noise as noise,
+    coalesce(
+        case stated.direction when 'rising' then 1 when 'falling' then -1 end,
+        nullif(sign(threshold - new_level), 0),
+        if(abs(score) > getvariable('clear_trend'), sign(score), null)
+    ) as direction
+from usual
+left join trends using (group_id, indicator)
+left join indicator_settings as stated on usual.group_id = stated.group_id and lower(usual.indicator) = stated.name
+anti join condition_settings as conditions on usual.group_id = conditions.group_id and lower(usual.indicator) = conditions.name;

@@ -1,4 +1,4 @@
--- Reads: indicators, life_readings, lives, moments, stated_readings.
+-- Reads: indicators, lives, visited_readings.
 set variable clearly_better = 1.5;  -- tuned: times the noise of a reading, or about that of a step between two
 
 -- Better than the old part read, and nearer to a new part's level. Wear is signed so that more is worse.
@@ -8,32 +8,33 @@ create macro reads_as_new(wear, old, new, margin) as coalesce(wear < old - margi
 create table new_part_readings as
 with doubtful as materialized (
     select
-        life_id, indicator, group_id, value, way, way * level_of(value, scale_end) as wear,
-        way * new_level as new, way * worn_level as worn, getvariable('clearly_better') * noise as margin
-    from life_readings
+        life_id, indicator, group_id, value, direction, direction * level_of(value, scale_end) as wear,
+        direction * new_level as new, direction * worn_level as worn, getvariable('clearly_better') * noise as margin
+    from visited_readings
     join lives using (life_id)
     join indicators using (group_id, indicator)
-    where at_renewal and way is not null
+    where at_renewal and direction is not null and verdict is distinct from 'struck'
 ),
 
 last_read as (
     select life_id, indicator, max(age) as age
-    from stated_readings
+    from visited_readings
     semi join doubtful using (life_id, indicator)
-    where not at_renewal
+    where not at_renewal and verdict is distinct from 'struck'
     group by life_id, indicator
 ),
 
 previous as (
     select life_id, indicator, count(*) as spots, min(level_of(value, scale_end)) as low, max(level_of(value, scale_end)) as high
-    from life_readings
+    from visited_readings
     semi join last_read using (life_id, indicator, age)
+    where verdict is distinct from 'struck'
     group by life_id, indicator
 ),
 
 compared as (
     select
-        doubtful.*, spots, greatest(way * low, way * high) as was_worst, least(way * low, way * high) as was_best,
+        doubtful.*, spots, greatest(direction * low, direction * high) as was_worst, least(direction * low, direction * high) as was_best,
         max(wear) over day as worst, count(*) over day as logged,
         reads_as_new(worst, coalesce(was_worst, worn), new, margin) as all_new
     from doubtful
@@ -54,11 +55,11 @@ qualify all_new
         coalesce(spots = 1, logged = 2) and reads_as_new(wear, greatest(worst, was_worst), new, margin)
     );
 
-update life_readings set life_id = life_readings.life_id + 1, age = 0, at_renewal = false
-from new_part_readings as moved
-where at_renewal and life_readings.life_id = moved.life_id and life_readings.indicator = moved.indicator
-    and life_readings.value = moved.value;
-
-create view lives_read_anew as select unnest([life_id, life_id + 1]) as life_id from new_part_readings;
-delete from stated_readings where life_id in (from lives_read_anew);
-insert into stated_readings from moments where life_id in (from lives_read_anew);
+-- One row a logged reading, in the life of the part that it was made on. `life_id` is null where there was none.
+create view life_readings as
+select
+    made.* exclude (at_renewal) replace (
+        made.life_id + (moved.life_id is not null)::integer as life_id, if(moved.life_id is null, age, 0) as age
+    )
+from visited_readings as made
+left join (select *, true as at_renewal from new_part_readings) as moved using (life_id, indicator, value, at_renewal);

@@ -1,7 +1,7 @@
--- One row a reading, in its life. One made at a failure or replacement is put in the life that ends, until
--- new_parts.sql has looked at its value.
+-- One row a reading, in its life. One made at a failure or replacement is put in the life that ends, and
+-- new_parts.sql looks at its value.
 -- Reads: lives, parts, reach, timeline.
-create table life_readings as
+create table placed_readings as
 with logged as (
     select
         life_id, part, start_at, started_on, ends_at, age, ended_by,
@@ -20,7 +20,7 @@ with logged as (
 
 placed as (
     select
-        load_id, sheet_id, line, asset, indicator, value, scale_end, date, logged.life_id, age, earlier_age,
+        load_id, sheet_id, line, asset, indicator, value, scale_end, verdict, date, logged.life_id, age, earlier_age,
         position - start_at as since,
         coalesce(follows, false) and coalesce(
             if(since = 0, date::date <= started_on::date, starts_undated and date::date = started_on::date), since = 0
@@ -33,24 +33,11 @@ placed as (
 )
 
 select
-    load_id, sheet_id, line, asset, indicator, value, scale_end, date,
+    load_id, sheet_id, line, asset, indicator, value, scale_end, verdict, date,
     ends_earlier or on_last_day as at_renewal,
     case when retired then null when ends_earlier then life_id - 1 else life_id end as life_id,
     if(ends_earlier, earlier_age, least(since, age)) as age
 from placed;
 
--- What the models see of a reading. "Less than 5" lies between nothing and 5.
+-- Where a value stands among others. "Less than 5" lies between nothing and 5.
 create macro level_of(value, scale_end) as if(scale_end = -1 and value > 0, value / 2, value);
-
--- One row a life, indicator and age. Two values for one reading meet in the middle.
-create view moments as
-select
-    life_id, indicator, age,
-    (min(level_of(value, scale_end)) + max(level_of(value, scale_end))) / 2 as value,
-    max(level_of(value, scale_end)) - min(level_of(value, scale_end)) as disagreement,
-    max(date) as date, max(load_id) as load_id, count(scale_end) > 0 as bounded, bool_or(at_renewal) as at_renewal
-from life_readings
-where life_id is not null
-group by life_id, indicator, age;
-
-create table stated_readings as from moments;

@@ -1,30 +1,30 @@
--- Reads: life_readings, lives, moments, stated_readings.
+-- Reads: lives, placed_readings.
 set variable brief_visit = 0.05;  -- tuned: the most that a visit takes of the time between visits
 
 -- One row a day on which a part's spots were read one after another. They are one moment, at the last one's age.
 create table visits as
 with crowded_days as (
-    select life_id, indicator, date::date as day, min(age) as first_age, max(age) as age, count(*) as moments
-    from stated_readings
-    where date is not null
+    select life_id, indicator, date::date as day, min(age) as first_age, max(age) as age, count(*) as readings
+    from placed_readings
+    where date is not null and life_id is not null
     group by life_id, indicator, day
-    having count(*) > 1
+    having min(age) < max(age)
 ),
 
 -- Only where such days hold many of the readings is the sorting below worth doing.
 likely as (
     select group_id, indicator
-    from (select group_id, indicator, sum(moments) as crowded from crowded_days join lives using (life_id) group by all)
-    join (select group_id, indicator, count(date) as dated from stated_readings join lives using (life_id) group by all)
+    from (select group_id, indicator, sum(readings) as crowded from crowded_days join lives using (life_id) group by all)
+    join (select group_id, indicator, count(date) as dated from placed_readings join lives using (life_id) group by all)
         using (group_id, indicator)
     where 2 * crowded > dated
 ),
 
 days as (
     select
-        group_id, indicator, date::date as day, count(*) > 1 as crowded, max(age) - min(age) as span,
+        group_id, indicator, date::date as day, min(age) < max(age) as crowded, max(age) - min(age) as span,
         min(age) - lag(max(age)) over (partition by life_id, indicator order by day) as gap
-    from stated_readings
+    from placed_readings
     join (select life_id, group_id from lives) using (life_id)
     semi join likely using (group_id, indicator)
     where date is not null
@@ -45,9 +45,8 @@ join lives using (life_id)
 join habits using (group_id, indicator)
 where crowded_days.age - first_age <= 4 * longest;  -- tuned: one visit may take longer than most
 
-update life_readings set age = visits.age
-from visits
-where life_readings.life_id = visits.life_id and life_readings.indicator = visits.indicator and date::date = day;
-
-delete from stated_readings where life_id in (select life_id from visits);
-insert into stated_readings from moments where life_id in (select life_id from visits);
+-- One row a reading, at the age of its visit if it has one.
+create view visited_readings as
+select made.* replace (coalesce(visits.age, made.age) as age)
+from placed_readings as made
+left join visits on made.life_id = visits.life_id and made.indicator = visits.indicator and made.date::date = visits.day;

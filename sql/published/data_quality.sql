@@ -1,5 +1,5 @@
 -- One row a problem in what the logs say, with what was done about it.
--- Reads: advice, data_quality, findings, lives, sheets.
+-- Reads: advice, data_quality, doubt_findings, findings, lives, sheets.
 create table published.data_quality (
     problem text, -- Its kind, such as meter_swapped or unit_change.
     asset_class text, -- The class, where it concerns one.
@@ -26,6 +26,6 @@ with unseen as (
 )
 
 select found.* exclude (origin) replace (nullif(component, '') as component), file, origin[3] as line
-from (from findings union all by name from data_quality union all by name from unseen) as found
+from (from findings union all by name from doubt_findings union all by name from data_quality union all by name from unseen) as found
 left join sheets on origin[1] = load_id and origin[2] = sheet_id
 order by problem, asset_class, asset_id, component, file, line, detail, records;

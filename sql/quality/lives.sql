@@ -1,38 +1,5 @@
--- Readings and lives that do not add up.
--- Reads: assets, classes, declared_classes, findings, groups, life_readings, lives, log_ends, second_orders, stated_readings, unit_changes.
-insert into findings by name
-select
-    'reading_outside_life' as problem, asset_class, asset_id,
-    'A reading was made before its part was installed, or after it was retired.' as detail, 'It is left out.' as effect,
-    count(*) as records, min((load_id, sheet_id, line)) as origin
-from life_readings
-join assets using (asset)
-where life_id is null
-group by asset_class, asset_id;
-
-insert into findings by name
-select
-    'two_values' as problem, asset_class, asset_id, component,
-    format('{} has values from {} to {} at one moment.', indicator, min(value), max(value)) as detail,
-    'The value midway is used.' as effect, count(*) as records, min((load_id, sheet_id, line)) as origin
-from life_readings
-semi join (from stated_readings where disagreement > 0) using (life_id, indicator, age)
-join lives using (life_id)
-group by asset_class, asset_id, component, life_id, indicator, life_readings.age, date
-having min(value) < max(value);
-
-insert into findings by name
-select
-    'unit_change' as problem, asset_class, asset_id, component,
-    format('{} changes by a factor of {:.3g} at age {:.6g}.', indicator, leap, unit_changes.age) as detail,
-    'The readings from there on are left out, and the part is marked for review.' as effect,
-    count(*) as records, arg_min((load_id, sheet_id, line), (life_readings.age, load_id, sheet_id, line)) as origin
-from unit_changes
-join life_readings using (life_id, indicator)
-join lives using (life_id)
-where life_readings.age >= unit_changes.age
-group by asset_class, asset_id, component, life_id, indicator, leap, unit_changes.age;
-
+-- Lives that do not add up.
+-- Reads: classes, declared_classes, findings, groups, lives, log_ends, second_orders.
 insert into findings by name
 select
     'unknown_start' as problem, asset_class, component,

@@ -1,24 +1,33 @@
--- Readings that the models do not see as they were logged.
--- Reads: findings, lives, stopped_readings, surveys.
+-- Readings that have no life, or no single value. Doubts about a value are in doubts.sql.
+-- Reads: assets, findings, life_readings, lives, moments, surveys.
 insert into findings by name
 select
-    'machine_stopped' as problem, asset_class, asset_id, component,
-    format(
-        '{} collapses to {:.3g} at age {:.6g}, from a steady baseline of {:.3g}. The machine seems to have stood still.',
-        indicator, arg_min(value, (stopped.age, value)), min(stopped.age), baseline
-    ) as detail,
-    'Those readings are left out, and the earlier ones stand.' as effect,
-    count(*) as records, arg_min((load_id, sheet_id, line), (stopped.age, load_id, sheet_id, line)) as origin
-from stopped_readings as stopped
+    'reading_outside_life' as problem, asset_class, asset_id,
+    'A reading was made before its part was installed, or after it was retired.' as detail, 'It is left out.' as effect,
+    count(*) as records, min((load_id, sheet_id, line)) as origin
+from life_readings
+join assets using (asset)
+where life_id is null
+group by asset_class, asset_id;
+
+insert into findings by name
+select
+    'two_values' as problem, asset_class, asset_id, component,
+    format('{} has values from {} to {} at one moment.', indicator, min(value), max(value)) as detail,
+    'The value midway is used.' as effect, count(*) as records, min((load_id, sheet_id, line)) as origin
+from life_readings
+semi join (from moments anti join surveys using (life_id, indicator) where low < high) using (life_id, indicator, age)
 join lives using (life_id)
-group by asset_class, asset_id, component, life_id, indicator, baseline;
+where verdict is distinct from 'struck'
+group by asset_class, asset_id, component, life_id, indicator, life_readings.age, date
+having min(value) < max(value);
 
 insert into findings by name
 select
     'several_spots' as problem, asset_class, component,
     format('{} has several values at most moments, as a survey of spots has.', indicator) as detail,
-    format('The worst of each survey is used, which is the {}.', if(way > 0, 'highest', 'lowest')) as effect,
+    format('The worst of each survey is used, which is the {}.', if(direction > 0, 'highest', 'lowest')) as effect,
     sum(spread) as records
 from surveys
 join lives using (life_id)
-group by asset_class, component, indicator, way;
+group by asset_class, component, indicator, direction;

@@ -9,7 +9,7 @@ services as (
 )
 
 select
-    made.life_id, indicator, made.age, value, worst, scale_end,
+    made.life_id, indicator, made.age, value, worst, scale_end, believed, doubt is not null as doubted, confirmed,
     epoch(date) / 86400 as day, made.age - services.age as since_service
 from (from readings semi join chosen using (life_id)) as made
 asof left join services on made.life_id = services.life_id and made.age >= services.age

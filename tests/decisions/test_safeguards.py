@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from bad_gauges import observed
 from paper_fleet import COSTS, history_of, obeying, paper_fleet, paper_model
 from pytest import approx
 
@@ -23,6 +24,8 @@ from fitting.history import PartHistory
 from fitting.lifetime.experience import LifeRecord, age_reached
 from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull import Weibull
+from fitting.observation.doubt import Doubt
+from fitting.observation.faults import FAULTS
 from fitting.paths import Paths
 
 PARTS = 400
@@ -52,7 +55,10 @@ def test_whatever_is_proposed_the_rules_hold(seed):
     forecast, costs = law.forecast(read_at), random_terms(rng, life)
     monitoring = Monitoring(read_at, rng.integers(0, 5, PARTS), read_at + life, forecast, forecast)
     limit, unknown = rng.choice([0, 0, 0, *LimitState], PARTS), rng.random(PARTS) < 0.2
-    evidence = Evidence(age, monitoring, limit, unit_changed=rng.random(PARTS) < 0.1, age_unknown=unknown)
+    doubt = replace(
+        Doubt.none(PARTS), fault=rng.integers(1, len(FAULTS) + 1, PARTS) * (rng.random(PARTS) < 0.1)
+    )
+    evidence = Evidence(age, monitoring, limit, doubt=doubt, age_unknown=unknown)
 
     issued = safeguard(Decision.of(action, due, PARTS), evidence, costs)
 
@@ -63,7 +69,8 @@ def test_whatever_is_proposed_the_rules_hold(seed):
     )
     assert inspects.any() and true_risk[inspects].max() <= 0.5
     assert (issued.due_age <= read_at + np.minimum(life, costs.longest_interval) * (1 + 1e-9))[inspects].all()
-    assert (issued.action[passed] == "replace").all() and not waits[limit > 0].any()
+    assert (issued.action == np.where(doubt.reads_as_new, "review", "replace"))[passed].all()
+    assert not waits[limit > 0].any()
     assert not (unknown & waits & (issued.rule == Rule.NONE)).any()
     unchanged = issued.rule == Rule.NONE
     assert (issued.action == action)[unchanged].all()
@@ -143,18 +150,24 @@ def test_on_a_round_parts_are_read_only_then_and_it_beats_a_fixed_preventive_lev
         ([20, 45, 70, 99], LimitState.WITHIN),
         ([20, 45, 70, 101], LimitState.PASSED),
         ([1, 2, 3, 900], LimitState.DOUBTFUL),
-        ([1, 2, 800, 900], LimitState.PASSED),
+        ([1, 2, 800, 900], LimitState.DOUBTFUL),
+        ([80, 85, 102, 106], LimitState.PASSED),
         ([1, 2, 900, 3], LimitState.WITHIN),
         ([45, 70, 104, 98], LimitState.PASSED),
-        ([45, 70, 104, 6], LimitState.FELL_BACK),
+        ([45, 70, 104, 6], LimitState.PASSED),
         ([45, 70, 104, -80], LimitState.PASSED),
     ],
 )
 def test_a_breach_is_believed_where_the_readings_led_to_it(levels, state, sign):
     others = np.tile([5.0, 10, 15, 20], 6) + np.random.default_rng(0).normal(0, 1, 24)
     paths = Paths(np.arange(7).repeat(4), np.tile([1.0, 2, 3, 4], 7), sign * np.r_[levels, others], 7)
-    limit = fit_limit(paths, Indicator(sign * 100))
-    assert breaches({"wear": limit}, {"wear": paths}, np.array([0]), np.array([4.0])).state[0] == state
+    assert state_of_first(paths, Indicator(sign * 100), 4.0) == state
+
+
+def state_of_first(paths, given, age):
+    history = PartHistory.of(np.full(paths.lives, age), start_known=False, readings={"wear": paths})
+    seen = {"wear": observed(history, {"wear": given})}
+    return breaches({"wear": fit_limit(paths, given)}, seen, np.array([0]), np.array([age])).state[0]
 
 
 @pytest.mark.parametrize(
@@ -168,5 +181,4 @@ def test_a_zero_that_may_mean_not_measured_condemns_no_part(levels, state):
         np.r_[1 : len(levels) + 1, [1.0, 2, 3] * 5],
     )
     paths = Paths(life, age, np.r_[levels, others], 6)
-    limits = {"index": fit_limit(paths, Indicator(40))}
-    assert breaches(limits, {"index": paths}, np.array([0]), np.array([9.0])).state[0] == state
+    assert state_of_first(paths, Indicator(40), 9.0) == state

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from paper_fleet import history_of, one_path, paper_fleet, paper_model
+from paper_fleet import history_of, one_path, paper_fit, paper_fleet
 from pytest import approx
 from simulated_wear import accuracy
 
+from fitting.class_model import ClassModel, Prognosis
 from fitting.degradation.indicator_settings import Indicator
+from fitting.degradation.limits import LimitState
 from fitting.degradation.wear import SimulatedFleet
 from fitting.degradation.wear_fit import fit_wear
+from fitting.history import PartHistory
 from fitting.lifetime.lives import Lives
 from fitting.lifetime.weibull_mle import fit_mle
 from fitting.scoring.outcomes import central, pinball
@@ -47,6 +50,12 @@ def forecasts(model, fleet, every, stops=(30, 60, 90)):
 
 def coverage(truth, quantiles):
     return np.mean((quantiles[:, 0] <= truth) & (truth <= quantiles[:, 2]))
+
+
+def judged(ages, levels):
+    """One part of the paper's fleet, at its last reading."""
+    history = PartHistory.of(np.array(ages[-1:], float), readings=one_path(ages, levels))
+    return Prognosis(ClassModel.of_readings(paper_fit()), history, np.zeros(1, int), history.age)
 
 
 def assess(model, ages, levels):
@@ -116,15 +125,16 @@ def test_a_threshold_that_failures_contradict_is_flagged(stated, flagged, used):
 @pytest.mark.parametrize("outlier", [2, 99, 900])
 def test_one_outlier_changes_little(outlier):
     ages, calm = [15, 30, 45, 60], [14, 29, 43, 58]
-    expected = assess(paper_model(), ages, calm).forecast.quantile(0.5)
+    expected = judged(ages, calm).forecast.quantile(0.5)
     for at in 2, 3:
-        condition = assess(paper_model(), ages, [*calm[:at], outlier, *calm[at + 1 :]])
-        assert condition.forecast.quantile(0.5) == approx(expected, rel=0.12)
-        assert (condition.is_outlier[0], condition.past_threshold[0]) == (at == 3, False)
+        part = judged(ages, [*calm[:at], outlier, *calm[at + 1 :]])
+        assert part.forecast.quantile(0.5) == approx(expected, rel=0.12)
+        assert (part.doubt.disputed[0], part.health.past_threshold[0]) == (at == 3, False)
 
 
-def test_a_second_high_reading_is_believed():
-    assert assess(paper_model(), [15, 30, 45, 46], [14, 29, 103, 104]).past_threshold[0]
+def test_a_second_high_reading_is_believed_unless_it_is_far_too_high():
+    assert judged([15, 30, 75, 76, 77], [14, 29, 80, 103, 104]).breach.state[0] == LimitState.PASSED
+    assert judged([15, 30, 31, 32], [14, 29, 103, 104]).breach.state[0] == LimitState.DOUBTFUL
 
 
 def test_outliers_in_the_history_do_not_spoil_the_fit():

@@ -112,7 +112,7 @@ def test_a_sensor_stream_is_thinned_and_its_early_decisions_stand(fleet):
     own = "(from inspection_decisions where asset_id = 'S')"
     before = fleet.drop("s1.csv", stream[: 2**14]).run().table(own)
     assert len(before) == 256 + 6 * 64
-    assert before.level.iloc[-1] == pytest.approx(stream.value[2**14 - 128 : 2**14].median())
+    assert before.level.iloc[-1] == pytest.approx(stream.value[2**14 - 1])
     after = fleet.drop("s2.csv", stream[2**14 :]).run().table(own)
     pd.testing.assert_frame_equal(after[: len(before)], before, check_exact=True)
     age, low, high = fleet.one("select age, rul_p05, rul_p95 from recommendations where asset_id = 'S'")

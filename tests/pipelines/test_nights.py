@@ -227,7 +227,8 @@ def test_a_change_of_unit_is_reported_and_triggers_no_replacement(fleet, factor)
         "x.csv", changed
     ).run()
     assert problems(fleet) == {"unit_change"}
-    assert fleet.one("select action, level from recommendations where asset_id = 'X'") == ("review", 60)
+    assert fleet.one("select action, due_now from recommendations where asset_id = 'X'") == ("inspect", True)
+    assert fleet.rows("select round(believed) from readings where doubt = 'unit_change'") == [(66,), (72,)]
 
 
 @pytest.mark.parametrize(("logged_as", "problem"), [("meter", {"unlogged_renewals"}), ("service", set())])

@@ -1,4 +1,4 @@
-"""What the models see of readings: bounds, surveys, stopped machines and new parts."""
+"""Readings as they are placed in lives: bounds, surveys and new parts. Doubts about values are in test_doubts.py."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,6 @@ import pytest
 from fleet import COSTS, Fleet, dated, wear_logs
 
 HEAD = 'as_of = "latest"\ndefault_class = "fan"\n' + COSTS
-VIBRATION = [2.0, 2.1, 2.0, 2.2, 2.1, 3.0, 5.0, 9.0, 12.0]
 
 
 def weekly(values, asset="A", start="2025-01-01"):
@@ -18,9 +17,9 @@ def weekly(values, asset="A", start="2025-01-01"):
     return log.explode("value")
 
 
-def run(root, log, given="", events=None):
+def read(root, log, given="", events=None):
     fleet = Fleet(root, HEAD + (given and f"indicators.x.{given}\n")).drop("readings.csv", log)
-    return (fleet.drop("events.csv", "asset_id,date,event\n" + events) if events else fleet).run()
+    return (fleet.drop("events.csv", "asset_id,date,event\n" + events) if events else fleet).read()
 
 
 def seen(fleet, columns="value"):
@@ -29,14 +28,14 @@ def seen(fleet, columns="value"):
 
 
 def problems(fleet):
-    ours = {"machine_stopped", "unit_change", "two_values", "several_spots", "bad_cell"}
+    ours = {"two_values", "several_spots", "bad_cell"}
     return {row[0] for row in fleet.rows("select problem from data_quality")} & ours
 
 
 def test_a_bound_is_a_reading(tmp_path):
-    fleet = run(tmp_path, weekly(["<5", "\u2264 4,5", "<= -2", "7", ">=50", "\u226560", "> 1.000,5", ">"]))
+    fleet = read(tmp_path, weekly(["<5", "\u2264 4,5", "<= -2", "7", ">=50", "\u226560", "> 1.000,5", ">"]))
     assert seen(fleet, "value, worst, scale_end") == [
-        (2.5, 5, -1), (2.25, 4.5, -1), (-2, None, -1), (7, None, 0), (50, None, 1), (60, None, 1), (1000.5, None, 1),
+        (5, None, -1), (4.5, None, -1), (-2, None, -1), (7, None, 0), (50, None, 1), (60, None, 1), (1000.5, None, 1),
     ]  # fmt: skip
     assert fleet.one("select line from rejected_rows") == 9
     assert not problems(fleet)
@@ -44,7 +43,7 @@ def test_a_bound_is_a_reading(tmp_path):
 
 def test_a_wide_row_keeps_its_bounds_and_a_negative_factor_turns_them(tmp_path):
     source = '[[sources]]\nfiles = "*"\nvalue_factor = -1\nindicators = { a = "a", b = "b" }'
-    fleet = Fleet(tmp_path, HEAD + source).drop("lab.csv", "asset_id,meter,a,b\nA,1,>50,lost").run()
+    fleet = Fleet(tmp_path, HEAD + source).drop("lab.csv", "asset_id,meter,a,b\nA,1,>50,lost").read()
     assert seen(fleet, "value, scale_end") == [(-50, -1)]
     assert "'lost'" in fleet.one("select reason from rejected_rows")
 
@@ -54,50 +53,21 @@ def test_a_wide_row_keeps_its_bounds_and_a_negative_factor_turns_them(tmp_path):
 def test_a_survey_shows_its_worst_spot(tmp_path, given, minutes):
     log = weekly([(12 - 0.1 * week, 11.9 - week, 11.8 - 2 * week) for week in range(5)])
     log["date"] += pd.to_timedelta(minutes * log.groupby("date").cumcount(), "min").to_numpy()
-    fleet = run(tmp_path, log, given)
+    fleet = read(tmp_path, log, given)
     assert seen(fleet) == pytest.approx([11.8, 9.8, 7.8, 5.8, 3.8])
     assert problems(fleet) == {"several_spots"}
 
 
 def test_an_occasional_pair_meets_midway_and_keeps_its_worst(tmp_path):
-    fleet = run(tmp_path, weekly([1, 2, 3, (4, 8), (6, ">9")]), "threshold = 7")
+    fleet = read(tmp_path, weekly([1, 2, 3, (4, 8), (6, ">9")]), "threshold = 7")
     assert seen(fleet, "value, worst, scale_end")[2:] == [(3, None, 0), (6, 8, 0), (7.5, 9, 1)]
     assert problems(fleet) == {"two_values"}
 
 
-@pytest.mark.parametrize(("last", "worst"), [([9, 9, 9], 9), ([2, 9, 9], None)])
-def test_a_stream_keeps_a_limit_passed_at_its_very_end(tmp_path, last, worst):
+def test_a_stream_keeps_every_reading(tmp_path):
     times = pd.date_range("2025-01-01", periods=2048, freq="10min")
-    log = pd.DataFrame({"asset_id": "A", "date": times, "indicator": "x", "value": [2] * 2045 + last})
-    readings = seen(run(tmp_path, log, "threshold = 7"), "value, worst")
-    assert (len(readings), readings[-1]) == (256 + 3 * 64, (2, worst))
-
-
-@pytest.mark.parametrize("given", ["", "threshold = 7"])
-@pytest.mark.parametrize(("stopped", "after"), [([0.05, 0.04], []), ([0], []), ([0.1, 0.1, 0.1], [12.5, 13])])
-def test_a_stopped_machine_is_left_out(tmp_path, given, stopped, after):
-    fleet = run(tmp_path, weekly(VIBRATION + stopped + after), given)
-    assert seen(fleet) == VIBRATION + after
-    assert problems(fleet) == {"machine_stopped"}
-    assert fleet.one("select line, records from data_quality where problem = 'machine_stopped'") == (
-        11,
-        len(stopped),
-    )
-
-
-@pytest.mark.parametrize(
-    ("values", "given", "found"),
-    [
-        ([2.0, 2.1, 2.0, 2.2, 2.2 / 25.4, 2.3 / 25.4], "", {"unit_change"}),
-        ([900, 910, 890, 905, 3], "threshold = 100", set()),  # insulation that breaks down
-        ([16, 15, 14, 13, 12, 0.3], "", set()),
-        ([10, 20, 30, 40, 50, 0.5], "", set()),  # a renewal that nobody logged
-        ([50, 55, 60, 65, 3, 8, 13], "", set()),
-        ([20, 21, 20, 22, "<1"], "", set()),
-    ],
-)
-def test_other_collapses_are_no_stop(tmp_path, values, given, found):
-    assert problems(run(tmp_path, weekly(values), given)) == found
+    log = pd.DataFrame({"asset_id": "A", "date": times, "indicator": "x", "value": [2] * 2045 + [9] * 3})
+    assert seen(read(tmp_path, log, "threshold = 7")) == log.value.tolist()
 
 
 @pytest.mark.parametrize(
@@ -109,7 +79,7 @@ def test_other_collapses_are_no_stop(tmp_path, values, given, found):
 def test_a_reading_at_a_renewal_goes_to_its_own_part(tmp_path, on_the_day, old, new, way, time):
     log = weekly([20, 40, 60, 80, on_the_day, 20, 40], start="2025-01-08")
     log["value"] = 200 + way * log.value
-    fleet = run(tmp_path, log, events=f"A,2025-01-01,install\nA,2025-02-05{time},failure")
+    fleet = read(tmp_path, log, events=f"A,2025-01-01,install\nA,2025-02-05{time},failure")
     ends = fleet.rows(
         "select arg_min(value, age), arg_max(value, age) from readings group by life_id order by life_id"
     )
@@ -122,23 +92,9 @@ def test_a_reading_at_a_renewal_goes_to_its_own_part(tmp_path, on_the_day, old, 
 )
 def test_a_survey_at_a_renewal_is_not_split_by_its_sound_spots(tmp_path, on_the_day, lives):
     log = weekly([(12, 11.9, 12.1), (11.9, 11, 10), (11.8, 10, 8), (11.7, 9, 6), on_the_day])
-    fleet = run(tmp_path, log, "threshold = 5", "A,2025-01-01,install\nA,2025-01-29,replacement")
+    fleet = read(tmp_path, log, "threshold = 5", "A,2025-01-01,install\nA,2025-01-29,replacement")
     last = dict(fleet.rows("select life_id, [arg_max(value, age)] from readings group by life_id"))
     assert [last.get(life, []) for life in (0, 1)] == lives
-
-
-@pytest.mark.parametrize(
-    ("factors", "found"), [([25.4] * 3, "unit_change"), ([25.4, 100, 1000, 40, 60, 300], "machine_stopped")]
-)
-def test_last_readings_change_unit_only_by_a_common_factor(tmp_path, factors, found):
-    log = pd.concat(weekly([2.0, 2.1, 2.0, 2.2, 2.2 / factor], f"A{n}") for n, factor in enumerate(factors))
-    fleet = run(tmp_path, log)
-    assert (problems(fleet), min(seen(fleet))) == ({found}, 2)
-
-
-def test_a_stop_on_the_day_of_a_failure_is_not_the_new_part(tmp_path):
-    fleet = run(tmp_path, weekly([*VIBRATION, 0.05]), events="A,2025-01-01,install\nA,2025-03-05,failure")
-    assert seen(fleet) == VIBRATION
 
 
 def test_new_parts_read_when_fitted_leave_the_estimated_threshold_alone(tmp_path):

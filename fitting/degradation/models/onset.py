@@ -50,7 +50,7 @@ class Recent(NamedTuple):
 
     @classmethod
     def of(cls, paths: Paths, rows: Array, is_outlier: Array) -> "Recent":
-        # A leap is how a rise begins. It was a spike only if the next reading came back.
+        # A leap that was held back is how a rise begins. It was a spike only if the next reading came back.
         step = np.diff(paths.level, prepend=0)
         spike = is_outlier & ~paths.is_last & (np.roll(step, -1) * np.sign(step) < -np.abs(step) / 2)
         totals = np.cumsum(

@@ -26,7 +26,7 @@ from fitting.numerics.fisher_scoring import Errors
 from fitting.paths import Paths
 from fitting.storable import storable
 
-OUTLIER_STEP = 0.1  # tuned: an outlier also misses its prediction by this share of the way to failure
+LEAST_JUMP = 0.1  # tuned: a jump also misses its prediction by this share of the way to failure
 _MID_LIFE = 0.5  # the age at which a new part's drift is stated
 
 
@@ -95,30 +95,15 @@ class Wiener(DegradationModel):
         state = self.new.take(fold[paths.order])
         states = np.empty((len(state), len(paths.age)))
         for rows in paths.steps():
-            state = self._until(paths, rows, state)
-            state = advance(self.trend, state, paths.age[rows], paths.level[rows], trust=trusted[rows]).state
+            before, age, level = self._until(paths, rows, state), paths.age[rows], paths.level[rows]
+            state, error, variance = advance(self.trend, before, age, level, trust=trusted[rows])
+            jump = trusted[rows] & (error**2 > OUTLIER_SCORE**2 * variance) & (np.abs(error) > LEAST_JUMP)
+            if jump.any():
+                # A jump moves the level; it says little about the rate.
+                before = before._replace(var_level=before.var_level + jump * error**2)
+                state = advance(self.trend, before, age, level, trust=trusted[rows]).state
             states[:, rows] = state
         return State(*states)
-
-    def screen(self, paths: Paths, fold: Array) -> tuple[State, Array]:
-        """As `track`, but hold back an outlier until the next reading confirms it. Also returns which."""
-        state = self.new.take(fold[paths.order])
-        states, is_outlier = np.empty((len(state), len(paths.age))), np.zeros(len(paths.age), bool)
-        last_miss = np.zeros(len(paths.order))
-        for rows in paths.steps():
-            before, last_miss = self._until(paths, rows, state), last_miss[: len(rows)]
-            age, level = paths.age[rows], paths.level[rows]
-            state, error, variance = advance(self.trend, before, age, level)
-            far = (error**2 > OUTLIER_SCORE**2 * variance) & (np.abs(error) > OUTLIER_STEP)
-            if far.any():
-                confirmed = far & (error * last_miss > 0)
-                is_outlier[rows] = far & ~confirmed
-                # A confirmed jump moves the level; it says little about the rate.
-                before = before._replace(var_level=before.var_level + confirmed * error**2)
-                state = advance(self.trend, before, age, level, trust=~is_outlier[rows]).state
-            last_miss = np.where(far, error, 0)
-            states[:, rows] = state
-        return State(*states), is_outlier
 
     def _until(self, paths: Paths, rows: Array, state: State) -> State:
         """The states of the lives that have these next readings, after any service on the way."""

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from decisions.safeguards import Rule
+from fitting.degradation.limits import LimitState
 from fitting.numerics.arrays import Array
 from pipelines.decide.case import Case
 
 # These register their wording.
 from pipelines.decide.reasons import by_age, by_condition, by_plan, by_repairs, without_model  # noqa: F401
 from pipelines.decide.reasons.dispatch import worded
+from pipelines.decide.reasons.doubts import doubted
 from pipelines.decide.reasons.overruled import overruled
 
 
@@ -15,6 +18,13 @@ def reasons_for(case: Case) -> Array:
     reasons = np.array(worded(case.proposal.grounds, case), object)
     for part in np.flatnonzero(case.issued.rule).tolist():
         reasons[part] = overruled(case, part)
+    unsaid = (
+        (case.parts.doubt.fault > 0)
+        & (case.issued.rule != Rule.DOUBTED_READING)
+        & (case.parts.breach.state != LimitState.DOUBTFUL)
+    )
+    for part in np.flatnonzero(unsaid).tolist():
+        reasons[part] = f"{reasons[part][:-1]}; a doubtful reading is left out: {doubted(case, part)}"
     lives, calendar = case.lives, case.calendar
     days = calendar.days_until(case.issued.due_age)
     for part in np.flatnonzero(lives.logs_stale.to_numpy(bool) & (days == 0)).tolist():

@@ -13,7 +13,7 @@ from fitting.degradation.inspected import Inspected
 from fitting.numerics.arrays import Array
 from pipelines.decide.case import Case
 from pipelines.decide.reasons.dispatch import worded
-from pipelines.wording import figure, percent
+from pipelines.wording import as_logged, figure, percent
 
 # Tuned: a reason names so many indicators, of those that account for this much of an index.
 NAMED, LEAST_MOVE = 3, 1.0
@@ -36,7 +36,7 @@ class _Part:
     risk_of_waiting: float
     unit: str
     too_risky: bool
-    is_outlier: bool
+    off_scale: int
     dated: bool  # the replacement is later than it could be
     service: bool  # in place of the replacement
     note: str  # on the reading
@@ -54,7 +54,7 @@ def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
     inspected, health, forecast = parts.inspected, parts.health, case.assessment.forecast
     assert inspected and health and forecast and case.costs
     since = parts.age_today - inspected.read_at
-    late = ((proposed.due_age < parts.age_today) & (since > 0)).tolist()
+    late = (((proposed.due_age < parts.age_today) | (parts.doubt.fault > 0)) & (since > 0)).tolist()
     columns = {
         "when": case.whens,
         "replace": np.isin(proposed.action, ("replace", "service")).tolist(),
@@ -76,17 +76,11 @@ def _by_condition(grounds: ByCondition, case: Case) -> list[str]:
         "risk_of_waiting": facts.risk_of_waiting.tolist(),
         "unit": case.for_all(case.group.unit),
         "too_risky": facts.too_risky.tolist(),
-        "is_outlier": health.is_outlier.tolist(),
+        "off_scale": facts.off_scale.tolist(),
         "dated": (proposed.due_age > inspected.read_at + case.costs.lead_time).tolist(),
     }
     rows = zip(*(columns[name] for name in _Part.__slots__), strict=True)
     reasons = [_reason(grounds.policy, _Part(*row)) for row in rows]
-    for name, step_back in inspected.step_backs.items():
-        for part in np.flatnonzero(~np.isnan(step_back.before)):
-            reasons[part] = (
-                f"Review now: {name} went from {figure(step_back.before[part])} back to {figure(step_back.after[part])} with no replacement logged; "
-                "log the replacement (or map its word in `event_words`), or correct the reading, since the part may still be worn."
-            )
     for part in np.flatnonzero(grounds.never_seen):
         reasons[part] = "Inspect now: neither this part's age nor any reading of it is on record."
     return reasons
@@ -129,10 +123,8 @@ def _movers(inspected: Inspected, leading: Array) -> list[str]:
 def _reason(policy: ConditionPolicy, part: _Part) -> str:
     if part.level != part.level:
         return f"Inspect {part.when}: this is its first inspection, with about {part.left} of life expected{part.chance}."
-    reading = f"{part.indicator} {'read' if part.ago else 'reads'} {figure(part.level)} against a limit of {figure(part.threshold)}{part.ago}{part.note}"
-    if part.is_outlier and not part.replace:
-        return f"Inspect now: {reading}, far from what its earlier readings suggest, so measure again before acting on it."
-    state = f"{reading}{' (a doubtful reading, left out)' * part.is_outlier} with about {part.left} left"
+    reading = f"{part.indicator} {'read' if part.ago else 'reads'} {as_logged(part.level, part.off_scale)} against a limit of {figure(part.threshold)}{part.ago}{part.note}"
+    state = f"{reading} with about {part.left} left"
     if not part.replace:
         return f"Inspect {part.when}: {state}{_why(policy, part)}{part.chance}."
     if part.service:

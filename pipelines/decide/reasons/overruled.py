@@ -7,10 +7,12 @@ import numpy as np
 from decisions.safeguards import Rule
 from fitting.degradation.limits import LimitState
 from fitting.numerics.arrays import Real
+from fitting.observation.faults import fault_of
 from pipelines.decide.case import Case
 from pipelines.decide.reasons.by_age import shape_bounds
+from pipelines.decide.reasons.doubts import doubted
 from pipelines.decide.reasons.without_model import ON_SIGHT
-from pipelines.wording import counted, figure
+from pipelines.wording import as_logged, counted, figure
 
 WHY_START_UNKNOWN = {
     "no_install_date": "add its `install` event or `installed_on`",
@@ -36,8 +38,7 @@ def _opening(case: Case, part: int) -> str:
 
 def _breached(case: Case, part: int, tense: str = "reads") -> str:
     breach = case.parts.breach
-    bound = {1: "more than ", -1: "less than "}.get(breach.off_scale[part], "")
-    return f"{breach.indicator[part]} {tense} {bound}{figure(breach.level[part])} against a limit of {figure(breach.threshold[part])}"
+    return f"{breach.indicator[part]} {tense} {as_logged(breach.level[part], breach.off_scale[part])} against a limit of {figure(breach.threshold[part])}"
 
 
 def _far_tail(case: Case, part: int) -> str:
@@ -105,8 +106,6 @@ def _overdue(case: Case, part: int) -> str:
 
 def _stated_limit(case: Case, part: int) -> str:
     state, monitoring = case.parts.breach.state[part], case.assessment.evidence.monitoring
-    if state == LimitState.FELL_BACK:
-        return f"Review now: {_breached(case, part, 'read')}, and then as new with no replacement logged; log the replacement (or map its word in `event_words`), or correct the reading, since the part may still be worn."
     if state == LimitState.SERVICED:
         return f"Inspect now: {_breached(case, part, 'read')}, and it has had work done but no reading since."
     worn_out = monitoring is not None and np.broadcast_to(monitoring.worn_out, len(case.parts))[part]
@@ -116,7 +115,8 @@ def _stated_limit(case: Case, part: int) -> str:
         return f"Replace now: it is due in any case, and {_breached(case, part)}."
     if state == LimitState.OFF_SCALE:
         return f"Inspect now: {_breached(case, part)}, which is off the scale, so measure it by a method that reaches the limit."
-    return f"Inspect now: {_breached(case, part)}, far from what its earlier readings suggest, so measure again before acting on it."
+    fault = fault_of(case.parts.breach.fault[part])
+    return f"Inspect now: {_breached(case, part)}, {fault.looks}, so {fault.check}; if the value is right, the part is past its limit."
 
 
 def _estimated_limit(case: Case, part: int) -> str:
@@ -127,9 +127,11 @@ def _unplaced_records(case: Case, part: int) -> str:
     return "Review: some of its records have no meter reading or date to place them by; add one (see data_quality)."
 
 
-def _unit_change(case: Case, part: int) -> str:
+def _doubted_reading(case: Case, part: int) -> str:
+    if case.issued.action[part] == "inspect":
+        return f"Inspect now: {doubted(case, part)}"
     before = f"{_breached(case, part, 'read')}, and then " * bool(case.parts.breach.state[part])
-    return f"Review now: {before}its readings seem to have changed unit; correct them, or set `value_factor` for their file."
+    return f"Review now: {before}{doubted(case, part)}"
 
 
 _WORDING: dict[int, Callable[[Case, int], str]] = {
@@ -144,6 +146,6 @@ _WORDING: dict[int, Callable[[Case, int], str]] = {
     Rule.STATED_LIMIT: _stated_limit,
     Rule.ESTIMATED_LIMIT: _estimated_limit,
     Rule.UNPLACED_RECORDS: _unplaced_records,
-    Rule.UNIT_CHANGE: _unit_change,
+    Rule.DOUBTED_READING: _doubted_reading,
     Rule.THIN_EVIDENCE: _thin_evidence,
 }

@@ -50,6 +50,16 @@ def add_readings(part: Row, readings: ClassReadings, sensors: list[Row], most_re
             run["logged"] = (
                 readings.logged[name].between(place, place + 1).thinned(most_readings).level.tolist()
             )
+        if own.off_scale.any():
+            run["scale_ends"] = own.off_scale.tolist()
+        if name in readings.every and (every := readings.every[name].between(place, place + 1)).faults.any():
+            doubted = every.rows(every.faults > 0).thinned(most_readings)
+            believed = [None if math.isnan(each) else each for each in np.asarray(doubted.believed).tolist()]
+            run["doubted"] = {
+                "ages": doubted.age.tolist(),
+                "values": doubted.level.tolist(),
+                "believed": believed,
+            }
         if wear := part["wear"].get(name):
             run["approach"] = _approach(part, wear, run)
         part["indicators"].append(run)

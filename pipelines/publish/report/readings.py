@@ -1,6 +1,6 @@
 """A class's readings, as logged and as its wear model follows them: corrected, and fused into an index."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ from pipelines.queries import Database
 @dataclass(frozen=True)
 class ClassReadings:
     lives: pd.DataFrame  # those of `read_lives`; a life's number in the paths is its place here
-    logged: dict[str, Paths]
+    every: dict[str, Paths]  # as published; `fault` only says whether each is doubted
     wear: ClassWear | None
 
     @classmethod
@@ -43,6 +43,16 @@ class ClassReadings:
         return self.wear.fit.signals if self.wear else Signals()
 
     @cached_property
+    def logged(self) -> dict[str, Paths]:
+        """The sound readings at their logged values, with a stream thinned as the wear model thins it."""
+        logged = {}
+        for name, paths in self.every.items():
+            sound = paths.faults == 0
+            kept = paths.rows(sound).rows(paths.ends_block[sound] | paths.rows(sound).is_last)
+            logged[name] = replace(kept, fault=None, believed=None)
+        return logged
+
+    @cached_property
     def seen(self) -> dict[str, Paths]:
         return self.signals.of(self.logged)
 
@@ -64,6 +74,9 @@ def _paths(lives: pd.DataFrame, rows: pd.DataFrame) -> Paths:
         lives=len(lives),
         worst_spot=rows.worst.to_numpy(float),
         scale_end=rows.scale_end.to_numpy(int),
+        verdict=rows.confirmed.to_numpy(np.int8),
+        fault=rows.doubted.to_numpy(np.int8),
+        believed=rows.believed.to_numpy(float),
         day=rows.day.to_numpy(float),
         since_service=rows.since_service.to_numpy(float),
     )

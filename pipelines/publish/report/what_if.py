@@ -1,7 +1,7 @@
 """Which reading would change a part's decision, under the rules of the nightly run."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from decisions.costs import Costs
 from decisions.parts import Parts
 from decisions.policies.condition import ConditionPolicy
 from fitting.class_model import ClassModel
-from fitting.degradation.limits import Limit
 from fitting.degradation.wear import WearModel
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
@@ -26,7 +25,6 @@ _READINGS_AT_ONCE, _WIDEST_STRIDE = (
     16,
 )  # tuned: a long record of many sensors is searched in two steps
 SENSORS_NAMED = 3  # of an index
-_COLUMNS = [field.name for field in fields(Paths) if field.name not in ("life", "lives")]
 Readings = dict[str, Paths]  # of one life, as logged
 
 
@@ -50,7 +48,7 @@ class _Case:
     part: Row
     logged: Readings
     model: WearModel
-    limits: dict[str, Limit]
+    judges: ClassModel  # with the class's limits and observation model too
     policy: ConditionPolicy
     costs: Costs
     units: dict[str, str | None]
@@ -61,7 +59,7 @@ class _Case:
             return
         read_at, status = own.age[-1], self.part["wear"].get(name, {}).get("status")
         serviced_since = self.model.restorations and max(self.part["serviced_at"] or [-1]) >= read_at
-        if read_at > 0 and status != "wild_reading" and not serviced_since:
+        if read_at > 0 and status not in ("wild_reading", "step_back") and not serviced_since:
             last = (own if name in self.model.signals.indices else self.logged[name]).level[-1]
             yield from self._of_last(name, self._outcome(self.logged, name, read_at), last)
         if inspect and self.part["due_age"] > read_at:
@@ -120,6 +118,7 @@ class _Case:
             "age": age,
             "worst_spot": np.nan,
             "scale_end": 0,
+            "verdict": 0,
             "day": (due_date - EPOCH).days if due_date else np.nan,
             "since_service": age - max(self.part["serviced_at"] or [np.nan]),
         }
@@ -127,7 +126,7 @@ class _Case:
         for sensor in self._loadings(name):
             if len((paths := again[sensor]).age) and paths.age[-1] < age:
                 row = new | {"level": paths.level[-1]}
-                columns = {column: np.append(getattr(paths, column), row[column]) for column in _COLUMNS}
+                columns = {column: np.append(getattr(paths, column), value) for column, value in row.items()}
                 again[sensor] = Paths(life=np.append(paths.life, 0), lives=1, **columns)
         return again
 
@@ -151,7 +150,7 @@ class _Case:
                 copies[sensor] = _with_levels(copies[sensor], copies[sensor].age == age, values[trials])
             last = np.full(count, ages[-1])
             history = PartHistory.of(last, start_known=self.part["start_known"], readings=copies)
-            parts = Parts(ClassModel(wear=self.model, limits=self.limits), history, np.arange(count), last)
+            parts = Parts(self.judges, history, np.arange(count), last)
             decision = assess(self.policy, parts, self.costs).issued
             replaced = np.isin(decision.action, ("replace", "service"))
             return np.array([replaced, ~replaced & ~(decision.due_age <= last)])
@@ -178,7 +177,7 @@ def what_if(database: Database, part: Row, readings: ClassReadings, sensors: lis
         costs = replace(costs, **{name: value for name, value in row.items() if value is not None})
     logged = {name: paths.between(place, place + 1) for name, paths in readings.logged.items()}
     units = {sensor["indicator"]: sensor["unit"] for sensor in sensors}
-    case = _Case(part, logged, model, wear.fit.limits, policy, costs, units)
+    case = _Case(part, logged, model, ClassModel.of_readings(wear.fit), policy, costs, units)
     return [sentence for name in model.indicators for sentence in case.sentences(name)]
 
 

@@ -35,7 +35,8 @@ function pathsChart(sensor, unit) {
 function lastReadingText(part, run, sensor) {
   const age = run.ages.at(-1);
   const read = sensor.form === "index" ? figure(run.values.at(-1)) : reading((run.logged ?? run.values).at(-1), sensor.unit);
-  return [`The last reading was ${read}`, run.read_on && ` on ${day(run.read_on)}`, `, at an age of ${amount(age, part.unit)}.`,
+  const bound = { 1: "more than ", "-1": "less than " }[run.scale_ends?.at(-1)] ?? "";
+  return [`The last ${run.doubted?.ages.at(-1) > age ? "sound " : ""}reading was ${bound}${read}`, run.read_on && ` on ${day(run.read_on)}`, `, at an age of ${amount(age, part.unit)}.`,
     sensor.followed && ageToday(part) > age && ` It has run about ${amount(ageToday(part) - age, part.unit)} since.`];
 }
 
@@ -46,7 +47,8 @@ function readingsChart(part, run, sensor) {
   const towards = (quantile) => steps(readAt, part.age + part[quantile], approach[quantile].length - 1).map((age, place) =>
     [age, wear.level + ((wear.threshold - wear.level) * approach[quantile][place]) / 1000]);
   const x = linear([0, readAt, ageToday(part), part.due_age, approach && part.age + Math.min(part.rul_p95, 3 * (part.age + part.rul_p50))], `Age, ${part.unit}`);
-  const y = levelAxis(sensor, [...run.values, ...(run.logged ?? [])]);
+  const doubted = (values) => run.doubted.ages.map((age, place) => [age, values[place]]).filter(([, value]) => value != null);
+  const y = levelAxis(sensor, [...run.values, ...(run.logged ?? []), ...(run.doubted?.values ?? []), ...(run.doubted?.believed ?? []).filter((value) => value != null)]);
   return card(`Readings of ${run.indicator}`, chart(x, y, [
     approach && { name: "90 % forecast band", kind: "area", colour: COLOURS.band, points: [...towards("rul_p05"), ...towards("rul_p95").reverse()] },
     approach && { name: "Median", colour: COLOURS.blue, points: towards("rul_p50") },
@@ -55,6 +57,8 @@ function readingsChart(part, run, sensor) {
     upright(y, ageToday(part), { name: "Today", colour: COLOURS.green }),
     !part.due_now && dueLine(part, y),
     run.logged && { name: "As logged", kind: "dots", thin: true, colour: COLOURS.grey, points: at(run.logged) },
+    run.doubted && { name: "Doubted, as logged", kind: "dots", colour: COLOURS.red, points: doubted(run.doubted.values) },
+    run.doubted && { name: "Believed in its place", kind: "dots", thin: true, colour: COLOURS.blue, points: doubted(run.doubted.believed) },
     { name: run.logged ? "Corrected" : "Readings", kind: "dots", colour: COLOURS.ink, points: at(run.values) },
   ]), soft(lastReadingText(part, run, sensor), !sensor.followed && ` ${sensor.role}`, wildNote(y)));
 }

@@ -1,0 +1,26 @@
+"""The readings that were not simply believed, for `readings` and `data_quality`."""
+
+import numpy as np
+import pandas as pd
+
+from fitting.history import PartHistory
+from fitting.observation.faults import fault_of
+from fitting.observation.model import ObservationModel
+
+
+def judged_readings(model: ObservationModel, lives: pd.DataFrame, history: PartHistory) -> list[pd.DataFrame]:
+    """These are judged in hindsight. Any reading that is not among them is sound, and believed as logged."""
+    frames = []
+    for name, every in model.observe(history, hindsight=True).readings.items():
+        paths = every.rows(np.asarray((every.sound != 1) | (every.believed != every.level)))
+        if not len(paths.age):
+            continue
+        codes, place = np.unique(paths.faults, return_inverse=True)
+        faults = [fault_of(code) if code else None for code in codes]
+        words = {
+            column: pd.array([fault and getattr(fault, field) for fault in faults], "str")[place]
+            for column, field in {"reason": "name", "explanation": "looks", "remedy": "check"}.items()
+        }
+        about = {"life_id": lives.life_id.to_numpy()[paths.life], "indicator": name, "age": paths.age}
+        frames.append(pd.DataFrame(about | {"chance_sound": paths.sound, "believed": paths.believed} | words))
+    return frames

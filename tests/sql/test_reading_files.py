@@ -1,0 +1,165 @@
+"""The SQL files that place and sum up readings: given these rows, expect those."""
+
+import re
+
+import pandas as pd
+import pytest
+from sql_files import NAMES, given
+
+from pipelines import queries
+
+LIVES = "select life_id, 0 as group_id, if(life_id = 0, 'failure', null) as ended_by from range(6) as lives(life_id)"
+NOTHING = "select 0 as group_id, '' as name, null::text as direction, null::double as threshold, null::double as start where false"
+
+
+def readings(*rows, columns="life_id, age, value"):
+    """The columns that are not named have their usual values."""
+    usual = {
+        "indicator": "'x'",
+        "scale_end": "null::tinyint",
+        "verdict": "null::text",
+        "date": "null::timestamp",
+    }
+    usual |= {"at_renewal": "false", "load_id": "1", "sheet_id": "0", "line": "row_number() over () + 1"}
+    others = ", ".join(
+        f"{value} as {name}" for name, value in usual.items() if name not in columns.split(", ")
+    )
+    values = ", ".join(map(str, rows)).replace("None", "null")
+    return f"select * replace (value::double as value, age::double as age), {others} from (values {values}) as made({columns})"
+
+
+def result(name, query, variables=None, **tables):
+    return queries.run(given(name, variables, **tables), name).execute(query).fetchall()
+
+
+def with_levels(name, **tables):
+    database = given(name, **tables)
+    database.execute(re.search(r"create macro level_of.*", queries.statement("lives/readings"))[0])
+    return queries.run(database, name)
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name.startswith(("lives/", "quality/"))])
+def test_no_file_deletes_from_or_updates_a_table_of_readings(name):
+    assert not re.search(r"\b(delete from|update) (\w*readings|moments)\b", queries.statement(name))
+
+
+def test_a_reading_is_placed_by_its_position_and_one_at_a_renewal_in_the_life_that_ends():
+    lives = """select *, 1 as part, life_id + 1 as number, 'events' as origin, null::timestamp as started_on
+        from (values (0, 10, 100, 90, 'failure'), (1, 100, 150, 50, 'retire')) as lives(life_id, start_at, ends_at, age, ended_by)"""
+    made = readings(*[(position, position) for position in (5, 40, 100, 120, 160)], columns="age, value")
+    placed = result(
+        "lives/readings",
+        "select value, life_id, if(life_id is null, null, age), at_renewal from placed_readings order by value",
+        lives=lives,
+        parts={"part": [1], "asset": 7, "component": ""},
+        reach={"asset": [7], "clock": "meter"},
+        timeline=f"select * exclude (age, at_renewal), age as position, 7 as asset, '' as component from ({made})",
+    )
+    assert placed == [
+        (5, None, None, False),
+        (40, 0, 30, False),
+        (100, 0, 90, True),
+        (120, 1, 20, False),
+        (160, None, None, False),
+    ]
+
+
+@pytest.mark.parametrize(("days_apart", "ages"), [(7, 3), (1 / 24, 6)])
+def test_spots_read_in_turn_are_one_visit_but_a_sensor_is_not(days_apart, ages):
+    at = [visit * days_apart + minutes / 1440 for visit in range(3) for minutes in (0, 10)]
+    made = pd.DataFrame({"life_id": 0, "indicator": "x", "age": at, "date": pd.to_datetime(at, unit="D")})
+    found = result(
+        "lives/visits",
+        "select count(*), count(distinct age) from visited_readings",
+        lives=LIVES,
+        placed_readings=made,
+    )
+    assert found == [(6, ages)]
+
+
+@pytest.mark.parametrize(
+    ("settings", "direction"),
+    [
+        (NOTHING, 1),
+        (
+            "select 0 as group_id, 'x' as name, null::text as direction, 2 as threshold, null::double as start",
+            -1,
+        ),
+    ],
+)
+def test_the_direction_is_stated_or_else_one_bad_gauge_cannot_turn_it(settings, direction):
+    made = [(life, age, 10 + 2 * age + age % 2) for life in range(5) for age in range(5)]
+    made += [(5, age, value) for age, value in enumerate([10, 12, 14, -9999, -9999])]
+    database = with_levels(
+        "lives/indicators",
+        lives=LIVES,
+        visited_readings=readings(*made),
+        indicator_settings=settings,
+        condition_settings=NOTHING,
+    )
+    assert database.execute("select new_level, worn_level, direction from indicators").fetchall() == [
+        (10, 18, direction)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("values", "placed"), [([2], [(1, 0, 2)]), ([95], [(0, 90, 95)]), ([95, 2], [(0, 90, 95), (1, 0, 2)])]
+)
+def test_a_value_at_a_renewal_that_reads_as_new_is_the_new_parts(values, placed):
+    made = [(0, 70, 80, False), *[(0, 90, value, True) for value in values]]
+    database = with_levels(
+        "lives/new_parts",
+        lives=LIVES,
+        visited_readings=readings(*made, columns="life_id, age, value, at_renewal"),
+        indicators=[
+            {"group_id": 0, "indicator": "x", "direction": 1, "new_level": 0, "worn_level": 90, "noise": 2}
+        ],
+    )
+    assert database.execute("select life_id, age, value from life_readings order by all").fetchall() == [
+        (0, 70, 80),
+        *placed,
+    ]
+
+
+def test_each_moment_gives_one_reading_and_struck_values_count_only_alone():
+    made = [(0, age, value, None, None) for age in (1, 2, 3) for value in (age, 10 * age)]  # a survey
+    made += [(1, 1, 4, None, None), (1, 1, 8, None, None), (1, 2, 20, -1, None), (1, 3, 5, None, "confirmed")]
+    made += [(1, 4, 6, None, None), (1, 4, 600, None, "struck"), (1, 5, 700, None, "struck")]
+    database = with_levels(
+        "lives/surveys",
+        lives=LIVES,
+        life_readings=readings(*made, columns="life_id, age, value, scale_end, verdict"),
+        indicators=[{"group_id": 0, "indicator": "x", "direction": 1}],
+    )
+    database.execute("create table work_done as select 1 as life_id, 3.5::double as age, 'service' as event")
+    queries.set_variables(database, has_services=True)
+    query = f"select life_id, age, value, worst, scale_end, verdict, since_service from ({queries.statement('lives/paths')})"
+    assert database.execute(query).fetchall() == [
+        *[(0, age, 10 * age, None, 0, 0, None) for age in (1, 2, 3)],
+        (1, 1, 6, 8, 0, 0, None),
+        (1, 2, 20, None, -1, 0, None),
+        (1, 3, 5, None, 0, 1, None),
+        (1, 4, 6, None, 0, 0, 0.5),
+        (1, 5, 700, None, 0, -1, 1.5),
+    ]
+
+
+def test_doubts_are_gathered_by_fault_and_point_to_their_first_row():
+    origins = [(3 << 43) + (2 << 32) + line for line in (7, 8, 9, 10)]
+    about = {"life_id": 0, "indicator": "x", "age": [1.0, 2, 3, 4]}
+    found = result(
+        "quality/doubts",
+        "select problem, asset_id, detail, records, origin from doubt_findings",
+        sorted_readings=about | {"value": [5.0, -999, -999, 70], "date": 0, "origin": origins},
+        judged_readings=about
+        | {
+            "reason": [None, "placeholder", "placeholder", "struck_out"],
+            "explanation": "a code",
+            "remedy": "look",
+        }
+        | {"chance_sound": 0, "believed": 6},
+        lives=[{"life_id": 0, "asset_class": "pump", "asset_id": "A", "component": ""}],
+    )
+    assert found == [
+        ("placeholder", "A", "x reads -999 at age 2, a code. If it goes on, look.", 2, (3, 2, 8))
+    ]
