@@ -71,12 +71,12 @@ class Analogues:
         x = _features(tracked, rows, median, self.median_life)
         seen = self.forest.quantiles(x, special.ndtr(SCORES[_SEEN]), tracked.fold_at(rows))
         seen += (_log_scale(np.minimum(unclipped, median)) + np.log(self.median_life))[:, None]
-        own = _with_tails(seen, blended)
-        own = self.calibration.apply(own) if self.calibration else own
+        by_analogues = _with_tails(seen, blended)
+        by_analogues = self.calibration.apply(by_analogues) if self.calibration else by_analogues
         # The age of a part of unknown start is a guess, and a new part has no path to compare.
         comparable = (tracked.head_start[tracked.paths.life[rows]] == 0) & (tracked.paths.age[rows] > 0)
         weight = (self.weight * comparable * self._familiarity(x))[:, None]
-        return Forecast(weight * own.log_life + (1 - weight) * blended.log_life)
+        return Forecast(weight * by_analogues.log_life + (1 - weight) * blended.log_life)
 
     def _familiarity(self, x: Array) -> Array:
         low, high = self.forest.x.min(axis=0), self.forest.x.max(axis=0)

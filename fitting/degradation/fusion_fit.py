@@ -37,11 +37,14 @@ class Grouping:
 def moves(paths: Paths) -> bool:
     """Whether a reading that is above its life's mean tends to be followed by another."""
     mean = np.bincount(paths.life, paths.level, paths.lives) / np.maximum(paths.sizes, 1)
-    own, joined = paths.level - mean[paths.life], np.flatnonzero(paths.position > 0)
+    within_life, joined = paths.level - mean[paths.life], np.flatnonzero(paths.position > 0)
     least = (1e-9 * np.abs(paths.level).max(initial=0)) ** 2
-    if len(joined) < LEAST_PAIRS or own.var() <= least:
+    if len(joined) < LEAST_PAIRS or within_life.var() <= least:
         return False
-    return bool(np.mean(own[joined] * own[joined - 1]) * np.sqrt(len(joined)) > CLEAR_SDS * own.var())
+    return bool(
+        np.mean(within_life[joined] * within_life[joined - 1]) * np.sqrt(len(joined))
+        > CLEAR_SDS * within_life.var()
+    )
 
 
 def group_indicators(history: PartHistory, stated: dict[str, Indicator], trending: list[str]) -> Grouping:

@@ -39,9 +39,9 @@ def faster_wear(lead: Wiener, tracked: Tracked, rows: Array) -> tuple[Array, Sta
             time, seen = paths.age[end] - paths.age[start], paths.level[end] - paths.level[start]
             expected, by_exponent = rise(lead.trend, before._replace(age=paths.age[start]), paths.age[end])
             scatter = before.noise_factor * (2 * before.noise + before.diffusion * time)
-            doubt = expected**2 * before.relative_variance(by_exponent / np.maximum(expected, 1e-30))
+            trend_variance = expected**2 * before.relative_variance(by_exponent / np.maximum(expected, 1e-30))
             large = seen > np.maximum(_FASTER * expected, _LEAST_RISE)
-            score = np.minimum(score, large * (seen - expected) / np.sqrt(scatter + doubt))
+            score = np.minimum(score, large * (seen - expected) / np.sqrt(scatter + trend_variance))
         better = (score > best[at]) & ~tracked.is_outlier[last]
         at, seen = at[better], seen[better]
         best[at], rate[at] = score[better], seen / time[better]

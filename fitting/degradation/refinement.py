@@ -153,8 +153,8 @@ def fit_refinement(readings: dict[str, Paths], held_out: HeldOut, typical_life: 
 
     def held_out_error(ridge: float) -> float:
         misses = [
-            rows[:, -1] - rows[:, :-1] @ solved(whole - own, ridge)
-            for rows, own in zip(by_fold, normal, strict=True)
+            rows[:, -1] - rows[:, :-1] @ solved(whole - of_fold, ridge)
+            for rows, of_fold in zip(by_fold, normal, strict=True)
         ]
         return float(np.sqrt(np.mean(np.concatenate(misses) ** 2)))
 

@@ -63,20 +63,20 @@ class Sample:
             np.log(np.maximum(age, TINY)) for age in (self.lives.age, self.lives.entry, self.lives.upper)
         )
 
-    def log_likelihoods(self, family: Family, own: Array, log_scale: Array) -> Array:
+    def log_likelihoods(self, family: Family, shapes: Array, log_scale: Array) -> Array:
         """One row a trial of the parameters, and one column a life."""
         lives, (age, entry, upper) = self.lives, self._log_ages
-        lasts, density = family.logs(own, age - log_scale)
+        lasts, density = family.logs(shapes, age - log_scale)
         terms = np.where(lives.failed, density - age, lasts)
         if (rows := lives.bracketed).any():
-            beyond = family.logs(own, upper[rows] - log_scale[:, rows])[0]
+            beyond = family.logs(shapes, upper[rows] - log_scale[:, rows])[0]
             terms[:, rows] = lasts[:, rows] + np.log(np.maximum(-np.expm1(beyond - lasts[:, rows]), TINY))
         if (rows := lives.entry > 0).any():
-            terms[:, rows] -= family.logs(own, entry[rows] - log_scale[:, rows])[0]
+            terms[:, rows] -= family.logs(shapes, entry[rows] - log_scale[:, rows])[0]
         if (rows := self.unknown_start).any():
-            left = np.log(np.maximum(family.excess(own, age[rows] - log_scale[:, rows]), TINY))
+            left = np.log(np.maximum(family.excess(shapes, age[rows] - log_scale[:, rows]), TINY))
             terms[:, rows] = np.where(lives.failed[rows], lasts[:, rows] - log_scale[:, rows], left)
-            terms[:, rows] -= np.log(family.excess(own, np.log(np.array(TINY))))
+            terms[:, rows] -= np.log(family.excess(shapes, np.log(np.array(TINY))))
         return terms
 
 
@@ -91,7 +91,7 @@ class AftFit:
         return len(self.family.prior)
 
     @property
-    def own(self) -> Array:
+    def shapes(self) -> Array:
         return self.maximum.values[: self._intercept]
 
     @property
@@ -106,11 +106,11 @@ class AftFit:
 
     @property
     def parameters(self) -> dict[str, float]:
-        return self.family.parameters(self.own, float(np.exp(self.log_scale)))
+        return self.family.parameters(self.shapes, float(np.exp(self.log_scale)))
 
     @property
     def wears_out(self) -> bool:
-        return self.family.wears_out(self.own, self.maximum.errors)
+        return self.family.wears_out(self.shapes, self.maximum.errors)
 
     def log_likelihood(self, sample: Sample) -> float:
         log_scale = (
@@ -118,12 +118,12 @@ class AftFit:
         )
         with np.errstate(all="ignore"):
             return float(
-                sample.log_likelihoods(self.family, self.own, log_scale[None])[0] @ sample.lives.count
+                sample.log_likelihoods(self.family, self.shapes, log_scale[None])[0] @ sample.lives.count
             )
 
     def cumulative_hazard(self, age: Array) -> Array:
         """Of the typical part, at the estimates."""
-        return -self.family.logs(self.own, np.log(np.maximum(age, TINY)) - self.log_scale)[0]
+        return -self.family.logs(self.shapes, np.log(np.maximum(age, TINY)) - self.log_scale)[0]
 
     def _hazards(self, scores: Array, age: Array) -> Array:
         """One row for each row of `scores`, which are standard errors away from the estimates."""
@@ -162,21 +162,27 @@ def fit_aft(
     """`near` is a Weibull fit to start from. `log_shape` is the mean and spread of a prior on a Weibull's."""
     lives, matrix = sample.lives, design.matrix(sample.covariates, len(sample))
     exposure = lives.count @ ((lives.age + lives.latest) / 2 - lives.entry)
-    first, level = (near.own[0], near.log_scale) if near else (0.0, np.log(exposure / sample.failures))
+    first, level = (near.shapes[0], near.log_scale) if near else (0.0, np.log(exposure / sample.failures))
     mean, spread = np.transpose([log_shape] if log_shape and family is WEIBULL else family.prior)
     slopes = np.zeros(len(design.columns))
     mean, precision = np.r_[mean, level, slopes], np.r_[spread**-2.0, 1e-6, design.precision]
     if near and near.design.columns == design.columns[: len(near.design.columns)]:
         slopes[: len(near.design.columns)] = near.effects.coefficients
 
-    def rows(own: Array, log_scale: Array) -> Array:
-        return sample.log_likelihoods(family, own, log_scale)
+    def rows(shapes: Array, log_scale: Array) -> Array:
+        return sample.log_likelihoods(family, shapes, log_scale)
 
     maxima = [
         maximise(
-            rows, matrix, lives.count, np.r_[own, level + shift, slopes], mean, precision, family.least_gain
+            rows,
+            matrix,
+            lives.count,
+            np.r_[shapes, level + shift, slopes],
+            mean,
+            precision,
+            family.least_gain,
         )
-        for *own, shift in family.starts(first)
+        for *shapes, shift in family.starts(first)
     ]
     return AftFit(
         family, design, max(maxima, key=lambda maximum: (maximum.converged, maximum.log_likelihood))

@@ -26,7 +26,7 @@ class CompetingModes:
     @property
     def p_value(self) -> float:
         """Wald's test that all the shapes are equal."""
-        log_shape = np.array([fit.own[0] for fit in self.modes.values()])
+        log_shape = np.array([fit.shapes[0] for fit in self.modes.values()])
         weight = np.array([fit.maximum.errors[0] for fit in self.modes.values()]) ** -2.0
         scatter = weight @ (log_shape - np.average(log_shape, weights=weight)) ** 2
         return float(special.chdtrc(len(self.modes) - 1, scatter))
@@ -48,7 +48,7 @@ def fit_competing_modes(sample: Sample) -> CompetingModes | None:
         failed = lives.failed & (mode == name)
         # Another mode ended the life somewhere in its interval.
         age = np.where(failed, lives.age, (lives.age + lives.latest) / 2)
-        own = replace(lives, age=age, failed=failed, upper=np.where(failed, lives.upper, np.nan))
+        of_mode = replace(lives, age=age, failed=failed, upper=np.where(failed, lives.upper, np.nan))
         prior = USUAL_LOG_SHAPE, MODE_SHAPE_SPREAD
-        modes[str(name)] = fit_aft(replace(sample, lives=own), Design(), log_shape=prior)
+        modes[str(name)] = fit_aft(replace(sample, lives=of_mode), Design(), log_shape=prior)
     return CompetingModes(modes) if all(fit.maximum.converged for fit in modes.values()) else None

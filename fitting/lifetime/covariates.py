@@ -132,8 +132,8 @@ class Effects:
         columns = self.design.columns
         for name in dict.fromkeys(term.covariate for term in columns):
             # A part whose value is not known may be like any of those whose value is.
-            own = np.array([term.covariate == name for term in columns])
-            variance += self._spread(name, own) * self.design.unknown(name, covariates[name])
+            its_columns = np.array([term.covariate == name for term in columns])
+            variance += self._spread(name, its_columns) * self.design.unknown(name, covariates[name])
         return np.exp(np.clip(matrix @ self.coefficients, -20, 20)), np.sqrt(np.maximum(variance, 0))
 
     def doubted(self, name: str, chance: float) -> "Effects":
@@ -146,11 +146,11 @@ class Effects:
             np.outer(weight, weight) * self.covariance + np.diag(added),
         )
 
-    def _spread(self, name: str, own: Array) -> float:
-        effect = self.coefficients[own]
+    def _spread(self, name: str, its_columns: Array) -> float:
+        effect = self.coefficients[its_columns]
         if name in self.design.numbers:
             return float(effect[0] ** 2)
-        share = np.array([term.centre for term in self.design.columns])[own]
+        share = np.array([term.centre for term in self.design.columns])[its_columns]
         return float(share @ effect**2 - (share @ effect) ** 2)
 
     def rows(self) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@
     log-normal   R = Phi(-x / sigma)
     mixture      R = p R1 + (1 - p) R2                       two Weibull populations, a share p in the first
 
-`own` holds a family's parameters besides the scale, each on a scale without bounds.
+`shapes` holds a family's parameters besides the scale, each on a scale without bounds.
 """
 
 from abc import ABC, abstractmethod
@@ -24,27 +24,27 @@ USUAL_LOG_SHAPE, LOG_SHAPE_SPREAD = np.log(1.8), 0.7
 class Family(ABC):
     name: ClassVar[str]
     evidence: ClassVar[float]  # the gain in log-likelihood over the Weibull that proves it, at about 0.5 %
-    prior: ClassVar[tuple[tuple[float, float], ...]]  # the mean and standard deviation of each of `own`
+    prior: ClassVar[tuple[tuple[float, float], ...]]  # the mean and standard deviation of each of `shapes`
     least_gain: ClassVar[float] = LEAST_GAIN  # in log-likelihood, at which the search stops
 
     @abstractmethod
     def starts(self, log_shape: float) -> list[tuple[float, ...]]:
-        """Where to search from, given the Weibull fit: `own`, and then a shift of the log scale."""
+        """Where to search from, given the Weibull fit: `shapes`, and then a shift of the log scale."""
 
     @abstractmethod
-    def logs(self, own: Array, x: Array) -> tuple[Array, Array]:
+    def logs(self, shapes: Array, x: Array) -> tuple[Array, Array]:
         """The logs of the reliability and of the density of x."""
 
     @abstractmethod
-    def excess(self, own: Array, x: Array) -> Array:
+    def excess(self, shapes: Array, x: Array) -> Array:
         """The integral of reliability from this age on, in units of the scale."""
 
     @abstractmethod
-    def wears_out(self, own: Array, errors: Array) -> bool:
+    def wears_out(self, shapes: Array, errors: Array) -> bool:
         """Whether the data prove that the hazard rises over some span of ages."""
 
     @abstractmethod
-    def parameters(self, own: Array, scale: float) -> dict[str, float]: ...
+    def parameters(self, shapes: Array, scale: float) -> dict[str, float]: ...
 
 
 class WeibullFamily(Family):
@@ -53,51 +53,51 @@ class WeibullFamily(Family):
     def starts(self, log_shape: float) -> list[tuple[float, ...]]:
         return [(log_shape, 0.0)]
 
-    def logs(self, own: Array, x: Array) -> tuple[Array, Array]:
-        power = np.minimum(np.exp(own[0]) * x, 300)
+    def logs(self, shapes: Array, x: Array) -> tuple[Array, Array]:
+        power = np.minimum(np.exp(shapes[0]) * x, 300)
         hazard = np.exp(power)
-        return -hazard, own[0] + power - hazard
+        return -hazard, shapes[0] + power - hazard
 
-    def excess(self, own: Array, x: Array) -> Array:
-        spread = np.exp(-own[0])
-        return special.gamma(1 + spread) * special.gammaincc(spread, -self.logs(own, x)[0])
+    def excess(self, shapes: Array, x: Array) -> Array:
+        spread = np.exp(-shapes[0])
+        return special.gamma(1 + spread) * special.gammaincc(spread, -self.logs(shapes, x)[0])
 
-    def wears_out(self, own: Array, errors: Array) -> bool:
-        return bool(own[0] > SCORE_ONE_SIDED_90 * errors[0])
+    def wears_out(self, shapes: Array, errors: Array) -> bool:
+        return bool(shapes[0] > SCORE_ONE_SIDED_90 * errors[0])
 
-    def parameters(self, own: Array, scale: float) -> dict[str, float]:
-        return {"shape": np.exp(own[0]), "scale": scale}
+    def parameters(self, shapes: Array, scale: float) -> dict[str, float]:
+        return {"shape": np.exp(shapes[0]), "scale": scale}
 
 
 WEIBULL = WeibullFamily()
 
 
 class LogNormalFamily(Family):
-    """`own` is -log sigma. Derived: Weibull lives give it a gain of g with a chance below Phi(-sqrt(2 g))."""
+    """`shapes` is -log sigma. Derived: Weibull lives give it a gain of g with a chance below Phi(-sqrt(2 g))."""
 
     name, evidence, prior = "lognormal", 3.0, ((0.0, 100.0),)
 
     def starts(self, log_shape: float) -> list[tuple[float, ...]]:
         return [(log_shape - 0.4, 0.0)]
 
-    def logs(self, own: Array, x: Array) -> tuple[Array, Array]:
-        score = np.exp(own[0]) * x
-        return special.log_ndtr(-score), own[0] - (score**2 + np.log(2 * np.pi)) / 2
+    def logs(self, shapes: Array, x: Array) -> tuple[Array, Array]:
+        score = np.exp(shapes[0]) * x
+        return special.log_ndtr(-score), shapes[0] - (score**2 + np.log(2 * np.pi)) / 2
 
-    def excess(self, own: Array, x: Array) -> Array:
-        sigma = np.exp(-own[0])
+    def excess(self, shapes: Array, x: Array) -> Array:
+        sigma = np.exp(-shapes[0])
         return np.exp(sigma**2 / 2) * special.ndtr(sigma - x / sigma) - np.exp(x) * special.ndtr(-x / sigma)
 
-    def wears_out(self, own: Array, errors: Array) -> bool:
+    def wears_out(self, shapes: Array, errors: Array) -> bool:
         """From sigma 1 up, the hazard peaks before a third of the parts have failed."""
-        return bool(own[0] > SCORE_ONE_SIDED_90 * errors[0])
+        return bool(shapes[0] > SCORE_ONE_SIDED_90 * errors[0])
 
-    def parameters(self, own: Array, scale: float) -> dict[str, float]:
-        return {"median": scale, "sigma": np.exp(-own[0])}
+    def parameters(self, shapes: Array, scale: float) -> dict[str, float]:
+        return {"median": scale, "sigma": np.exp(-shapes[0])}
 
 
 class MixtureFamily(Family):
-    """`own` is the two log shapes, the first's log scale less the second's, and the logit of the first's share.
+    """`shapes` is the two log shapes, the first's log scale less the second's, and the logit of the first's share.
 
     The likelihood has no bound where one population shrinks onto one age. The prior (tuned) keeps it from that.
     """
@@ -112,24 +112,27 @@ class MixtureFamily(Family):
             (sharper, sharper, -1.5 * spread, 0.0, 0.4 * spread),
         ]
 
-    def logs(self, own: Array, x: Array) -> tuple[Array, Array]:
-        first, second = WEIBULL.logs(own[:1], x - own[2]), WEIBULL.logs(own[1:2], x)
-        share, rest = special.log_expit(own[3]), special.log_expit(-own[3])
+    def logs(self, shapes: Array, x: Array) -> tuple[Array, Array]:
+        first, second = WEIBULL.logs(shapes[:1], x - shapes[2]), WEIBULL.logs(shapes[1:2], x)
+        share, rest = special.log_expit(shapes[3]), special.log_expit(-shapes[3])
         return (
             np.logaddexp(share + first[0], rest + second[0]),
             np.logaddexp(share + first[1], rest + second[1]),
         )
 
-    def excess(self, own: Array, x: Array) -> Array:
-        first, second = np.exp(own[2]) * WEIBULL.excess(own[:1], x - own[2]), WEIBULL.excess(own[1:2], x)
-        return special.expit(own[3]) * first + special.expit(-own[3]) * second
+    def excess(self, shapes: Array, x: Array) -> Array:
+        first, second = (
+            np.exp(shapes[2]) * WEIBULL.excess(shapes[:1], x - shapes[2]),
+            WEIBULL.excess(shapes[1:2], x),
+        )
+        return special.expit(shapes[3]) * first + special.expit(-shapes[3]) * second
 
-    def wears_out(self, own: Array, errors: Array) -> bool:
-        return bool((own[:2] > SCORE_ONE_SIDED_90 * errors[:2]).any())
+    def wears_out(self, shapes: Array, errors: Array) -> bool:
+        return bool((shapes[:2] > SCORE_ONE_SIDED_90 * errors[:2]).any())
 
-    def parameters(self, own: Array, scale: float) -> dict[str, float]:
-        share = special.expit(own[3])
-        early, late = sorted([(scale * np.exp(own[2]), own[0], share), (scale, own[1], 1 - share)])
+    def parameters(self, shapes: Array, scale: float) -> dict[str, float]:
+        share = special.expit(shapes[3])
+        early, late = sorted([(scale * np.exp(shapes[2]), shapes[0], share), (scale, shapes[1], 1 - share)])
         return {
             "early_share": early[2],
             "early_shape": np.exp(early[1]),

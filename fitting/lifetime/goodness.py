@@ -117,9 +117,9 @@ def with_test_of_fit(fits: WeibullFits, lives: Lives) -> WeibullFits:
         np.searchsorted(lives.group, np.arange(lives.groups + 1)),
     )
     for at in np.flatnonzero(fits.trusted & (lives.failures >= 3 * FAILURES_A_CELL)).tolist():
-        own = lives.rows(np.arange(edges[at], edges[at + 1]))
+        of_group = lives.rows(np.arange(edges[at], edges[at + 1]))
         tested = goodness(
-            replace(own, group=np.zeros_like(own.group), groups=1), fits.law(at).cumulative_hazard
+            replace(of_group, group=np.zeros_like(of_group.group), groups=1), fits.law(at).cumulative_hazard
         )
         status[at] = "poor_fit" if tested.is_poor else status[at]
         distance[at] = tested.distance if np.isnan(distance[at]) else distance[at]

@@ -26,7 +26,7 @@ class Rival:
     def status(self) -> str:
         if not all(fit.maximum.converged for fit in self.fits.values()):
             return "not_converged"
-        if any(fit.own[0] > np.log(SHAPE_LIMITS[1]) for fit in self.fits.values()):
+        if any(fit.shapes[0] > np.log(SHAPE_LIMITS[1]) for fit in self.fits.values()):
             return "shape_unbounded"
         return "poor_fit" if self.goodness.is_poor else "ok"
 

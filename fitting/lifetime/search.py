@@ -84,9 +84,9 @@ def search(sample: Sample, weibull: AftFit, log_shape: tuple[float, float] | Non
     def fitted(
         design: Design, near: AftFit, tried: list[Family], day: float | None, price: float
     ) -> SearchResult:
-        own = with_eras(sample, day)
-        plain = fit_aft(own, design, near=near, log_shape=log_shape)
-        others = {family.name: fit_aft(own, design, family, plain) for family in tried}
+        by_era = with_eras(sample, day)
+        plain = fit_aft(by_era, design, near=near, log_shape=log_shape)
+        others = {family.name: fit_aft(by_era, design, family, plain) for family in tried}
         sound = [plain, *(fit for fit in others.values() if fit.maximum.converged)]
         best = max(sound, key=lambda fit: fit.maximum.log_likelihood - fit.family.evidence)
         return SearchResult(best, plain, others, day, price if plain.maximum.converged else np.inf)

@@ -189,7 +189,7 @@ def _with_outlooks(chosen: LifetimeModel, searched: SearchResult) -> LifetimeMod
 
 def _by_rival(chosen: LifetimeModel, rival: Rival, effects: Effects | None) -> LifetimeModel:
     wears_out = any(fit.wears_out for fit in rival.fits.values())
-    rises = wears_out or any(fit.own[0] > 0 for fit in rival.fits.values())
+    rises = wears_out or any(fit.shapes[0] > 0 for fit in rival.fits.values())
     law = Tabulated.of(
         rival.predictive_hazard, rival.typical_age, rises, chosen.at_birth, blurred=bool(effects)
     )

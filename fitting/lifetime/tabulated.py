@@ -3,7 +3,7 @@
     H(t) = at_birth + H_row(t / scale)
 
 scale      how many times as long as the typical part this one lasts
-row        of the table: the law blurred by one of `DOUBTS`, the standard deviation of log `scale`
+row        of the table: the law blurred by one of `LOG_SDS`, the standard deviation of log `scale`
 at_birth   -log of the share of parts that do not fail at age 0
 """
 
@@ -18,7 +18,7 @@ from fitting.lifetime.distribution import LifeDistribution
 from fitting.numerics.arrays import Array, Real
 
 POINTS = 500  # tuned: mean lives and replacement ages are then right to about 0.1 %
-DOUBTS = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7, 1.0])
+LOG_SDS = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7, 1.0])
 # A law that allows for its own uncertainty may have no mean. Life is counted until this cumulative hazard.
 LAST_HAZARD = np.log(1e4)
 _REACH = np.linspace(-30, 15, POINTS)  # in log age, around the typical one
@@ -61,8 +61,8 @@ class Tabulated(LifeDistribution):
                 x = np.interp(np.linspace(path[0], path[-1], POINTS), path, x)
                 y = logs(cumulative_hazard(np.exp(x)))
             weights, rows = np.exp(-(_SCORES**2) / 2), [y]
-            for doubt in DOUBTS[1:] if blurred else ():
-                shifted = np.exp(np.interp(x + doubt * _SCORES[:, None], x, y))
+            for log_sd in LOG_SDS[1:] if blurred else ():
+                shifted = np.exp(np.interp(x + log_sd * _SCORES[:, None], x, y))
                 rows.append(logs(average_hazard(shifted, weights / weights.sum())))
         table, age = np.array(rows), np.exp(x)
         lasts = np.exp(-np.exp(table)) * (table < np.log(LAST_HAZARD))
@@ -72,9 +72,9 @@ class Tabulated(LifeDistribution):
     def parameters(self) -> dict[str, Real]:
         return {"scale": self.scale, "row": self.row}
 
-    def scaled(self, scale: Array, doubt: Real = 0.0) -> Self:
-        edges = ((DOUBTS[1:] + DOUBTS[:-1]) / 2)[: len(self.log_hazard) - 1]
-        return replace(self, scale=scale, row=np.searchsorted(edges, np.broadcast_to(doubt, len(scale))))
+    def scaled(self, scale: Array, log_sd: Real = 0.0) -> Self:
+        edges = ((LOG_SDS[1:] + LOG_SDS[:-1]) / 2)[: len(self.log_hazard) - 1]
+        return replace(self, scale=scale, row=np.searchsorted(edges, np.broadcast_to(log_sd, len(scale))))
 
     def _read(self, at: Array, table: Array, *, inverse: bool = False) -> Array:
         at, row, _ = np.broadcast_arrays(at, self.row, self.scale)

@@ -22,30 +22,30 @@ def failure_costs(
     part, costs = model.group.settings, model.costs
     if costs is None or not (part.corrective_cost_column or part.corrective_factor_column):
         return None, pd.DataFrame()
-    own, findings = np.full(len(lives), costs.corrective_cost), []
+    by_life, findings = np.full(len(lives), costs.corrective_cost), []
     if column := part.corrective_cost_column:
         stated, finding = _amounts(model, tables, lives, column, {})
-        own, findings = own + np.nan_to_num(stated - (part.corrective_cost or 0)), [finding]
+        by_life, findings = by_life + np.nan_to_num(stated - (part.corrective_cost or 0)), [finding]
     if column := part.corrective_factor_column:
         factor, finding = _amounts(model, tables, lives, column, part.corrective_factors)
-        own, findings = own * np.nan_to_num(factor, nan=1.0), [*findings, finding]
-    if len(np.unique(own)) > MOST_EXACT_COSTS:
-        own = costs.corrective_cost * COST_STEP ** np.round(
-            np.log(own / costs.corrective_cost) / np.log(COST_STEP)
+        by_life, findings = by_life * np.nan_to_num(factor, nan=1.0), [*findings, finding]
+    if len(np.unique(by_life)) > MOST_EXACT_COSTS:
+        by_life = costs.corrective_cost * COST_STEP ** np.round(
+            np.log(by_life / costs.corrective_cost) / np.log(COST_STEP)
         )
-    return own, pd.concat(findings)
+    return by_life, pd.concat(findings)
 
 
 def by_failure_cost(
-    model: GroupModel, lives: pd.DataFrame, own: Array | None
+    model: GroupModel, lives: pd.DataFrame, by_life: Array | None
 ) -> Iterator[tuple[GroupModel, pd.DataFrame]]:
-    if own is None or model.costs is None:
+    if by_life is None or model.costs is None:
         yield model, lives
         return
-    for cost in np.unique(own).tolist():
+    for cost in np.unique(by_life).tolist():
         models = replace(model.models, costs=replace(model.costs, corrective_cost=cost))
         policy = model.policy if cost == model.costs.corrective_cost else model.policy.at_other_costs()
-        yield replace(model, models=models, policy=policy), lives[own == cost]
+        yield replace(model, models=models, policy=policy), lives[by_life == cost]
 
 
 def _amounts(

@@ -60,8 +60,7 @@ def keyed_inspections(
     """Each has a key that changes if any record up to then, or a setting, does. `settled` are the stored keys."""
     made = list_inspections(history)
     life, age = made.life.to_numpy(), made.age.to_numpy()
-    settings = group.settings.model_dump_json(include=_DECISIVE, exclude_defaults=True)
-    terms = np.uint64(int(fingerprint(settings, salt), 16))
+    terms = terms_of(group, salt)
     key = mixed(history.digest(life, age) + mixed(lives.life_key.to_numpy() + terms)[life])
     is_settled = _among(key, settled)
     if len(settled) > 1 and len(rows := np.flatnonzero(~is_settled)):
@@ -70,6 +69,11 @@ def keyed_inspections(
         key[rows] = np.where(is_settled[rows], earlier, key[rows])
     date = dates_of(made.day.to_numpy())
     return made.assign(life_id=lives.life_id.to_numpy()[life], date=date, key=key, settled=is_settled)
+
+
+def terms_of(group: Group, salt: str) -> np.uint64:
+    settings = group.settings.model_dump_json(include=_DECISIVE, exclude_defaults=True)
+    return np.uint64(int(fingerprint(settings, salt), 16))
 
 
 def note_settled(context: RunContext, stored: list[Path]) -> Path:
@@ -95,7 +99,7 @@ def new_decisions(model: GroupModel, history: PartHistory, made: pd.DataFrame) -
         return pd.DataFrame()
     lives, life = np.unique(due.life, return_inverse=True)
     parts = Parts(model.models, history.take(lives), life, due.age.to_numpy())
-    assessed = assess(Kc(), parts, model.group.at_own_pace(model.costs, parts))
+    assessed = assess(Kc.tune(wear, model.costs, {}), parts, model.group.at_own_pace(model.costs, parts))
     rates, issued, forecast, health = assessed.criterion, assessed.issued, assessed.forecast, parts.health
     assert rates and forecast and health
     doubted, leading = parts.doubt.fault > 0, np.array(list(wear.indicators), object)[health.leading]
@@ -109,7 +113,7 @@ def new_decisions(model: GroupModel, history: PartHistory, made: pd.DataFrame) -
             "indicator": pd.array(np.where(doubted, parts.doubt.indicator, leading), "str"),
             "level": np.where(doubted, parts.doubt.logged, health.level),
             "next_inspection_age": next_age,
-            "replace": (rates.replace & finite) | past,
+            "replace": np.isin(issued.action, ("replace", "service")) | past,
             "wild": doubted,
             "past_threshold": past,
             **{f"rul_p{level:02}": forecast.quantile(level / 100) for level in (5, 50, 95)},

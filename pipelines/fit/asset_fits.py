@@ -41,13 +41,13 @@ def fit_assets(
         batch = slice(start, start + ASSETS_AT_ONCE)
         chosen = np.zeros(len(assets), bool)
         chosen[batch] = True
-        own, shrunk = lives.only(chosen), pooled.part(batch)
-        analysis = analyse(own, None, *first.plotting)
+        in_batch, shrunk = lives.only(chosen), pooled.part(batch)
+        analysis = analyse(in_batch, None, *first.plotting)
         analysis = LifeAnalysis(analysis.methods | {"pooled": shrunk}, np.where(shrunk.trusted, "pooled", ""))
         labels = names.iloc[assets.group[batch]].assign(
             scope="asset", asset_id=assets.asset_id[batch].to_numpy()
         )
-        fits += context.write(f"asset-fits{first.id}-{start}", fit_rows(analysis, own, labels))
+        fits += context.write(f"asset-fits{first.id}-{start}", fit_rows(analysis, in_batch, labels))
     return fits, context.write(f"pooled-ratios{first.id}", ratios)
 
 

@@ -58,12 +58,12 @@ def lives_by_mode(rows: pd.DataFrame) -> tuple[Lives, pd.DataFrame] | None:
         return None
     parts = []
     for number, (group, mode) in enumerate(about.itertuples(index=False)):
-        own = rows.iloc[slice(*rows.group.searchsorted([group, group + 1]))]
+        of_group = rows.iloc[slice(*rows.group.searchsorted([group, group + 1]))]
         parts.append(
             with_ties_merged(
                 as_lives(
-                    own.assign(failed=own.failed & own.failure_mode.eq(mode)),
-                    own.group * 0 + number,
+                    of_group.assign(failed=of_group.failed & of_group.failure_mode.eq(mode)),
+                    of_group.group * 0 + number,
                     len(about),
                 )
             )

@@ -47,9 +47,8 @@ def fit_class_wear(tables: LifeTables, group: Group, *, scored: bool = True) -> 
         each.read(group.lives, sample.life_id.to_numpy()) for each in (tables.readings, tables.work_done)
     )
     history = history_of(group, sample, readings, work)
-    history = history.take(
-        np.argsort(history.draw)
-    )  # so that no fit can depend on what the assets are called
+    # In this order, no fit can depend on what the assets are called.
+    history = history.take(np.argsort(history.draw))
     named = {name.lower() for name in group.settings.conditions}
     conditions = [name for name in group.indicators if name.lower() in named]
     fit_on = partial(
@@ -81,7 +80,7 @@ def _logged_service_cost(tables: LifeTables, group: Group) -> float | None:
 def _tuned(group: Group, wear: WearModel, costs: Costs) -> ConditionPolicy:
     """A class whose policy does not go by readings is still replayed with K_C."""
     kind = policy_class(group.settings.policy)
-    return kind.tune(wear, costs, group.policy_options) if issubclass(kind, ConditionPolicy) else Kc()
+    return (kind if issubclass(kind, ConditionPolicy) else Kc).tune(wear, costs, group.policy_options)
 
 
 def sample_of(lives: pd.DataFrame) -> pd.DataFrame:

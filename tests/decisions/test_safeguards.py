@@ -70,7 +70,7 @@ def test_whatever_is_proposed_the_rules_hold(seed):
     assert inspects.any() and true_risk[inspects].max() <= 0.5
     assert (issued.due_age <= read_at + np.minimum(life, costs.longest_interval) * (1 + 1e-9))[inspects].all()
     assert (issued.action == np.where(doubt.reads_as_new, "review", "replace"))[passed].all()
-    assert not waits[limit > 0].any()
+    assert (issued.due_age <= age)[limit > 0].all()
     assert not (unknown & waits & (issued.rule == Rule.NONE)).any()
     unchanged = issued.rule == Rule.NONE
     assert (issued.action == action)[unchanged].all()

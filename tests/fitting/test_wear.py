@@ -176,11 +176,11 @@ def test_sudden_failures_are_a_competing_risk(declared):
 def test_replacing_worn_parts_does_not_make_the_life_law_optimistic():
     fleet = curved_fleet(300, 0, "linear")
     stop = fleet.ages[::8][(fleet.readings["wear"][:, ::8] > 85).argmax(axis=1)]
-    history = history_of(fleet, 8, stop)
-    assert history.failed.mean() < 0.05
+    history = history_of(fleet, 8, np.where(np.arange(300) % 60, stop, np.inf))
+    assert 0 < history.failed.mean() < 0.05
     plain = fit_mle(Lives.of(history.age, history.failed)).law(0).mean()
     assert fit_wear(history, GIVEN, set()).adjusted.law(0).mean() == approx(fleet.life.mean(), rel=0.04)
-    assert not plain < 1.5 * fleet.life.mean()
+    assert 1.5 < plain / fleet.life.mean() < np.inf
 
 
 def test_every_model_states_its_parameters_in_the_users_units():

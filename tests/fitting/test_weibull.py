@@ -108,6 +108,8 @@ def test_counts_equal_repeated_rows():
     repeated = analyse(Lives.of(np.repeat(age, count), np.repeat(failed, count))).methods
     for method, fit in analyse(Lives.of(age, failed, count=count)).methods.items():
         assert fit.shape == approx(repeated[method].shape, nan_ok=True)
+        assert np.isfinite(fit.shape).all() or not fit.trusted.any()
+    assert repeated["mle"].trusted.all()
 
 
 def test_a_batch_equals_its_groups_alone():
@@ -154,7 +156,7 @@ def test_prior_gives_way_to_failures():
     life = drawn(1, 30).age
     analysis = analyse(Lives.of(np.r_[50, life], np.r_[0, np.ones(30)], group=np.r_[0, np.ones(30)]), prior)
     assert list(analysis.used) == ["prior", "mle"]
-    assert analysis.scale[0] == approx(50 * (3 / 2) ** (1 / 3))
+    assert analysis.chosen.scale[0] == approx(50 * (3 / 2) ** (1 / 3))
 
 
 def test_random_failures_seldom_pass_for_wear():

@@ -72,16 +72,16 @@ def fit_wiener(
     """
     weights = weight[paths.life] / weight[paths.life].mean()
     prior = _prior(trend, paths, start_is_given)
-    own = len(prior)
+    of_trend = len(prior)
 
     def wiener(trials: Array, covariance: Array | None = None) -> Wiener:
-        return Wiener(trend, _new_part(trials[:, :own], covariance), _restoration(trials, own))
+        return Wiener(trend, _new_part(trials[:, :of_trend], covariance), _restoration(trials, of_trend))
 
     if paths.serviced.any():
         prior = np.r_[prior, _RESTORATION_PRIOR]
     optimum = maximise(lambda trials: wiener(trials).predict(paths), weights, prior)
     held_out = [optimum.without(fold[paths.life] == k) for k in range(1, fold.max() + 1)]
-    fits = wiener(np.array([optimum.parameters, *held_out]), optimum.covariance()[:own, :own])
+    fits = wiener(np.array([optimum.parameters, *held_out]), optimum.covariance()[:of_trend, :of_trend])
     terms = fits.predict(paths).log_density()[fold[paths.life], np.arange(len(paths.life))]
     evidence = float(np.nan_to_num(terms, nan=_LOG_DENSITY_OF_FAULT)[paths.age > 0].sum())
     restoration = fits.restoration and Restoration(*(float(value[0, 0]) for value in fits.restoration))
@@ -123,9 +123,9 @@ def _new_part(trials: Array, covariance: Array | None = None) -> State:
     if trial.log_exponent is not None:
         log_exponent, exponent_sd = trial.log_exponent, np.exp(trial.log_exponent_sd)
         correlation = np.tanh(trial.atanh_correlation)
-    doubt = np.zeros((len(trial), len(trial)))
+    of_fit = np.zeros((len(trial), len(trial)))
     if covariance is not None:
-        doubt[: len(covariance), : len(covariance)] = covariance
+        of_fit[: len(covariance), : len(covariance)] = covariance
     start, rate, exponent = map(trial._fields.index, ("start", "log_rate", "log_exponent"))
     noise_worth = _LEAST_DEGREES_OF_FREEDOM + np.exp(trial.log_noise_worth)
     return State(
@@ -133,12 +133,12 @@ def _new_part(trials: Array, covariance: Array | None = None) -> State:
         level=trial.start,
         log_rate=trial.log_rate,
         log_exponent=log_exponent,
-        var_level=np.exp(2 * trial.log_start_sd) + doubt[start, start],
-        cov_level_rate=zero + doubt[start, rate],
-        cov_level_exponent=zero + doubt[start, exponent],
-        var_rate=np.exp(2 * trial.log_rate_sd) + doubt[rate, rate],
-        cov_rate_exponent=correlation * np.exp(trial.log_rate_sd) * exponent_sd + doubt[rate, exponent],
-        var_exponent=exponent_sd**2 + doubt[exponent, exponent],
+        var_level=np.exp(2 * trial.log_start_sd) + of_fit[start, start],
+        cov_level_rate=zero + of_fit[start, rate],
+        cov_level_exponent=zero + of_fit[start, exponent],
+        var_rate=np.exp(2 * trial.log_rate_sd) + of_fit[rate, rate],
+        cov_rate_exponent=correlation * np.exp(trial.log_rate_sd) * exponent_sd + of_fit[rate, exponent],
+        var_exponent=exponent_sd**2 + of_fit[exponent, exponent],
         diffusion=np.exp(2 * trial.log_sigma) + _LEAST_VARIANCE / 100,
         noise=np.exp(2 * trial.log_noise_sd) + _LEAST_VARIANCE,
         sum_of_squares=noise_worth,

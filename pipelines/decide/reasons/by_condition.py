@@ -149,6 +149,8 @@ def _why_kc(policy: Kc, part: _Part) -> str:
         if part.ago:
             return f", and even then {waiting} cost more than replacing (K_C {part.k_c:.2f} at that reading)"
         return f", and {waiting} would cost more than replacing (K_C {part.k_c:.2f})"
+    if part.k_c <= 1:
+        return ", and that is worth more than waiting risks"
     return f", so another look is cheaper than replacing (K_C {part.k_c:.2f})" if part.k_c == part.k_c else ""
 
 

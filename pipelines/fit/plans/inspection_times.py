@@ -88,9 +88,9 @@ def _alarms(group: Group, readings: pd.DataFrame) -> dict[str, Alarm]:
         elif stated.threshold is not None and stated.threshold != stated.alarm:
             rising = stated.threshold > stated.alarm
         else:
-            own = readings[readings.indicator.str.lower() == name.lower()]
+            of_indicator = readings[readings.indicator.str.lower() == name.lower()]
             new = (
-                own.value[own.age <= own.age.quantile(YOUNG_SHARE)].median()
+                of_indicator.value[of_indicator.age <= of_indicator.age.quantile(YOUNG_SHARE)].median()
                 if stated.start is None
                 else stated.start
             )
