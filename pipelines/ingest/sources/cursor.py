@@ -97,7 +97,7 @@ def rows_to_read(column: sql.ColumnElement, bookmark: Bookmark, overlap: float) 
     # As text, "999" comes after "1000". A cast would fail on one stray word.
     digits, length = str(max(number, 0)).zfill(bookmark.width), sql.func.char_length(column)
     onward = sql.or_(length > len(digits), sql.and_(length == len(digits), column >= digits))
-    return sql.or_(onward, column.in_(["", "0"]), column.is_(None))
+    return sql.or_(onward, length == 0, column == "0", column.is_(None))  # to Oracle, '' is null
 
 
 def _before_wide_gap(places: list[Place], bookmark: Bookmark) -> Place:
