@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 import httpx
@@ -44,13 +45,15 @@ def until(condition, seconds=120):
     return found
 
 
+@cache
+def _client():
+    """One for all calls, since making one costs more than most of them."""
+    return httpx.Client(trust_env=False, timeout=30, limits=httpx.Limits(max_keepalive_connections=0))
+
+
 def post(address, content):
     """A server that is busy with its SQLite file answers 503."""
-    answer = until(
-        lambda: (
-            (got := httpx.post(address, json=content, trust_env=False, timeout=30)).status_code != 503 and got
-        )
-    )
+    answer = until(lambda: (got := _client().post(address, json=content)).status_code != 503 and got)
     return answer.raise_for_status().json()
 
 

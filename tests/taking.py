@@ -4,10 +4,7 @@ import json
 
 import pyarrow.parquet as pq
 from fleet import COSTS
-
-from pipelines.ingest.stage import ingest
-from pipelines.runner import IN_PROCESS
-from pipelines.workspace import opened
+from logbook import Logbook
 
 PUMPS = 'as_of = 2026-06-01\ndefault_class = "pump"\n' + COSTS
 LOG = "asset_id,date,event\nP1,2025-01-01,install\nP1,2025-03-01,failure\n"
@@ -24,10 +21,7 @@ def entry(**settings):
 
 
 def take(fleet):
-    with opened(fleet.root) as context:
-        stored, intake = context.store.read(), ingest(context, IN_PROCESS)
-        context.store.commit(stored, intake.manifest)
-    return intake
+    return Logbook(fleet.root, None).take().intake
 
 
 def rows_read(fleet, intake):

@@ -22,15 +22,21 @@ whole_run = pytest.mark.whole_run
 
 
 @whole_run
-def test_analyse_on_the_samples_files_gives_the_commands_tables_and_leaves_nothing(
-    sample, tmp_path, monkeypatch
-):
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.chdir(tmp_path)
+def test_analyse_on_the_samples_files_gives_the_commands_tables_and_leaves_nothing(tmp_path, monkeypatch):
+    """Of its classes, one that is monitored and one that goes by age."""
     folder = packaged("sample_data")
     frames = {
         name: pd.read_csv(folder / "inbox" / f"{name}.csv") for name in ("assets", "events", "readings")
     }
+    kept = frames["assets"].query("asset_class in ('slurry_pump', 'vent_fan')").asset_id
+    sample = Fleet(tmp_path / "site", (folder / "fleet.toml").read_text())
+    for name, frame in frames.items():
+        sample.drop(f"{name}.csv", frame[frame.asset_id.isin(kept)])
+        frames[name] = pd.read_csv(sample.root / "inbox" / f"{name}.csv")
+    sample.run()
+    (empty := tmp_path / "empty").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(empty))
+    monkeypatch.chdir(empty)
     results = wearline.analyse(**frames, settings=tomllib.loads((folder / "fleet.toml").read_text()))
     for name in (
         "recommendations",
@@ -41,7 +47,7 @@ def test_analyse_on_the_samples_files_gives_the_commands_tables_and_leaves_nothi
         "due_soon",
     ):
         pd.testing.assert_frame_equal(getattr(results, name), sample.table(name), obj=name)
-    assert not list(tmp_path.iterdir())
+    assert len(results.wiener_fits) and len(results.work_schedule) and not list(empty.iterdir())
     with pytest.raises(AttributeError, match="Did you mean 'recommendations'"):
         results.recomendations  # noqa: B018
 
@@ -135,9 +141,9 @@ def test_the_examples_of_run_and_nightly_hold_with_worker_processes(tmp_path):
         fleet.drop(f"{name}.csv", dated(log))
     printed = script(
         tmp_path,
-        EXAMPLES
-        + "try_examples(wearline.run)\nfrom pipelines.orchestration.connection import prefect_connection\n"
-        "with prefect_connection() as connect:\n    connect()\n    try_examples(wearline.nightly.fn)\n"
+        EXAMPLES + "from pipelines.orchestration.connection import prefect_connection\n"
+        "with prefect_connection() as connect:\n    import pipelines.flows\n    connect()\n"
+        "    try_examples(wearline.run)\n    try_examples(wearline.nightly.fn)\n"
         "print(runner.failures, runner.tries)",
     )
     assert printed == "0 8\n" and fleet.one("select max(run_id) from runs") == 2

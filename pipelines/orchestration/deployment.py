@@ -1,6 +1,7 @@
 """The night as a Prefect deployment with a cron schedule."""
 
 import asyncio
+import os
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,8 @@ from pipelines.publish.health import last_run
 from pipelines.settings.cron import plain_cron
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.terminal import say
+
+POLL_SECONDS = 5  # between looks for a run that is due, unless the user has told Prefect otherwise
 
 
 @flow(name="wearline schedule", persist_result=False)
@@ -46,7 +49,8 @@ def keep_schedule(root: Path, settings: Settings, url: str) -> None:
     """Run until told to stop. The schedule is paused then, so that no backlog builds up."""
     cron, zone = settings.serve.cron, settings.timezone or "UTC"
     plain = plain_cron(cron)
-    runner = Runner(name="wearline", limit=1, query_seconds=5, prefetch_seconds=0, pause_on_shutdown=True)
+    poll = None if "PREFECT_RUNNER_POLL_FREQUENCY" in os.environ else POLL_SECONDS
+    runner = Runner(name="wearline", limit=1, query_seconds=poll, prefetch_seconds=0, pause_on_shutdown=True)
     deployment = scheduled_night.to_deployment(
         "".join(char if char.isalnum() else "-" for char in root.name) + "-" + fingerprint(root)[:6],
         schedule=Cron(plain.expression, timezone=zone, day_or=plain.day_or),

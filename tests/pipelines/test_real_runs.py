@@ -4,20 +4,28 @@ import os
 import re
 import shutil
 import signal
+from collections import namedtuple
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from importlib import import_module
+from itertools import count
 
 import pandas as pd
 import pytest
+from filelock import FileLock
 from fleet import COSTS, Fleet, wear_logs
 from prefect_server import environment, finish, listed, post, start, until
 from receivers import web_server
 
 from pipelines.cli.status import show_status
 from pipelines.orchestration.server import local_server
+from pipelines.publish.results import open_results
 from pipelines.schema import TABLES
 
 FANS = '[classes.fan]\npolicy = "fixed_age"\nfixed_age.age = 100\n'
 pytestmark = pytest.mark.whole_run
 SHARES_SERVER = pytest.mark.xdist_group("server")
+Nights = namedtuple("Nights", "waiting before after")
 
 
 @pytest.fixture(scope="module")
@@ -29,70 +37,124 @@ def server(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def nights(tmp_path_factory):
-    """A workspace with its second night waiting, and the same after that night has run undisturbed."""
-    fleet = Fleet(tmp_path_factory.mktemp("nights") / "waiting", 'default_class = "tool"\n' + COSTS + FANS)
-    events, readings = wear_logs(6, 0, lives=2)
-    for night, (first, last) in enumerate([(0, 130), (130, 170)]):
-        for name, log in {"events": events, "readings": readings}.items():
-            fleet.drop(f"{name}{night}.csv", log[log.meter.between(first, last)])
-        if not night:
-            fleet.run(files=True)
-    fleet.drop("fans.csv", "asset_id,asset_class,meter,event\nF,fan,150,meter")  # news for the digest
-    return fleet, Fleet(shutil.copytree(fleet.root, fleet.root.with_name("undisturbed")), None).run(
-        files=True
-    )
+    """A workspace with its second night waiting, and the results before and after that night has run undisturbed."""
+    base = tmp_path_factory.getbasetemp()
+    root = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "nights"
+    with FileLock(f"{root}.lock"):
+        if not (root / "undisturbed/out").exists():
+            fleet = Fleet(root / "waiting", 'default_class = "tool"\n' + COSTS + FANS)
+            events, readings = wear_logs(6, 0, lives=2)
+            for night, (first, last) in enumerate([(0, 130), (130, 170)]):
+                for name, log in {"events": events, "readings": readings}.items():
+                    fleet.drop(f"{name}{night}.csv", log[log.meter.between(first, last)])
+                if not night:
+                    fleet.run(files=True)
+            fleet.drop("fans.csv", "asset_id,asset_class,meter,event\nF,fan,150,meter")  # news for the digest
+            Fleet(shutil.copytree(fleet.root, root / "undisturbed"), None).run(files=True)
+    return Nights(root / "waiting", results_of(root / "waiting"), results_of(root / "undisturbed"))
 
 
 @pytest.fixture
 def fleet(nights, tmp_path):
-    return Fleet(shutil.copytree(nights[0].root, tmp_path / "site"), None)
+    return Fleet(shutil.copytree(nights.waiting, tmp_path / "site"), None)
+
+
+def results_of(root):
+    with open_results(root / "wearline.duckdb") as database:
+        tables = {name: database.sql(f"from {name}").to_arrow_table() for name in set(TABLES) - {"runs"}}
+    return tables, (root / "out/recommendations.csv").read_text()
 
 
 def assert_same_results(fleet, expected):
-    for name in set(TABLES) - {"runs"}:
-        pd.testing.assert_frame_equal(fleet.table(name), expected.table(name), obj=name)
-    assert (fleet.root / "out/recommendations.csv").read_text() == (
-        expected.root / "out/recommendations.csv"
-    ).read_text()
+    tables, listing = results_of(fleet.root)
+    for name, table in tables.items():
+        if not table.equals(expected[0][name]):  # as it never is with a NaN
+            pd.testing.assert_frame_equal(table.to_pandas(), expected[0][name].to_pandas(), obj=name)
+    assert listing == expected[1]
 
 
-@pytest.fixture
-def hook(fleet, monkeypatch):
-    """A recipient who is new on the second night."""
-    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    with web_server() as server:
+@contextmanager
+def new_recipient(fleet):
+    """One who is new on the second night."""
+    with web_server() as server, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NO_PROXY", "127.0.0.1")
         fleet.set(
             (fleet.root / "fleet.toml").read_text() + f'[messages.chat]\nurl = "json://{server.address}"\n'
         )
         yield server
 
 
-@pytest.mark.parametrize(
-    ("module", "function", "call", "published"),
-    [
-        ("pipelines.ingest.intake", "read_records", 2, False),
-        ("pipelines.fit.reuse", "fit_class_wear", 1, False),
-        ("pipelines.decide.stage", "advise", 1, False),
-        ("pipelines.store.atomic", "swap_in", 2, False),  # everything is built, and nothing committed
-        ("pipelines.publish.stage", "_swap_database", 1, False),  # the store is committed
-        ("pipelines.publish.delivery", "_replace", 2, True),  # out/ is half replaced
-        ("pipelines.messages.stage", "send_owed", 1, True),
-        ("pipelines.store.atomic", "write_text", 7, True),  # the digest has gone, and is not yet noted
-    ],
-)
-def test_a_killed_run_loses_nothing_and_sends_nothing_twice(
-    nights, fleet, hook, tmp_path, module, function, call, published
-):
-    env = environment(tmp_path) | {"WITHOUT_PREFECT": "1"}
-    code, output = finish(start(env, "run", fleet.root, fault=("SIGKILL", module, function, call)))
-    assert code == -9 and "Traceback" not in output, output
+@pytest.fixture
+def hook(fleet):
+    with new_recipient(fleet) as server:
+        yield server
+
+
+# Where a run is killed: at the start of which call of which function, and whether it has published by then.
+KILLS = [
+    ("pipelines.ingest.intake", "read_records", 2, False),
+    ("pipelines.fit.reuse", "fit_class_wear", 1, False),
+    ("pipelines.decide.stage", "advise", 1, False),
+    ("pipelines.store.atomic", "swap_in", 2, False),  # everything is built, and nothing committed
+    ("pipelines.publish.stage", "_swap_database", 1, False),  # the store is committed
+    ("pipelines.publish.delivery", "_replace", 2, True),  # out/ is half replaced
+    ("pipelines.messages.stage", "send_owed", 1, True),
+    ("pipelines.store.atomic", "write_text", 7, True),  # the digest has gone, and is not yet noted
+]
+REAL_KILL = KILLS[4]
+
+
+@pytest.fixture(scope="module")
+def killed(nights, tmp_path_factory):
+    """What each kill would leave. A kill cleans nothing up, so that is a copy of the workspace at that instant."""
+    folder, left = tmp_path_factory.mktemp("killed"), {}
+    fleet = Fleet(shutil.copytree(nights.waiting, folder / "site"), None)
+
+    def copying(original, function, call):
+        calls = count(1)
+
+        def struck(*arguments, **options):
+            if next(calls) == call:
+                left[function] = shutil.copytree(fleet.root, folder / function / "site"), list(hook.posts)
+            return original(*arguments, **options)
+
+        return struck
+
+    with new_recipient(fleet) as hook:
+        with pytest.MonkeyPatch.context() as patch:
+            for module, function, call, _ in KILLS:
+                owner = import_module(module)
+                patch.setattr(owner, function, copying(getattr(owner, function), function, call))
+            fleet.run(files=True)
+        yield left, hook
+
+
+def assert_recovers(nights, fleet, hook, function, published):
     assert len(hook.posts) == (function == "write_text")
     if published:
         assert show_status(fleet.root) == 1 and fleet.one("select max(run_id) from runs") == 2
     else:
-        assert_same_results(fleet, nights[0])
-    assert_same_results(fleet.run(files=True), nights[1])
+        assert_same_results(fleet, nights.before)
+    assert_same_results(fleet.run(files=True), nights.after)
     assert [post["message"].count("\n- F (not scheduled). Replace now") for post in hook.posts] == [1]
+
+
+@pytest.mark.xdist_group("killed")
+@pytest.mark.parametrize(
+    ("function", "published"), [(kill[1], kill[3]) for kill in KILLS if kill != REAL_KILL]
+)
+def test_a_killed_run_loses_nothing_and_sends_nothing_twice(nights, killed, function, published):
+    left, hook = killed
+    root, hook.posts = left[function]
+    assert_recovers(nights, Fleet(root, None), hook, function, published)
+
+
+def test_a_process_that_is_really_killed_frees_the_workspace(nights, fleet, hook, tmp_path):
+    module, function, call, published = REAL_KILL
+    env = environment(tmp_path) | {"WITHOUT_PREFECT": "1"}
+    code, output = finish(start(env, "run", fleet.root, fault=("SIGKILL", module, function, call)))
+    assert code == -9 and "Traceback" not in output, output
+    assert_recovers(nights, fleet, hook, function, published)
 
 
 @SHARES_SERVER
@@ -101,8 +163,8 @@ def test_a_full_disk_loses_nothing_and_is_told(server, nights, fleet, hook, tmp_
     code, output = finish(start(environment(tmp_path, server), "run", fleet.root, fault=fault))
     assert code == 1 and "disk is full" in output and "Traceback" not in output, output
     assert "disk is full" in hook.posts[0]["message"]
-    assert_same_results(fleet, nights[0])
-    assert_same_results(fleet.run(files=True), nights[1])
+    assert_same_results(fleet, nights.before)
+    assert_same_results(fleet.run(files=True), nights.after)
 
 
 def test_a_server_that_wants_a_password_is_named(fleet, tmp_path):
@@ -118,7 +180,7 @@ def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
     fault = "SIGTERM", "pipelines.fit.reuse", "fit_class_wear", 1
     code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
     assert code == 143 and "Traceback" not in output, output
-    assert_same_results(fleet.run(files=True), nights[1])
+    assert_same_results(fleet.run(files=True), nights.after)
     assert fleet.rows("select outcome from runs") == [("published",), ("failed",), ("published",)]
 
 
@@ -137,7 +199,7 @@ def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, f
     fault = "BLIP", "pipelines.decide.stage", "advise", 1
     code, output = finish(start(environment(tmp_path, server), "run", fleet.root, fault=fault))
     assert code == 0, output
-    assert_same_results(fleet, nights[1])
+    assert_same_results(fleet, nights.after)
     assert {flow["name"] for flow in listed(server, "flows")} == {
         "wearline",
         "ingest",
@@ -157,7 +219,8 @@ def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, f
 
 
 def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path):
-    fleet.set((fleet.root / "fleet.toml").read_text() + '[serve]\ncron = "* * * * *"\nport = 0')
+    due = (datetime.now(UTC) + timedelta(hours=2)).replace(minute=0, second=0, microsecond=0)
+    fleet.set((fleet.root / "fleet.toml").read_text() + f'[serve]\ncron = "0 {due.hour} * * *"\nport = 0')
     # Neither the workspace's logging.yml nor a package beside it may be run.
     (fleet.root / ".prefect").mkdir()
     (fleet.root / ".prefect/logging.yml").write_text(
@@ -165,7 +228,8 @@ def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path
     )
     (tmp_path / "work/pipelines").mkdir(parents=True)
     (tmp_path / "work/pipelines/__init__.py").touch()
-    serving = start(environment(tmp_path), "serve", fleet.root, cwd=tmp_path / "work")
+    env = environment(tmp_path) | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+    serving = start(env, "serve", fleet.root, cwd=tmp_path / "work")
     try:
         url = re.search(r"http://127.0.0.1:\d+", serving.stdout.readline())[0] + "/api"
         (deployment,) = listed(url, "deployments")
@@ -173,6 +237,17 @@ def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path
             missed = {"type": "SCHEDULED", "state_details": {"scheduled_time": f"2020-01-0{day}T02:00:00Z"}}
             address = f"{url}/deployments/{deployment['id']}/create_flow_run"
             post(address, {"state": missed})
+
+        # The schedule's own next run is brought forward, so that no test waits for it.
+        first = until(
+            lambda: [
+                run
+                for run in listed(url, "flow_runs")
+                if run["auto_scheduled"] and datetime.fromisoformat(run["expected_start_time"]) == due
+            ]
+        )[0]
+        now = {"type": "SCHEDULED", "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
+        post(f"{url}/flow_runs/{first['id']}/set_state", {"state": now, "force": True})
 
         def ended(**wanted):
             runs = [run for run in listed(url, "flow_runs") if run["deployment_id"] and run["end_time"]]
@@ -199,7 +274,7 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(server, nights, f
     }
     env = environment(tmp_path, server)
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, env=env, **loopback) as cluster,
+        LocalCluster(n_workers=1, threads_per_worker=1, processes=True, env=env, **loopback) as cluster,
         Client(cluster) as client,
     ):
         processes = client.run(os.getpid)
@@ -211,7 +286,7 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(server, nights, f
         os.kill(processes[busy[0]], signal.SIGKILL)
         code, output = finish(running)
     assert code == 0, output
-    assert_same_results(fleet, nights[1])
+    assert_same_results(fleet, nights.after)
 
 
 @SHARES_SERVER
@@ -219,4 +294,4 @@ def test_a_local_dask_cluster_starts_and_stops_with_the_run(server, nights, flee
     fleet.set((fleet.root / "fleet.toml").read_text() + '[cluster]\ndask = "local"\nworkers = 1')
     code, output = finish(start(environment(tmp_path, server), "run", fleet.root))
     assert code == 0 and "Traceback" not in output, output
-    assert_same_results(fleet, nights[1])
+    assert_same_results(fleet, nights.after)
