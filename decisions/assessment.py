@@ -7,6 +7,7 @@ they ask about.
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from decisions.alarms import called_for
 from decisions.costs import Costs
 from decisions.criterion import Criterion, criterion
 from decisions.parts import Parts
@@ -50,6 +51,7 @@ def assess(policy: Policy, parts: Parts, costs: Costs | None) -> Assessment:
         proposal.evidence or Evidence(parts.age_today),
         monitoring=monitoring,
         limit=parts.breach.state,
+        alarm=called_for(parts, costs),
         unplaced=parts.unplaced,
         doubt=parts.doubt,
     )

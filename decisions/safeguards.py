@@ -42,6 +42,7 @@ class Rule(IntEnum):
     UNPLACED_RECORDS = 11
     DOUBTED_READING = 12
     THIN_EVIDENCE = 13
+    ALARM = 14
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,7 @@ class Evidence:
     age: Array  # today
     monitoring: Monitoring | None = None
     limit: Real = LimitState.WITHIN
+    alarm: Real = ""  # the action that an alarm calls for now
     # For advice that rests on a life model:
     trusted_until: Real = np.inf
     lives_seen_out: Real = False  # most parts fail before that age, so little can hide beyond it
@@ -132,7 +134,15 @@ def safeguard(proposed: Decision, evidence: Evidence, costs: Costs | None) -> De
         decision = _often_enough(decision, monitoring, costs)
         decision = _decided_today(decision, monitoring, evidence.age, costs)
         decision = _when_in_doubt(decision, monitoring, evidence, costs)
-    return _within_limits(decision, evidence)
+    return _within_limits(_heeding_alarms(decision, evidence), evidence)
+
+
+def _heeding_alarms(decision: Decision, evidence: Evidence) -> Decision:
+    """A look does not stand in for a replacement that is due already."""
+    called_for = np.broadcast_to(evidence.alarm, len(evidence.age))
+    replacing = (decision.action == "replace") & (decision.due_age <= evidence.age)
+    heeded = (called_for == "replace") | ((called_for == "inspect") & ~replacing)
+    return decision.overruled(heeded, called_for, evidence.age, Rule.ALARM)
 
 
 def _within_experience(decision: Decision, evidence: Evidence) -> Decision:

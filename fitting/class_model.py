@@ -20,7 +20,9 @@ from fitting.numerics.arrays import Array
 from fitting.observation.doubt import Doubt, standing_doubts
 from fitting.observation.model import ObservationModel
 from fitting.repairable.model import RepairModel
-from fitting.repairable.recurrent import RepairOutlook
+from fitting.repairable.outlook import RepairOutlook
+from fitting.risk.model import RiskModel
+from fitting.risk.outlook import AlarmWarning, RiskOutlook
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class ClassModel:
     lifetime: LifetimeModel | None = None  # by age and covariates
     wear: WearModel | None = None  # by readings
     repairs: RepairModel | None = None  # by each asset's record of repairs
+    risk: RiskModel | None = None  # corrects the next failure by recency, alarms and a proven bias
     limits: dict[str, Limit] = field(default_factory=dict)  # those that the user has stated
     experience: Experience | None = None  # how far readings have followed its parts, if they are read
     observation: ObservationModel = field(default_factory=ObservationModel)  # how far to believe each reading
@@ -41,10 +44,42 @@ class ClassModel:
             wear=fit.model, limits=fit.limits, experience=experience, observation=fit.observation, **others
         )
 
+    @property
+    def can_forecast(self) -> bool:
+        return bool(self.lifetime or self.wear or self.repairs)
+
     def forecast(self, history: PartHistory, life: Array, age: Array) -> Forecast:
         forecast = Prognosis(self, history, life, age).forecast
         assert forecast is not None, "this class has nothing to forecast by"
         return forecast
+
+
+@dataclass(frozen=True)
+class NextFailure:
+    """The same as a forecaster of a part's next failure, whether that ends its life or is repaired."""
+
+    model: ClassModel
+
+    def forecast(self, history: PartHistory, life: Array, age: Array) -> Forecast:
+        prognosis, life_left = Prognosis(self.model, history, life, age), None
+        if self.model.wear:
+            # In the middle of a stream's block, each moment would need a copy of its life.
+            followed_at = _last_whole_block(history, life, age)
+            life_left = self.model.forecast(history, life, followed_at).survived(age - followed_at)
+        forecast = prognosis.next_failure(life_left or prognosis.forecast, age)
+        assert forecast is not None, "this class has nothing to forecast by"
+        return forecast
+
+
+def _last_whole_block(history: PartHistory, life: Array, age: Array) -> Array:
+    """Each age, or where that is in the middle of a stream's block, the age at which the block before it ended."""
+    for paths in history.readings.values():
+        if not (ends := paths.ends_block | paths.is_last).all():
+            whole = paths.rows(ends)
+            age = np.where(
+                np.append(ends, True)[paths.latest(life, age)], age, whole.age[whole.latest(life, age)]
+            )
+    return age
 
 
 @dataclass(frozen=True)
@@ -129,10 +164,16 @@ class Prognosis:
 
     @cached_property
     def forecast(self) -> Forecast | None:
-        """The life that is left: by the readings where they give one, and else by repairs or by age."""
+        """The life that is left. For a part that is only ever repaired, it is the time to the next failure."""
+        if self.model.can_forecast and self.risk_outlook and not self._fails_two_ways:
+            return self.risk_outlook.forecast
+        return self._life_left(self.history)
+
+    def _life_left(self, history: PartHistory) -> Forecast | None:
+        """By the readings where they give one, and else by repairs or by age."""
         if self.inspected is None or self.health is None:
             forecaster = self.model.repairs or self.model.lifetime
-            return forecaster.forecast(self.history, self.life, self.age) if forecaster else None
+            return forecaster.forecast(history, self.life, self.age) if forecaster else None
         left = self.health.forecast.survived(self.age - self.inspected.read_at)
         # Running on past the very limit that is forecast shows no life left.
         forecast_to = [name for name, each in self.inspected.wear.indicators.items() if each.ends_at_limit]
@@ -140,8 +181,36 @@ class Prognosis:
         spent = passed[np.isin(self.breach.indicator[passed], forecast_to)]
         return left.patched(spent, Forecast.spent(len(spent))) if len(spent) else left
 
-    def next_failure(self, life_left: Forecast, age: Array) -> Forecast:
-        """From `age`. A part that wears may also break down and be repaired, before it is worn out."""
-        if self.inspected is None or self.repair_outlook is None:
+    @property
+    def _fails_two_ways(self) -> bool:
+        """A part that wears may also break down and be repaired, before it is worn out."""
+        return bool(self.model.wear and self.model.repairs)
+
+    @cached_property
+    def risk_outlook(self) -> RiskOutlook | None:
+        if (risk := self.model.risk) is None:
+            return None
+        # The correction has its own measure of the asset's record, which must not count twice.
+        base = self._life_left(replace(self.history, asset_factor=np.ones(len(self.history))))
+        if base is None:
+            assert risk.fallback
+            base = risk.fallback.forecast(self.history, self.life, self.age)
+        elif self._fails_two_ways and self.repair_outlook:
+            base = first_of([base, self.repair_outlook.forecast(self.age)])
+        return RiskOutlook(risk, base, self.history, self.life, self.age)
+
+    @property
+    def warning(self) -> AlarmWarning | None:
+        return self.risk_outlook.warning if self.risk_outlook else None
+
+    def next_failure(self, life_left: Forecast | None, age: Array) -> Forecast | None:
+        """`life_left` and the answer both run from `age`, which the part has lasted to with no further record."""
+        if life_left is not None and not self._fails_two_ways:
             return life_left
-        return first_of([life_left, self.repair_outlook.forecast(age)])
+        if self.risk_outlook:
+            return self.risk_outlook.forecast.survived(age - self.age)
+        return (
+            first_of([life_left, self.repair_outlook.forecast(age)])
+            if life_left and self.repair_outlook
+            else None
+        )

@@ -55,6 +55,11 @@ class Forecast:
         known = np.column_stack([-edge, score, edge]), np.column_stack([ends[0], log_horizon, ends[1]])
         return cls.ordered(interpolate_rows(SCORES, *known))
 
+    @classmethod
+    def from_hazard(cls, horizon: Array, hazard: Array) -> "Forecast":
+        """From the cumulative hazard at each of a part's horizons, which rise."""
+        return cls.from_scores(np.log(horizon), -special.ndtri_exp(-np.maximum(hazard, 1e-200)))
+
     def __len__(self) -> int:
         return len(self.log_life)
 
@@ -104,6 +109,9 @@ class Forecast:
     def risk(self, horizon: Real) -> Array:
         """The chance of failing within one horizon a part."""
         return special.ndtr(self.score(np.broadcast_to(horizon, len(self))[:, None]))[:, 0]
+
+    def cumulative_hazard(self, horizon: Array) -> Array:
+        return -special.log_ndtr(-self.score(horizon))
 
     def outcome(self, horizon: Array) -> tuple[Array, Array]:
         """The chance of failing within each horizon, and the expected running time until then."""

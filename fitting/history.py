@@ -42,6 +42,26 @@ class Work:
 
 
 @dataclass(frozen=True)
+class Alarms:
+    """The codes that a part's asset raised. Sorted by `life`, then by `age`."""
+
+    life: Array
+    age: Array
+    code: Array  # its place in `names`
+    names: Array
+
+    @classmethod
+    def none(cls) -> "Alarms":
+        return cls(np.zeros(0, int), np.zeros(0), np.zeros(0, int), np.zeros(0, object))
+
+    def rows(self, keep: Array) -> "Alarms":
+        return Alarms(self.life[keep], self.age[keep], self.code[keep], self.names)
+
+    def only(self, name: str) -> "Alarms":
+        return self.rows(np.isin(self.code, np.flatnonzero(self.names == name)))
+
+
+@dataclass(frozen=True)
 class PartHistory:
     """Each array has one element a life, finished or running."""
 
@@ -58,9 +78,15 @@ class PartHistory:
     weight: Array  # how many of the class's lives this one stands for
     draw: Array  # a hash that stays with the life whatever it is called: the source of all that is random
     asset_factor: Array  # how many times as long as its class's parts those of its asset last
+    active_at: Array  # the age at its asset's last record of any kind, or NaN
+    watched_before: Array  # for how long before this life `earlier` covers its place
     covariates: dict[str, Array] = field(default_factory=dict)
     readings: dict[str, Paths] = field(default_factory=dict)
     work: Work = field(default_factory=Work.none)
+    alarms: Alarms = field(default_factory=Alarms.none)
+    earlier: Work = field(
+        default_factory=Work.none
+    )  # failures of earlier parts in its place, at negative ages
     by_calendar: bool = False  # its ages are days
 
     @classmethod
@@ -68,12 +94,25 @@ class PartHistory:
         """Running lives of known start, watched from new and undated, unless `known` says otherwise."""
         usual = {"failed": False, "ended": False, "mode": np.array("", object), "start_known": True}
         usual |= {"entry": 0.0, "weight": 1.0, "asset_factor": 1.0, "draw": np.arange(len(age), dtype="u8")}
-        usual |= dict.fromkeys(["seen_for", "started", "last_day", "pace"], np.nan)
+        usual |= dict.fromkeys(["seen_for", "started", "last_day", "pace", "active_at"], np.nan) | {
+            "watched_before": 0.0
+        }
         known |= {name: np.broadcast_to(known.get(name, value), len(age)) for name, value in usual.items()}
         return cls(age, **known)
 
     def __len__(self) -> int:
         return len(self.age)
+
+    @cached_property
+    def watched_from(self) -> Array:
+        """The age at which watching began. A life of unknown start may have been watched before its first record."""
+        return np.where(self.start_known, self.entry, np.nan_to_num(self.age - self.seen_for))
+
+    @property
+    def day_length(self) -> float:
+        """A day's use of a typical asset, or NaN where use cannot be put on a calendar."""
+        paces = self.pace[self.pace > 0]
+        return 1.0 if self.by_calendar else float(np.median(paces)) if len(paces) else np.nan
 
     @cached_property
     def fold(self) -> Array:
@@ -94,13 +133,14 @@ class PartHistory:
         for name, paths in self.readings.items():
             rows, life = rows_of(paths.life, lives)
             readings[name] = replace(paths.rows(rows), life=life, lives=len(lives))
-        rows, life = rows_of(self.work.life, lives)
+        for name in "work", "alarms", "earlier":
+            rows, life = rows_of(getattr(self, name).life, lives)
+            columns[name] = replace(getattr(self, name).rows(rows), life=life)
         return replace(
             self,
             **columns,
             covariates={name: values[lives] for name, values in self.covariates.items()},
             readings=readings,
-            work=replace(self.work.rows(rows), life=life),
         )
 
     def until(self, age: Array) -> "PartHistory":
@@ -118,6 +158,8 @@ class PartHistory:
             last_day=self.last_day - unseen if self.by_calendar else np.where(cut, np.nan, self.last_day),
             readings={name: each.rows(each.age <= age[each.life]) for name, each in self.readings.items()},
             work=self.work.rows(self.work.age <= age[self.work.life]),
+            alarms=self.alarms.rows(self.alarms.age <= age[self.alarms.life]),
+            active_at=np.where(self.active_at <= age, self.active_at, np.nan),
         )
 
     def as_of(self, day: float) -> "PartHistory":

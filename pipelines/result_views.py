@@ -12,6 +12,8 @@ from pipelines.queries import Database
 AS_PUBLISHED: tuple[str, ...] = (
     "life_models",
     "covariate_effects",
+    "alarm_effects",
+    "risk_calibration",
     "wear_models",
     "policy_parameters",
     "policy_optima",

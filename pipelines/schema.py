@@ -22,6 +22,8 @@ TABLES = (
     "class_terms",
     "life_models",
     "covariate_effects",
+    "alarm_effects",
+    "risk_calibration",
     "weibull_fits",
     "wiener_fits",
     "wear_models",

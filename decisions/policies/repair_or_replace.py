@@ -4,6 +4,7 @@
 
 N(T) is the failures that a new asset like it expects by age T, Cp the cost of replacing and Cc that of a repair.
 So g is what a new one costs per unit of age over its own best life, which is no longer than experience reaches.
+A passing spell condemns no asset: its rate is the one that both its recent and its whole record bear out.
 """
 
 from dataclasses import dataclass
@@ -18,9 +19,10 @@ from decisions.policies.stand_ins import NoCosts, NoLifeModel
 from decisions.policy import Basis, Policy, Proposal, Standing
 from decisions.safeguards import Decision, Evidence
 from fitting.numerics.arrays import Array
-from fitting.repairable.model import RepairModel, may_be_gone
-from fitting.repairable.recurrent import RepairOutlook
+from fitting.repairable.model import OUT_OF_SERVICE, RepairModel
+from fitting.repairable.outlook import RepairOutlook
 
+YEAR_DAYS = 365
 STEPS = 200  # tuned: of a simulated life
 
 
@@ -28,9 +30,8 @@ STEPS = 200  # tuned: of a simulated life
 class RepairCosts:
     """Per unit of age, for each asset."""
 
-    repairing: Array  # today
+    repairing: Array  # today, or over the coming span if its rate is falling
     renewing: Array  # g
-    may_be_gone: Array
 
 
 @dataclass(frozen=True)
@@ -48,14 +49,17 @@ class RepairOrReplace(Policy):
     def propose(self, parts: Parts, costs: Costs | None) -> Proposal:
         outlook, age, trusted = parts.repair_outlook, parts.age_today, self.repairs.trusted_age
         assert outlook and costs
-        due, renewing = self.replacement_ages(outlook, age, costs)
+        lasting, silent = outlook.lasting(), outlook.in_service < OUT_OF_SERVICE
+        due, renewing = self.replacement_ages(lasting, age, costs)
         # A silent asset may be gone, so nobody is sent to replace it.
-        gone = may_be_gone(outlook, parts.history.pace[parts.life])
-        action = np.where(np.isnan(due), "run_to_failure", np.where(gone, "review", "replace"))
-        repairing = costs.corrective_cost * outlook.rate(age)
+        action = np.where(np.isnan(due), "run_to_failure", np.where(silent, "review", "replace"))
+        # A rate that falls with age is all but infinite in an asset's first days.
+        year = YEAR_DAYS * parts.history.pace[parts.life]
+        span = np.where(year > 0, np.minimum(year, trusted), trusted)
+        repairing = costs.corrective_cost * np.minimum(lasting.rate(age), lasting.failures(age, span) / span)
         return Proposal(
-            Decision.of(action, np.where(gone, np.nan, due), len(parts)),
-            grounds=RepairCosts(repairing, renewing, gone),
+            Decision.of(action, np.where(silent, np.nan, due), len(parts)),
+            grounds=RepairCosts(repairing, renewing),
             standing=Standing(failures=outlook.events),
             # Each repair is a fresh look at it, so nothing can hide beyond the trusted age as wear-out can.
             evidence=Evidence(age, trusted_until=trusted, lives_seen_out=True),

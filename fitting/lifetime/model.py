@@ -104,7 +104,7 @@ class LifetimeModel:
 
     def forecast(self, history: PartHistory, life: Array, age: Array) -> Forecast:
         factor, laws = self.life_factors(history)[0][life], self.laws_of(history, life)
-        forecast = (self.outlook.scaled(factor) if self.outlook else laws).forecast(age)
+        forecast = (self.outlook.scaled(factor) if self.outlook else laws).forecast(np.maximum(age, 0))
         if self.newer_outlook:
             day, outlook = self.newer_outlook
             newer = _fitted_on(history)[life] >= day

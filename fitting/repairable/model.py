@@ -1,28 +1,76 @@
-"""A repaired class's forecaster: its recurrent fit, applied to each life's record of repairs."""
+"""A repaired class's forecaster: its recurrent fit and its drift, applied to each life's record of repairs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from fitting.forecast import Forecast
 from fitting.history import PartHistory, Work
+from fitting.lifetime.experience import TRUSTED_BEYOND, age_reached
 from fitting.numerics.arrays import Array, latest_rows, running_total
-from fitting.repairable.recurrent import SILENT_CHANCE, RecurrentFit, RepairOutlook, RepairRecords
+from fitting.repairable.drift import Drift, Gaps, fit_drift, with_departures
+from fitting.repairable.outlook import RepairOutlook
+from fitting.repairable.recurrent import RecurrentFit, RepairRecords, fit_recurrent
 
-SILENT_DAYS = 730  # tuned: no shorter silence is pointed out
+OUT_OF_SERVICE = 0.2  # tuned: the chance of being in service, under which an asset is reported as silent
+MOST_GAPS = 10_000  # tuned: drift is fitted on about so many, of a sample of the assets
 
 
 @dataclass(frozen=True)
 class RepairModel:
     fit: RecurrentFit
+    drift: Drift
     trusted_age: float
 
+    @property
+    def parameters(self) -> dict[str, float]:
+        drift, found = self.drift, self.fit.parameters
+        if drift.drifts:
+            found |= {
+                "frailty_variance": 1 / drift.frailty_shape,
+                "half_life": float(np.log(2) / drift.forgetting),
+            }
+            found |= {"spell_share": drift.spell_share, "spell_length": drift.spell_length}
+        return found
+
     def outlook(self, history: PartHistory, life: Array, age: Array) -> RepairOutlook:
-        return self.fit.outlook(repair_records(history, life, age))
+        records, (gaps, of_life, start) = repair_records(history, life, age), _gaps(self.fit, history)
+        steady, drift = self.fit.outlook(records), self.drift
+        row = latest_rows(of_life, start, life, records.age)
+        memory, rate = drift.memories(gaps).rows(row), steady.typical_rate(start[row], steady.silence)
+        # A sign of life that came after this age was not known then.
+        heard = np.where(gaps.heard[row] <= steady.silence * (1 + 1e-9), gaps.heard[row], 0)
+        in_service = special.expit(-drift.log_odds_gone(memory, rate, heard, steady.silence))
+        return replace(
+            steady, drift=drift, memory=drift.after(memory, rate, steady.silence), in_service=in_service
+        )
 
     def forecast(self, history: PartHistory, life: Array, age: Array) -> Forecast:
         """The time to the next failure."""
         return self.outlook(history, life, age).forecast(age)
+
+
+def repair_model(fit: RecurrentFit, history: PartHistory) -> RepairModel:
+    """Add to a class's recurrent fit how its assets leave service, and how their rates drift if they do."""
+    lives = np.arange(len(history))
+    records = repair_records(history, lives, history.age)
+    model = RepairModel(fit, Drift(fit.frailty_shape), TRUSTED_BEYOND * age_reached(records.age))
+    if fit.borrowed:
+        return model
+    share = MOST_GAPS / (fit.events + len(history))
+    sample = history.take(np.flatnonzero(history.uniform("drift") < share)) if share < 1 else history
+    if not (gaps := _gaps(fit, sample)[0]).failed.any():
+        return model
+    model = replace(model, drift=with_departures(model.drift, gaps))
+    # The silence of assets that have left would pass for old age being kind, and for assets that differ.
+    outlook = model.outlook(history, lives, history.age)
+    if (gone := outlook.in_service < OUT_OF_SERVICE).any():
+        served = records.age - gone * (1 - outlook.in_service) * outlook.silence * (1 - 1e-6)
+        if (refit := fit_recurrent(replace(records, age=served), fit.design)).maximum.converged:
+            fit, gaps = refit, _gaps(refit, sample)[0]
+    steady = with_departures(Drift(fit.frailty_shape), gaps)
+    return replace(model, fit=fit, drift=fit_drift(steady, gaps, np.nan_to_num(history.day_length)))
 
 
 def breakdowns(history: PartHistory) -> Work:
@@ -35,14 +83,10 @@ def breakdowns(history: PartHistory) -> Work:
 
 def repair_records(history: PartHistory, life: Array, age: Array) -> RepairRecords:
     """Of each of these lives until that age. A failure that ended one counts among its events."""
-    repairs, failed = breakdowns(history), np.flatnonzero(history.failed)
-    failed = failed[_is_watched(history, failed, history.age[failed])]
-    of_life, at = np.r_[repairs.life, failed], np.r_[repairs.age, history.age[failed]]
-    order = np.lexsort((at, of_life))
-    of_life, at = of_life[order], at[order]
+    of_life, at = _failures(history)
     row, (entry, earlier) = latest_rows(of_life, at, life, age), _watched_from(history)
     at = at + earlier[of_life]
-    until = np.minimum(age, history.age[life]) + earlier[life]
+    until = np.maximum(np.minimum(age, history.age[life]) + earlier[life], entry[life])
     count, log_ages = (
         np.append(running_total(each, of_life), 0)[row] for each in (np.ones(len(at)), np.log(at))
     )
@@ -51,9 +95,30 @@ def repair_records(history: PartHistory, life: Array, age: Array) -> RepairRecor
     return RepairRecords(entry[life], until, history.start_known[life], count, log_ages, last, covariates)
 
 
-def may_be_gone(outlook: RepairOutlook, pace: Array) -> Array:
-    """Silent for years, and for far longer than its own record makes likely."""
-    return (outlook.silence_chance < SILENT_CHANCE) & (outlook.silence >= SILENT_DAYS * pace)
+def _failures(history: PartHistory) -> tuple[Array, Array]:
+    """The life and the age of each, in order."""
+    repairs, failed = breakdowns(history), np.flatnonzero(history.failed)
+    failed = failed[_is_watched(history, failed, history.age[failed])]
+    life, age = np.r_[repairs.life, failed], np.r_[repairs.age, history.age[failed]]
+    order = np.lexsort((age, life))
+    return life[order], age[order]
+
+
+def _gaps(fit: RecurrentFit, history: PartHistory) -> tuple[Gaps, Array, Array]:
+    """Also the life of each, and the age at its start as `RepairRecords` count it."""
+    lives, (failing, at) = np.arange(len(history)), _failures(history)
+    whole, earlier = repair_records(history, lives, history.age), _watched_from(history)[1]
+    order = np.argsort(np.r_[failing, lives], kind="stable")
+    life, failed = np.r_[failing, lives][order], order < len(at)
+    end = np.clip(np.r_[at + earlier[failing], whole.age][order], whole.entry[life], whole.age[life])
+    first = np.diff(life, prepend=-1) > 0
+    start = np.where(first, whole.entry[life], np.roll(end, 1))
+    typical = fit.outlook(whole)
+    rate = replace(typical, shape=typical.shape[life], level=typical.level[life]).typical_rate(
+        start, end - start
+    )
+    heard = np.clip(np.nan_to_num((history.active_at + earlier)[life] - start), 0, end - start) * ~failed
+    return Gaps(first, end - start, rate, failed, heard), life, start
 
 
 def _watched_from(history: PartHistory) -> tuple[Array, Array]:

@@ -12,17 +12,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from fitting.forecast import SURVIVAL, Forecast
 from fitting.lifetime.covariates import Covariates, Design, Effects
-from fitting.numerics.arrays import Array, Real
+from fitting.numerics.arrays import Array
 from fitting.numerics.regression import Maximum, maximise
+from fitting.repairable.drift import Drift, Memory
+from fitting.repairable.outlook import RepairOutlook
 
 LEAST_EVENTS = 5  # tuned: in a class, or else in all those that it can borrow from
 # All tuned. Means and standard deviations of normal priors on log k and log a, for a class that stands alone;
 ALONE = (0.0, 0.7), (0.5, 1.5)
 # and how far a class may differ from the rest in those, in its log rate and in each coefficient.
 AMONG_OTHERS, RATE_SPREAD, COEFFICIENT_SPREAD = (0.3, 1.0), 1.5, 0.5
-SILENT_CHANCE = 0.001  # tuned: of so long a silence, under which an asset may be gone
 
 
 @dataclass(frozen=True)
@@ -47,58 +47,6 @@ class RepairRecords:
     def usual_age(self) -> float:
         span = self.age - self.entry
         return float(np.average((self.age + self.entry) / 2, weights=span)) if span.any() else 1.0
-
-
-@dataclass(frozen=True)
-class RepairOutlook:
-    """One element an asset in service."""
-
-    shape: Array
-    level: Array  # the failures expected by the age `unit`, at frailty 1
-    unit: float
-    seen: Array  # a + n
-    expected: Array  # a + L
-    events: Array
-    silence_chance: Array  # that it would have had no event since its last, by its record until then
-    silence: Array  # that span
-
-    @property
-    def frailty(self) -> Array:
-        return self.seen / self.expected
-
-    def typical(self, age: Real) -> Array:
-        """The failures expected by this age of one like it, but of frailty 1."""
-        return self.level * (age / self.unit) ** self.shape
-
-    def failures(self, age: Array, span: Real) -> Array:
-        return self.frailty * (self.typical(age + span) - self.typical(age))
-
-    def rate(self, age: Array) -> Array:
-        return (
-            self.frailty
-            * self.level
-            * self.shape
-            / self.unit
-            * (np.maximum(age / self.unit, 1e-3)) ** (self.shape - 1)
-        )
-
-    def after(self, events: Array, expected: Array) -> "RepairOutlook":
-        """Once it has had so many more, where one of frailty 1 would expect so many."""
-        return replace(
-            self, seen=self.seen + events, expected=self.expected + expected, events=self.events + events
-        )
-
-    def without_record(self) -> "RepairOutlook":
-        """As if nothing were known of its own failures."""
-        prior = self.seen - self.events
-        return replace(self, seen=prior, expected=prior)
-
-    def forecast(self, age: Array) -> Forecast:
-        """The time to each one's next failure."""
-        more = self.expected * np.expm1(np.minimum(-np.log(SURVIVAL)[:, None] / self.seen, 50)) / self.level
-        start = np.maximum(age, 1e-9 * self.unit)
-        growth = np.log1p(more / (start / self.unit) ** self.shape) / self.shape
-        return Forecast.of((start * np.expm1(np.minimum(growth, 50))).T)
 
 
 @dataclass(frozen=True)
@@ -136,25 +84,23 @@ class RecurrentFit:
 
     def of_new(self, assets: int) -> RepairOutlook:
         """Typical ones, with no record yet."""
-        shape, weight, none = (
-            np.full(assets, self.shape),
-            np.full(assets, self.frailty_shape),
-            np.zeros(assets),
-        )
-        level = np.exp(self.maximum.values[2]) / shape
-        return RepairOutlook(shape, level, self.unit, weight, weight, none, none + 1, none)
+        shape, none = np.full(assets, self.shape), np.zeros(assets)
+        return self._steady(shape, np.exp(self.maximum.values[2]) / shape, none, none, none)
 
     def outlook(self, records: RepairRecords) -> RepairOutlook:
-        shape, weight = np.where(records.age_known, self.shape, 1.0), self.frailty_shape
+        """As if no asset's frailty ever changed."""
+        shape = np.where(records.age_known, self.shape, 1.0)
         log_rate = self.design.matrix(records.covariates, len(records)) @ self.maximum.values[2:]
         level = np.exp(np.clip(log_rate, -50, 50)) / shape
-        entry, last, now = (
-            level * (age / self.unit) ** shape for age in (records.entry, records.last_event, records.age)
-        )
-        seen, expected = weight + records.events, weight + now - entry
-        chance = ((weight + last - entry) / expected) ** seen
+        entry, now = (level * (age / self.unit) ** shape for age in (records.entry, records.age))
+        return self._steady(shape, level, records.events, now - entry, records.age - records.last_event)
+
+    def _steady(
+        self, shape: Array, level: Array, events: Array, usual: Array, silence: Array
+    ) -> RepairOutlook:
+        memory = Memory(events, usual, np.zeros(len(shape)))
         return RepairOutlook(
-            shape, level, self.unit, seen, expected, records.events, chance, records.age - records.last_event
+            shape, level, self.unit, Drift(self.frailty_shape), memory, events, usual, silence
         )
 
 

@@ -169,9 +169,11 @@ def _forecast_lines(part: Row) -> Iterator[str]:
         yield f"Remaining life {amount(part['rul_p50'], part['unit'])}; 90 % between {figure(part['rul_p05'])} and {figure(part['rul_p95'])}."
     if part["failure_probability_30d"] is not None:
         chances = (
-            f"{percent(part[f'failure_probability_{days}d'])} in {days} days" for days in (30, 90, 365)
+            f"{percent(part[f'failure_probability_{days}d'])} in {days} days" for days in (7, 30, 90, 365)
         )
         yield f"Chance of failing with no planned work: {', '.join(chances)}."
+        if part["risk_driver"]:
+            yield f"What sets its risk apart: {part['risk_driver']}."
         yield f"Failures expected in a year: {figure(part['expected_failures_365d'])}, number {part['rank_in_class']} in its class."
 
 

@@ -50,16 +50,17 @@ def advise(case: Case) -> pd.DataFrame:
         "postpone_cost_rate": facts.postpone_cost_rate,
     }
     columns |= _dates(case, issued.action, due_age) | _standing(proposal, issued, parts.monitoring)
+    today = None
     if forecast := case.assessment.forecast:
         today = case.calendar.from_today(forecast)
-        columns |= _outlook(case, forecast, today, due_age) | risk_columns(case, today)
-    return pd.DataFrame(columns | _for_spares(parts))
+        columns |= _outlook(case, forecast, today, due_age)
+    return pd.DataFrame(columns | risk_columns(case, today) | _for_spares(parts))
 
 
 def _for_spares(parts: Parts) -> dict[str, Array]:
     columns = {"life_factor": parts.life_factor}
     if outlook := parts.repair_outlook:
-        columns |= {"repair_rate": outlook.rate(parts.age_today), "repair_certainty": outlook.seen}
+        columns |= {"repair_rate": outlook.rate(parts.age_today), "repair_certainty": outlook.certainty}
     return columns
 
 

@@ -12,6 +12,7 @@ from decisions.policy import Basis
 from fitting.degradation.limits import fit_limit
 from fitting.history import PartHistory
 from fitting.observation.model import fit_observation
+from fitting.risk.signs import ALARM
 from pipelines.context import RunContext
 from pipelines.decide.advice import advise
 from pipelines.decide.asset_costs import by_failure_cost, failure_costs
@@ -26,7 +27,7 @@ from pipelines.fit.plans.systems import shares_of
 from pipelines.fit.results import Fitted, GroupModel, fault_row
 from pipelines.handles import NO_ROWS, ResultTables, Rows, between
 from pipelines.lives.fleet import FleetLives, LifeTables, Slice
-from pipelines.lives.history import covariates_of, history_of
+from pipelines.lives.history import covariates_of, history_of, with_signs
 from pipelines.runner import Runner
 from pipelines.store.manifest import Manifest
 
@@ -107,6 +108,10 @@ def decide_slices(
             history = history_of(
                 model.group, alike, readings, work, covariates_of(tables, alike, model.columns)
             )
+            if risk := model.models.risk:
+                history = with_signs(
+                    history, alike, lives, tables.alarms_of(piece.lives, risk.sources(ALARM))
+                )
             factor = ratios.reindex(alike.life_id).astype(float).fillna(1).to_numpy()
             cache = HealthCache(context, f"{model.digest}-{piece.number}{mark}")
             batch = _Batch(context, inputs, alike, replace(history, asset_factor=factor), work, cache)

@@ -10,10 +10,10 @@ from scipy import special
 
 from decisions.policies import policy_class
 from decisions.policies.repair_or_replace import RepairOrReplace
-from fitting.lifetime.experience import TRUSTED_BEYOND, age_reached
+from fitting.history import PartHistory
 from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.search import CHANCE, SITE
-from fitting.repairable.model import RepairModel, may_be_gone, repair_records
+from fitting.repairable.model import OUT_OF_SERVICE, RepairModel, repair_model, repair_records
 from fitting.repairable.recurrent import (
     LEAST_EVENTS,
     RecurrentFit,
@@ -31,10 +31,10 @@ from pipelines.lives.attributes import CovariateColumns, covariate_names
 from pipelines.lives.fleet import LifeTables, Tally
 from pipelines.lives.groups import Group
 from pipelines.lives.history import LIFE_COLUMNS, covariates_of, history_of
-from pipelines.wording import counted, figure
+from pipelines.wording import counted, figure, percent
 
 REPAIRS_A_FAILURE = 2  # tuned: with no more than this, a class that has a life law keeps it
-COLUMNS = [*LIFE_COLUMNS, "asset_id", "before_records", "origin"]
+COLUMNS = [*LIFE_COLUMNS, "asset_id", "before_records", "origin", "parked_since"]
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class _History:
     group: Group
     lives: pd.DataFrame
     columns: CovariateColumns
+    parts: PartHistory
     records: RepairRecords
 
     @property
@@ -100,7 +101,8 @@ def fit_repairs(
         try:
             history, law = _history(tables, group, laws.columns[group.id]), laws.by_group[group.id]
             has_law = isinstance(law, LifetimeModel) and law.in_use
-            renewed = has_law and not _is_asked(group) and _is_mostly_renewed(history)
+            only_replaced = not group.repairs and history.lives.ended_by.eq("replacement").any()
+            renewed = not _is_asked(group) and (only_replaced or (has_law and _is_mostly_renewed(history)))
             histories += [history] * (
                 not renewed and bool((history.records.age > history.records.entry).any())
             )
@@ -110,8 +112,8 @@ def fit_repairs(
     for history in histories:
         try:
             if fit := _fit(history, others):
-                models[history.group.id] = RepairModel(fit, _trusted_age(history.records))
-                for name, rows in _published(history, fit).items():
+                models[history.group.id] = model = repair_model(fit, history.parts)
+                for name, rows in _published(history, model).items():
                     frames[name] += [history.group.names | row for row in rows]
         except Exception as error:
             contain(error, history.group)
@@ -127,7 +129,9 @@ def _history(tables: LifeTables, group: Group, columns: CovariateColumns) -> _Hi
     lives = lives[lives.origin.eq("events") & ~lives.before_records]
     work, covariates = tables.work_done.read(group.lives), covariates_of(tables, lives, columns)
     history = history_of(group, lives, work=work, covariates=covariates)
-    return _History(group, lives, columns, repair_records(history, np.arange(len(history)), history.age))
+    return _History(
+        group, lives, columns, history, repair_records(history, np.arange(len(history)), history.age)
+    )
 
 
 def _is_mostly_renewed(history: _History) -> bool:
@@ -135,10 +139,6 @@ def _is_mostly_renewed(history: _History) -> bool:
     return bool(
         history.records.events.sum() - failures <= max(REPAIRS_A_FAILURE * failures, LEAST_EVENTS - 1)
     )
-
-
-def _trusted_age(records: RepairRecords) -> float:
-    return TRUSTED_BEYOND * age_reached(records.age)
 
 
 def _together(histories: list[_History]) -> RecurrentFit | None:
@@ -166,27 +166,28 @@ def _fit(history: _History, others: RecurrentFit | None) -> RecurrentFit | None:
     return fit if fit.maximum.converged else None
 
 
-def _published(history: _History, fit: RecurrentFit) -> dict[str, list[dict[str, Any]]]:
-    about = {"method": "recurrent", "used": True}
-    model = {"status": "borrowed" if fit.borrowed else "ok", "parameters": as_json(fit.parameters)}
+def _published(history: _History, model: RepairModel) -> dict[str, list[dict[str, Any]]]:
+    fit, about = model.fit, {"method": "recurrent", "used": True}
+    fitted = {"status": "borrowed" if fit.borrowed else "ok", "parameters": as_json(model.parameters)}
     counts = {"failures": int(fit.events), "log_likelihood": fit.maximum.log_likelihood}
     findings = covariate_findings(history.named, fit.effects, history.records.covariates)
-    outlook, lives = fit.outlook(history.records), history.lives
-    for at in np.flatnonzero(
-        may_be_gone(outlook, lives.usage_rate.to_numpy(float)) & lives.ended_by.isna().to_numpy()
-    ):
-        detail = f"It has had no repair for {figure(outlook.silence[at])} {history.group.unit}, after {counted(outlook.events[at], 'repair')}. If it has been replaced or retired, log that."
-        effect = "It is still forecast as in service, but is reviewed rather than replaced."
-        findings.append(
-            {
-                "problem": "silent_asset",
-                "asset_id": lives.asset_id.iloc[at],
-                "detail": detail,
-                "effect": effect,
-            }
-        )
     return {
-        "life_models": [about | model | counts],
+        "life_models": [about | fitted | counts],
         "covariate_effects": [row | about for row in fit.effects.rows()],
-        "data_quality": findings,
+        "data_quality": findings + _silent_assets(history, model),
     }
+
+
+def _silent_assets(history: _History, model: RepairModel) -> list[dict[str, Any]]:
+    running = np.flatnonzero(history.lives.ended_by.isna() & history.lives.parked_since.isna())
+    outlook = model.outlook(history.parts, running, history.parts.age[running])
+    return [
+        {
+            "problem": "silent_asset",
+            "asset_id": history.lives.asset_id.iloc[running[at]],
+            "detail": f"It has had no repair for {figure(outlook.silence[at])} {history.group.unit}, after {counted(outlook.events[at], 'repair')}. "
+            f"The chance that it is still in service is {percent(outlook.in_service[at])}. If it is not, log a `park`, a `retire` or its replacement.",
+            "effect": "Its risk is weighted by that chance, and it is reviewed rather than replaced.",
+        }
+        for at in np.flatnonzero(outlook.in_service < OUT_OF_SERVICE)
+    ]

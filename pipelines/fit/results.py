@@ -47,6 +47,8 @@ class FitTables(ResultTables):
     weibull_fits: Rows = NO_ROWS
     life_models: Rows = NO_ROWS
     covariate_effects: Rows = NO_ROWS
+    alarm_effects: Rows = NO_ROWS
+    risk_calibration: Rows = NO_ROWS
     wiener_fits: Rows = NO_ROWS
     wear_models: Rows = NO_ROWS
     policy_parameters: Rows = NO_ROWS

@@ -13,6 +13,7 @@ from pipelines.fit.plans.systems import solve_systems
 from pipelines.fit.repair_models import fit_repairs, repaired_groups
 from pipelines.fit.results import FitTables, Fitted, fault_row
 from pipelines.fit.reuse import FittedWear, fit_wear_models, reuse_for
+from pipelines.fit.risk_models import fit_risks, is_replayed
 from pipelines.handles import NO_ROWS
 from pipelines.lives.fleet import FleetLives, LifeTables
 from pipelines.lives.groups import Group
@@ -21,7 +22,7 @@ from pipelines.store.manifest import Manifest
 
 # Tuned, so that a task outweighs the cost of starting it.
 LIVES_A_TASK = 50_000
-QUICK_GROUPS_A_TASK = 25
+QUICK_GROUPS_A_TASK, QUICK_LIVES = 25, 1000
 FOR_REVIEW = "Its parts are marked for review."
 _Job = TypeVar("_Job")
 
@@ -58,6 +59,12 @@ def fit_models(context: RunContext, runner: Runner, stored: Manifest, lives: Fle
     written = FitTables.joined(
         [laws.tables, *(fit.tables for fit in fits), *(kind.tables for kind in by_kind)]
     )
+
+    replayed = [model for group, model in models.items() if is_replayed(model, lives.tallies.get(group))]
+    by_size = _batches(replayed, [len(model.group.lives) > QUICK_LIVES for model in replayed])
+    for risks in runner.parallel_map(fit_risks, [(context, tables, batch) for batch in by_size]):
+        models |= risks.corrected
+        written += risks.tables
 
     members, system_parts = [fit.in_system for fit in fits if fit.in_system], NO_ROWS
     try:

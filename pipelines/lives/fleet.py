@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 
 from fitting.paths import Paths
 from pipelines import queries
@@ -23,6 +24,15 @@ class LifeTables:
     readings: ByLife
     work_done: ByLife  # repairs and services
     attributes: ByLife  # those that `named_attributes` lists
+    alarms: ByLife
+
+    def alarms_of(self, lives: range, codes: list[str] | None = None) -> pd.DataFrame:
+        """All of them, or those with these codes. Each code's text is held once, however often it was raised."""
+        filters: list[tuple] = [("life_id", ">=", lives.start), ("life_id", "<", lives.stop)]
+        filters += [] if codes is None else [("code", "in", ["", *codes])]
+        return pq.read_table(
+            self.alarms.path, filters=filters, read_dictionary=["code"], use_threads=False
+        ).to_pandas()
 
     def attributes_of(self, lives: range, names: list[str]) -> pd.DataFrame:
         """One row a life, by its id, and one column of text a name. A cell that no file fills is missing."""

@@ -1,9 +1,11 @@
 """Rows of the lives stage as the `PartHistory` that models are given."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from fitting.history import PartHistory, Work
+from fitting.history import Alarms, PartHistory, Work
 from fitting.numerics.arrays import Array
 from pipelines.lives.attributes import CovariateColumns
 from pipelines.lives.fleet import LifeTables, paths_of
@@ -11,6 +13,9 @@ from pipelines.lives.groups import Group
 
 LIFE_COLUMNS = ["life_id", "draw", "watched_age", "ended_by", "failure_mode", "start_known", "entry_age"]
 LIFE_COLUMNS += ["seen_for", "started_on", "start_at", "ends_on", "now_date", "usage_rate", "count"]
+LIFE_COLUMNS += ["age", "active_at", "records_until"]
+PLACE_COLUMNS = ["life_id", "part", "start_at", "watched_age", "entry_age", "ended_by", "before_records"]
+EARLIER_FAILURES = 32  # tuned: of a place's, a life knows the latest so many
 
 
 def history_of(
@@ -22,7 +27,11 @@ def history_of(
 ) -> PartHistory:
     """`lives` have `LIFE_COLUMNS`, and are numbered in their order. Other lives' readings and work are passed over."""
     age, by_calendar = lives.watched_age.fillna(0).to_numpy(), group.clock == "calendar"
-    last_date = lives.ends_on.where(lives.ended_by.notna(), lives.now_date)
+    last_day = days_of(lives.ends_on.where(lives.ended_by.notna(), lives.now_date))
+    start = lives.start_at.to_numpy(float)
+    if by_calendar:  # the logs may end before today, and an asset with no record at all has no start
+        last_day = last_day - (lives.age.fillna(0).to_numpy() - age)
+        last_day = np.where(np.isnan(start), days_of(lives.records_until), np.fmax(last_day, start + age))
     return PartHistory.of(
         age,
         failed=lives.ended_by.eq("failure").to_numpy(),
@@ -32,7 +41,8 @@ def history_of(
         entry=lives.entry_age.fillna(0).to_numpy(),
         seen_for=lives.seen_for.to_numpy(float),
         started=days_of(lives.started_on),
-        last_day=lives.start_at.to_numpy(float) + age if by_calendar else days_of(last_date),
+        last_day=last_day,
+        active_at=np.where(lives.ended_by.isna(), lives.active_at.to_numpy(float) - start, np.nan),
         pace=lives.usage_rate.to_numpy(float),
         weight=lives["count"].to_numpy(),
         draw=lives.draw.to_numpy(),
@@ -41,6 +51,43 @@ def history_of(
         work=Work.none() if work is None else _work_of(lives, work),
         by_calendar=by_calendar,
     )
+
+
+def with_signs(
+    history: PartHistory, lives: pd.DataFrame, places: pd.DataFrame, alarms: pd.DataFrame
+) -> PartHistory:
+    """Add what only a risk model reads. `places` has `PLACE_COLUMNS` for these `lives`, and for those before them."""
+    alarms = alarms[alarms.life_id.isin(lives.life_id)]
+    life, code = (
+        np.searchsorted(lives.life_id.to_numpy(), alarms.life_id.to_numpy()),
+        alarms.code.astype("category").cat,
+    )
+    code = code.reorder_categories(code.categories.sort_values()).cat
+    raised = Alarms(
+        life, alarms.age.to_numpy(float), code.codes.to_numpy(int), code.categories.to_numpy(object)
+    )
+    earlier, watched_before = _earlier_failures(
+        lives, places[~places.before_records & places.start_at.notna()]
+    )
+    return replace(history, alarms=raised, earlier=earlier, watched_before=watched_before)
+
+
+def _earlier_failures(lives: pd.DataFrame, places: pd.DataFrame) -> tuple[Work, Array]:
+    """Also for how long before each life they cover its place."""
+    by_place, failures = places.groupby("part"), places[places.ended_by.eq("failure")]
+    first_life = by_place.life_id.min().reindex(lives.part).fillna(np.inf).to_numpy()
+    begins = (
+        (places.start_at + places.entry_age).groupby(places.part).min().reindex(lives.part).to_numpy(float)
+    )
+    ids, failed_at = failures.life_id.to_numpy(), (failures.start_at + failures.watched_age).to_numpy(float)
+    stop = np.searchsorted(ids, lives.life_id.to_numpy())
+    known = np.maximum(stop - np.searchsorted(ids, first_life), 0)
+    count, start = np.minimum(known, EARLIER_FAILURES), lives.start_at.to_numpy(float)
+    begins = np.where(known > count, np.append(failed_at, 0)[stop - count - 1], begins)
+    life = np.arange(len(lives)).repeat(count)
+    age = failed_at[np.arange(len(life)) + (stop - np.cumsum(count))[life]] - start[life]
+    earlier = Work(life, age, np.full(len(life), "failure", object), np.full(len(life), np.nan))
+    return earlier, np.fmax(start - begins, 0)
 
 
 def covariates_of(tables: LifeTables, lives: pd.DataFrame, columns: CovariateColumns) -> dict[str, Array]:

@@ -16,10 +16,10 @@ from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Manifest
 
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
-LIVES = "usage parts timeline doubted_meters renewals logged_lives lives work_done"
+LIVES = "usage parts parking timeline doubted_meters renewals logged_lives lives work_done alarms"
 READINGS = "readings visits indicators new_parts surveys"
-QUALITY = "records", "meters", "lives", "readings", "trends"
-FOR_TASKS = "lives", "readings", "work_done", "attributes"
+QUALITY = "records", "meters", "parking", "lives", "readings", "trends"
+FOR_TASKS = "lives", "readings", "work_done", "attributes", "alarms"
 # What later stages read. The other tables are large, and are never written unless memory runs short.
 LASTING = "lives", "groups", "findings", "trends", "work_done"
 
@@ -104,6 +104,7 @@ def _export_for_tasks(database: Database, tables: LifeTables) -> None:
     queries.run(database, "lives/groups")
     queries.export(database, "from lives_read order by life_id", tables.lives.path)
     queries.export(database, "from work_done order by all", tables.work_done.path)
+    queries.export(database, "from alarms order by all", tables.alarms.path)
 
 
 def _export_attributes(database: Database, tables: LifeTables, settings: Settings) -> None:

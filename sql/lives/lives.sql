@@ -5,7 +5,10 @@ with every_life as (
     select
         logged_lives.* exclude (asset), asset_id, site, system_id,
         now_date, usage_rate, unplaced, records_until, logs_stale, 1.0::double as count, 'events' as origin,
-        use_profile, dating_rate, expected_rate, coalesce(standby, false) as standby
+        active_at, if(ended_by is null, parked_on, null) as parked_since,
+        -- A parked asset is not used until it is resumed.
+        if(parked_since is null, use_profile, null) as use_profile, coalesce(standby and parked_since is null, false) as standby,
+        if(parked_since is null, dating_rate, 0) as dating_rate, if(parked_since is null, expected_rate, 0) as expected_rate
     from logged_lives
     join assets using (asset)
     join reach using (asset)

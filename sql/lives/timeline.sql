@@ -1,8 +1,11 @@
 -- `timeline` has one row an observation, placed on its class's clock. The position is null where that cannot be done.
--- Reads: assets, changing_use, classes, homed, meter_points, meters, observations, usage.
+-- Reads: assets, changing_use, classes, homed, meter_points, meters, observations, parking, usage.
 create view metered as
-select homed.*, case when clock = 'calendar' then day_of(date) when date is null then meter else meters.position end as position
+select
+    homed.*,
+    case when clock = 'calendar' then in_service(day_of(date), spells) when date is null then meter else meters.position end as position
 from homed
+left join parking using (asset)
 left join meters using (asset, date, meter);
 
 create table estimated as
@@ -13,18 +16,19 @@ with unmetered as (
 select
     unmetered.* exclude (clock, meter, day),
     case
-        when before.day = after.day then before.position
-        when before.day < after.day
-            then before.position + (after.position - before.position) * (unmetered.day - before.day) / (after.day - before.day)
+        when before.day <= after.day then before.position + (after.position - before.position) * coalesce(
+            (in_service(unmetered.day, spells) - in_service(before.day, spells))
+            / nullif(in_service(after.day, spells) - in_service(before.day, spells), 0), 0)
         when rate is null then null
-        when before.day is not null and season is not null
+        when before.day is not null and season is not null and spells is null
             then before.position + dating_rate * (shaped_days(season, unmetered.day) - shaped_days(season, before.day))
-        when before.day is not null then before.position + rate * (unmetered.day - before.day)
+        when before.day is not null then before.position + rate * (in_service(unmetered.day, spells) - in_service(before.day, spells))
         when after.day is not null then greatest(after.position - rate * (after.day - unmetered.day), 0)
     end as position
 from unmetered
 asof left join meter_points as before on unmetered.asset = before.asset and unmetered.day >= before.day
 asof left join meter_points as after on unmetered.asset = after.asset and unmetered.day <= after.day
+left join parking on unmetered.asset = parking.asset
 left join usage on unmetered.asset = usage.asset
 left join changing_use on unmetered.asset = changing_use.asset;
 
@@ -87,7 +91,7 @@ with seen as (
     select
         asset, min(position) as first_position, max(position) as last_position,
         min(date) as first_date, max(date) filter (position is not null) as last_date,
-        bool_or(position is null) as unplaced
+        bool_or(position is null and coalesce(event not in ('alarm', 'park', 'resume'), true)) as unplaced
     from timeline
     group by asset
 ),
@@ -106,16 +110,16 @@ around as (
 
 select
     asset, clock, mend_within_days, records_from_given, log_ends.records_until, logs_stale,
-    coalesce(unplaced, false) as unplaced, coalesce(doubted_use, 0) as doubted_use,
-    if(clock = 'meter', 0, coalesce(day_of(installed_on), seen.first_position)) as origin_at,
+    coalesce(unplaced, false) as unplaced, coalesce(doubted_use, 0) as doubted_use, parked_on, seen.last_position as active_at,
+    if(clock = 'meter', 0, coalesce(in_service(day_of(installed_on), spells), seen.first_position)) as origin_at,
     coalesce(installed_on, if(clock = 'calendar', first_date, null)) as origin_date,
     if(clock = 'meter', seen.last_position is not null or installed_on is not null, installed_on is not null) as origin_known,
-    if(clock = 'meter', coalesce(seen.last_position, 0), greatest(day_of(getvariable('as_of')), seen.last_position)) as now,
-    if(clock = 'meter', now, least(now, greatest(day_of(log_ends.records_until), seen.last_position))) as watched_until,
+    if(clock = 'meter', coalesce(seen.last_position, 0), greatest(in_service(day_of(getvariable('as_of')), spells), seen.last_position)) as now,
+    if(clock = 'meter', now, least(now, greatest(in_service(day_of(log_ends.records_until), spells), seen.last_position))) as watched_until,
     if(clock = 'meter', coalesce(last_date, installed_on), greatest(getvariable('as_of')::timestamp, last_date)) as now_date,
     if(clock = 'meter', rate, 1) as usage_rate,
     case
-        when clock = 'calendar' then day_of(records_from)
+        when clock = 'calendar' then in_service(day_of(records_from), spells)
         when records_from <= installed_on then 0
         when before is not null
             then before + (day_of(records_from) - day_before) * coalesce((after - before) / (day_after - day_before), rate, 0)
@@ -126,6 +130,7 @@ from assets
 join classes using (asset_class)
 join log_ends using (asset_class)
 left join seen using (asset)
+left join parking using (asset)
 left join usage using (asset)
 left join around using (asset)
 left join (select asset, max(doubted_more) as doubted_use from meters where doubted_more > 0 group by asset) using (asset);

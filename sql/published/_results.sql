@@ -1,6 +1,7 @@
 -- The columns that the SQL here needs of each result of the fit and decide stages, in case it has no rows.
 -- Reads: nothing.
 create table shape_of_advice (
+    failure_probability_7d double, in_service_probability double, risk_driver text,
     failure_probability_30d double, failure_probability_90d double, failure_probability_365d double,
     expected_failures_365d double, life_factor double, repair_rate double, repair_certainty double,
     life_id integer, action text, age double, age_today double, unit text, due_age double, due_date date,

@@ -71,6 +71,8 @@ select
         when days is null then 'no_forecast'
         -- Tuned: fewer events say next to nothing of a site's practice.
         when coalesce(failures_seen + replacements_seen, 0) < 5 or scale is null then 'too_few_events'
+        -- Tuned: a bad few weeks are not scaled up to a year.
+        when days_seen < 90 then 'too_short'
     end as left_out
 from class_terms as terms
 left join advised on terms.asset_class = advised.asset_class and terms.component is not distinct from advised.component

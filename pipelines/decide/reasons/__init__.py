@@ -9,6 +9,7 @@ from pipelines.decide.case import Case
 
 # These register their wording.
 from pipelines.decide.reasons import by_age, by_condition, by_plan, by_repairs, without_model  # noqa: F401
+from pipelines.decide.reasons.by_alarm import side_notes
 from pipelines.decide.reasons.dispatch import worded
 from pipelines.decide.reasons.doubts import doubted
 from pipelines.decide.reasons.overruled import overruled
@@ -31,4 +32,6 @@ def reasons_for(case: Case) -> Array:
         reasons[part] = f"{reasons[part][:-1]}; the logs end on {lives.records_until.iloc[part]:%Y-%m-%d}."
     for part in np.flatnonzero(calendar.use.standby & (days > 0)).tolist():
         reasons[part] = f"{reasons[part][:-1]}; it is on standby, and is dated as if it started today."
+    for part, note in side_notes(case).items():
+        reasons[part] = f"{reasons[part][:-1]}; {note}."
     return reasons

@@ -10,6 +10,7 @@ from fitting.numerics.arrays import Real
 from fitting.observation.faults import fault_of
 from pipelines.decide.case import Case
 from pipelines.decide.reasons.by_age import shape_bounds
+from pipelines.decide.reasons.by_alarm import alarmed
 from pipelines.decide.reasons.doubts import doubted
 from pipelines.decide.reasons.without_model import ON_SIGHT
 from pipelines.wording import as_logged, counted, figure
@@ -148,4 +149,5 @@ _WORDING: dict[int, Callable[[Case, int], str]] = {
     Rule.UNPLACED_RECORDS: _unplaced_records,
     Rule.DOUBTED_READING: _doubted_reading,
     Rule.THIN_EVIDENCE: _thin_evidence,
+    Rule.ALARM: alarmed,
 }

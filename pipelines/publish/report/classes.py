@@ -17,6 +17,8 @@ CLASS_TABLES = {
     "fits": "weibull_fits where scope = 'class' and shape is not null and (failure_mode is null or method = 'mle')",
     "life_models": "life_models",
     "covariates": "covariate_effects where used",
+    "alarms": "alarm_effects where used",
+    "calibration": "risk_calibration",
     "models": "wear_models",
     "wiener": "wiener_fits where scope = 'class' and used",
     "backtest": "backtest",

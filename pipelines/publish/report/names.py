@@ -80,7 +80,7 @@ def parameter_name(code: str) -> str:
 
 def parameter_unit(code: str, clock_unit: str) -> str | None:
     units = {
-        "scale|median|location": clock_unit,
+        "scale|median|location|half_life|spell_length": clock_unit,
         "_time": "h",
         "cost_rate": "currency per h",
         "cost": "currency",

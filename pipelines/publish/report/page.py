@@ -15,8 +15,8 @@ from pipelines.queries import Database, Row
 
 MOST_BYTES, LONGEST_TEXT = 14_000_000, 400
 # They share one scope, so each comes after those whose constants it uses.
-_SCRIPTS = ["words", "widgets", "tables", "filters", "charts", "life_charts", "wear_charts", "part", "class"]
-_SCRIPTS += ["week", "schedule", "spares", "year_ahead", "fleet", "problems", "main"]
+_SCRIPTS = ["words", "widgets", "tables", "filters", "charts", "life_charts", "wear_charts", "risk_charts"]
+_SCRIPTS += ["part", "class", "week", "schedule", "spares", "year_ahead", "fleet", "problems", "main"]
 _NUMBERS = float, Decimal
 _ASSETS = Path(__file__).parent / "assets"
 

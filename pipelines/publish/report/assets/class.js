@@ -92,6 +92,8 @@ function classView(group) {
       group.sensors.length > 1 && listing("Which sensors matter", group.sensors, [plain("Indicator", "indicator"), prose("Its part", "role")]),
       group.repair_rates.length > 0 ? repairRateChart(group, unit) : group.plot.length > 0 && probabilityPlot(group, unit),
       covariatesCard(group.covariates),
+      calibrationChart(group),
+      alarmsCard(group),
       policyParametersCard(group.parameters),
       group.cost_curve && !group.parameters.length && costChart(group.cost_curve, unit),
       group.backtest.map((test) => backtestCard(test, unit)),

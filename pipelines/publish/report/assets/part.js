@@ -15,13 +15,14 @@ function workings(part, group) {
   const rate = (value) => amount(value, perAge(part.unit));
   const followed = (group?.sensors ?? []).filter((sensor) => Object.hasOwn(part.wear ?? {}, sensor.indicator));
   const model = group && !followed.length && !group.parameters.length && modelInUse(group);
-  const risks = [30, 90, 365].map((days) => `${chance(part[`failure_probability_${days}d`])} in ${days} days`).join(", ");
+  const risks = [7, 30, 90, 365].map((days) => `${chance(part[`failure_probability_${days}d`])} in ${days} days`).join(", ");
   return card("How it was decided", facts([
     ["Policy", policyName(part.policy)],
     ["In place since", part.start_known === false ? "Not on record" : day(part.started_on)],
     ...followed.map((sensor) => wearFact(part, group, sensor)),
     ["Life model", model && methodName(model.method)],
     ["Chance of failing, with no planned work", part.failure_probability_30d != null && risks],
+    ["What sets its risk apart", part.risk_driver && sentenceCase(part.risk_driver)],
     ["Cost of a failure", money(part.corrective_cost)],
     ["Cost if replaced", rate(part.replace_cost_rate)],
     ["Cost if postponed", rate(part.postpone_cost_rate)],

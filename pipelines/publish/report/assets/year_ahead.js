@@ -11,6 +11,7 @@ const LEFT_OUT = {
   no_costs: "Its costs are not set.",
   no_forecast: "It has no dated forecast.",
   too_few_events: "Its logs have fewer than five failures and replacements in the last three years.",
+  too_short: "Its logs cover under three months, too short to be scaled up to a year.",
 };
 
 function outcome(rows, counts, inflation) {
