@@ -17,6 +17,9 @@ MODELS: dict[str, Fit] = {
 # The two-stage model. It is fitted only where readings are flat and then rise, and then takes all the weight or none.
 ONSET = "onset"
 
+# The three-stage model. It is fitted only where the trends miss a knee, and kept only if it explains the readings better.
+THREE_STAGE = "three_stage"
+
 
 def model_names() -> list[str]:
-    return [*TRENDS, *MODELS, ONSET]
+    return [*TRENDS, *MODELS, ONSET, THREE_STAGE]

@@ -50,7 +50,7 @@ def _passage_score(gap: Array, moments: _Rise, diffusion: Array) -> Array:
 def first_passage(trend: Trend, state: State, threshold: Real, threshold_sd: Real = 0.0) -> Forecast:
     """Remaining life from each state, with the uncertainty of its parameters and of the threshold."""
     state = State(*(value[:, None] for value in state))
-    gap, gap_variance = _gap_of_survivor(threshold - state.level, state.var_level + threshold_sd**2)
+    gap, gap_variance = gap_of_survivor(threshold - state.level, state.var_level + threshold_sd**2)
     shrink = np.minimum(gap_variance / np.maximum(state.var_level, 1e-300), 1)
     diffusion = np.maximum(state.diffusion * state.noise_factor, 1e-16)
 
@@ -77,7 +77,7 @@ def first_passage(trend: Trend, state: State, threshold: Real, threshold_sd: Rea
     return Forecast.ordered(np.minimum(forecast.log_life, np.log(LONGEST_LIFE)))
 
 
-def _gap_of_survivor(gap: Array, variance: Array) -> tuple[Array, Array]:
+def gap_of_survivor(gap: Array, variance: Array) -> tuple[Array, Array]:
     """A running part is short of its threshold, whatever a noisy reading says: truncate the gap at 0."""
     sd = np.sqrt(np.maximum(variance, 1e-14))
     score = np.maximum(gap / sd, -8)

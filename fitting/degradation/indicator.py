@@ -14,8 +14,10 @@ import numpy as np
 
 from fitting.degradation.analogues import Analogues
 from fitting.degradation.calibration import Calibration
+from fitting.degradation.catalogue import THREE_STAGE
 from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tracked
 from fitting.degradation.models.onset import Onset
+from fitting.degradation.models.three_stage import ThreeStage
 from fitting.degradation.models.wiener import Wiener
 from fitting.degradation.normalisation import Normalisation
 from fitting.degradation.pace_change import PaceChange
@@ -30,6 +32,7 @@ from fitting.storable import storable
 
 _MAJORITY = 0.5  # of the blend's weight
 _LATE_SIDE = np.clip(SCORES / 1.5, 0, 1)  # tuned: from none at the median to all near the 95 % quantile
+_EARLY_TAIL = np.clip(-1 - SCORES, 0, 1)  # tuned: from none at the 16 % quantile to all at the 2 % one
 _MOST_LONGER = 2.0  # tuned: times what the blend says
 _MOST_HEAD_START_WEAR = 2  # tuned: a first reading further on than this makes a part no older
 _SURE_SDS = 2  # tuned: the standard deviations, of the threshold or of the level, that leave no doubt
@@ -67,6 +70,10 @@ class IndicatorModel:
     @property
     def onset(self) -> Onset | None:
         return next((member for member in self.members.values() if isinstance(member, Onset)), None)
+
+    @property
+    def three_stage(self) -> ThreeStage | None:
+        return next((member for member in self.members.values() if isinstance(member, ThreeStage)), None)
 
     @property
     def ends_at_limit(self) -> bool:
@@ -118,15 +125,23 @@ class IndicatorModel:
         forecast = self._calibrated_blend(forecasts.values())
         if self.analogues:
             forecast = self.analogues.forecast(tracked, rows, forecast)
-        if self.onset is None and self.short_history:
+        if THREE_STAGE in forecasts:
+            # Weights are chosen on the central quantiles, and no other member knows of a knee that comes unseen.
+            sooner = np.minimum(
+                self.calibration.apply(forecasts[THREE_STAGE]).log_life - forecast.log_life, 0
+            )
+            forecast = Forecast.ordered(forecast.log_life + _EARLY_TAIL * sooner)
+        # A model of stages expects a change of rate, and knows better than a trend how long a part may last.
+        by_trend = self.onset is None and THREE_STAGE not in self.weights
+        if by_trend and self.short_history:
             # A part may then last as long as its own trend says.
-            own = (
+            by_lead = (
                 forecasts.get(self.lead) or self.lead_model.forecast(tracked, rows, self.threshold)
             ).log_life
             forecast = Forecast.ordered(
-                forecast.log_life + _LATE_SIDE * np.clip(own - forecast.log_life, 0, np.log(_MOST_LONGER))
+                forecast.log_life + _LATE_SIDE * np.clip(by_lead - forecast.log_life, 0, np.log(_MOST_LONGER))
             )
-        if self.onset is None:  # which expects a change of rate
+        if by_trend:
             changed, state = faster_wear(self.lead_model, tracked, rows)
             if len(changed):
                 sooner = np.minimum(

@@ -10,11 +10,12 @@ import numpy as np
 from scipy import special
 
 from fitting.degradation.calibration import Calibration
-from fitting.degradation.catalogue import MODELS, ONSET, TRENDS
+from fitting.degradation.catalogue import MODELS, ONSET, THREE_STAGE, TRENDS
 from fitting.degradation.indicator import IndicatorModel
 from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.model import DegradationModel, Threshold, Tracked, Training
 from fitting.degradation.models.onset_fit import fit_onset, is_flat_then_rising
+from fitting.degradation.models.three_stage_fit import fit_three_stage, misses_a_knee
 from fitting.degradation.models.wiener_fit import Stationary, fit_stationary, fit_wiener
 from fitting.degradation.normalisation import Normalisation, guess_normalisation
 from fitting.degradation.pace_change import find_change
@@ -22,9 +23,9 @@ from fitting.degradation.restoration import unserviced
 from fitting.degradation.selection import LIVES_TO_COMPARE, select, weights_from_readings
 from fitting.degradation.soft_limit import passage
 from fitting.history import PartHistory
-from fitting.numerics.arrays import Array
+from fitting.numerics.arrays import Array, evenly_by
 from fitting.paths import READINGS_TO_FIT, Paths
-from fitting.scoring.censoring import share_outlasting
+from fitting.scoring.censoring import ipc_weights, share_outlasting
 from fitting.storable import storable
 
 # All tuned.
@@ -38,6 +39,10 @@ NOISELESS = 0.002  # a normalised standard deviation
 SEEN_ENOUGH = 0.6  # a replaced part's completed life counts as whole only if this much of it was seen
 _UNTESTED_STRETCH = 1.1  # of a forecast that no whole life has tested
 _SLOWEST_SPEED = 1e-3
+_LEAST_TO_PROJECT = 0.02  # of the way to failure
+_FLAT_UNTIL_KNEE = (
+    0.15  # of the way from the first reading to failure: the most wear that a baseline may hide
+)
 _FURTHEST_SCORE = 2.5  # of a completed life within its forecast
 
 
@@ -108,6 +113,8 @@ def _fit_trends(surveyed: Survey, history: PartHistory, given: Indicator) -> Ind
         speed = max(stationary.drift * normalisation.life / normalisation.span, _SLOWEST_SPEED)
         head_start = np.maximum(paths.level[first] / speed - paths.age[first], 0)
         paths = replace(paths, age=paths.age + head_start * ~history.start_known[paths.life])
+    if history.entry.any():
+        history = replace(history, weight=_for_late_entry(paths, history, normalisation.life))
     paths, weight = _enough_lives(paths.thinned(READINGS_TO_FIT), history)
     wieners, evidence = {}, {}
     for name in _trends_to_fit(given, surveyed.anchored):
@@ -128,6 +135,24 @@ def _fit_trends(surveyed: Survey, history: PartHistory, given: Indicator) -> Ind
     return IndicatorFit(status, stationary, len(paths.age), model, reading_fit)
 
 
+def with_three_stages(fit: IndicatorFit, history: PartHistory, name: str, given: Indicator) -> IndicatorFit:
+    """Where the trends miss a knee and this model explains the readings better, it takes their place."""
+    model, wanted = fit.model, given.model == THREE_STAGE
+    if model is None or given.model not in ("auto", THREE_STAGE) or model.lead_model.restoration:
+        return fit
+    normalisation, history = model.normalisation, model.to_learn_from(history, name)
+    tracked = model.track(history.readings[name], history.start_known)
+    if not wanted and not misses_a_knee(model.lead_model, tracked):
+        return fit
+    threshold = None if given.threshold is None else normalisation.wear(given.threshold)
+    found = fit_three_stage(model.lead_model, tracked, history, normalisation.life, threshold)
+    if found is None or not (wanted or found.is_better):
+        return fit
+    model = replace(model, members=model.members | {THREE_STAGE: found.model}, weights={THREE_STAGE: 1.0})
+    reading_fit = fit.reading_fit | {THREE_STAGE: fit.reading_fit[model.lead] + found.gain}
+    return replace(fit, model=model, reading_fit=reading_fit)
+
+
 def with_onset(fit: IndicatorFit, history: PartHistory, name: str, given: Indicator) -> IndicatorFit:
     """Add the two-stage model, where the readings look as if it may win."""
     model = fit.model
@@ -136,11 +161,21 @@ def with_onset(fit: IndicatorFit, history: PartHistory, name: str, given: Indica
     normalisation, history = model.normalisation, model.to_learn_from(history, name)
     if given.model == "auto" and not is_flat_then_rising(normalisation.apply(history.readings[name])):
         return fit
+    first_read = np.median(history.readings[name].age[history.readings[name].position == 0])
+    if (
+        model.three_stage
+        and model.three_stage.before_knee(first_read / normalisation.life) > _FLAT_UNTIL_KNEE
+    ):
+        return fit
     threshold = None if given.threshold is None else normalisation.wear(given.threshold)
     onset = fit_onset(
         model.track(history.readings[name], history.start_known), history, normalisation.life, threshold
     )
-    return replace(fit, model=replace(model, members=model.members | {ONSET: onset})) if onset else fit
+    if onset is None:
+        return fit
+    # Two stages are then all that there are, and the trends stand in until lives have ended.
+    weights = model.weights if model.three_stage is None else {model.lead: 1.0}
+    return replace(fit, model=replace(model, members={**model.wieners, ONSET: onset}, weights=weights))
 
 
 def _trends_to_fit(given: Indicator, anchored: bool) -> list[str]:
@@ -150,6 +185,16 @@ def _trends_to_fit(given: Indicator, anchored: bool) -> list[str]:
     return [name for name, trend in TRENDS.items() if anchored or not trend.log_exponent_prior]
 
 
+def _for_late_entry(paths: Paths, history: PartHistory, typical_life: float) -> Array:
+    """Each life's weight. Parts that lasted until the logs begin wear slowly, so the fast ones stand for more."""
+    last, weight = np.flatnonzero(paths.is_last), history.weight.astype(float)
+    life = paths.life[last]
+    projected = typical_life * paths.age[last] / np.maximum(paths.level[last], _LEAST_TO_PROJECT)
+    length = np.where(history.failed[life], history.age[life], np.maximum(projected, history.age[life]))
+    weight[life] = ipc_weights(length, np.ones(len(life), bool), weight[life], history.entry[life])
+    return weight
+
+
 def _enough_lives(paths: Paths, history: PartHistory) -> tuple[Paths, Array]:
     """An even share of the lives by age, and what each then stands for. A trend has few parameters."""
     keep, weight = np.zeros(paths.lives, bool), history.weight.copy()
@@ -157,8 +202,7 @@ def _enough_lives(paths: Paths, history: PartHistory) -> tuple[Paths, Array]:
         lives = np.flatnonzero(stratum & (paths.sizes > 0))
         if len(lives):
             count = min(max(TREND_LIVES, int(TREND_READINGS / paths.sizes[lives].mean())), len(lives))
-            lives = lives[np.argsort(history.age[lives], kind="stable")]
-            keep[lives[((np.arange(count) + 0.5) * len(lives) / count).astype(int)]] = True
+            keep[lives[evenly_by(history.age[lives], count)]] = True
             weight[lives] *= len(lives) / count
     return paths.rows(keep[paths.life]), weight
 
@@ -195,7 +239,8 @@ def fit_blend(
         history=history,
         given=given,
     )
-    short = share_outlasting(whole_life, training.age * history.start_known, history.weight) > SHORT_HISTORY
+    watched, entry = training.age * history.start_known, history.entry * history.start_known / typical_life
+    short = share_outlasting(whole_life, watched, history.weight, entry) > SHORT_HISTORY
     members = model.members | _learned(training)
     model = replace(model, members=members, short_history=short and given.model == "auto")
     model = select(model, tracked, whole_life=whole_life, history=history, wanted=given.model)
@@ -228,8 +273,8 @@ def _completed_lives(
     life = np.where(wore_out, age, np.nan)
     rows = np.flatnonzero(paths.is_last & (history.ended & ~wore_out)[paths.life])
     cut = paths.life[rows]
-    if model.onset:
-        left = model.onset.forecast(tracked, rows, threshold)
+    if staged := model.onset or model.three_stage:
+        left = staged.forecast(tracked, rows, threshold)
     else:
         left = passage(model.lead_model.trend, state.take(rows), threshold)
     left = left.survived(age[cut] - paths.age[rows])

@@ -44,6 +44,7 @@ class Threshold:
     contradicted: bool = False
     soft: SoftLimit | None = None  # where failure levels scatter; `level` and `sd` are then their moments
     rounding: float = 0.0  # how far short of a stated grade `level` is, since the wear is not graded
+    stated: float = np.nan  # the user's limit, where failures scatter about it and `soft` is used instead
 
     @property
     def as_read(self) -> float:

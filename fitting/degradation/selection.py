@@ -11,7 +11,7 @@ import numpy as np
 
 from fitting.degradation.analogues import Analogues, predictability
 from fitting.degradation.calibration import calibrate
-from fitting.degradation.catalogue import ONSET
+from fitting.degradation.catalogue import ONSET, THREE_STAGE
 from fitting.degradation.indicator import IndicatorModel
 from fitting.degradation.model import Tracked
 from fitting.degradation.models.curve import Curve
@@ -27,6 +27,7 @@ LIVES_TO_COMPARE = 4
 LEAST_WEIGHT = 0.12  # a model with less is not worth its time each night
 _WEIGHT_STEPS = 4  # blends are tried in quarters
 _RESAMPLES = 200
+_KNEE_WEIGHT, _KNEE_WEIGHT_IF_SHORT = 0.25, 0.5  # the three-stage model's least; and with a short history
 _EVIDENCE_TEMPERATURE = 4  # softens weights from readings alone, since a young fleet's trend is extrapolated
 _WORTH_A_FOREST = 0.2  # of `predictability`
 _LEAST_GAIN = 0.01  # the share of the held-out loss that analogues must remove
@@ -50,6 +51,8 @@ def select(
             tracked, landmarks.rows, model.threshold, landmarks.loss
         )
     weights = {wanted: 1.0} if wanted in members else _chosen_weights(forecasts, landmarks)
+    if THREE_STAGE in members and wanted not in members and ONSET not in weights:
+        weights = _with_knee(weights, _KNEE_WEIGHT_IF_SHORT if model.short_history else _KNEE_WEIGHT)
     blended = blend([forecasts[name] for name in weights], list(weights.values()))
     calibration = calibrate(blended, landmarks)
     blended = calibration.apply(blended)
@@ -117,6 +120,16 @@ def _chosen_weights(forecasts: dict[str, Forecast], landmarks: Landmarks) -> dic
         if landmarks.relative_loss(forecasts[ONSET]) < landmarks.relative_loss(blended)
         else weights
     )
+
+
+def _with_knee(weights: dict[str, float], least: float) -> dict[str, float]:
+    """The three-stage model has already won on every held-out reading, and the lives that have ended are but a few."""
+    chosen = weights.get(THREE_STAGE, 0.0)
+    if chosen >= least:
+        return weights
+    return {name: weight * (1 - least) / (1 - chosen) for name, weight in weights.items()} | {
+        THREE_STAGE: least
+    }
 
 
 def _best_weights(forecasts: dict[str, Forecast], landmarks: Landmarks) -> dict[str, float]:

@@ -7,6 +7,8 @@ over the part's uncertain rise. Nothing is known of levels that no part has reac
 hazard ends every life a little beyond them. Units are normalised.
 """
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 from scipy import optimize, special
 
@@ -55,19 +57,41 @@ def failure_levels(threshold: Threshold, count: int, rng: np.random.Generator) -
     return np.minimum(soft.scale * rng.weibull(soft.shape, count), unseen)
 
 
-def fit_soft_limit(failed_at: Array, survived: Array, weight: Array) -> Threshold:
-    """From the levels at failure, and the highest that each other life reached. `weight` has both, in that order."""
-    level = np.maximum(np.r_[failed_at, survived], _LEAST_LEVEL)
-    highest, failures = float(np.quantile(level, 0.995)), weight[: len(failed_at)]
-    log_level = np.log(np.minimum(level / highest, 1))
+@dataclass(frozen=True)
+class Levels:
+    """One element a life: the stretch of levels over which it was watched."""
+
+    entered: Array  # 0, unless it was already worn when its records begin
+    reached: Array  # at its failure, or else the highest that it survived
+    error: Array  # the standard error of that
+    failed: Array
+    count: Array  # how many lives it stands for, with 1 for a typical failure
+
+    @classmethod
+    def of(cls, entered: Array, reached: Array, *, error: Array, failed: Array, weight: Array) -> "Levels":
+        reached = np.maximum(reached, _LEAST_LEVEL)
+        entered = np.clip(entered, 0, reached - _LEAST_LEVEL)
+        return cls(entered, reached, error, failed, weight / weight[failed].mean())
+
+    def exposure(self, shape: float, scale: float) -> float:
+        """The failures that a Weibull law expects of these lives."""
+        return float(self.count @ ((self.reached / scale) ** shape - (self.entered / scale) ** shape))
+
+
+def fit_soft_limit(levels: Levels) -> Threshold:
+    failed_at, failures = levels.reached[levels.failed], levels.count[levels.failed]
+    highest = float(np.quantile(levels.reached, 0.995))
+    reached = np.minimum(levels.reached, highest)
+    levels = replace(levels, reached=reached, entered=np.minimum(levels.entered, reached))
+    log_level = np.log(reached[levels.failed] / highest)
 
     def minus_profile(log_shape: float) -> float:
         shape, (mean, sd) = np.exp(log_shape), _LOG_SHAPE_PRIOR
-        fit = log_shape + shape * log_level[: len(failures)] - np.log(weight @ np.exp(shape * log_level))
-        return ((log_shape - mean) / sd) ** 2 / 2 - failures @ fit / failures.mean()
+        fit = log_shape + shape * log_level - np.log(levels.exposure(shape, highest))
+        return ((log_shape - mean) / sd) ** 2 / 2 - failures @ fit
 
     shape = float(np.exp(optimize.minimize_scalar(minus_profile, bounds=(0, 4), method="bounded").x))
-    scale = highest * (weight @ np.exp(shape * log_level) / failures.sum()) ** (1 / shape)
+    scale = highest * (levels.exposure(shape, highest) / failures.sum()) ** (1 / shape)
     soft, grid = SoftLimit(shape, float(scale), highest), np.linspace(0, 2 * highest, 400)
     mass, middle = -np.diff(np.exp(-_hazard(soft, grid))), (grid[1:] + grid[:-1]) / 2
     mean = float(mass @ middle)

@@ -11,10 +11,12 @@ import numpy as np
 
 from fitting.degradation.indicator import IndicatorModel
 from fitting.degradation.indicator_settings import Indicator
-from fitting.degradation.kalman import advance
-from fitting.degradation.model import Threshold
+from fitting.degradation.kalman import advance, rise
+from fitting.degradation.model import Threshold, Tracked
 from fitting.degradation.models.onset_fit import ended_a_rise
-from fitting.degradation.soft_limit import fit_soft_limit
+from fitting.degradation.models.three_stage_fit import levels_at_failure
+from fitting.degradation.soft_limit import Levels, fit_soft_limit
+from fitting.degradation.stated_limit import scattered_about
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array, robust_sd
 
@@ -31,6 +33,8 @@ _LOWEST_THRESHOLD = 0.05
 _PRIOR_SCATTER = 0.1  # of the threshold between parts, as a share of it
 _SOFT = 0.18  # a limit is soft when failure levels scatter by more than this share of it
 _FAILURES_FOR_SOFT = 8  # with fewer, only the survivors can show it
+_FAILURES_TO_SOFTEN = 5  # a stated limit
+_LEAP = 0.998  # the quantile of steps between readings
 SHORT = 0.75  # a failure below this share of the way to the threshold was not foretold
 
 
@@ -41,7 +45,22 @@ class AtFailure:
     level: Array
     error: Array
     leeway: Array  # how much higher it may really have been, since trends bend
+    after_leap: Array  # where it would have been after one of the largest steps that the class has shown
     highest: Array  # that the life reached, failed or not
+    survived: Array  # the same, with what a part gained after its last reading
+    entered: Array  # its level when its records begin; 0 if it was new
+
+    def levels(self, failed: Array, weight: Array) -> Levels:
+        """With `failed` as the failures by this wear, and all other lives as its survivors."""
+        read = ~np.isnan(self.highest)
+        error = np.where(failed, self.leeway / 2, np.median(self.error[failed]))
+        return Levels.of(
+            self.entered[read],
+            np.where(failed, self.level, self.survived)[read],
+            error=error[read],
+            failed=failed[read],
+            weight=weight[read],
+        )
 
 
 def level_at_failure(model: IndicatorModel, history: PartHistory, name: str) -> AtFailure:
@@ -55,12 +74,29 @@ def level_at_failure(model: IndicatorModel, history: PartHistory, name: str) -> 
     if model.onset:
         # A trend cannot carry a level across an onset.
         worn = ended_a_rise(model.onset, tracked, rows, history, model.normalisation.life)
-        level, unseen = np.where(worn, model.onset.own.top, tracked.paths.level[rows]), 0 * unseen
-        error = np.full(len(rows), np.exp(model.onset.own.log_noise))
-    columns = np.full((4, len(history.age)), np.nan)
-    columns[:3, life] = level, error, 2 * error + 0.5 * unseen
-    np.fmax.at(columns[3], tracked.paths.life, tracked.state.level)
+        level, unseen = np.where(worn, model.onset.stages.top, tracked.paths.level[rows]), 0 * unseen
+        error = np.full(len(rows), np.exp(model.onset.stages.log_noise))
+    elif model.three_stage:
+        (level, error), unseen = levels_at_failure(model.three_stage, tracked, rows, age), 0 * unseen
+    paths, read = tracked.paths, tracked.paths.order
+    leap = np.quantile(np.r_[0, np.diff(paths.level)[paths.position[1:] > 0]], _LEAP)
+    columns = np.full((7, len(history)), np.nan)
+    highest, survived, entered = columns[4:]
+    columns[:4, life] = level, error, 2 * error + 0.5 * unseen, last.level + leap
+    np.fmax.at(highest, paths.life, tracked.state.level)
+    survived[read] = highest[read] + _unread_wear(model, tracked, history)
+    late = (history.entry > 0) | ~history.start_known
+    entered[read] = late[read] * tracked.state.level[paths.starts[read]]
     return AtFailure(*columns)
+
+
+def _unread_wear(model: IndicatorModel, tracked: Tracked, history: PartHistory) -> Array:
+    """Of each life in `paths.order`, since its last reading. A trend is not believed beyond one more gap."""
+    paths, read = tracked.paths, tracked.paths.order
+    rows = paths.starts[read] + paths.sizes[read] - 1
+    age = history.age[read] / model.normalisation.life + tracked.head_start[read]
+    age = np.clip(age, paths.age[rows], paths.age[rows] + np.median(paths.gap))
+    return rise(model.lead_model.trend, tracked.state.take(rows), age)[0]
 
 
 def attribute(
@@ -99,6 +135,9 @@ def attribute(
         threshold = _threshold(end.level[rows], end.error[rows], end.leeway[rows], stated)
         if threshold and stated is None:
             threshold = _with_survivors(threshold, end, rows, history.weight)
+        elif stated is not None and _is_in_question(stated, end, rows):
+            soft = scattered_about(stated, end.levels(rows, history.weight))
+            threshold = replace(soft, contradicted=True, stated=stated) if soft else threshold
         thresholds.append(threshold)
         if threshold and not threshold.soft:
             bar = min(SHORT * threshold.level, threshold.level - _SHORT_SDS * threshold.sd)
@@ -118,13 +157,22 @@ def _threshold(level: Array, error: Array, leeway: Array, stated: float | None) 
     if stated is None:
         return seen if seen.level > _LOWEST_THRESHOLD else None
     enough = len(level) >= FAILURES_TO_CONTRADICT
-    doubt = 2 * robust_sd(level) / np.sqrt(len(level))
-    low = enough and np.median(level + leeway) + doubt < _CONTRADICTS_BELOW * stated
-    high = enough and np.median(level - leeway) - doubt > _CONTRADICTS_ABOVE * stated
+    margin = 2 * robust_sd(level) / np.sqrt(len(level))
+    low = enough and np.median(level + leeway) + margin < _CONTRADICTS_BELOW * stated
+    high = enough and np.median(level - leeway) - margin > _CONTRADICTS_ABOVE * stated
     # Failures that gather below the stated level show the real one. Scattered ones are sudden.
     if low and robust_sd(level) < _GATHERED * np.median(level) and np.quantile(level, 0.8) < stated:
         return replace(seen, contradicted=True)
     return Threshold(stated, at_failure=float(np.median(level)), contradicted=bool(low or high))
+
+
+def _is_in_question(stated: float, end: AtFailure, failed: Array) -> bool:
+    """Whether parts have outlasted the limit, or have failed where not even a leap would have taken them to it."""
+    if failed.sum() < _FAILURES_TO_SOFTEN:
+        return False
+    outlasted = end.highest > stated + 2 * np.median(end.error[failed])
+    short = failed & (np.maximum(end.after_leap, end.level + end.leeway) < stated)
+    return bool(outlasted.sum() + short.sum() >= FAILURES_TO_CONTRADICT)
 
 
 def _with_survivors(seen: Threshold, end: AtFailure, failed: Array, weight: Array) -> Threshold:
@@ -135,7 +183,7 @@ def _with_survivors(seen: Threshold, end: AtFailure, failed: Array, weight: Arra
         return seen
     if failed.sum() < _FAILURES_FOR_SOFT and outlasted <= failed.sum():
         return seen
-    return fit_soft_limit(end.level[failed], end.highest[others], np.r_[weight[failed], weight[others]])
+    return fit_soft_limit(end.levels(failed, weight))
 
 
 def _estimate(level: Array, error: Array) -> Threshold:

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fitting.degradation.catalogue import ONSET
-from fitting.degradation.indicator_fit import IndicatorFit, Survey, fit_blend, fit_trends, survey, with_onset
+from fitting.degradation.indicator_fit import (
+    IndicatorFit,
+    Survey,
+    fit_blend,
+    fit_trends,
+    survey,
+    with_onset,
+    with_three_stages,
+)
 from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.limits import Limit, fit_limit
 from fitting.degradation.models.age_only import fit_completed_lives
@@ -92,6 +100,7 @@ def fit_wear(
     of_signals = replace(history, readings={name: signals[name] for name in stated})
     surveys = {name: survey(of_signals, name, stated[name]) for name in stated}
     trends = {name: fit_trends(surveys[name], of_signals, name, stated[name]) for name in stated}
+    trends = {name: with_three_stages(fit, of_signals, name, stated[name]) for name, fit in trends.items()}
     fit = _with_or_without_onsets(of_signals, trends, stated, sudden_modes)
     aside = {
         name: IndicatorFit(each.status, each.stationary, len(each.paths.age))
@@ -156,7 +165,7 @@ def _refinement(fit: WearFit, history: PartHistory, sensors: list[str]) -> Refin
         age=age,
         remaining=history.age[life] - age,
         fold=history.fold[life],
-        weight=ipc_weights(history.age, whole, history.weight)[life],
+        weight=ipc_weights(history.age, whole, history.weight, history.entry)[life],
     )
     corrected = model.signals.corrected(history.readings)
     return fit_refinement(

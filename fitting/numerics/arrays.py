@@ -43,3 +43,9 @@ def latest_rows(life: Array, age: Array, of_life: Array, by_age: Array) -> Array
 def robust_sd(values: Array) -> float:
     """The median absolute deviation, scaled to a normal standard deviation."""
     return float(_SD_PER_MAD * np.median(np.abs(values - np.median(values)))) if len(values) else 0.0
+
+
+def evenly_by(key: Array, most: int) -> Array:
+    """The places of at most so many elements, at evenly spaced ranks of `key`."""
+    count = min(len(key), most)
+    return np.argsort(key, kind="stable")[((np.arange(count) + 0.5) * len(key) / max(count, 1)).astype(int)]

@@ -4,6 +4,7 @@
 
 Reading i has weight w_i and prediction error e_i, which follows Student's t with squared scale v_i and
 n_i degrees of freedom. Each parameter p_k has a normal prior. Derivatives are forward differences.
+A likelihood of another form gives its `Terms`, and the outer product of their scores stands for the information.
 """
 
 from collections.abc import Callable
@@ -38,6 +39,15 @@ class Errors(NamedTuple):
         return constant[:, self.position] - (np.log(self.variance) + tail) / 2
 
 
+class Terms(NamedTuple):
+    """The log density of each observation given the earlier ones, with a row for each parameter set."""
+
+    values: Array
+
+    def log_density(self) -> Array:
+        return self.values
+
+
 @dataclass(frozen=True)
 class Optimum:
     parameters: Array
@@ -55,7 +65,7 @@ class Optimum:
 
 
 def maximise(
-    predict: Callable[[Array], Errors],
+    predict: Callable[[Array], Errors | Terms],
     weight: Array,
     prior: Array,
     *,
@@ -73,7 +83,9 @@ def maximise(
         errors = predict(point + _NUDGE * np.eye(len(point) + 1, len(point), -1))
         density = errors.log_density()
         scores = _slopes(density) * weight
-        information = _information(errors, weight) + np.diag(sd**-2)
+        information = np.diag(sd**-2) + (
+            _information(errors, weight) if isinstance(errors, Errors) else scores @ _slopes(density).T
+        )
         gradient = scores.sum(axis=1) - (point - mean) / sd**2
         # Damping by the gradient keeps a weakly known parameter from swamping the step.
         step = np.linalg.solve(information + np.diag(np.abs(gradient)) / 2, gradient)

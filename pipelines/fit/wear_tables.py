@@ -104,12 +104,24 @@ def _signal_rows(fit: WearFit) -> Iterator[dict[str, object]]:
             yield {"indicator": name, "model": "soft_limit", "shape": soft.shape, "scale": scale}
 
 
+def _scattered_failures(name: str, model: IndicatorModel) -> tuple[str, str, str]:
+    threshold, level = model.threshold, model.normalisation.level
+    return (
+        "threshold_contradicted",
+        f"Parts fail at a {name} of {level(threshold.level):.3g}, give or take "
+        f"{threshold.sd * abs(model.normalisation.span):.2g}, and not at the threshold of {level(threshold.stated):.4g}.",
+        "The forecast is of failure. A part that passes the threshold is still replaced.",
+    )
+
+
 def findings(group: Group, wear: ClassWear) -> pd.DataFrame:
     """Rows for `data_quality`."""
     rows = []
     refining = wear.fit.refinement.sensors.names if wear.fit.refinement else ()
     for name, fit in wear.fit.indicators.items():
-        if fit.model and fit.model.threshold.contradicted:
+        if fit.model and fit.model.threshold.contradicted and fit.model.threshold.soft:
+            rows.append(_scattered_failures(name, fit.model))
+        elif fit.model and fit.model.threshold.contradicted:
             seen, given = (
                 fit.model.normalisation.level(fit.model.threshold.at_failure),
                 group.given.get(name, Indicator(WORN_OUT)).threshold,

@@ -49,7 +49,7 @@ def steady(count, seed):
     return fleet_of({"wear": wear + rng.standard_normal(wear.shape)}, life)
 
 
-@pytest.mark.parametrize("model", ["curve"])
+@pytest.mark.parametrize("model", ["curve", "linear"])
 def test_parts_that_outlasted_the_start_of_the_logs_do_not_make_new_ones_look_long_lived(model):
     fleet, rng = steady(400, 0), np.random.default_rng(1)
     entry = np.where(rng.random(400) < 0.25, 0, rng.uniform(70, 130, 400))

@@ -173,7 +173,7 @@ class Onset(DegradationModel):
     learns_lives = True
 
     @property
-    def own(self) -> TwoStages:
+    def stages(self) -> TwoStages:
         return TwoStages(*self.fits[0])
 
     def forecast(self, tracked: Tracked, rows: Array, threshold: Threshold) -> Forecast:
@@ -191,23 +191,23 @@ class Onset(DegradationModel):
         return Forecast(log_life)
 
     def simulate(self, ages: Array, count: int, threshold: Threshold, rng: np.random.Generator) -> Simulated:
-        own = self.own
-        onset = np.exp(own.log_onset_scale) * rng.weibull(np.exp(own.log_onset_shape), (count, 1))
-        duration = rng.lognormal(own.log_duration, np.exp(own.log_duration_sd), (count, 1))
-        baseline = rng.normal(own.baseline, np.exp(own.log_baseline_sd), (count, 1))
-        risen = own.risen((ages - onset) / duration)
-        noise = np.hypot(np.exp(own.log_noise), np.exp(own.log_top_noise) * risen) * rng.standard_normal(
-            risen.shape
-        )
-        return Simulated((onset + duration)[:, 0], baseline + (own.top - baseline) * risen + noise)
+        stages = self.stages
+        onset = np.exp(stages.log_onset_scale) * rng.weibull(np.exp(stages.log_onset_shape), (count, 1))
+        duration = rng.lognormal(stages.log_duration, np.exp(stages.log_duration_sd), (count, 1))
+        baseline = rng.normal(stages.baseline, np.exp(stages.log_baseline_sd), (count, 1))
+        risen = stages.risen((ages - onset) / duration)
+        noise = np.hypot(
+            np.exp(stages.log_noise), np.exp(stages.log_top_noise) * risen
+        ) * rng.standard_normal(risen.shape)
+        return Simulated((onset + duration)[:, 0], baseline + (stages.top - baseline) * risen + noise)
 
     def parameters(self, normalisation: Normalisation) -> dict[str, Real]:
-        own = self.own
+        stages = self.stages
         return {
-            "baseline": normalisation.level(own.baseline),
-            "level_at_failure": normalisation.level(own.top),
-            "onset_shape": np.exp(own.log_onset_shape),
-            "onset_scale": np.exp(own.log_onset_scale) * normalisation.life,
-            "median_rise": np.exp(own.log_duration) * normalisation.life,
-            "measurement_noise": np.exp(own.log_noise) * abs(normalisation.span),
+            "baseline": normalisation.level(stages.baseline),
+            "level_at_failure": normalisation.level(stages.top),
+            "onset_shape": np.exp(stages.log_onset_shape),
+            "onset_scale": np.exp(stages.log_onset_scale) * normalisation.life,
+            "median_rise": np.exp(stages.log_duration) * normalisation.life,
+            "measurement_noise": np.exp(stages.log_noise) * abs(normalisation.span),
         }

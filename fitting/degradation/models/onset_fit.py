@@ -13,7 +13,7 @@ from scipy import special
 from fitting.degradation.model import Tracked
 from fitting.degradation.models.onset import Onset, Recent, TwoStages
 from fitting.history import FOLDS, PartHistory
-from fitting.numerics.arrays import Array
+from fitting.numerics.arrays import Array, evenly_by
 from fitting.paths import Paths
 
 # All tuned.
@@ -126,7 +126,7 @@ def ended_a_rise(
 ) -> Array:
     """Whether the failure after each of these last readings was more likely a wear-out than sudden."""
     sudden, worn = _Lives.of(tracked, rows, history, typical_life).log_likelihoods(
-        onset.own, onset.own.durations
+        onset.stages, onset.stages.durations
     )
     return worn > sudden
 
@@ -134,11 +134,9 @@ def ended_a_rise(
 def _sample(paths: Paths, rows: Array, history: PartHistory) -> tuple[Array, Array]:
     kept, weights = [], []
     for stratum in history.ended, ~history.ended:
-        own = rows[stratum[paths.life[rows]]]
-        own = own[np.argsort(paths.age[own], kind="stable")]
-        count = min(len(own), _MOST_LIVES)
-        kept.append(own[((np.arange(count) + 0.5) * len(own) / max(count, 1)).astype(int)])
-        weights.append(history.weight[paths.life[kept[-1]]] * len(own) / max(count, 1))
+        among = rows[stratum[paths.life[rows]]]
+        kept.append(among[evenly_by(paths.age[among], _MOST_LIVES)])
+        weights.append(history.weight[paths.life[kept[-1]]] * len(among) / max(len(kept[-1]), 1))
     weight = np.concatenate(weights)
     return np.concatenate(kept), weight / weight.mean()
 
