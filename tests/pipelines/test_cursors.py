@@ -183,6 +183,7 @@ def test_refused_rows_are_asked_for_again_and_their_warning_stands(plant):
     [
         ("text", ["2024-01-01", "2024-01-02", "2024-01-03", "2024-01-04"], "text", "2024-01-03", {"C", "D"}),
         ("integer", [1, 2, 3, 4], "number", "3", {"C", "D"}),
+        ("integer", [20240101, 20240102, 20240103, 20240104], "number", "20240103", {"C", "D"}),
         ("integer", [1, 2, 30000, 4], "number", "30000", {"A", "B", "C", "D"}),
     ],
 )
@@ -196,6 +197,9 @@ def test_the_bookmark_of_an_earlier_release_holds_unless_it_was_carried_off(
     manifest["loads"][0]["bookmark"] = old
     path.write_text(json.dumps(manifest))
     assert orders.add(D=values[3]).night() == read
+    # A day moves on at once. A number waits until a third value shows what step is usual, or stays below the gap.
+    moved_to = {"2024-01-03": "2024-01-04", "20240103": "2024-01-04", "3": "3", "30000": "4"}
+    assert orders.intake.manifest.loads[-1].bookmark.reached == moved_to[reached]
 
 
 QUERIES = [

@@ -60,7 +60,10 @@ class Progress:
             self._highest[form] = heapq.nlargest(IN_DOUBT, found.union(self._highest.get(form, ())))
 
     def advance(self, bookmark: Bookmark) -> None:
-        votes = self._counts + Counter({bookmark.form: IN_DOUBT} if bookmark.reached else {})
+        # An earlier release took 20260301 for a plain number.
+        was_day = bookmark.form == NUMBER and _compact_day(DAY_NUMBER, bookmark.reached)
+        so_far = {DAY_NUMBER if was_day else bookmark.form: IN_DOUBT} if bookmark.reached else {}
+        votes = self._counts + Counter(so_far)
         del votes[BLANK]
         form = max(sorted(votes), key=lambda form: (votes[form], form != ODD), default=BLANK)
         if form == ODD and not bookmark.reached:
