@@ -38,7 +38,7 @@ from fitting.risk.signs import Norms, Signs, Term
 
 # All tuned.
 LEAST_FAILURES = 5
-CUTS = 0.3, 0.5, 0.7, 0.85  # the shares of the failures that come before each
+CUTS = np.linspace(0.3, 0.93, 10)  # the shares of the failures that come before each
 PROMISE = 2.0  # the gain in Akaike's terms, on the whole log, without which the cuts are not tried
 PROOF = np.log(20)  # the log of the odds by which later dates must favour a correction, in some band
 SHARES = np.linspace(0, 1, 11)  # of a correction, that are weighed

@@ -18,7 +18,7 @@ from fitting.lifetime.covariates import Design
 from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull import Weibull
 from fitting.paths import Paths
-from fitting.repairable.model import RepairModel, repair_records
+from fitting.repairable.model import repair_model, repair_records
 from fitting.repairable.recurrent import fit_recurrent
 
 
@@ -109,7 +109,7 @@ def by_wear(seed):
 def by_repairs(seed):
     history = repaired_fleet(12, seed)
     records = repair_records(history, np.arange(len(history)), history.age)
-    repairs = RepairModel(fit_recurrent(records, Design()), 900.0)
+    repairs = replace(repair_model(fit_recurrent(records, Design()), history), trusted_age=900.0)
     return ClassModel(repairs=repairs), RepairOrReplace(repairs), history
 
 

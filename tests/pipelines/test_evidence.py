@@ -62,7 +62,8 @@ def test_idle_readings_and_other_classes_leave_a_repaired_class_alone(tmp_path):
 
 def test_idle_readings_are_not_the_signs_that_crews_replace_on(tmp_path):
     renewals = np.cumsum(np.random.default_rng(0).uniform(100, 400, (15, 12)), axis=1)
-    fleet = with_idle_readings(tmp_path, lambda name: events_of(name, renewals, "replacement"))
+    presses = repairs_of("press"), repairs_of("quick", scale=250)
+    fleet = with_idle_readings(tmp_path, lambda name: events_of(name, renewals, "replacement"), *presses)
     assert fleet.one("select count(*) from data_quality where problem = 'replaced_on_sight'") == 3
 
 
