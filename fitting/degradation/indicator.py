@@ -173,18 +173,18 @@ class IndicatorModel:
         leeway = np.where(in_doubt, 0, _SURE_SDS * np.sqrt(state.var_level))
         return np.minimum(tracked.paths.level[rows], state.level + leeway) >= limit
 
+    def until_stated_limit(self, tracked: Tracked, row: Array) -> Forecast:
+        """Where failures scatter about it: the time to it from each of these readings, or from new for -1."""
+        member, limit = self.three_stage or self.lead_model, Threshold(self.threshold.stated)
+        from_new = self._in_clock(member.forecast(self._unread(), np.zeros(1, int), limit))
+        read = np.flatnonzero(row >= 0)
+        rows, index = np.unique(row[read], return_inverse=True)
+        known = self._in_clock(member.forecast(tracked, rows, limit), tracked.pace_at(rows)[:, None])
+        return from_new[np.zeros(len(row), int)].patched(read, known[index])
+
     def new_life(self) -> Forecast:
         """The life of a part that has no readings yet, as one row."""
-        row, zero = np.zeros(1, int), np.zeros(1)
-        # One reading at age 0, marked as an outlier so that no model believes it.
-        unread = Tracked(
-            paths=Paths(row, zero, zero, 1),
-            fold=row,
-            lead=self.lead,
-            state=self.lead_model.new.take(row),
-            is_outlier=np.ones(1, bool),
-            head_start=zero,
-        )
+        unread, row = self._unread(), np.zeros(1, int)
         of_lives = self._model_of_lives()
         by_age = sum(weight for name, weight in self.weights.items() if not self.members[name].uses_readings)
         if of_lives is None or by_age > _MAJORITY:
@@ -208,6 +208,18 @@ class IndicatorModel:
             ranked = np.argsort(life)
             order = ranked[np.searchsorted((life[ranked[1:]] + life[ranked[:-1]]) / 2, wanted)]
         return Simulated(life[order], self.normalisation.level(readings[order]))
+
+    def _unread(self) -> Tracked:
+        """One reading at age 0, marked as an outlier so that no model believes it."""
+        row, zero = np.zeros(1, int), np.zeros(1)
+        return Tracked(
+            paths=Paths(row, zero, zero, 1),
+            fold=row,
+            lead=self.lead,
+            state=self.lead_model.new.take(row),
+            is_outlier=np.ones(1, bool),
+            head_start=zero,
+        )
 
     def _of_members(self, tracked: Tracked, rows: Array) -> dict[str, Forecast]:
         return {name: self.members[name].forecast(tracked, rows, self.threshold) for name in self.weights}

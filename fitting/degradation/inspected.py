@@ -72,6 +72,16 @@ class Inspected:
             past_threshold=health.past_threshold & ~serviced,
         )
 
+    def nears_limit_at(self, chance: float) -> Array:
+        """The age by which each has this chance of being past a stated limit that its forecast looks beyond, or inf."""
+        age = np.full(len(self.life), np.inf)
+        for name, model in self.wear.indicators.items():
+            if np.isfinite(model.threshold.stated) and (paths := self.tracked[name].signal):
+                row = paths.latest(self.life, self.age)
+                wait = model.until_stated_limit(self.tracked[name], row).quantile(chance)
+                age = np.minimum(age, np.append(paths.age, 0)[row] + wait)
+        return age
+
     @cached_property
     def _last_service(self) -> Array:
         return self.history.work.only("service").last_age(self.life, self.age)

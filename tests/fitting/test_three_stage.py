@@ -59,8 +59,10 @@ def test_the_stages_are_recovered():
     assert {name: found[name] for name in truth} == approx(truth, rel=0.15)
 
 
-def test_the_level_of_failure_is_not_taken_for_that_of_the_knee():
-    model = fit_wear(history_of(staged(40, 2, "level"), 12), {}, set()).model.indicators["wear"]
+@pytest.mark.parametrize("stated", [None, 170])
+def test_the_level_of_failure_is_taken_neither_for_that_of_the_knee_nor_for_a_wrong_limit(stated):
+    history = history_of(staged(40, 2, "level"), 12)
+    model = fit_wear(history, {"wear": Indicator(stated)}, set()).model.indicators["wear"]
     assert model.normalisation.level(model.threshold.level) == approx(100, abs=10)
 
 

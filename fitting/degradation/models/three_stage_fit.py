@@ -23,7 +23,7 @@ from fitting.degradation.models.three_stage_filter import Belief, Stages, follow
 from fitting.degradation.models.wiener import Wiener
 from fitting.history import FOLDS, PartHistory
 from fitting.numerics.arrays import Array, evenly_by
-from fitting.numerics.fisher_scoring import Terms, maximise
+from fitting.numerics.fisher_scoring import Optimum, Terms, maximise
 from fitting.paths import Paths
 
 # These are searched as they are, and the others as logs.
@@ -32,10 +32,11 @@ _SIGNED = np.isin(Stages._fields, ("start", "running_in", "slower_if_late", "fai
 _MOST_LIVES = 80  # of those that ended, and of the others
 _READINGS_A_LIFE = 20
 _LEAST_SD = 1e-3  # of a reading, or exact ones would have unbounded likelihood
-_KNEE_LIVES = 4  # that must have been seen past a knee
-_FASTER = 1.8  # times the steady rate
+_KNEE_LIVES = 4  # the fewest, with two readings or more, that can show one
+_FASTER = 1.3  # times the steady rate
 _WORN_SHARES = 0.03, 0.06, 0.12, 0.25  # of the steps: those from the highest levels
-_MISSED_BY, _MISSED_SDS = 0.25, 3.0  # of the rise that the lead trend expected; standard errors
+_MISSED_BY, _MISSED_SDS = 0.2, 2.0  # of the rise that the lead trend expected; standard errors
+_TO_CONTRADICT = 3.0  # in log-likelihood, a stated limit
 _CLEAR_GAIN_SDS = 2.0  # of the held-out log-likelihood, over the lead trend's
 
 
@@ -129,12 +130,14 @@ def fit_three_stage(
     weight = _sample(tracked.paths, history)
     paths = tracked.paths.rows(weight[tracked.paths.life] > 0).thinned(_READINGS_A_LIFE)
     life = paths.life[paths.is_last]
-    if len(life) < _KNEE_LIVES or (threshold is None and not history.failed[life].any()):
+    if np.count_nonzero(paths.sizes > 1) < _KNEE_LIVES or (
+        threshold is None and not history.failed[life].any()
+    ):
         return None
     age = np.maximum(history.age[life] / typical_life, paths.age[paths.is_last])
     lives = _Lives(paths, age, history.failed[life], history.entry[life] / typical_life)
     of_term = np.r_[paths.life, life]
-    optimum = maximise(lives.terms, weight[of_term] / weight[of_term].mean(), _prior(lives, threshold))
+    optimum = _optimum(lives, weight[of_term] / weight[of_term].mean(), threshold)
     fold = history.fold[of_term]
     points = np.array([optimum.parameters, *(optimum.without(fold == k) for k in range(1, FOLDS + 1))])
 
@@ -158,6 +161,18 @@ def levels_at_failure(model: ThreeStage, tracked: Tracked, rows: Array, age: Arr
     variance = np.vstack([(1 - pull) * end.var_level, end.var_level])
     mean = (share * level).sum(axis=0)
     return mean, np.sqrt((share * (variance + (level - mean) ** 2)).sum(axis=0))
+
+
+def _optimum(lives: _Lives, weight: Array, threshold: float | None) -> Optimum:
+    """A stated limit that lies too high makes every failure look sudden. The search is then also made without it."""
+    optimum = maximise(lives.terms, weight, _prior(lives, threshold))
+    of_life = weight[len(lives.paths.age) :]
+    sudden = Stages(*_natural(optimum.parameters)).sudden_rate * of_life @ (lives.age - lives.entry)
+    if threshold is None or lives.failed.sum() < _KNEE_LIVES or sudden < of_life[lives.failed].sum() / 2:
+        return optimum
+    free = maximise(lives.terms, weight, _prior(lives, None))
+    with_limit, without = lives.terms(np.array([optimum.parameters, free.parameters])).values @ weight
+    return free if without > with_limit + _TO_CONTRADICT else optimum
 
 
 def _natural(points: Array) -> Array:
