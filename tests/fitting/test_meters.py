@@ -4,7 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from meter_faults import FAULTS, USES, by_the_month, log_of, sound_meters, steady, weekdays
+from meter_faults import (
+    FAULTS,
+    USES,
+    by_the_month,
+    log_of,
+    mistyped,
+    seasonal,
+    sound_meters,
+    steady,
+    weekdays,
+)
 from pytest import approx
 
 from fitting.observation.meters.judge import judge_meters
@@ -94,6 +104,13 @@ def test_sharp_faults_give_the_exact_total(values, believed, reasons):
 def test_a_log_that_shows_no_pace_gives_totals_that_never_fall(values):
     believed = alone(values).believed
     assert np.isfinite(believed).any() and (np.diff(believed[~np.isnan(believed)]) >= 0).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_idle_season_beside_a_fault_is_no_stuck_meter(seed):
+    days, totals, values = spoilt_fleet(mistyped, seed, seasonal)
+    believed = judge_meters(log_of(days, values)).believed.reshape(totals.shape)
+    assert believed[values == totals] == approx(totals[values == totals])
 
 
 def test_a_meter_that_jitters_from_new_never_drifts():

@@ -38,6 +38,8 @@ class Belief(NamedTuple):
     scale: Array
     recent_use: Array  # these two fade with time, and give the recent pace
     recent_days: Array
+    running_pace: Array  # the same over the steps in which it ran; NaN before the first
+    resting: Array  # 1 if the asset stood still up to that reading
 
 
 class Reading(NamedTuple):
@@ -68,6 +70,15 @@ class Step:
         return np.where(seen, np.minimum(pace, self.pace.top), self.pace.usual)
 
     @cached_property
+    def running_pace(self) -> Array:
+        """A machine that starts again takes up its old pace."""
+        return np.where(
+            np.isnan(self.before.running_pace),
+            self.pace.usual,
+            np.fmin(self.before.running_pace, self.pace.top),
+        )
+
+    @cached_property
     def expected_use(self) -> Array:
         return self.recent_pace * self.days
 
@@ -90,14 +101,14 @@ class Step:
 
     @cached_property
     def chance_idle(self) -> Array:
-        return np.where(self.read.was_still, LASTS, self.pace.idle)
+        return np.where(self.before.resting > 0, LASTS, self.pace.idle)
 
     def exactly(self, happened: Array, chance: Real = 1.0) -> Array:
         return happened * chance / (self.pace.grain * self.before.scale)
 
     def gained(self, gain: Array, days: Array, scale: Array) -> Array:
         """The density of a working meter's gain, or standstill."""
-        moved = self.pace.density(gain / scale, days, self.recent_pace) / scale
+        moved = self.pace.density(gain / scale, days, self.running_pace) / scale
         return (1 - self.chance_idle) * moved + self.exactly(gain == 0, self.chance_idle)
 
 
@@ -121,7 +132,9 @@ def stray(step: Step) -> Outcome:
 
 
 def other_meter(step: Step) -> Outcome:
-    return Outcome(step.gained(step.read.value - step.read.previous, step.read.gap, step.before.scale))
+    gain = step.read.value - step.read.previous
+    placeholder = step.exactly((gain == 0) & step.read.was_still, LASTS)
+    return Outcome(np.maximum(step.gained(gain, step.read.gap, step.before.scale), placeholder))
 
 
 def dropout(step: Step) -> Outcome:
@@ -210,16 +223,17 @@ class Explanation(NamedTuple):
 
 
 # The chances are all tuned, to their order of magnitude.
+FAULT, RARE_FAULT = 1e-3, 3e-4
 EXPLANATIONS = (
     Explanation("", sound, 1.0),
-    Explanation("stray", stray, 1e-3, 0.2),
+    Explanation("stray", stray, FAULT, 0.2),
     Explanation("other_meter", other_meter, 0.1, 0.6, after="stray"),
-    Explanation("dropout", dropout, 3e-3, LASTS),
-    Explanation("stale", stale, 1e-3, LASTS),
-    Explanation("stuck", stuck, 1e-3, LASTS),
-    Explanation("increment", increment, 3e-4, 0.95),
-    Explanation("replaced", replaced, 1e-3),
+    Explanation("dropout", dropout, FAULT, LASTS),
+    Explanation("stale", stale, FAULT, LASTS),
+    Explanation("stuck", stuck, FAULT, LASTS),
+    Explanation("increment", increment, RARE_FAULT, 0.95),
+    Explanation("replaced", replaced, FAULT),
     Explanation("rollover", rollover, 0.1),  # its density is nil unless the last digit was within reach
-    Explanation("unit", usual_unit, 3e-4),
+    Explanation("unit", usual_unit, RARE_FAULT),
     Explanation("unit", any_unit, 1e-5),
 )

@@ -49,7 +49,9 @@ def judge_meters(log: MeterLog, gauges: GaugeLog | None = None) -> MeterVerdict:
     too_fast = log.rise > SURPRISE * pace.top[log.asset] * np.maximum(log.gap, BURST_DAYS)
     surprising = (log.rise < 0) | too_fast | (ran > 0) | (log.new_meter & ~log.is_first)
     if surprising.any():
-        _write(verdict, log, pace, _story(log, *episodes_around(surprising, log, pace), ran))
+        story = _without_untried_units(_story(log, *episodes_around(surprising, log, pace), ran), log)
+        _write_reasons(verdict, log, story)
+        _write_totals(verdict, log, pace, story)
     return verdict
 
 
@@ -66,19 +68,27 @@ def _story(log: MeterLog, episodes: Episodes, pace: Pace, ran: Array) -> Story:
     return Story(*map(np.concatenate, zip(*stories, strict=True)))
 
 
-def _write(verdict: MeterVerdict, log: MeterLog, pace: Pace, story: Story) -> None:
+def _write_reasons(verdict: MeterVerdict, log: MeterLog, story: Story) -> None:
     told = (log.new_meter | log.confirmed)[story.row]
-    reason = np.where(told, "", REASONS[story.kind])
-    # One value cannot tell a new unit from a slipped digit.
-    untried = (reason == "unit") & log.is_newest[story.row]
-    story = story._replace(counts=story.counts & ~untried, factor=np.where(untried, 1, story.factor))
-    verdict.reason[story.row] = np.where(untried, "stray", reason)
+    verdict.reason[story.row] = np.where(told, "", REASONS[story.kind])
     verdict.chance_sound[story.row] = np.where(told, 1, story.chance_sound)
     # A stray that the next values follow was the first of them.
-    verdict.reason[:-1][(verdict.reason[:-1] == "stray") & (verdict.reason[1:] == "other_meter")] = (
-        "other_meter"
+    followed = (verdict.reason[:-1] == "stray") & (verdict.reason[1:] == "other_meter")
+    verdict.reason[:-1][followed] = "other_meter"
+
+
+def _without_untried_units(story: Story, log: MeterLog) -> Story:
+    """One value cannot tell a new unit from a slipped digit."""
+    untried = (REASONS[story.kind] == "unit") & log.is_newest[story.row]
+    return story._replace(
+        kind=np.where(untried, REASONS.tolist().index("stray"), story.kind),
+        counts=story.counts & ~untried,
+        factor=np.where(untried, 1, story.factor),
     )
 
+
+def _write_totals(verdict: MeterVerdict, log: MeterLog, pace: Pace, story: Story) -> None:
+    """Only assets with a fault are summed again, so a sound meter keeps every digit."""
     use, factor = np.where(log.is_first, log.value, log.rise), np.ones(len(log.value))
     use[story.row], factor[story.row] = story.use, story.factor
     rows = np.flatnonzero(np.isin(log.asset, log.asset[story.row[story.kind > 0]]))
@@ -95,10 +105,8 @@ def _write(verdict: MeterVerdict, log: MeterLog, pace: Pace, story: Story) -> No
 
     newest = log.is_newest[story.row]
     of_newest = (to_class_unit / unit)[log.asset[story.row]] * newest
-    verdict.doubted_more[story.row], verdict.doubted_less[story.row] = (
-        story.above * of_newest,
-        story.below * of_newest,
-    )
+    verdict.doubted_more[story.row] = story.above * of_newest
+    verdict.doubted_less[story.row] = story.below * of_newest
 
 
 def _class_unit(log: MeterLog, pace: Pace, used: Array, last_scale: Array) -> Array:

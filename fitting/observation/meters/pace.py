@@ -4,7 +4,7 @@ In g days it stands still with the chance `idle`, or else gains u with the densi
 
     (1 - OFF_PACE) LogNormal(u; p g, spread)  +  OFF_PACE Flat(u; top max(g, BURST_DAYS))  +  START Uniform(u; full g)
 
-    p        the asset's recent pace
+    p        the asset's recent pace while it ran
     spread   how much the log of the pace varies from step to step in its class
     top      the fastest pace that the asset or its class vouches for
     Flat     even up to that reach, and falling as the power TAIL beyond it

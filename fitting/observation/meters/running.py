@@ -16,7 +16,7 @@ from fitting.numerics.arrays import Array
 from fitting.observation.meters.log import MeterLog
 from fitting.observation.meters.ranks import Ranked, median_and_sd
 
-FREEDOM = 3  # tuned: the tails are heavy, since a renewal makes a gauge leap
+FREEDOM = 6  # tuned: the tails are heavy, since a renewal makes a gauge leap
 LEAST_SCATTER = 0.2  # tuned: as a share of the drift
 MOST_EVIDENCE = 3.0  # tuned: from one step, since an asset's gauges are not independent
 

@@ -73,7 +73,7 @@ TRANSITIONS = _transitions()
 def explain(episodes: Episodes, pace: Pace, read: Reading, told: Told) -> Story:
     """`pace` has one element an episode, and `read` and `told` one for each row that the episodes may name."""
     shape = 2 * KINDS, len(episodes.length)
-    belief = Belief(*(np.full(shape, start) for start in (np.nan, np.nan, 0.0, 1.0, 0.0, 0.0)))
+    belief = Belief(*(np.full(shape, start) for start in (np.nan, np.nan, 0.0, 1.0, 0.0, 0.0, np.nan, 0.0)))
     chance, history = np.zeros(shape), []
     chance[SOUND] = 1
     for place in range(episodes.length[0]):
@@ -131,13 +131,20 @@ def _belief_after(step: Step, outcome: Outcome) -> Belief:
         return before
     days = np.nan_to_num(step.days)
     kept = np.exp(-days / MEMORY_DAYS)
+    recent_use = kept * before.recent_use + np.where(np.isnan(before.shown), 0, use)
+    recent_days = kept * before.recent_days + days
+    moved = (use > 0) & (days > 0) & (step.read.value != before.shown)
+    running_pace = use / np.maximum(days, 1)
+    running_pace += kept * np.nan_to_num(before.running_pace - running_pace)
     return Belief(
         shown=step.read.value if outcome.shown is None else outcome.shown,
         day=step.read.day,
         total=before.total + use,
         scale=before.scale * np.nan_to_num(outcome.factor, nan=1),
-        recent_use=kept * before.recent_use + np.where(np.isnan(before.shown), 0, use),
-        recent_days=kept * before.recent_days + days,
+        recent_use=recent_use,
+        recent_days=recent_days,
+        running_pace=np.where(moved, running_pace, before.running_pace),
+        resting=(use == 0) & (step.read.value == before.shown),
     )
 
 
@@ -150,7 +157,7 @@ def _in_hindsight(episodes: Episodes, history: list[_Weighed], pace: Pace, read:
         each, rows = np.arange(running), episodes.first_row[:running] + place
         ends = each[episodes.length[:running] == place + 1]
         final = weighed.chance[:, ends] * _in_the_long_run(episodes, ends, weighed.belief.scale[:, ends])
-        chance[:, ends], state[ends] = final / final.sum(axis=0), final.argmax(axis=0)
+        chance[:, ends], state[ends] = final / final.sum(axis=0), _likeliest(final)
         now, earlier = state[:running].copy(), weighed.origin[state[:running], each]
         total, scale = weighed.belief.total[now, each], weighed.belief.scale[now, each]
         before = history[place - 1].belief
@@ -182,6 +189,13 @@ def _in_hindsight(episodes: Episodes, history: list[_Weighed], pace: Pace, read:
     return Story(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
+def _likeliest(chance: Array) -> Array:
+    """Faults that look alike share their chance, so it is first asked whether the value is sound at all."""
+    is_sound = (KIND_OF_STATE == SOUND)[:, None]
+    sound_wins = 2 * (chance * is_sound).sum(axis=0) >= chance.sum(axis=0)
+    return (chance * (is_sound == sound_wins)).argmax(axis=0)
+
+
 def _in_the_long_run(episodes: Episodes, ends: Array, scale: Array) -> Array:
     """The likelihood of each state's scale, by the pace that the meter kept up afterwards: Student's t."""
     miss = (episodes.speed_up[ends] - np.log(scale)) / episodes.speed_up_error[ends]
@@ -191,7 +205,7 @@ def _in_the_long_run(episodes: Episodes, ends: Array, scale: Array) -> Array:
 def _rivals(last: Step, chance: Array) -> tuple[Array, Array]:
     """How far the fair explanations' totals lie above and below the likeliest. An unsurprising gap is no dispute."""
     totals = last.before.total + np.nan_to_num(last.expected_use)
-    excess = totals - totals[chance.argmax(axis=0), np.arange(chance.shape[1])]
+    excess = totals - totals[_likeliest(chance), np.arange(chance.shape[1])]
     least = SURPRISE * last.pace.reach(last.read.gap)
 
     def by_those_beyond(excess: Array) -> Array:
