@@ -53,6 +53,8 @@ def assess(policy: Policy, parts: Parts, costs: Costs | None) -> Assessment:
         limit=parts.breach.state,
         alarm=called_for(parts, costs),
         unplaced=parts.unplaced,
+        doubted_use=parts.doubted_use,
+        recorded_at=parts.age,
         doubt=parts.doubt,
     )
     return Assessment(parts, costs, proposal, evidence, safeguard(proposal.decision, evidence, costs))

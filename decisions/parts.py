@@ -31,6 +31,7 @@ class SystemShares:
 class Parts(Prognosis):
     since_record: Real = 0.0  # the age that each has gained since `age`, which is that of its last record
     unplaced: Real = False  # some of its records have no age
+    doubted_use: Real = 0.0  # how much older it is by another fair account of its newest meter values
     # For policies that have plans of their own:
     cycles: CycleHistory | None = None
     system_shares: SystemShares | None = None

@@ -43,6 +43,7 @@ class Rule(IntEnum):
     DOUBTED_READING = 12
     THIN_EVIDENCE = 13
     ALARM = 14
+    DOUBTED_METER = 15
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,8 @@ class Evidence:
     # Doubts about the part's own records:
     unplaced: Real = False
     doubt: Doubt | None = None
+    doubted_use: Real = 0.0  # how much older it may fairly be than its meter is believed to show
+    recorded_at: Real = np.inf  # the age of its last record, by which that use would have been run
 
     @classmethod
     def of_lives(cls, record: LifeRecord, law: LifeDistribution, age: Array, **more: Real) -> "Evidence":
@@ -134,6 +137,7 @@ def safeguard(proposed: Decision, evidence: Evidence, costs: Costs | None) -> De
         decision = _often_enough(decision, monitoring, costs)
         decision = _decided_today(decision, monitoring, evidence.age, costs)
         decision = _when_in_doubt(decision, monitoring, evidence, costs)
+    decision = _if_the_meter_is_wrong(decision, evidence)
     return _within_limits(_heeding_alarms(decision, evidence), evidence)
 
 
@@ -288,6 +292,15 @@ def _when_in_doubt(
     decision = decision.overruled(look, "inspect", monitoring.read_at, Rule.DOUBTED_READING)
     # Another look would not help here: only the user can say which part this is.
     return decision.overruled(timed & doubt.reads_as_new & doubt.again, "review", 0.0, Rule.DOUBTED_READING)
+
+
+def _if_the_meter_is_wrong(decision: Decision, evidence: Evidence) -> Decision:
+    """Where another fair account of the meter would make work due, someone goes and reads it."""
+    look = (decision.due_age > evidence.age) & (decision.due_age <= evidence.age + evidence.doubted_use)
+    if monitoring := evidence.monitoring:
+        # A reading that came with the doubted value has already seen the wear of that use.
+        look &= ~(_timed_by_readings(decision, monitoring) & (monitoring.read_at >= evidence.recorded_at))
+    return decision.overruled(look & (decision.action != "review"), "inspect", 0.0, Rule.DOUBTED_METER)
 
 
 def _within_limits(decision: Decision, evidence: Evidence) -> Decision:

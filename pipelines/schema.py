@@ -18,6 +18,7 @@ TABLES = (
     "lives",
     "work_done",
     "readings",
+    "doubted_values",
     "forecasts",
     "class_terms",
     "life_models",

@@ -215,6 +215,50 @@ def optimise(
     optimise_file(file, as_json)
 
 
+Moments = Annotated[
+    list[str],
+    typer.Argument(metavar="WHEN...", help="The value's date, or in a log without dates its meter."),
+]
+OfIndicator = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="What was measured, or meter. Needed unless just one value is in doubt then."
+    ),
+]
+OfComponent = Annotated[str | None, typer.Option(metavar="NAME", help="Only the gauge of this component.")]
+Withdraw = Annotated[bool, typer.Option("--undo", help="Leave the value to the model again.")]
+
+
+@app.command()
+def confirm(
+    folder: Workspace,
+    asset: str,
+    when: Moments,
+    indicator: OfIndicator = None,
+    component: OfComponent = None,
+    undo: Withdraw = False,
+) -> None:
+    """Say that a doubted value of a meter or a gauge is right."""
+    from pipelines.cli.verdicts import give_verdict
+
+    give_verdict(folder, "withdraw" if undo else "confirm", asset, when, indicator, component)
+
+
+@app.command()
+def strike(
+    folder: Workspace,
+    asset: str,
+    when: Moments,
+    indicator: OfIndicator = None,
+    component: OfComponent = None,
+    undo: Withdraw = False,
+) -> None:
+    """Say that a value of a meter or a gauge is wrong, so that it is not used."""
+    from pipelines.cli.verdicts import give_verdict
+
+    give_verdict(folder, "withdraw" if undo else "strike", asset, when, indicator, component)
+
+
 @app.command()
 def forget(
     folder: Workspace,

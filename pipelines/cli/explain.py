@@ -8,7 +8,7 @@ from pipelines.errors import UsageError, WearlineError
 from pipelines.publish.report.data import LIMITS, gather
 from pipelines.publish.report.names import amount, name_of
 from pipelines.publish.report.page import render
-from pipelines.publish.results import open_results
+from pipelines.publish.results import open_results, require_current
 from pipelines.queries import Database, Row, fetch
 from pipelines.settings.fleet import Settings, load_settings
 from pipelines.terminal import say, show_table
@@ -23,10 +23,7 @@ def explain_asset(folder: Path, asset: str, page: Path | None) -> None:
     with suppress(WearlineError):  # they give only the units' names, and results can be read without them
         settings = load_settings(folder)
     with open_results(folder / "wearline.duckdb") as database:
-        if not database.execute("from duckdb_tables() where table_name = 'life_curves'").fetchall():
-            raise WearlineError(
-                f"An earlier release published these results. Renew them with `wearline run {folder}`."
-            )
+        require_current(database, folder)
         data = gather(database, asset, ONE_ASSET, settings.units)
         if not data["parts"]:
             raise UsageError(f"No part of an asset '{asset}' is in service.{_did_you_mean(database, asset)}")
@@ -41,6 +38,7 @@ def explain_asset(folder: Path, asset: str, page: Path | None) -> None:
         group = classes[part["asset_class"], part["component"]]
         _show_advice(part)
         _show_data(part, group, [row for row in repaired if row["life_id"] == part["life_id"]])
+        _show_doubts(part, folder)
         _show_section(
             "Model",
             [*_class_model_lines(group), *_wear_lines(part, group), *_forecast_lines(part), group["trust"]],
@@ -126,6 +124,30 @@ def _show_readings(part: Row, run: Row, sensor: Row) -> None:
         columns.append(("K_C then", [by_age.get(age) for age in run["ages"]]))
     titles, cells = zip(*columns, strict=True)
     show_table(titles, list(zip(*cells, strict=True))[-READINGS_SHOWN:])
+
+
+def _show_doubts(part: Row, folder: Path) -> None:
+    if not (doubted := part.get("doubted")):
+        return
+    say("\nValues in doubt, newest first", "bold")
+    rows = [
+        [
+            row["date"],
+            row["age"],
+            row["indicator"],
+            f"{row['logged']:.12g}",
+            row["believed"],
+            percent(row["chance_sound"]),
+            row["explanation"],
+        ]
+        for row in doubted
+    ]
+    show_table(
+        ["date", f"age, {part['unit']}", "of", "logged", "believed", "chance it is sound", "why"], rows
+    )
+    say(
+        f"  To overrule a doubt: wearline confirm {folder} {part['asset_id']} DATE, or wearline strike likewise."
+    )
 
 
 def _the_last(shown: int, count: int) -> str:

@@ -174,6 +174,7 @@ class _Batch:
             lives.age.fillna(0).to_numpy(),
             recall=self.cache.health,
             unplaced=lives.unplaced.to_numpy(bool),
+            doubted_use=lives.doubted_use.to_numpy(float),
             cycles=cycle_history(model.group, lives, self.work) if model.has_plan else None,
             system_shares=shares_of(self.inputs.system_parts, lives.life_id.to_numpy())
             if in_system

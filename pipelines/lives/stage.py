@@ -18,10 +18,10 @@ from pipelines.store.manifest import Manifest
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
 LIVES = "usage parts parking timeline doubted_meters renewals logged_lives lives work_done alarms"
 READINGS = "readings visits indicators new_parts surveys"
-QUALITY = "records", "meters", "parking", "lives", "readings", "trends"
+QUALITY = "records", "verdicts", "meters", "parking", "lives", "readings", "trends"
 FOR_TASKS = "lives", "readings", "work_done", "attributes", "alarms"
 # What later stages read. The other tables are large, and are never written unless memory runs short.
-LASTING = "lives", "groups", "findings", "trends", "work_done"
+LASTING = "lives", "groups", "findings", "doubted_meters", "trends", "work_done"
 
 
 def build_lives(context: RunContext, runner: Runner, stored: Manifest) -> FleetLives:

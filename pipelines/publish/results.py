@@ -10,6 +10,15 @@ from pipelines.queries import OFFLINE, Database, literal
 NAME = "wearline.duckdb"
 
 
+def require_current(database: Database, folder: Path) -> None:
+    """For commands that read tables which an earlier release did not publish."""
+    needed = "from duckdb_tables() where table_name in ('life_curves', 'doubted_values')"
+    if len(database.execute(needed).fetchall()) < 2:
+        raise WearlineError(
+            f"An earlier release published these results. Renew them with `wearline run {folder}`."
+        )
+
+
 def open_results(path: Path) -> Database:
     if not path.is_file():
         raise WearlineError(f"{path} does not exist yet. Make it with `wearline run`.")

@@ -1,5 +1,5 @@
 -- One row a meter reading that is not simply believed, with the total that stands in its place.
--- Reads: estimated, meters.
+-- Reads: assets, estimated, meters.
 create table doubted_meters as
 with explanations(reason, problem, explanation) as (
     values
@@ -13,7 +13,7 @@ with explanations(reason, problem, explanation) as (
         ('rollover', 'meter_swapped', 'the meter rolled over'),
         ('unit', 'meter_unit_change', 'the meter seems to count in another unit from here on'),
         ('unusual', null, 'it is possible, but unlike the asset''s usual pace'),
-        ('struck', null, 'it was struck out')
+        ('struck_out', null, 'you struck it out')
 ),
 
 doubted as (
@@ -38,13 +38,14 @@ compared as (
 )
 
 select
-    asset, date, meter as logged, believed, position is not null as counts, chance_sound, reason, explanation, origin, place,
+    asset, asset_id, date, meter as logged, believed, position is not null as counts, chance_sound, reason, explanation, origin, place,
     case
-        when reason = 'struck' then null
+        when reason = 'struck_out' then null
         when problem is not null then problem
         when fell then 'meter_backwards'
         when doubted_more > 0 and reason = 'unusual' then 'meter_stuck'
         else 'meter_jump'
     end as problem
 from compared
+join assets using (asset)
 left join explanations using (reason);

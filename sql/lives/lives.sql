@@ -4,7 +4,7 @@ create table lives as
 with every_life as (
     select
         logged_lives.* exclude (asset), asset_id, site, system_id,
-        now_date, usage_rate, unplaced, records_until, logs_stale, 1.0::double as count, 'events' as origin,
+        now_date, usage_rate, unplaced, if(age > 0, doubted_use, 0) as doubted_use, records_until, logs_stale, 1.0::double as count, 'events' as origin,
         active_at, if(ended_by is null, parked_on, null) as parked_since,
         -- A parked asset is not used until it is resumed.
         if(parked_since is null, use_profile, null) as use_profile, coalesce(standby and parked_since is null, false) as standby,
@@ -19,7 +19,7 @@ with every_life as (
         coalesce(component, '') as component, asset_id, age, age as watched_age, age_upper, failure_mode,
         if(event = 'failure', 'failure', 'suspension') as ended_by,
         coalesce(entry_age, 0) as entry_age, coalesce(count, 1) as count,
-        true as start_known, false as before_records, false as unplaced, false as logs_stale, false as standby,
+        true as start_known, false as before_records, false as unplaced, 0 as doubted_use, false as logs_stale, false as standby,
         'lives' as origin, load_id as from_load, sheet_id as from_sheet, line as from_line,
         row_number() over (
             partition by asset_class, component

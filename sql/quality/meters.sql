@@ -25,7 +25,7 @@ select
     end || format('If the asset really ran so, say `wearline confirm DIR {} {}`. `wearline strike` sets a wrong value aside.', asset_id, min(date)::date) as effect,
     count(*) as records, arg_min(origin, place) as origin
 from listed
-join assets using (asset)
+join assets using (asset, asset_id)
 group by asset_class, asset_id, reason, explanation, counts, run;
 
 insert into findings by name

@@ -27,12 +27,18 @@ TABLES = {
     "current_records": f"{OBSERVED}, kind text = 'events', asset_id text = 'A', value_unit text",
     "converted_records": f"{OBSERVED}, piece int = 0, kind text = 'events', asset_id text = 'A'",
     "declared_components": "asset_class text = 'pump', component text, indicator text",
-    "doubted_meters": """asset int = 1, date timestamp, logged double, believed double, counts bool = false, reason text,
+    "doubted_meters": """asset int = 1, asset_id text = 'A', date timestamp, logged double, believed double, counts bool = false, reason text,
         explanation text = 'why', origin int = 0, place int, problem text""",
+    "declared_classes": "asset_class text",
+    "groups": "asset_class text",
+    "log_ends": "asset_class text = 'pump', logs_stale bool, ends_early bool, records_until timestamp, log_until timestamp",
+    "second_orders": "asset_class text = 'pump', component text = '', origin int",
     "estimated": f"{ORIGIN}, asset int = 1, date timestamp, position double",
     "findings": "problem text, asset_class text, asset_id text, component text, detail text, effect text, records int, origin text",
     "homed": f"{OBSERVED}, asset int = 1, clock text = 'meter'",
-    "lives": "life_id int, asset_id text = 'A', from_load int, from_sheet int, from_line int",
+    "lives": """life_id int, asset_id text = 'A', asset_class text = 'pump', component text = '', origin text = 'events',
+        start_known bool = true, start_doubt text, entry_age double = 0, ended_by text, from_load int, from_sheet int,
+        from_line int""",
     "logged_meters": f"{METERS}, new_meter bool = false",
     "meter_points": "asset int = 1, day double, position double",
     "meter_verdicts": "place int, believed double, chance_sound double, reason text, doubted_more double, doubted_less double",
@@ -40,6 +46,7 @@ TABLES = {
         doubted_less double = 0""",
     "named_attributes": "name text",
     "observations": f"{OBSERVED}, asset int = 1",
+    "parking": "asset int, spells double[][], parked_on date",
     "part_events": "part int = 1, event text, position double",
     "parts": "part int = 1, asset int = 1, component text = ''",
     "reach": REACH,
@@ -145,7 +152,7 @@ def test_a_meter_keeps_its_logged_value_beside_the_believed_one():
     )
     found = after("lives/meters", logged_meters=logged, meter_verdicts=verdicts)
     assert found("select meter, position, chance_sound, reason from meters order by place") == [
-        (5, 5, 1, None), (0, None, 0.01, "dropout"), (900, 15, 0.02, "replaced"), (7, None, 0, "struck"),
+        (5, 5, 1, None), (0, None, 0.01, "dropout"), (900, 15, 0.02, "replaced"), (7, None, 0, "struck_out"),
     ]  # fmt: skip
 
 
@@ -218,7 +225,7 @@ def test_a_record_is_placed_by_its_believed_meter_or_else_by_its_date():
     )
     found = after(
         "lives/timeline",
-        macros=["lives/usage"],
+        macros=["lives/usage", "lives/parking"],
         homed=homed,
         observations=homed,
         meters=each(
@@ -284,3 +291,20 @@ def test_a_lifes_own_attribute_outranks_the_last_register_that_fills_it():
         (1, "duty", "wet"),
         (1, "make", "own"),
     ]
+
+
+def test_lives_that_do_not_add_up_are_counted_by_their_problem():
+    unseen = {"start_known": False, "start_doubt": "first_seen", "entry_age": 5}
+    found = after(
+        "quality/lives",
+        lives=[unseen, unseen, {"entry_age": 5}, {}],
+        second_orders=each("origin", (1,), (2,), (3,)),
+        log_ends=[{"logs_stale": True, "ends_early": False, "records_until": day(10)}],
+        declared_classes=each("asset_class", ("pump",), ("pupm",)),
+        groups=[{"asset_class": "pump"}],
+    )
+    assert found("select problem, asset_class, records from findings order by problem") == [
+        ("records_begin_late", "pump", 1), ("second_work_order", "pump", 3), ("stale_logs", "pump", None),
+        ("unknown_start", "pump", 2), ("unused_settings", "pupm", None),
+    ]  # fmt: skip
+    assert "90 days before" in found("select detail from findings where problem = 'stale_logs'")[0][0]

@@ -135,6 +135,11 @@ def _doubted_reading(case: Case, part: int) -> str:
     return f"Review now: {before}{doubted(case, part)}"
 
 
+def _doubted_meter(case: Case, part: int) -> str:
+    more = _amount(case, case.parts.doubted_use, part)
+    return f"Inspect now: its meter is in doubt, and if it has run the {more} more that may be true, work is due; read the meter again, or settle the logged value (see data_quality)."
+
+
 _WORDING: dict[int, Callable[[Case, int], str]] = {
     Rule.FAR_TAIL: _far_tail,
     Rule.NOT_WORTH_WATCHING: _not_worth_watching,
@@ -148,6 +153,7 @@ _WORDING: dict[int, Callable[[Case, int], str]] = {
     Rule.ESTIMATED_LIMIT: _estimated_limit,
     Rule.UNPLACED_RECORDS: _unplaced_records,
     Rule.DOUBTED_READING: _doubted_reading,
+    Rule.DOUBTED_METER: _doubted_meter,
     Rule.THIN_EVIDENCE: _thin_evidence,
     Rule.ALARM: alarmed,
 }

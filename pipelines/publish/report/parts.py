@@ -26,6 +26,8 @@ def parts_of(database: Database) -> list[Row]:
         parts[row.pop("life_id")]["criteria"] = row
     for row in fetch(queries.run(database, "report/events")):
         parts[row["life_id"]] |= row
+    for row in fetch(queries.run(database, "report/doubted")):
+        parts[row["life_id"]] |= row
     for row in fetch(database.execute("from internal.ages_today semi join listed using (life_id)")):
         parts[row["life_id"]] |= row
     return list(parts.values())

@@ -35,6 +35,12 @@ const eventsCard = (part) => card("Events at this place, newest first", table([
   plain("Day", "date", day), plain("Event", "event", named({ retire: "retired" })), number("At an age of", "age", (age) => amount(age, part.unit)),
   column("Mode", "failure_mode"), number("Cost", "cost", money), number("Downtime", "downtime", (hours) => amount(hours, "h"))], part.events, { most: 8 }));
 
+const doubtedCard = (part) => card("Values in doubt, newest first", table([
+  plain("Day", "date", day), number("At an age of", "age", (age) => amount(age, part.unit)), plain("Of", "indicator"),
+  number("Logged", "logged", String), number("Believed", "believed"), number("Chance it is sound", "chance_sound", chance),
+  prose("Why", "explanation")], part.doubted, { most: 8 }),
+soft("The log is not altered. To overrule a doubt, use wearline confirm or wearline strike."));
+
 function partTiles(part) {
   const carried = ageToday(part) > part.age;
   return box("tiles",
@@ -57,6 +63,7 @@ function partView(part) {
       soft("Class ", link(CLASSES, "class", part.asset_class, part.component), part.site && `, at ${part.site}`, ".",
         part.scheduled_date && ` Scheduled for ${day(part.scheduled_date)}.`, part.note && ` ${part.note}`)),
     partTiles(part),
+    part.doubted && doubtedCard(part),
     part.what_if?.length > 0 && card("What would change it", part.what_if.map((text) => el("p", {}, text))),
     box("pair", followed.length ? followed : others, part.remaining && reliabilityChart(part, group),
       workings(part, group), part.criteria?.ages.length > 1 && criterionChart(part), part.events && eventsCard(part)),
