@@ -78,6 +78,15 @@ def test_each_file_says_what_duckdb_finds_that_it_reads():
     )
 
 
+def test_no_file_deletes_from_or_updates_a_table_that_it_did_not_make():
+    altered = {
+        name: re.findall(r"(?m)^\s*(?:delete from|update) ([\w.]+)", queries.statement(name))
+        for name in NAMES
+    }
+    assert "observations" in altered["lives/observations"]
+    assert [name for name in NAMES if declared(name) & set(altered[name])] == []
+
+
 def test_of_two_stored_decisions_the_later_stands_and_none_from_the_future():
     days = [date(2024, 1, day) for day in (1, 5, 9, 9, 2)]
     stored = {"key": [1, 1, 1, 2, 3], "as_of": days}
