@@ -9,6 +9,7 @@ from pipelines.messages.stage import enrol_recipients, tell_people
 from pipelines.plan.stage import plan_work
 from pipelines.publish.database import Tonight
 from pipelines.publish.stage import publish
+from pipelines.publish.study_files import write_study
 from pipelines.publish.summary import Summary
 from pipelines.runner import Runner
 from pipelines.studies.stage import run_study
@@ -21,6 +22,9 @@ def run_night(context: RunContext, runner: Runner) -> Summary:
         lives = runner.stage("lives", build_lives, context, runner, stored)
         context = context.on(lives.as_of)
         fitted = runner.stage("fit", fit_models, context, runner, stored, lives)
+        if context.study and not context.study.publishes:
+            alone = runner.stage("study", run_study, context, runner, stored, lives, fitted)
+            return write_study(context, intake, lives, alone)
         decided = runner.stage("decide", decide, context, runner, stored, lives, fitted)
         planned = runner.stage("plan", plan_work, context, runner, stored, lives, fitted, decided)
         studied = None

@@ -19,6 +19,7 @@ AS_PUBLISHED: tuple[str, ...] = (
     "policy_optima",
     "policy_schedules",
     "spares_forecast",
+    "purchases",
 )
 AS_PUBLISHED += "backtest", "backtest_forecasts", "policy_comparison"
 WHOLE = "jobs", "open_jobs"  # written by SQL, and so with all their columns even when empty
@@ -27,7 +28,7 @@ WHOLE = "jobs", "open_jobs"  # written by SQL, and so with all their columns eve
 def declare_results(database: Database, *results: ResultTables, only: Collection[str] | None = None) -> None:
     """Tables of one name from several stages become one view."""
     queries.use_scratch(database)
-    queries.run(database, "published/_results")
+    queries.run(database, "published/_results", "planning/shapes")
     files: dict[str, list[Path]] = defaultdict(list)
     for tables in results:
         for name in tables.names():

@@ -40,6 +40,7 @@ class Site:
         hours: float | None = None,
         since: int = 0,
         systems: int = 0,
+        route: str | None = None,
     ) -> list[Asset]:
         made = []
         for number in range(1, count + 1):
@@ -54,6 +55,7 @@ class Site:
                 "installed_on": START + timedelta(asset.installed),
                 "site": site,
                 "system_id": system,
+                "route": route,
             }
             self.logs["assets"].append({"asset_id": asset.id} | row)
             made.append(asset)
@@ -282,7 +284,7 @@ def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     for screen in site.assets("screen", "SC", 12, "Plant", systems=4):
         failing(site, screen, {"torn mesh": (2.4, 260)}, 2400, "mesh", hours=12)
         failing(site, screen, {"drive": (1.9, 700)}, 5200, "drive", hours=30)
-    for motor in site.assets("mill_motor", "MM", 12, "Plant"):
+    for motor in site.assets("mill_motor", "MM", 12, "Plant", route="Mill round"):
         spalling(site, motor)
     for compressor in site.assets("compressor", "AC", 6, "Plant"):
         fouling(site, compressor)
@@ -292,7 +294,44 @@ def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     logs["events"] = logs["events"].astype({"cost": "Int64"})[
         ["asset_id", "component", "date", "meter", "event", "failure_mode", "cost", "downtime"]
     ]
-    return logs
+    return logs | planners_desk(logs["assets"], logs["events"])
+
+
+def planners_desk(assets: pd.DataFrame, events: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """What is ordered, answered and in stock on the last day. The planner has seen to the oldest fans."""
+
+    def day(ahead: int) -> date:
+        return START + timedelta(DAYS + ahead)
+
+    fans = assets[assets.asset_class == "vent_fan"].set_index("asset_id")
+    fitted = events.groupby("asset_id").date.max().reindex(fans.index).fillna(fans.installed_on)
+    oldest = fitted.sort_values(kind="stable").index
+    orders = [
+        ("WO-7101", oldest[0], day(0), None, "breakdown", "INPRG"),
+        ("WO-7088", oldest[1], day(-8), day(2), "replacement", "APPR"),
+        ("WO-7089", oldest[2], day(-8), day(3), "replacement", "WSCH"),
+        ("WO-7090", oldest[3], day(-8), day(80), "replacement", "WMATL"),
+        ("WO-7091", oldest[4], day(-8), day(3), "replacement", "CAN"),
+    ]
+    responses = [
+        (oldest[5], day(0), "defer", day(46), "planning", "needs the August shutdown"),
+        (oldest[6], day(0), "reject", None, "engineering", "this duct closes in the autumn"),
+        (oldest[7], day(0), "accept", day(6), "planning", None),
+    ]
+    stock = [
+        ("vent_fan", None, "F-630", 15, None, None),
+        ("conveyor", None, "B-1200", 1, 1, day(9)),
+        ("slurry_pump", "seal", "S-80", 20, None, None),
+    ]
+    tables = {
+        "orders": (orders, "record_id asset_id date planned_date event status"),
+        "responses": (responses, "asset_id date response until by note"),
+        "stock": (stock, "asset_class component part_number on_hand on_order arrives_on"),
+    }
+    return {
+        name: pd.DataFrame(rows, columns=columns.split(), dtype=object)
+        for name, (rows, columns) in tables.items()
+    }
 
 
 if __name__ == "__main__":

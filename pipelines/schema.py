@@ -12,6 +12,10 @@ TABLES = (
     "failure_risk",
     "work_schedule",
     "changes",
+    "open_orders",
+    "responses",
+    "purchases",
+    "outcomes",
     "spares_forecast",
     "recommendation_history",
     "inspection_decisions",
@@ -42,7 +46,15 @@ TABLES = (
     "loads",
     "runs",
 )
-VIEWS = "due_soon", "overdue", "worst_assets", "mtbf", "fleet_health", "recommendation_changes"
+VIEWS = (
+    "due_soon",
+    "overdue",
+    "worst_assets",
+    "mtbf",
+    "fleet_health",
+    "recommendation_changes",
+    "outcome_summary",
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +69,7 @@ class Described:
 def describe(name: str) -> Described:
     text = queries.statement(f"published/{name}")
     definition = text[: text.index("\n);") + 3]
-    columns = re.findall(r"(?m)^    (\w+) ([\w\[\]]+),? -- (.+)$", definition)
+    columns = re.findall(r'(?m)^    "?(\w+)"? ([\w\[\]]+),? -- (.+)$', definition)
     return Described(name, text.partition("\n")[0].removeprefix("-- "), columns, definition)
 
 

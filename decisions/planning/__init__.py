@@ -1,1 +1,1 @@
-"""Scheduling and spares."""
+"""Scheduling, spares, and what people decide about the advice."""

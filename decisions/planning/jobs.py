@@ -37,6 +37,14 @@ class Jobs:
             self.cost[rest], self.left_out_cost[rest], self.hours[rest], self.stop[rest], setup_cost, capacity
         )
 
+    def merged(self, whole: Array) -> "Jobs":
+        """Jobs with one number in `whole`, which counts from 0, become one job at the first one's stop."""
+        first = np.unique(whole, return_index=True)[1]
+        cost = np.zeros((len(first), len(self.capacity)))
+        np.add.at(cost, whole, self.cost)
+        left_out, hours = np.bincount(whole, self.left_out_cost), np.bincount(whole, self.hours)
+        return replace(self, cost=cost, left_out_cost=left_out, hours=hours, stop=self.stop[first])
+
     def shares_stop(self) -> Array:
         return (np.bincount(self.stop)[self.stop] > 1) & (self.setup_cost.max(axis=1)[self.stop] > 0)
 

@@ -25,6 +25,15 @@ AsOf = Annotated[
     datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Use nothing dated later.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Publish = Annotated[
+    bool, typer.Option(help="With --no-publish, the results, the plan and the store stay as they are.")
+]
+
+
+class Answer(StrEnum):
+    accept = "accept"
+    defer = "defer"
+    reject = "reject"
 
 
 class Format(StrEnum):
@@ -87,6 +96,48 @@ def run(folder: Workspace, as_of: AsOf = None) -> None:
     from pipelines.cli.run import run_command
 
     raise typer.Exit(run_command(folder, as_of.date() if as_of else None))
+
+
+@app.command()
+def respond(
+    folder: Workspace,
+    job: Annotated[str, typer.Argument(help="A job's id, or an asset's.")],
+    response: Answer,
+    component: Annotated[
+        str | None, typer.Option(help="Which of the asset's jobs, if it has several.")
+    ] = None,
+    until: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="DATE", help="The job's new day, or the end of a rejection."
+        ),
+    ] = None,
+    by: Annotated[str | None, typer.Option(help="Who decides. By default, your login name.")] = None,
+    note: Annotated[str | None, typer.Option(help="Why.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Tell the risk, and record nothing.")] = False,
+) -> None:
+    """Accept, defer or reject a job. The next run plans by it."""
+    from pipelines.cli.respond import Reply, respond_to
+
+    respond_to(
+        folder, job, component, Reply(response.value, until.date() if until else None, by, note), dry_run
+    )
+
+
+@app.command()
+def outcomes(
+    folder: Workspace,
+    since: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Only lives that ended from then on."),
+    ] = None,
+    site: Annotated[str | None, typer.Option(help="Only this site.")] = None,
+    as_json: Json = False,
+) -> None:
+    """What came of the advice: how far it was followed, the failures, and what deferrals cost."""
+    from pipelines.cli.outcomes import show_outcomes
+
+    show_outcomes(folder, since.date() if since else None, site, as_json)
 
 
 @app.command()
@@ -180,12 +231,17 @@ def backtest(
         int, typer.Option(min=1, max=36500, metavar="DAYS", help="How often the replay refits the models.")
     ] = 180,
     as_of: AsOf = None,
+    publish: Publish = True,
 ) -> None:
     """Run, and replay the history to test the forecasts on it."""
     from pipelines.cli.run import run_command
     from pipelines.settings.study import Study
 
-    raise typer.Exit(run_command(folder, as_of.date() if as_of else None, Study("backtest", every=every)))
+    raise typer.Exit(
+        run_command(
+            folder, as_of.date() if as_of else None, Study("backtest", every=every, publishes=publish)
+        )
+    )
 
 
 @app.command()
@@ -194,13 +250,18 @@ def simulate(
     lives: Annotated[int, typer.Option(min=200, max=50_000, help="Lives to simulate for each class.")] = 4000,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     as_of: AsOf = None,
+    publish: Publish = True,
 ) -> None:
     """Run, and compare what each policy would cost on each class's model."""
     from pipelines.cli.run import run_command
     from pipelines.settings.study import Study
 
     raise typer.Exit(
-        run_command(folder, as_of.date() if as_of else None, Study("simulate", parts=lives, seed=seed))
+        run_command(
+            folder,
+            as_of.date() if as_of else None,
+            Study("simulate", parts=lives, seed=seed, publishes=publish),
+        )
     )
 
 

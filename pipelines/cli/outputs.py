@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pipelines.errors import UsageError
 
-KEPT = "inbox", "store", ".prefect", "fleet.toml", "wearline.duckdb", "wearline.duckdb.wal"
+KEPT = "inbox", "answers", "store", ".prefect", "fleet.toml", "wearline.duckdb", "wearline.duckdb.wal"
 
 
 def check_output(output: Path, folder: Path) -> None:

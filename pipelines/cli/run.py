@@ -17,10 +17,11 @@ def run_command(folder: Path, as_of: date | None, study: Study | None = None) ->
     if study:
         from pipelines.cli.studies import show_backtest, show_comparison
 
-        (show_backtest if study.name == "backtest" else show_comparison)(folder)
+        (show_backtest if study.name == "backtest" else show_comparison)(folder, study.publishes)
     elif summary.due:
         say("\nMost pressing:", "bold")
         width = min(max(len(part) for part, _ in summary.due), LONGEST_NAME)
         say("\n".join(f"  {part:{width}}  {reason}" for part, reason in summary.due))
-    say(f"\nFor planners: {folder / 'out'}    For SQL: wearline sql {folder}")
+    if not study or study.publishes:
+        say(f"\nFor planners: {folder / 'out'}    For SQL: wearline sql {folder}")
     return 4 if summary.faults else 5 if summary.undelivered else 3 if summary.refused else 0

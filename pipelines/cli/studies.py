@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from pipelines.publish.results import open_results
+from pipelines.publish.results import NAME, open_results
+from pipelines.publish.study_files import study_file
 from pipelines.terminal import say, show_table
 from pipelines.wording import counted, figure, percent
 
 
-def show_backtest(folder: Path) -> None:
-    with open_results(folder / "wearline.duckdb") as database:
+def show_backtest(folder: Path, published: bool = True) -> None:
+    with open_results(folder / (NAME if published else study_file("backtest"))) as database:
         rows: list[Any] = list(database.execute("from backtest").df().itertuples())
     for row in rows:
         say(f"\n{_label(row)}", "bold")
@@ -32,8 +33,8 @@ def show_backtest(folder: Path) -> None:
     say("\nThe figures are in the tables backtest and backtest_forecasts.")
 
 
-def show_comparison(folder: Path) -> None:
-    with open_results(folder / "wearline.duckdb") as database:
+def show_comparison(folder: Path, published: bool = True) -> None:
+    with open_results(folder / (NAME if published else study_file("simulate"))) as database:
         table: Any = database.execute("from policy_comparison").df()
     for _, rows in table.groupby(["asset_class", "component"], dropna=False):
         first = next(rows.itertuples())

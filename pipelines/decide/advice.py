@@ -39,6 +39,8 @@ def advise(case: Case) -> pd.DataFrame:
         "reason": pd.array(reasons, "str"),
         "beyond_experience": issued.met(Rule.BEYOND_EXPERIENCE)
         | bool(model.wear and model.wear.beyond_experience),
+        "past_limit": (issued.action == "replace")
+        & np.isin(issued.rule, (Rule.STATED_LIMIT, Rule.ESTIMATED_LIMIT)),
         "cost_rate": facts.cost_rate
         if policy.timed_by_readings
         else np.broadcast_to(proposal.cost_rate, len(parts)),

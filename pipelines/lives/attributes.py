@@ -31,7 +31,7 @@ def named_attributes(settings: Settings, groups: Iterable[tuple[str, str]]) -> s
         for part in parts
         for name in (*part.covariates, part.corrective_cost_column, part.corrective_factor_column)
     ]
-    return {SITE} | {key_of(name) for name in names if name}
+    return {SITE, key_of(settings.schedule.route_column)} | {key_of(name) for name in names if name}
 
 
 def _filled(cells: pd.Series) -> pd.Series:

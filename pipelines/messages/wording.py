@@ -13,6 +13,7 @@ from pipelines.queries import Database, Row
 from pipelines.wording import counted
 
 JOBS_A_SITE, MOST_JOBS = 10, 40
+NEWS = {"failed": "failure", "more_urgent": "more urgent job", "new": "new job"}
 LONGEST_LINE = 400
 MORE = "The rest is in out/plan.xlsx and `wearline status`."
 
@@ -64,13 +65,13 @@ class Message:
 def digest(
     results: Database, workspace: str, as_of: date, after_run: int, sites: tuple[str, ...] = ()
 ) -> Message | None:
-    """The open jobs that became new or more urgent after a run, with today's dates. None if there are none."""
+    """The failures since a run, and the open jobs that became new or more urgent. None if there are none."""
     queries.set_variables(results, after_run=after_run, sites=list(sites) or None, shown=JOBS_A_SITE)
     jobs = queries.fetch(queries.run(results, "summary/news"))
     by_site = [list(rows) for _, rows in groupby(jobs, lambda job: job["site"])]
     if not by_site:
         return None
-    total = _counts(*(sum(rows[0][name] for rows in by_site) for name in ("more_urgent", "new")))
+    total = _counts({change: sum(rows[0][change] for rows in by_site) for change in NEWS})
     listings = [_site_listing(rows, is_alone=len(by_site) == 1) for rows in by_site]
     return Message(f"Wearline, {workspace}: {total}", [f"As of {as_of}: {total}."], listings=listings)
 
@@ -83,20 +84,22 @@ def alert(workspace: str, failures: list[str], concerns: list[str]) -> Message |
 
 
 def _site_listing(jobs: list[Row], is_alone: bool) -> Listing:
-    site, more_urgent, new = (jobs[0][name] for name in ("site", "more_urgent", "new"))
-    heading = f"{site or 'No site'}: {_counts(more_urgent, new)}" if site or not is_alone else ""
-    return Listing(heading, [_job_line(job) for job in jobs], more_urgent + new)
+    site, counts = jobs[0]["site"], {change: jobs[0][change] for change in NEWS}
+    heading = f"{site or 'No site'}: {_counts(counts)}" if site or not is_alone else ""
+    return Listing(heading, [_job_line(job) for job in jobs], sum(counts.values()))
 
 
-def _counts(more_urgent: int, new: int) -> str:
-    kinds = {"more urgent job": more_urgent, "new job": new}
-    return ", ".join(counted(count, kind) for kind, count in kinds.items() if count)
+def _counts(counts: dict[str, int]) -> str:
+    return ", ".join(counted(count, NEWS[change]) for change, count in counts.items() if count)
 
 
 def _job_line(job: Row) -> str:
     part = " ".join(filter(None, [job["asset_id"], job["component"]]))
+    if job["change"] == "failed":
+        return f"- {part}. {job['reason']}"
     urgent = ["more urgent"] * (job["change"] == "more_urgent")
-    day = f"scheduled for {job['scheduled_date']}" if job["scheduled_date"] else "not scheduled"
+    state = {"ordered": "ordered for", "deferred": "deferred to"}.get(job.get("status", ""), "scheduled for")
+    day = f"{state} {job['scheduled_date']}" if job["scheduled_date"] else "not scheduled"
     return f"- {part} ({', '.join([*urgent, day])}). {job['reason']}"  # the reason says when it is due
 
 

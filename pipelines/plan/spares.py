@@ -13,9 +13,10 @@ from fitting.numerics.arrays import Array
 from pipelines.context import RunContext
 from pipelines.fit.results import GroupModel
 from pipelines.lives.use import expected_use_of
-from pipelines.plan.schedule import forecast_of
+from pipelines.plan.outlooks import forecast_of
 
 MOST_PARTS = 4000  # a larger group is sampled, and the result scaled up
+TRIALS = 4000
 
 
 def forecast_spares(context: RunContext, dated_parts: Path, model: GroupModel) -> pd.DataFrame:
@@ -61,6 +62,29 @@ def forecast_spares(context: RunContext, dated_parts: Path, model: GroupModel) -
     if price := model.group.settings.part_cost:
         columns["parts_cost"] = price * columns["planned" if renewals is None else "expected"]
     return pd.DataFrame(model.group.names | columns)
+
+
+def spares_used(parts: pd.DataFrame, model: GroupModel, as_of: date, ends: Array) -> Array:
+    """How many these parts and their successors take before each of `ends`, with one row for each of `TRIALS`.
+
+    A part with a `planned_day` is replaced on that day, unless it fails first.
+    """
+    rng, use = np.random.default_rng(0), expected_use_of(parts, as_of)
+    planned = parts.age_today + use.span_within(parts.planned_day.to_numpy(float))
+    parts = parts.assign(due_age=planned.where(parts.planned_day.notna(), parts.due_age))
+    renewals = model.policy.renewals(model.models, rng)
+    is_usable = parts.log_life.notna() & (use.rate > 0) & (renewals is not None)
+    # A repair takes no spare, and of a part with no forecast only a planned replacement is known.
+    certain = np.searchsorted(np.sort(parts.planned_day[~is_usable].to_numpy(float)), ends)
+    if not is_usable.any():
+        return np.tile(certain, (TRIALS, 1))
+    sample = parts[is_usable].nsmallest(MOST_PARTS, "life_key")
+    simulated, scale = _demand(sample, renewals, as_of, ends, rng), is_usable.sum() / len(sample)
+    used = (simulated.planned + simulated.unplanned).cumsum(axis=1)
+    mean = used.mean(axis=0)
+    # Each group draws its trials in an order of its own, so that those which share a spare add up independently.
+    order = np.resize(np.random.default_rng(model.group.id).permutation(len(used)), TRIALS)
+    return certain + scale * mean + np.sqrt(scale) * (used[order] - mean)
 
 
 def _demand(

@@ -1,7 +1,6 @@
-"""The plan stage: tonight's advice as jobs with days, and as demand for spares."""
+"""The plan stage: tonight's advice, with what is ordered, answered and in stock, as jobs with days and as purchases."""
 
-from dataclasses import dataclass
-from datetime import timedelta
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,63 +14,145 @@ from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.fit.results import Fitted, GroupModel, fault_row
 from pipelines.handles import NO_ROWS, ResultTables, Rows
 from pipelines.lives.fleet import FleetLives
-from pipelines.plan.life_curve import life_curve
+from pipelines.plan.answers import follow_answers
+from pipelines.plan.class_terms import terms_row
+from pipelines.plan.orders import follow_orders, order_risks
+from pipelines.plan.purchases import job_purchases, plan_purchases
+from pipelines.plan.routes import gather_walks
 from pipelines.plan.schedule import schedule_site
 from pipelines.plan.spares import forecast_spares
+from pipelines.plan.stock import Supply, supply_spares
+from pipelines.plan.tables import fill, has_rows, is_amended, keep, read, recall, recall_history
+from pipelines.queries import Database
 from pipelines.result_views import declare_results, view
 from pipelines.runner import Runner
 from pipelines.store.manifest import Manifest
 from pipelines.wording import percent
 
-USUAL_HOURS: dict = {"replace": 4.0, "inspect": 1.0, "service": 2.0}
 GAP_WORTH_TELLING = 0.01  # tuned: the costs themselves are known less well
 
 
 @dataclass(frozen=True)
 class Planned(ResultTables):
     class_terms: Rows = NO_ROWS
+    advice: Rows = NO_ROWS  # all of it again, if a breakdown or the wait for a spare has changed any
+    orders: Rows = NO_ROWS  # those that are open, or lately were
+    covers: Rows = NO_ROWS  # the jobs that they are for
+    order_risks: Rows = NO_ROWS
+    answers: Rows = NO_ROWS
+    counts: Rows = NO_ROWS  # when each file of stock was counted
     jobs: Rows = NO_ROWS  # one row a part with something to do
     open_jobs: Rows = NO_ROWS  # those for the crew within the horizon
     placed: Rows = NO_ROWS  # and their days
     site_schedules: Rows = NO_ROWS  # what each costs, and the least that it could
     spares_forecast: Rows = NO_ROWS
+    purchases: Rows = NO_ROWS
     data_quality: Rows = NO_ROWS
 
 
 def plan_work(
     context: RunContext, runner: Runner, stored: Manifest, lives: FleetLives, fitted: Fitted, decided: Decided
 ) -> Planned:
-    settings, models = context.settings.schedule, fitted.models
-    class_terms = context.write("class-terms", pd.DataFrame([_terms_row(model) for model in models.values()]))
+    models = fitted.models
+    terms = Planned(
+        context.write("class-terms", pd.DataFrame([terms_row(model) for model in models.values()]))
+    )
     jobs, open_jobs, dated_parts = (
         context.scratch / f"{name}.parquet" for name in ("jobs", "open_jobs", "dated_parts")
     )
     with lives.database(context) as database:
-        declare_results(database, decided, Planned(class_terms), only={"advice", "class_terms"})
-        view(database, "last_jobs", last_jobs(context, stored))
-        queries.create(database, "pins", "job_id text, pin date", list(settings.pins.items()))
-        queries.set_variables(database, horizon=context.as_of + timedelta(settings.horizon_days))
-        queries.run(database, "planning/jobs")
+        declare_results(database, decided, terms, only={"advice", "class_terms"})
+        supply = _settle_jobs(database, context, stored, lives)
         for path in jobs, open_jobs, dated_parts:
             queries.export(database, f"from {path.stem}", path)
-        sites = database.execute("select distinct site from open_jobs order by site").fetchall()
+        scheduled = _schedule(database, context, runner, lives, open_jobs)
+        view(database, "placed", scheduled.placed.paths)
+        followed = _followed(database, context)
+        days = database.execute("select job_id, scheduled_date from placed").df()
         dated_groups = database.execute(
             "select distinct group_id from dated_parts order by group_id"
         ).fetchall()
-    groups = {group.id: group for group in lives.groups}
-    by_site = runner.parallel_map(
-        schedule_site, [(context, open_jobs, groups, site, number) for number, (site,) in enumerate(sites)]
-    )
     spares = runner.parallel_map(
         plan_spares, [(context, dated_parts, models[group]) for (group,) in dated_groups]
     )
-    placed = Rows.joined(rows for rows, _ in by_site)
-    gaps = _gaps(context, {site: best for (site,), (_, best) in zip(sites, by_site, strict=True)})
-    return Planned.joined([Planned(class_terms, Rows((jobs,)), Rows((open_jobs,)), placed), gaps, *spares])
+    items = _items(supply, job_purchases(supply, days, context.as_of), models)
+    purchases = runner.parallel_map(plan_item, [(context, dated_parts, *item) for item in items])
+    settled = Planned(jobs=Rows((jobs,)), open_jobs=Rows((open_jobs,)))
+    return Planned.joined([terms, settled, scheduled, followed, *spares, *purchases])
 
 
-def _gaps(context: RunContext, schedules: dict[str, Schedule]) -> Planned:
-    costs = [{"site": site, "cost": best.cost, "bound": best.bound} for site, best in schedules.items()]
+def _settle_jobs(database: Database, context: RunContext, stored: Manifest, lives: FleetLives) -> Supply:
+    """Makes `jobs`, and the views of it that the schedule and the spares are planned from."""
+    settings = context.settings.schedule
+    recall(database, context, stored, "jobs", "orders", "answers", "outlooks", "counts", "site_schedules")
+    recall_history(database, context, stored)
+    database.execute(f"create view sorted_readings as from {queries.parquet([lives.tables.readings.path])}")
+    queries.create(database, "pins", "job_id text, pin date", list(settings.pins.items()))
+    queries.set_variables(database, horizon_days=settings.horizon_days)
+    queries.run(database, "planning/known_jobs")
+    has_orders = follow_orders(database)
+    queries.run(database, "planning/job_ids")
+    if has_orders:
+        queries.run(database, "planning/covers")
+    else:
+        fill(database, "covers")
+    follow_answers(database, context)
+    queries.run(database, "planning/decided_jobs")
+    supply = supply_spares(database, context, stored)
+    gather_walks(database, context, lives)
+    queries.run(database, "planning/jobs")
+    return supply
+
+
+def _schedule(
+    database: Database, context: RunContext, runner: Runner, lives: FleetLives, open_jobs: Path
+) -> Planned:
+    found = database.execute(
+        f"select distinct site from {queries.parquet([open_jobs])} order by site"
+    ).fetchall()
+    sites, bookings = [site for (site,) in found], database.execute("from bookings").df()
+    groups = {group.id: group for group in lives.groups}
+    last = {
+        digest: Schedule(np.array(day), cost, bound, timed_out)
+        for _, cost, bound, timed_out, digest, day in database.execute("from last_site_schedules").fetchall()
+    }
+    by_site = runner.parallel_map(
+        schedule_site,
+        [
+            (context, open_jobs, bookings[bookings.site == site], groups, site, number, last)
+            for number, site in enumerate(sites)
+        ],
+    )
+    searches = {site: (best, digest) for site, (_, best, digest) in zip(sites, by_site, strict=True)}
+    return replace(_gaps(context, searches), placed=Rows.joined(rows for rows, *_ in by_site))
+
+
+def _followed(database: Database, context: RunContext) -> Planned:
+    """What the publish stage needs of the orders, the answers and the stock."""
+    names = [name for name in ("orders", "covers", "answers", "counts") if has_rows(database, name)]
+    tables = {name: keep(database, context, name) for name in names + ["advice"] * is_amended(database)}
+    if "orders" in tables:
+        fill(database, "order_risks", order_risks(database))
+        tables["order_risks"] = keep(database, context, "order_risks")
+    if "counts" in tables:
+        tables["data_quality"] = context.write("stock-problems", read(database, "stock_problems"))
+    return Planned(**tables)
+
+
+def _items(
+    supply: Supply, jobs: pd.DataFrame, models: dict[int, GroupModel]
+) -> list[tuple[list[GroupModel], Supply, pd.DataFrame]]:
+    """For each kind of spare that is stocked or awaited: the groups that use it, its supply, and its jobs."""
+    stocked = [list(rows.group_id.unique()) for _, rows in supply.stock.groupby("item")]
+    others = sorted(set(jobs.group_id) - set(supply.stock.group_id))
+    return [
+        ([models[number] for number in numbers], supply.of(numbers), jobs[jobs.group_id.isin(numbers)])
+        for numbers in stocked + [[number] for number in others]
+    ]
+
+
+def _gaps(context: RunContext, searches: dict[str, tuple[Schedule, str]]) -> Planned:
+    costs = [{"site": site, "digest": digest, **vars(best)} for site, (best, digest) in searches.items()]
     findings = [
         {
             "problem": "schedule_timed_out",
@@ -79,17 +160,13 @@ def _gaps(context: RunContext, schedules: dict[str, Schedule]) -> Planned:
             f"A better one could cost up to {percent(best.gap)} less.",
             "effect": "The best one found is used, and keeps every limit. Raise `schedule.time_limit` to search longer.",
         }
-        for site, best in schedules.items()
+        for site, (best, _) in searches.items()
         if best.timed_out and best.gap > GAP_WORTH_TELLING
     ]
     return Planned(
         site_schedules=context.write("site-schedules", pd.DataFrame(costs)),
         data_quality=context.write("schedule-gaps", pd.DataFrame(findings)),
     )
-
-
-def last_jobs(context: RunContext, stored: Manifest) -> list[Path]:
-    return [] if context.looks_back else context.store.paths(stored, "jobs")
 
 
 def plan_spares(context: RunContext, dated_parts: Path, model: GroupModel) -> Planned:
@@ -105,32 +182,17 @@ def plan_spares(context: RunContext, dated_parts: Path, model: GroupModel) -> Pl
         )
 
 
-def _terms_row(model: GroupModel) -> dict[str, object]:
-    group, part, life = model.group, model.group.settings, model.models.lifetime
-    costs = group.costs(1.0)
-    stated = {
-        "replace": part.preventive_time,
-        "inspect": part.inspection_time,
-        "service": part.preventive_time,
-    }
-    hours = {
-        f"{action}_hours": part.job_hours.get(action, stated[action] or usual)
-        for action, usual in USUAL_HOURS.items()
-    }
-    return (
-        group.names
-        | hours
-        | {
-            "group_id": group.id,
-            "clock": group.clock,
-            "unit": group.unit,
-            "policy": part.policy,
-            "preventive_cost": costs.preventive_cost if costs else np.nan,
-            "corrective_cost": costs.corrective_cost if costs else np.nan,
-            "inspection_cost": costs.inspection_cost if costs else np.nan,
-            "setup_cost": part.setup_cost,
-            "needs_shutdown": part.needs_shutdown,
-            "max_failure_probability": part.max_failure_probability,
-            "life_curve": life_curve(life, costs, life.paced_lives if life else None),
-        }
-    )
+def plan_item(
+    context: RunContext, dated_parts: Path, models: list[GroupModel], supply: Supply, jobs: pd.DataFrame
+) -> Planned:
+    group = models[0].group
+    label = f"purchases{group.id}"
+    try:
+        return Planned(
+            purchases=context.write(label, plan_purchases(context, dated_parts, models, supply, jobs))
+        )
+    except Exception as error:
+        fault = Fault.contain(error, INTERNAL_ERROR, group.label, "its purchases could not be planned")
+        return Planned(
+            data_quality=context.write(label, fault_row(group, fault, "It is left out of purchases."))
+        )

@@ -24,7 +24,9 @@ def write_calendar(database: Database, stamp: datetime, path: Path) -> None:
     calendar = Calendar(prodid="-//Wearline//Schedule//EN", version="2.0")
     calendar.add("x-wr-calname", "Wearline")
     queries.set_variables(database, most_events=MOST_EVENTS)
-    for job, day, title, site, text, revision, status in queries.run(database, "out/events").fetchall():
+    for job, day, title, site, text, revision, status in queries.run(
+        database, "out/crew_jobs", "out/events"
+    ).fetchall():
         event = Event()
         facts = {
             "uid": f"{job}@wearline",

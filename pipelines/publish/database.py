@@ -9,11 +9,12 @@ from pipelines import queries, schema
 from pipelines.context import RunContext
 from pipelines.decide.stage import Decided
 from pipelines.fit.results import FitTables
-from pipelines.handles import ResultTables
+from pipelines.handles import NO_ROWS, ResultTables
 from pipelines.ingest.sources.inbox import Intake
 from pipelines.lives.fleet import FleetLives
-from pipelines.plan.stage import Planned, last_jobs
+from pipelines.plan.stage import Planned
 from pipelines.publish import ledger
+from pipelines.publish.jobs import judge_outcomes, store_history, store_jobs
 from pipelines.publish.results import NAME
 from pipelines.publish.sites import unknown_sites
 from pipelines.publish.work_orders import altered_texts
@@ -45,8 +46,9 @@ def build_database(context: RunContext, tonight: Tonight) -> tuple[Path, Manifes
     with publishing(context, tonight, target) as database:
         decided = _store_decisions(database, context, manifest)
         _store_studies(database, context, manifest, tonight.studied)
-        _store_history(database, context, manifest)
-        _store_jobs(database, context, manifest)
+        store_history(database, context, manifest)
+        store_jobs(database, context, manifest)
+        judge_outcomes(database)
         # The store keeps the models for the next night, and the database for `wearline explain`.
         context.store.replace_table(database, manifest, "models", "from models")
         queries.run(database, "published/_internal", "planning/internal")
@@ -74,7 +76,10 @@ def publishing(context: RunContext, tonight: Tonight, target: Path | str) -> Ite
         database.execute(
             f"attach {queries.literal(target)} as published (storage_version 'v1.0.0', recovery_mode 'no_wal_writes')"
         )
-        results = tonight.fitted, tonight.decided, tonight.planned, tonight.studied or ResultTables()
+        decided = (
+            replace(tonight.decided, advice=NO_ROWS) if tonight.planned.advice.paths else tonight.decided
+        )
+        results = tonight.fitted, decided, tonight.planned, tonight.studied or ResultTables()
         declare_results(database, *results)
         _register(database, tonight.lives, tonight.intake)
         yield database
@@ -105,15 +110,6 @@ def _store_decisions(database: Database, context: RunContext, manifest: Manifest
     return count
 
 
-def _store_history(database: Database, context: RunContext, manifest: Manifest) -> None:
-    schema.declare_shape(database, "history", "recommendation_history")
-    view(database, "history", context.store.paths(manifest, "history"))
-    if not context.looks_back:
-        queries.run(database, "records/issued")
-        context.store.append(database, manifest, "history", "from issued")
-        view(database, "history", context.store.paths(manifest, "history"))
-
-
 def _store_studies(
     database: Database, context: RunContext, manifest: Manifest, studied: Studied | None
 ) -> None:
@@ -124,24 +120,3 @@ def _store_studies(
         else:
             schema.declare_shape(database, name, name)
         view(database, name, context.store.paths(manifest, name))
-
-
-def _store_jobs(database: Database, context: RunContext, manifest: Manifest) -> None:
-    view(database, "last_jobs", last_jobs(context, manifest))
-    schema.declare_shape(database, "changes", "changes")
-    for name, table in {"changes": "changes", "last_past_events": "past_events"}.items():
-        view(database, name, [] if context.looks_back else context.store.paths(manifest, table))
-    queries.run(database, "planning/earlier_events", "planning/tonight_jobs")
-    if context.looks_back:
-        database.execute(
-            "create view kept_jobs as select *, null as news, null as news_run from tonight_jobs"
-        )
-        database.execute("create view past_events as from earlier_events")
-        return
-    if queries.run(database, "planning/changes").fetchall()[0][0]:
-        context.store.replace_table(database, manifest, "changes", "from tonight_changes")
-    queries.run(database, "planning/kept_jobs", "planning/past_events")
-    context.store.replace_table(database, manifest, "jobs", "select * exclude (life_id) from kept_jobs")
-    context.store.replace_table(database, manifest, "past_events", "from past_events")
-    manifest.jobs_as_of = str(context.as_of)
-    view(database, "changes", context.store.paths(manifest, "changes"))

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from pipelines.context import RunContext
 from pipelines.faults import describe_fault, is_disk_full, is_expected
+from pipelines.ingest.sources.answers import PLAN, keep_answered_plan
 from pipelines.publish.dashboards import remove_unchosen
 from pipelines.publish.results import NAME, open_results
 from pipelines.store import atomic
@@ -33,6 +34,8 @@ def deliver(context: RunContext) -> list[str]:
         for path in sorted(path for path in built.rglob("*") if path.is_file()):
             name = path.relative_to(built).as_posix()
             with contained(problems, f"out/{name} was not replaced"):
+                if f"out/{name}" == PLAN:
+                    keep_answered_plan(context.root)  # someone may have saved it during the run
                 _replace(path, out / name)
         with contained(problems, "Old files in out/tables were not removed"):
             remove_unchosen(context.settings.dashboards, out)

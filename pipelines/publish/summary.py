@@ -48,14 +48,14 @@ class Summary:
 def summarise(context: RunContext, built: Path, intake: Intake) -> Summary:
     with open_results(built) as database:
         queries.set_variables(database, as_of=context.as_of, read=intake.read or [0], shown=SHOWN)
-        (loaded,), rejected, quality, faults, actions, due = (
+        (loaded,), rejected, quality, faults, actions, due, (plan,) = (
             queries.fetch(queries.run(database, f"summary/{name}"))
-            for name in ("loaded", "rejected", "quality", "faults", "actions", "due")
+            for name in ("loaded", "rejected", "quality", "faults", "actions", "due", "plan")
         )
     lines = [*_intake_lines(intake, loaded, rejected), *_quality_lines(quality)]
     lines += [f"FAULT. {fault['detail']}" for fault in faults[:SHOWN]]
     lines += [looking_back(context.as_of)] * context.looks_back
-    lines += placeholder_notices(context.root) + _action_lines(actions, context.as_of)
+    lines += placeholder_notices(context.root) + _action_lines(actions, context.as_of) + _plan_lines(plan)
     pressing = [(row["part"], row["reason"]) for row in due]
     return Summary(
         context.as_of, dict(intake.refused), [fault["detail"] for fault in faults], lines, pressing
@@ -88,3 +88,15 @@ def _action_lines(actions: list[Row], as_of: date) -> list[str]:
     kinds = ", ".join(f"{row['parts']:,} {row['action'].replace('_', ' ')}" for row in actions)
     due = [f"Due now: {now:,}. Due in the next 7 days: {week:,}."] * bool(actions)
     return [f"{counted(parts, 'part')} in service on {as_of}{': ' + kinds if kinds else ''}.", *due]
+
+
+def _plan_lines(plan: Row) -> list[str]:
+    late = f", {plan['late_orders']:,} of them planned too late" * bool(plan["late_orders"])
+    lines = {
+        "failed": f"{counted(plan['failed'], 'part')} failed since the last run (see changes).",
+        "orders": f"{counted(plan['orders'], 'open order')}{late} (see open_orders).",
+        "answers": f"{counted(plan['answers'], 'standing answer')} (see responses).",
+        "unmatched": f"{counted(plan['unmatched'], 'answer')} matched no job (see responses).",
+        "to_buy": f"{counted(plan['to_buy'], 'spare')} to order now (see purchases).",
+    }
+    return [line for name, line in lines.items() if plan[name]]

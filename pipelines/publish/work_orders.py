@@ -1,13 +1,14 @@
-"""The scheduled jobs as a CSV file in the layout that the user's maintenance system imports."""
+"""The scheduled jobs that have no order yet, as a CSV file in the layout that the user's maintenance system imports."""
 
 import csv
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
+from pipelines import queries
 from pipelines.publish.csv_files import copy_for_excel
 from pipelines.queries import Database, Row
-from pipelines.settings.planning import ORDER_FIELDS, WorkOrderSettings
+from pipelines.settings.planning import WorkOrderSettings
 from pipelines.wording import counted
 
 FORMULA_STARTS = "=", "+", "-", "@", "\t", "\r"
@@ -29,7 +30,7 @@ def altered_texts(database: Database, settings: WorkOrderSettings) -> list[Row]:
     if not (settings.escape_formulas and fields):
         return []
     altered = database.execute(
-        f"select field, min(text), count(*) from (from published.work_schedule where scheduled_date is not null) "
+        f"select field, min(text), count(*) from (from published.work_schedule where scheduled_date is not null and order_id is null) "
         f"unpivot (text for field in ({', '.join(fields)})) where list_contains(?, text[1]) group by field order by field",
         [list(FORMULA_STARTS)],
     )
@@ -59,10 +60,9 @@ def _write(database: Database, settings: WorkOrderSettings, path: Path, escapes:
         text = words.get(text, text) if field == "action" else text
         return "'" + text if escapes and text.startswith(FORMULA_STARTS) else text
 
-    cursor = database.execute(
-        f"select {', '.join(ORDER_FIELDS)} from work_schedule where scheduled_date is not null"
-    )
-    places = [(field, ORDER_FIELDS.index(field)) for field in settings.columns.values()]
+    cursor = queries.run(database, "out/crew_jobs", "out/work_orders")
+    names = [column[0] for column in cursor.description]
+    places = [(field, names.index(field)) for field in settings.columns.values()]
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, delimiter=settings.delimiter)
         writer.writerow([*settings.columns, *settings.values])

@@ -70,6 +70,7 @@ class PartSettings(Section):
     job_hours: dict[Literal["replace", "inspect", "service"], Amount] = {}
     setup_cost: Amount = 0.0
     part_cost: Amount | None = None
+    service_level: Share = 0.95
     needs_shutdown: bool = False
     sudden_modes: Texts = ()
     conditions: Texts = ()

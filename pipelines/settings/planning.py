@@ -21,6 +21,7 @@ ORDER_FIELDS = (
     "hours",
     "reason",
 )
+OPTIONAL_ORDER_FIELDS = ("route",)
 
 
 class Window(Section):
@@ -50,6 +51,8 @@ class ScheduleSettings(SiteCalendar):
     spares_months: Annotated[Count, Field(le=60)] = 12
     time_limit: Positive = 20.0
     least_gain: Amount = 0.03
+    route_column: str = "route"
+    route_days: Amount = 28
     sites: dict[str, SiteCalendar] = {}
     pins: dict[str, date] = {}
 
@@ -75,6 +78,6 @@ class WorkOrderSettings(Section):
     @classmethod
     def _known_fields(cls, given: dict[str, str]) -> dict[str, str]:
         for name in given.values():
-            if name not in ORDER_FIELDS:
-                raise ValueError(f"there is no field '{name}'.{nearest(name, ORDER_FIELDS)}")
+            if name not in (known := ORDER_FIELDS + OPTIONAL_ORDER_FIELDS):
+                raise ValueError(f"there is no field '{name}'.{nearest(name, known)}")
         return given

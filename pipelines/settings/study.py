@@ -11,3 +11,4 @@ class Study:
     every: int = 180
     parts: int = 4000
     seed: int = 0
+    publishes: bool = True  # if not, the run stores nothing, and writes only the study's own tables

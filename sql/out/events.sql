@@ -1,10 +1,10 @@
 -- One row a calendar event. A job that has lost its day is sent as cancelled, unless it was done.
--- Reads: wearline.internal.past_events, work_schedule.
+-- Reads: crew_jobs, wearline.internal.past_events.
 with scheduled as (
     select
-        job_id, scheduled_date as day, action, asset_id, component, site,
+        job_id, scheduled_date as day, action, coalesce('route ' || route, asset_id) as asset_id, component, site,
         concat_ws(chr(10), reason, note, 'Job ' || job_id) as detail, revision, false as done, false as cancelled
-    from work_schedule
+    from crew_jobs
     where scheduled_date is not null
     order by day, job_id
     limit getvariable('most_events')

@@ -10,7 +10,8 @@ create table shape_of_advice (
     cost_of_delay double, log_life float[], indicator text, level double, threshold double, k_c double,
     has_plan boolean, failure_cost double, interval double, inspected_at double, system text, cycle double, failures double,
     repairs_left double, one_part_interval double, replace_cost_rate double, postpone_cost_rate double,
-    beyond_experience boolean, longest_interval double, inspection_round double, renewal_age double, share_left double
+    beyond_experience boolean, longest_interval double, inspection_round double, renewal_age double, share_left double,
+    past_limit boolean, has_failed boolean, is_short boolean, risk_before_spare double
 );
 
 create table shape_of_inspections (
@@ -37,32 +38,8 @@ create table shape_of_data_quality (problem text);
 create table shape_of_class_terms (
     group_id integer, asset_class text, component text, clock text, unit text, policy text, preventive_cost double,
     corrective_cost double, inspection_cost double, replace_hours double, inspect_hours double, service_hours double,
-    setup_cost double, needs_shutdown boolean, max_failure_probability double, life_curve text
-);
-
-create table shape_of_placed (
-    job_id text, scheduled_date date, status text, stop_id text, added_risk double, added_cost double, note text
-);
-
--- Every part's job as the last run left it.
-create table shape_of_last_jobs (
-    job_id text, asset_id text, component text, asset_class text, site text, action text, start_at double, number bigint,
-    turn text, due_date date, due_age double, due_now boolean, first_seen date, scheduled_date date,
-    status text, revision integer, as_of date, news text, news_run integer
+    setup_cost double, needs_shutdown boolean, max_failure_probability double, life_curve text,
+    own_lead_time double, lead_time_days double, is_by_readings boolean
 );
 
 create table shape_of_models (asset_class text, component text, version bigint, model text);
-
--- A corrected date moves a life's start, and an old event logged late its number. Only a renewal raises both.
-create macro renewed(start_at, number, earlier_start, earlier_number) as
-    coalesce(start_at > earlier_start and number > earlier_number, false);
-
--- A stored job may spell its cycle as 3 or as 3.0.
-create macro same_turn(turn, earlier) as try_cast(turn as double) is not distinct from try_cast(earlier as double);
-
-create table shape_of_site_schedules (site text, cost double, bound double);
-
--- Every job that had a day in the calendar, and has none now.
-create table shape_of_last_past_events (
-    job_id text, asset_id text, component text, site text, action text, day date, detail text, revision integer, ended_on date
-);

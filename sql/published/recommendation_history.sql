@@ -1,4 +1,4 @@
--- One row a recommendation as it was issued. A part gets a new row when its action, policy or due point changes.
+-- One row a recommendation as it was issued. A part gets a new row when its job, action, policy or due point changes.
 -- Reads: history.
 create table published.recommendation_history (
     run_id integer, -- The run that issued it, in `runs`.
@@ -18,9 +18,10 @@ create table published.recommendation_history (
     rul_p95 double, -- Its 95 % quantile, in the class's clock.
     risk_before_due double, -- Probability of failing before it was due, from 0 to 1.
     policy text, -- The policy that decided.
-    reason text -- Why, in one sentence.
+    reason text, -- Why, in one sentence.
+    job_id text -- Its job. Null for advice that asks for nothing, or that an earlier release issued.
 );
 
 insert into published.recommendation_history by name
-from history
+select * exclude (start_at, turn, has_failed) from history
 order by run_id, asset_id, component;

@@ -85,7 +85,10 @@ def test_k_c_is_published_under_every_policy(tmp_path, monkeypatch, said, policy
 
 def test_lead_time_and_cap_are_respected(tmp_path, said):
     fleet = monitored(tmp_path, WEAR + "lead_time = 5\nmax_failure_probability = 0.0005").run()
-    assert fleet.one("select due_age - age from recommendations where asset_id = 'worn'") == 5
+    # It will hardly last until its spare comes, so it is due now, and the wait is its delay.
+    worn = fleet.table("recommendations").set_index("asset_id").loc["worn"]
+    assert (worn.due_now, worn.due_age - worn.age + worn.delay) == (True, 5) and worn.risk_before_spare > 0.5
+    assert "A spare takes 5 meter units" in worn.reason
     due, risk = fleet.one("select due_age, risk_before_due from recommendations where asset_id = 'calm'")
     assert due < said.loc["calm"].due_age - 5 and risk < 0.0005
 

@@ -103,6 +103,8 @@ def test_of_two_stored_decisions_the_later_stands_and_none_from_the_future():
         ({"life_number": 0}, True),
         ({"due_date": pd.Timestamp("2024-02-02")}, True),
         ({"due_now": True}, True),
+        ({"job_id": "W0"}, True),
+        ({"has_failed": True}, True),
         ({"due_age": 99.0}, False),  # the date is the same
     ],
 )
@@ -114,14 +116,29 @@ def test_a_recommendation_is_issued_only_if_it_has_changed(earlier, is_issued):
         "due_date": pd.Timestamp("2024-02-01"),
         "due_age": 50.0,
         "age": 20.0,
+        "has_failed": False,
     }
     rest = dict.fromkeys(["k_c", "rul_p05", "rul_p50", "rul_p95", "risk_before_due", "reason"], 0)
     database = given(
         "records/issued",
         {"run_id": 2, "as_of": date(2024, 1, 2)},
         advice=[said | rest | {"life_id": 0}],
-        lives=[{"life_id": 0, "asset_id": "A", "component": "seal", "asset_class": "pump", "number": 1}],
-        history=[said | {"asset_id": "A", "component": "seal", "life_number": 1, "run_id": 1} | earlier],
+        lives=[
+            {
+                "life_id": 0,
+                "asset_id": "A",
+                "component": "seal",
+                "asset_class": "pump",
+                "number": 1,
+                "start_at": 0,
+            }
+        ],
+        jobs=[{"life_id": 0, "job_id": "W1", "turn": "0"}],
+        history=[
+            said
+            | {"job_id": "W1", "asset_id": "A", "component": "seal", "life_number": 1, "run_id": 1}
+            | earlier
+        ],
     )
     assert rows(database, "records/issued", "select count(*) from issued") == [(is_issued,)]
 

@@ -195,6 +195,8 @@ class Fields:
                 if name not in (
                     "failure_mode",
                     "code",
+                    "by",
+                    "note",
                     "site",
                     "record_id",
                 ):  # else the row would be another's

@@ -26,18 +26,17 @@ def collect(context: RunContext, intake: Intake) -> list[Arrival]:
     return sorted(arrivals, key=lambda arrival: arrival.stamp[1])
 
 
-def keep_answered_plan(root: Path) -> Path | None:
-    """Copy the plan to answers/ if someone has written in it. Returns the copy, unless that was there already."""
+def keep_answered_plan(root: Path) -> None:
+    """Copy the plan to answers/ if someone has written in it."""
     plan = root / PLAN
     if not plan.is_file() or not _may_hold_answers(content := plan.read_bytes()):
-        return None
+        return
     copy = root / FOLDER / f"plan-{hashlib.sha256(content).hexdigest()[:12]}.xlsx"
     if copy.exists():
-        return None
+        return
     copy.parent.mkdir(exist_ok=True)
     atomic.beside(copy).write_bytes(content)
     atomic.swap_in(atomic.beside(copy), copy)
-    return copy
 
 
 def _may_hold_answers(content: bytes) -> bool:

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from pipelines.plan.schedule import calendar_of
+from pipelines.plan.chances import calendar_of
 from pipelines.queries import Database, Row
 from pipelines.settings.planning import ScheduleSettings
 

@@ -2,11 +2,12 @@
 const HOURS = column("Work", "hours", (hours) => amount(hours, "h"), "number plain");
 const why = (row) => label(row.reason?.replace(/^[^:]*: (.)/, (_, first) => first.toUpperCase()), row.note);
 const jobDay = (job) => job.scheduled_date ?? job.due_date ?? DATA.as_of;
-const DAY = plain("Day", jobDay, (_, job) => day(job.scheduled_date) || (job.job_id ? tag("unscheduled") : "Now"));
+const settled = (job) => ["ordered", "deferred"].includes(job.status) && [" ", tag(job.status)];
+const DAY = plain("Day", jobDay, (_, job) => [day(job.scheduled_date) || (job.job_id ? tag("unscheduled") : "Now"), settled(job)]);
 const placed = (first, count) => chosen(DATA.crew_days).filter((row) => row.scheduled_date >= first && row.scheduled_date < addDays(first, count));
 
 function jobList(title, first) {
-  const jobs = chosen(DATA.jobs).filter((job) => jobDay(job) >= first && jobDay(job) < addDays(first, 7));
+  const jobs = chosen(DATA.jobs).filter((job) => (job.at_risk && first === DATA.as_of) || (jobDay(job) >= first && jobDay(job) < addDays(first, 7)));
   const done = column("Done", () => true, () => el("span", { class: "tick" }), "printed");
   return card(title,
     soft(`${day(first)} to ${day(addDays(first, 6))}`, chosenText() && `, ${chosenText()}`, ". ", el("button", { class: "as-link", onclick: () => print() }, "Print this list")),
