@@ -27,7 +27,7 @@ from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
 
 COLUMNS = ["life_id", "group_id", "asset_id", "watched_age", "ended_by", "count", "entry_age", "age_upper"]
-COLUMNS += ["failure_mode", "start_known", "start_doubt", "before_records", "seen_for", "started_on"]
+COLUMNS += ["failure_mode", "start_known", "why_start_unknown", "before_records", "seen_for", "started_on"]
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def fit_life_models(
     first, span = groups[0], range(groups[0].lives.start, groups[-1].lives.stop)
     every = tables.lives.read(span, columns=COLUMNS)
     every = every.assign(failed=every.ended_by.eq("failure"), group=every.group_id - first.id)
-    undated = every.group[every.start_doubt.eq("no_install_date") & every.failed].value_counts()
+    undated = every.group[every.why_start_unknown.eq("no_install_date") & every.failed].value_counts()
     every = usable(every)
     rows = every[every.start_known]
     names = pd.DataFrame([group.names for group in groups], dtype="str")

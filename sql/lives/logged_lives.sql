@@ -137,12 +137,12 @@ select
     case
         when not life_spans.start_known then if(logged, 'first_seen', 'no_install_date')
         when not logged and silent_age > longest_age then 'hidden_renewals'
-    end as start_doubt,
-    start_doubt is null as start_known,
+    end as why_start_unknown,
+    why_start_unknown is null as start_known,
     -- For how long a life of unknown start was watched. An asset that only the logs name is known because it failed.
     case
-        when start_doubt = 'first_seen' then watched_age
-        when start_doubt is not null and in_register and watched_from is not null then since_records
+        when why_start_unknown = 'first_seen' then watched_age
+        when why_start_unknown is not null and in_register and watched_from is not null then since_records
     end as seen_for,
     if(records_from_given or late, least(silent_age, watched_age), 0) as entry_age,
     coalesce(records_from_given and ends_at < watched_from, false) as before_records

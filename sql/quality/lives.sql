@@ -3,7 +3,7 @@
 insert into findings by name
 select
     'unknown_start' as problem, asset_class, component,
-    case start_doubt
+    case why_start_unknown
         when 'no_install_date' then 'Some assets have no install date, so their first lives began at an unknown time. Give `installed_on`, or `install` events.'
         when 'first_seen' then 'Some parts were already in service when they were first seen. Give the true start of their spans, if it is known.'
         else 'Some parts were in service before the logs begin for longer than any logged life, so they were probably renewed unseen. Add their last `replacement` before the logs, if it is known.'
@@ -11,7 +11,7 @@ select
     'They are left out of the Weibull fits, unless life_models shows that a class with few other failures counts them.' as effect, count(*) as records
 from lives
 where not start_known
-group by asset_class, component, start_doubt;
+group by asset_class, component, why_start_unknown;
 
 insert into findings by name
 select

@@ -37,7 +37,7 @@ TABLES = {
     "findings": "problem text, asset_class text, asset_id text, component text, detail text, effect text, records int, origin text",
     "homed": f"{OBSERVED}, asset int = 1, clock text = 'meter'",
     "lives": """life_id int, asset_id text = 'A', asset_class text = 'pump', component text = '', origin text = 'events',
-        start_known bool = true, start_doubt text, entry_age double = 0, ended_by text, from_load int, from_sheet int,
+        start_known bool = true, why_start_unknown text, entry_age double = 0, ended_by text, from_load int, from_sheet int,
         from_line int""",
     "logged_meters": f"{METERS}, new_meter bool = false",
     "meter_points": "asset int = 1, day double, position double",
@@ -294,7 +294,7 @@ def test_a_lifes_own_attribute_outranks_the_last_register_that_fills_it():
 
 
 def test_lives_that_do_not_add_up_are_counted_by_their_problem():
-    unseen = {"start_known": False, "start_doubt": "first_seen", "entry_age": 5}
+    unseen = {"start_known": False, "why_start_unknown": "first_seen", "entry_age": 5}
     found = after(
         "quality/lives",
         lives=[unseen, unseen, {"entry_age": 5}, {}],

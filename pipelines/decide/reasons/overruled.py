@@ -62,7 +62,7 @@ def _beyond_experience(case: Case, part: int) -> str:
     limit = _amount(case, case.assessment.evidence.trusted_until, part)
     opening = f"Review {case.whens[part]}: the logs cannot tell what happens beyond an age of {limit}, since too few parts"
     if not case.parts.start_known[part]:
-        remedy = WHY_START_UNKNOWN[case.lives.start_doubt.iloc[part]]
+        remedy = WHY_START_UNKNOWN[case.lives.why_start_unknown.iloc[part]]
         return f"{opening} of known age have run that long, and when this one was fitted is not on record; {remedy}."
     return f"{opening} have run that long; wear-out may lie just ahead."
 
@@ -87,7 +87,7 @@ def _replaced_on_sight(case: Case, part: int) -> str:
 
 
 def _unknown_age(case: Case, part: int) -> str:
-    remedy = WHY_START_UNKNOWN[case.lives.start_doubt.iloc[part]]
+    remedy = WHY_START_UNKNOWN[case.lives.why_start_unknown.iloc[part]]
     return f"Review: when this part was fitted is not on record, so it may be due already; {remedy}."
 
 
