@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from decisions.cycles import CycleHistory
-from decisions.safeguards import Monitoring
+from decisions.safeguards import MOST_BLIND_RISK, Monitoring
 from fitting.class_model import ClassModel, Prognosis
 from fitting.history import PartHistory
 from fitting.lifetime.distribution import LifeDistribution
@@ -57,6 +57,7 @@ class Parts(Prognosis):
                 health.wear,
                 health.head_start,
                 health.past_threshold,
+                inspected.nears_limit_at(MOST_BLIND_RISK),
             )
         if self.model.experience is None:
             return None

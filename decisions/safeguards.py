@@ -44,6 +44,7 @@ class Rule(IntEnum):
     THIN_EVIDENCE = 13
     ALARM = 14
     DOUBTED_METER = 15
+    LIMIT_AHEAD = 16
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,7 @@ class Monitoring:
     wear: Forecast | None = None  # without sudden failure; None unless a wear model made the forecast
     head_start: Real = 0.0  # the age that a part of unknown start is taken to have had
     worn_out: Real = False  # past a threshold that the model has estimated
+    nears_limit_at: Real = np.inf  # an age: it may then pass a stated limit that its forecast looks beyond
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,7 @@ def safeguard(proposed: Decision, evidence: Evidence, costs: Costs | None) -> De
     if monitoring := evidence.monitoring:
         decision = _before_failure(decision, monitoring, costs)
         decision = _often_enough(decision, monitoring, costs)
+        decision = _before_limit(decision, monitoring, costs)
         decision = _decided_today(decision, monitoring, evidence.age, costs)
         decision = _when_in_doubt(decision, monitoring, evidence, costs)
     decision = _if_the_meter_is_wrong(decision, evidence)
@@ -233,6 +236,15 @@ def _often_enough(decision: Decision, monitoring: Monitoring, costs: Costs | Non
     lead = np.where(decision.action == "inspect", 0.0, lead)
     unread = np.isfinite(latest) & (decision.action != "review") & ~(decision.due_age - lead <= latest)
     return decision.overruled(unread, "inspect", latest, Rule.LONGEST_INTERVAL)
+
+
+def _before_limit(decision: Decision, monitoring: Monitoring, costs: Costs | None) -> Decision:
+    """A forecast of failure may run past a stated limit, so the part is read again before it is likely to pass it."""
+    soonest, lead_time = (costs.soonest_inspection, costs.lead_time) if costs else (0.0, 0.0)
+    latest = np.maximum(monitoring.nears_limit_at, monitoring.read_at + soonest)
+    ordered_at = decision.due_age - np.where(decision.action == "inspect", 0.0, lead_time * (1 + 1e-9))
+    late = np.isfinite(latest) & (decision.action != "review") & ~(ordered_at <= latest)
+    return decision.overruled(late, "inspect", latest, Rule.LIMIT_AHEAD)
 
 
 def _decided_today(decision: Decision, monitoring: Monitoring, age: Array, costs: Costs | None) -> Decision:

@@ -4,7 +4,7 @@ create table published.wear_models (
     asset_class text, -- The class.
     component text, -- The component; null for the asset as a whole.
     indicator text, -- What is measured; null for sudden failure.
-    model text, -- linear, power, exponential, curve, onset, age_only, analogues, blend (the one in use) or sudden; or what else is learned of the indicator: fused, refinement, conditions, season, service, pace_change or soft_limit.
+    model text, -- linear, power, exponential, curve, onset, three_stage, age_only, analogues, blend (the one in use) or sudden; or what else is learned of the indicator: fused, refinement, conditions, season, service, pace_change or soft_limit.
     weight double, -- Its share of the blend, from 0 to 1.
     loss double, -- Mean pinball loss of the 5, 50 and 95 % quantiles, in percent of the mean life.
     coverage double, -- Share of true remaining lives inside the 90 % interval, from 0 to 1.

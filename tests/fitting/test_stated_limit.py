@@ -1,13 +1,19 @@
 """A stated limit among scattered levels of failure, against the truth that was simulated."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
-from paper_fleet import history_of
+from paper_fleet import COSTS, history_of
 from pytest import approx
 from simulated_wear import AGES, LIMIT, assessed, coverage, fleet_of
 
+from decisions.assessment import assess
+from decisions.parts import Parts
+from decisions.policies.kc import Kc
+from decisions.safeguards import Rule
+from fitting.class_model import ClassModel
 from fitting.degradation.soft_limit import Levels, fit_soft_limit
 from fitting.degradation.stated_limit import scattered_about
 from fitting.degradation.wear_fit import fit_wear
@@ -65,6 +71,21 @@ def test_the_forecast_is_then_of_failure():
     assert (fit.indicators["wear"].status, fit.sudden_failures) == ("threshold_contradicted", 0)
     for age in 30.0, 80.0:
         assert coverage(*assessed(fit.model, scattered(600, 1), 10, age)) == approx(0.9, abs=0.06)
+
+
+def test_the_limit_still_stands_where_failures_are_too_cheap_to_guard_against():
+    model, costs = (
+        ClassModel.of_readings(scattered_fit()),
+        replace(COSTS, corrective_cost=COSTS.preventive_cost),
+    )
+    rate = np.linspace(0.7, 1.4, 30)
+    history = history_of(fleet_of({"wear": rate[:, None] * AGES}, np.full(30, 300.0)), 10, 80, ended=False)
+    issued = assess(Kc(), Parts(model, history, np.arange(30), history.age), costs).issued
+    past, ahead = 80 * rate >= 100, 80 * rate < 90
+    assert (issued.action[past] == "replace").all() and (issued.rule[past] == Rule.STATED_LIMIT).all()
+    assert (issued.rule[ahead] == Rule.LIMIT_AHEAD).all() and (issued.action[ahead] == "inspect").all()
+    level_when_read = (issued.due_age * rate)[ahead]
+    assert (level_when_read > 85).all() and (level_when_read < 100).all()
 
 
 def test_wear_that_leaps_to_a_hard_limit_does_not_soften_it():

@@ -56,6 +56,10 @@ def _longest_interval(case: Case, part: int) -> str:
     return f"{_opening(case, part)}it may go unread for no more than {longest}."
 
 
+def _limit_ahead(case: Case, part: int) -> str:
+    return f"{_opening(case, part)}it may pass the limit that was set if it goes unread for longer."
+
+
 def _beyond_experience(case: Case, part: int) -> str:
     if case.issued.action[part] == "inspect":
         return f"{_opening(case, part)}too few parts have been followed beyond {_amount(case, case.issued.due_age, part)} to trust a forecast there."
@@ -144,6 +148,7 @@ _WORDING: dict[int, Callable[[Case, int], str]] = {
     Rule.FAR_TAIL: _far_tail,
     Rule.NOT_WORTH_WATCHING: _not_worth_watching,
     Rule.LONGEST_INTERVAL: _longest_interval,
+    Rule.LIMIT_AHEAD: _limit_ahead,
     Rule.BEYOND_EXPERIENCE: _beyond_experience,
     Rule.SELDOM_REACHED: _seldom_reached,
     Rule.REPLACED_ON_SIGHT: _replaced_on_sight,

@@ -39,6 +39,7 @@ NAMES = {
         "exponential": "exponential trend",
         "curve": "curve learned from whole lives",
         "onset": "flat, then rising",
+        "three_stage": "running in, steady, then wearing out",
         "age_only": "age alone",
         "analogues": "past lives that looked alike",
         "blend": "the blend in use",
