@@ -7,14 +7,13 @@ from decisions.planning.waiting import is_in_time
 from fitting.forecast import Forecast
 from pipelines import queries
 from pipelines.plan.outlooks import days_from, risk_by
-from pipelines.plan.tables import amend_advice, fill, has_rows, read
+from pipelines.plan.tables import amend_advice, has_rows, read
 from pipelines.queries import Database
 
 
 def follow_orders(database: Database) -> bool:
-    """Makes `orders`, and tells whether it has any."""
+    """Put each order on its part, and amend the advice for those that have broken down. False if there are none."""
     if not (has_rows(database, "records where reason = 'open'") or has_rows(database, "last_orders")):
-        fill(database, "orders")
         return False
     queries.run(database, "planning/order_rows", "planning/orders")
     broken = read(database, "breakdowns")

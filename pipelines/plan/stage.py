@@ -96,6 +96,7 @@ def _settle_jobs(database: Database, context: RunContext, stored: Manifest, live
         queries.run(database, "planning/covers")
     else:
         fill(database, "covers")
+        fill(database, "orders")
     follow_answers(database, context)
     queries.run(database, "planning/decided_jobs")
     supply = supply_spares(database, context, stored)

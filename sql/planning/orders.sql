@@ -1,6 +1,6 @@
 -- One row an order that is followed, with the part in service that it is for.
 -- Reads: class_terms, known_jobs, last_jobs, last_orders, last_work, lives, order_rows.
-create table orders as
+create table placed_orders as
 with first_issues as (
     select job_id, asset_id, component, action, arg_min(start_at, issued_on) as start_at, min(issued_on) as issued_on
     from known_jobs
