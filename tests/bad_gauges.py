@@ -51,6 +51,10 @@ SPOILERS = {
         lambda rng, v, count: rng.choice([-1, 1], count) * rng.uniform(150, 3000, count),
         {"loose_wire", "wild_reading"},
     ),
+    "saturated": (
+        lambda rng, v, count: v[-count - 2] + rng.normal(0, 0.3, count),
+        {"stalled_reading", "reads_low"},
+    ),
     "renewed": (lambda rng, v, count: v[:count], {"unlogged_renewals"}),
 }
 

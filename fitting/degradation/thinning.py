@@ -53,5 +53,6 @@ def _usable(paths: Paths) -> tuple[Paths, Array]:
         usable = (paths.sound >= FAIR_CHANCE) & ~(blank & (paths.off_scale != 0))
         level = np.where(held, paths.level, paths.believed)
         paths = replace(paths, level=level, worst_spot=paths.worst, fault=held.astype(np.int8))
+        paths = replace(paths, verdict=None, sound=None, believed=None)  # no model looks at these
         paths, ends = (paths, ends) if usable.all() else (paths.rows(usable), ends[usable])
     return paths, ends | paths.is_last

@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.numerics.arrays import Array
-from fitting.observation.gauge import Gauge, student
+from fitting.observation.gauge import SURPRISE, Gauge, student
 
 # All tuned. Sizes are shares of the way from new to worn.
 ERROR_SIZE = 0.5  # the usual size of a gauge's error
 SMALL_ERROR = 0.2  # errors below this are seldom told from wear, and do little harm
-SURPRISE = 3.5  # in scatters; below it no explanation but usual wear is weighed
 SCATTER_MEMORY = 0.75  # the share of a part's own scatter that outlasts a reading
 SCATTER_AFTER_SHIFT = 0.1  # of a lasting shift, since noise grows with the level
 
@@ -38,6 +37,9 @@ class Readings(NamedTuple):
     age: Array
     repeats: Array  # the value is exactly the one before
     held: Array  # and so was that one
+    stretch_rise: Array  # expected of the last few steps,
+    stretch_miss: Array  # how far they missed it,
+    stretch_scatter: Array  # and how far they usually do
     after_work: Array  # a service or repair may have changed the level since the one before
     start_known: Array
     confirmed: Array  # by the user

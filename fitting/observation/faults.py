@@ -6,7 +6,7 @@ import numpy as np
 
 from fitting.numerics.arrays import Array
 from fitting.observation.explanation import Belief, Fault, Step
-from fitting.observation.gauge import student
+from fitting.observation.gauge import SURPRISE, student
 
 # Derived: what loggers write for "no value". They are runs of nines, and the ends of 8-, 16- and 32-bit numbers.
 _NINES = [float("9" * digits + decimals) for digits in range(2, 10) for decimals in ("", ".9", ".99")]
@@ -86,6 +86,27 @@ class Offset(Fault):
 
 
 @dataclass(frozen=True)
+class Stalled(Offset):
+    """The gauge has fallen behind the wear, a little at each step: it saturates, sticks or drifts."""
+
+    def begins(self, step: Step) -> Array:
+        """It is found only some steps on, so those are weighed here, as no rise against the usual one."""
+        gauge, rise, miss = step.gauge, step.read.stretch_rise, step.read.stretch_miss
+        scatter = step.read.stretch_scatter
+        odds = student(rise + miss, scatter, 8) / gauge.density(miss, scatter)
+        return step.following(step.miss, step.scatter) * odds * (miss < 0) * ~step.read.repeats * gauge.wears
+
+    def begun(self, step: Step) -> Belief:
+        return step.followed(step.read.level - step.read.stretch_miss, step.miss)
+
+    def lasted(self, step: Step) -> Belief:
+        return step.followed(step.expected, self._miss(step))
+
+    def _miss(self, step: Step) -> Array:
+        return step.read.level - step.before.shown
+
+
+@dataclass(frozen=True)
 class Renewed(Offset):
     """The readings are those of a newer part."""
 
@@ -94,7 +115,7 @@ class Renewed(Offset):
         expected, scatter = gauge.first(unread.ravel() / 2, np.ones(unread.size, bool))
         expected, scatter = expected.reshape(unread.shape), scatter.reshape(unread.shape)
         density = student(step.read.level - expected, np.hypot(scatter, expected - gauge.new), 8)
-        showed_wear = step.before.level - expected > step.scatter + 2 * scatter
+        showed_wear = step.before.level - expected > SURPRISE * step.scatter + 2 * scatter
         return step.per_reading(density * step.sizeable**2 * showed_wear * ~step.is_first * gauge.wears)
 
     def lasts(self, step: Step) -> Array:
@@ -173,6 +194,7 @@ FAULTS: tuple[Fault, ...] = (
     Stopped("machine_stopped", 2e-3, 0.7, "as a machine at rest does", "read it while it runs", silent=True),
     Offset("reads_high", 1e-3, 0.5, _FAR, f"{_OTHER_GAUGE}, or confirm the value", sign=1),
     Offset("reads_low", 3e-3, 0.95, "though wear does not heal", f"{_OTHER_GAUGE}, or log the service"),
+    Stalled("stalled_reading", 3e-3, 0.7, "and has stopped following the wear", _OTHER_GAUGE),
     RENEWED,
     Rescaled(
         "unit_change",

@@ -20,9 +20,12 @@ import numpy as np
 from scipy import special
 
 from fitting.numerics.arrays import Array, Real
+from fitting.paths import Paths
 from fitting.storable import storable
 
 UNSEEN_PACE = 0.5  # tuned: how far a part's rate may differ from its class's while it goes unread
+SURPRISE = 3.5  # tuned: in scatters; below it no explanation but usual wear is weighed
+STRETCH = 4  # tuned: the steps over which a fault that no one step shows is sought
 FURTHEST = 1e30  # derived: no level is taken to lie beyond this, so that its fourth power is finite
 
 
@@ -42,6 +45,8 @@ class Gauge:
     scatter: Array
     repeats: Array
     tails: tuple[float, float]  # the degrees of freedom of falls and of rises
+    stretch_scatter: float  # of the misses of several steps in a row, added up
+    rate_spread: float  # the same as a share of their expected rise, where that is large
     shows_stops: bool  # a running machine reads well above 0, and a fall to 0 is no wear
 
     def level(self, value: Array) -> Array:
@@ -58,6 +63,18 @@ class Gauge:
         expected, scatter = self.step(np.full(len(age), self.new), age)
         scatter = np.maximum(scatter, self.new_scatter)
         return expected + 0.5 * ~start_known, np.where(start_known, scatter, np.hypot(scatter, 0.5))
+
+    def stretch(self, paths: Paths, after_work: Array) -> tuple[Array, Array]:
+        """The rise that was expected of each reading's last steps, and how far they missed it. `paths` have levels.
+
+        No step counts for more than a surprise. Both are 0 early in a life, and after work.
+        """
+        before = np.roll(paths.level, 1)
+        expected, scatter = self.step(before, paths.gap)
+        miss = np.clip(paths.level - expected, -SURPRISE * scatter, SURPRISE * scatter)
+        steps = np.array([expected - before, miss, after_work | (paths.position == 0)])
+        rise, miss, breaks = sum(np.roll(steps, back, axis=1) for back in range(STRETCH))
+        return np.where(breaks, 0, rise), np.where(breaks, 0, miss)
 
     def density(self, miss: Array, scatter: Real) -> Array:
         """Of a sound reading that misses what was expected by so much."""

@@ -10,7 +10,7 @@ from fitting.history import PartHistory
 from fitting.numerics.arrays import Array, running_total
 from fitting.observation.explanation import ERROR_SIZE
 from fitting.observation.faults import CODES
-from fitting.observation.gauge import FURTHEST, Gauge, student
+from fitting.observation.gauge import FURTHEST, STRETCH, Gauge, student
 from fitting.paths import Paths
 
 # All tuned.
@@ -68,6 +68,8 @@ def fit_gauge(
         scatter=np.full(len(levels), ERROR_SIZE),
         repeats=repeats,
         tails=(1, 1),
+        stretch_scatter=ERROR_SIZE,
+        rate_spread=1.0,
         shows_stops=False,
     )
     if len(moved := steps[moves > 0]) > 1:
@@ -75,6 +77,7 @@ def fit_gauge(
         moved = moved[~_in_misread_round(paths.rows(moved), np.divide(*_misses(rough, paths, moved)))]
         gauge = _with_scatter(gauge, paths, moved, least_scatter)
         gauge = replace(gauge, tails=_tails(gauge, paths, moved, history.ended))
+    gauge = _with_stretches(gauge, *gauge.stretch(paths, after_work))
     gauge = _with_new_part(gauge, paths.rows((paths.position < 2) & history.start_known[paths.life]), given)
     early = np.diff(paths.level, prepend=0)[steps[paths.position[steps] <= EARLY_STEPS]]
     steady = (
@@ -212,6 +215,18 @@ def _in_misread_round(paths: Paths, score: Array) -> Array:
     surprised = np.bincount(span, np.abs(score) > CLEAR, ROUNDS)
     usual = np.maximum(np.quantile(surprised, USUAL), 1)
     return (surprised > usual + CLEAR * np.sqrt(usual))[span]
+
+
+def _with_stretches(gauge: Gauge, rise: Array, miss: Array) -> Gauge:
+    rise, miss = rise[rise > 0], miss[rise > 0]
+    if len(rise) < STEPS_A_BAND or (gauge.rate <= 0).any():  # a pause is then nothing unusual
+        return gauge
+    large = rise >= np.quantile(rise, USUAL)
+    return replace(
+        gauge,
+        stretch_scatter=max(_usual_size(miss), STRETCH * LEAST_SCATTER),
+        rate_spread=_usual_size(miss[large] / rise[large]),
+    )
 
 
 def _with_new_part(gauge: Gauge, early: Paths, given: Indicator) -> Gauge:

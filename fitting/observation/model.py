@@ -10,9 +10,9 @@ from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.signals import Signals
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array, running_total
-from fitting.observation.explanation import SURPRISE, Belief, Readings, Step
+from fitting.observation.explanation import Belief, Readings, Step
 from fitting.observation.faults import FAULTS, FROZEN, PLACEHOLDER, STRUCK_OUT, code_of
-from fitting.observation.gauge import Gauge
+from fitting.observation.gauge import SURPRISE, Gauge
 from fitting.observation.gauge_fit import fit_gauge, placeholders
 from fitting.observation.switching import SwitchingFilter, surprising
 from fitting.observation.wear import SOUND
@@ -105,13 +105,19 @@ def _judge(
     """Fill in the judgements of the `judged` rows of `every`. `level` has their corrected values."""
     paths = every if judged.all() else every.rows(judged)
     repeats = (paths.position > 0) & (paths.level == np.roll(paths.level, 1))
+    after_work = _after_work(paths, history)
+    stretch_rise, stretch_miss = gauge.stretch(replace(paths, level=gauge.level(level)), after_work)
+    scatter = np.maximum(gauge.stretch_scatter, gauge.rate_spread * stretch_rise)
     read = Readings(
         value=paths.level,
         level=gauge.level(level),
         age=paths.age,
         repeats=repeats,
         held=repeats & np.roll(repeats, 1),
-        after_work=_after_work(paths, history),
+        stretch_rise=stretch_rise,
+        stretch_miss=stretch_miss,
+        stretch_scatter=scatter,
+        after_work=after_work,
         start_known=history.start_known[paths.life],
         confirmed=paths.verdicts == CONFIRMED,
     )

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.numerics.arrays import Array
-from fitting.observation.explanation import SURPRISE, Belief, Explanation, Fault, Readings, Step
-from fitting.observation.gauge import Gauge
+from fitting.observation.explanation import Belief, Explanation, Fault, Readings, Step
+from fitting.observation.gauge import SURPRISE, Gauge
 from fitting.paths import Paths
 
 # All tuned.
@@ -46,7 +46,11 @@ class _Weighed(NamedTuple):
 def surprising(step: Step, scatters: float = SURPRISE) -> Array:
     rare_repeat = step.read.held & (step.gauge.chance_of_repeat(step.before.level) < 0.5)
     blank = (step.read.value == 0) & (step.miss > scatters / 2 * step.scatter)
-    return (np.abs(step.miss) > scatters * step.scatter) | rare_repeat | blank
+    lags = (
+        np.minimum(step.read.stretch_rise, -step.read.stretch_miss)
+        > (scatters - 1) * step.read.stretch_scatter
+    )
+    return (np.abs(step.miss) > scatters * step.scatter) | rare_repeat | blank | lags
 
 
 @dataclass(frozen=True)
