@@ -14,6 +14,10 @@ _ENDS = [2.0**bits - less for bits in (8, 15, 16, 31, 32) for less in (0, 1)]
 CODES = np.array([0, -1, *_NINES, *_ENDS, *np.negative(_NINES + _ENDS)])
 # Derived: per cent and metric prefixes, psi in a bar, and millimetres in an inch.
 UNIT_FACTORS = 10, 14.5, 25.4, 100, 1000, 1e6
+LIGHT_TAIL, HEAVY_TAIL = (
+    30,
+    6,
+)  # tuned: degrees of freedom, where a fault says exactly or roughly what is read
 STANDSTILL = 1 / 16  # tuned: a machine that stands still reads about this share of its running level
 
 
@@ -57,7 +61,9 @@ class Stopped(Fault):
     def begins(self, step: Step) -> Array:
         if not step.gauge.shows_stops:
             return np.zeros_like(step.miss)
-        density = 2 * student(step.read.level, STANDSTILL * step.gauge.new, 4) * np.ones_like(step.miss)
+        density = (
+            2 * student(step.read.level, STANDSTILL * step.gauge.new, HEAVY_TAIL) * np.ones_like(step.miss)
+        )
         return np.where(step.read.repeats, density > 1, density)
 
 
@@ -93,8 +99,9 @@ class Stalled(Offset):
         """It is found only some steps on, so those are weighed here, as no rise against the usual one."""
         gauge, rise, miss = step.gauge, step.read.stretch_rise, step.read.stretch_miss
         scatter = step.read.stretch_scatter
-        odds = student(rise + miss, scatter, 8) / gauge.density(miss, scatter)
-        return step.following(step.miss, step.scatter) * odds * (miss < 0) * ~step.read.repeats * gauge.wears
+        odds = student(rise + miss, scatter, HEAVY_TAIL) / gauge.density(miss, scatter)
+        behind = (miss < 0) & (rise > scatter) & ~step.read.repeats
+        return step.following(step.miss, step.scatter) * odds * behind * gauge.wears
 
     def begun(self, step: Step) -> Belief:
         return step.followed(step.read.level - step.read.stretch_miss, step.miss)
@@ -114,7 +121,7 @@ class Renewed(Offset):
         gauge, unread = step.gauge, np.nan_to_num(step.read.age - step.before.age)
         expected, scatter = gauge.first(unread.ravel() / 2, np.ones(unread.size, bool))
         expected, scatter = expected.reshape(unread.shape), scatter.reshape(unread.shape)
-        density = student(step.read.level - expected, np.hypot(scatter, expected - gauge.new), 8)
+        density = student(step.read.level - expected, np.hypot(scatter, expected - gauge.new), HEAVY_TAIL)
         showed_wear = step.before.level - expected > SURPRISE * step.scatter + 2 * scatter
         return step.per_reading(density * step.sizeable**2 * showed_wear * ~step.is_first * gauge.wears)
 
@@ -139,11 +146,10 @@ class Rescaled(Fault):
     def begins(self, step: Step) -> Array:
         factor = self._nearest(step.read.level, step.expected)
         # Any value is some multiple of a level that is within noise of 0.
-        clear = step.expected**2 / (step.expected**2 + (4 * step.scatter) ** 2)
-        density = student(step.read.level / factor - step.expected, step.scatter, 30) / np.abs(factor)
-        return step.per_reading(density * clear**2 * step.sizeable * (step.read.value != 0)) / len(
-            self.factors
-        )
+        clear = step.expected**2 / (step.expected**2 + (SURPRISE * step.scatter) ** 2)
+        density = student(step.read.level / factor - step.expected, step.scatter, LIGHT_TAIL) / np.abs(factor)
+        possible = clear**2 * step.sizeable * (step.read.value != 0)
+        return step.per_reading(density * possible) / len(self.factors)
 
     def begun(self, step: Step) -> Belief:
         return self._after(step, self._nearest(step.read.level, step.expected))
@@ -151,9 +157,8 @@ class Rescaled(Fault):
     def lasts(self, step: Step) -> Array:
         factor = self._nearest(step.before.shown, step.before.level)
         miss = step.read.level / factor - step.expected
-        return step.per_reading(
-            student(miss, step.scatter, 30) / np.abs(factor)
-        ) + step.read.repeats * step.gauge.chance_of_repeat(step.before.level)
+        density = student(miss, step.scatter, LIGHT_TAIL) / np.abs(factor)
+        return step.per_reading(density) + step.read.repeats * step.gauge.chance_of_repeat(step.before.level)
 
     def lasted(self, step: Step) -> Belief:
         return self._after(step, self._nearest(step.before.shown, step.before.level))
@@ -175,36 +180,34 @@ def _either_way(*factors: float) -> tuple[float, ...]:
 _FAR = "far from what its earlier readings suggest"
 _AGAIN = "measure again before acting on it"
 _OTHER_GAUGE = "measure with another gauge"
+_CHECK_UNIT = "measure again, and check the unit of its readings"
 _LOG_IT = "log the replacement (or map its word in `event_words`), or correct the reading"
 
-# The chances are tuned. A gauge that reads high is soon found out, since its part is inspected at once.
+# All tuned. The chance that a fault begins at a reading,
+COMMON, OCCASIONAL, RARE, VERY_RARE = 3e-3, 1e-3, 3e-4, 3e-5
+# and that it lasts to the next. A gauge that reads high is soon found out, since its part is inspected at once.
+BRIEF, SOON_FOUND, LASTING, STUBBORN, FOR_GOOD = 0.2, 0.5, 0.8, 0.95, 0.995
+
 PLACEHOLDER = Placeholder(
-    "placeholder", 5e-4, 0.7, "which is a logger's code for no value", "check the sensor", silent=True
+    "placeholder", RARE, LASTING, "which is a logger's code for no value", "check the sensor", silent=True
 )
 RENEWED = Renewed(
-    "unlogged_renewals", 1.5e-3, 0.995, "as a new part would, with no replacement logged", _LOG_IT
+    "unlogged_renewals", OCCASIONAL, FOR_GOOD, "as a new part would, with no replacement logged", _LOG_IT
 )
-FROZEN = Frozen("frozen_reading", 3e-5, 0.9, "exactly as before", "check that the sensor is alive")
+FROZEN = Frozen("frozen_reading", VERY_RARE, STUBBORN, "exactly as before", "check that the sensor is alive")
 FAULTS: tuple[Fault, ...] = (
-    Wild("wild_reading", 3e-3, 0.2, _FAR, _AGAIN),
-    Wild("loose_wire", 2e-4, 0.8, "and its readings jump about", "check the sensor and its wiring"),
-    Rescaled("wild_reading", 1e-3, 0.1, _FAR, _AGAIN, factors=_either_way(10, 100)),
+    Wild("wild_reading", COMMON, BRIEF, _FAR, _AGAIN),
+    Rescaled("wild_reading", OCCASIONAL, BRIEF, _FAR, _AGAIN, factors=_either_way(10, 100)),
+    Wild("loose_wire", RARE, LASTING, "and its readings jump about", "check the sensor and its wiring"),
     PLACEHOLDER,
     FROZEN,
-    Stopped("machine_stopped", 2e-3, 0.7, "as a machine at rest does", "read it while it runs", silent=True),
-    Offset("reads_high", 1e-3, 0.5, _FAR, f"{_OTHER_GAUGE}, or confirm the value", sign=1),
-    Offset("reads_low", 3e-3, 0.95, "though wear does not heal", f"{_OTHER_GAUGE}, or log the service"),
-    Stalled("stalled_reading", 3e-3, 0.7, "and has stopped following the wear", _OTHER_GAUGE),
+    Stopped("machine_stopped", COMMON, LASTING, "as a machine at rest does", "read it running", silent=True),
+    Offset("reads_high", OCCASIONAL, SOON_FOUND, _FAR, f"{_OTHER_GAUGE}, or confirm the value", sign=1),
+    Offset("reads_low", COMMON, STUBBORN, "though wear does not heal", f"{_OTHER_GAUGE}, or log the service"),
+    Stalled("stalled_reading", COMMON, LASTING, "and has stopped following the wear", _OTHER_GAUGE),
     RENEWED,
-    Rescaled(
-        "unit_change",
-        3e-4,
-        0.85,
-        _FAR,
-        "measure again, and check the unit of its readings",
-        factors=_either_way(*UNIT_FACTORS),
-    ),
-    Rescaled("lost_sign", 3e-4, 0.7, "which has the wrong sign", "check the wiring", factors=(-1,)),
+    Rescaled("unit_change", RARE, LASTING, _FAR, _CHECK_UNIT, factors=_either_way(*UNIT_FACTORS)),
+    Rescaled("lost_sign", RARE, LASTING, "which has the wrong sign", "check the wiring", factors=(-1,)),
 )
 STRUCK_OUT = Wild("struck_out", 0.0, looks="which has been struck out", silent=True)  # by the user
 _BY_CODE = *FAULTS, STRUCK_OUT

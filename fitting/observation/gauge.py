@@ -11,7 +11,8 @@ one of level x either repeats it exactly, with the chance p(x), or is
     c                  the part's own scatter over its class's, which is at least 1
 
 A first reading is such a step from a new part's level. The tails are how a class whose wear really leaps,
-or is often topped up, comes to be believed.
+or is often topped up, comes to be believed. The misses of several steps in a row add up to a stretch's, which
+shows a gauge that falls behind slowly.
 """
 
 from dataclasses import dataclass

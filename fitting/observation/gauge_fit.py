@@ -8,7 +8,7 @@ from scipy import special
 from fitting.degradation.indicator_settings import Indicator
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array, running_total
-from fitting.observation.explanation import ERROR_SIZE
+from fitting.observation.explanation import ERROR_SIZE, SMALL_ERROR
 from fitting.observation.faults import CODES
 from fitting.observation.gauge import FURTHEST, STRETCH, Gauge, student
 from fitting.paths import Paths
@@ -19,14 +19,10 @@ SPOILT = 0.02  # the share of steps that may be faults without thickening the ta
 LEAST_SCATTER = 0.012  # of the way from new to worn; smaller errors do no harm
 UNCORRECTED = 0.02  # the share of the conditions' effect that a correction may miss
 LEAST_REPEATS = 0.002  # any gauge's value is now and then entered twice
-LONGEST_RUN = (
-    10  # repeats beyond this many in a row are not counted, so that a frozen stream cannot vouch for itself
-)
+LONGEST_RUN = 10  # no more repeats in a row are counted, so that a frozen stream cannot vouch for itself
 EARLY_STEPS = 3  # of a life, which show whether it has a steady baseline
 STEPS_A_BAND = 40
-BANDS = np.array(
-    [0.2, 0.4, 0.6, 0.8, 0.9, 0.96]
-)  # quantiles of the level; worn parts are few, and differ most
+BANDS = 0.2, 0.4, 0.6, 0.8, 0.9, 0.96  # quantiles of the level; worn parts are few, and differ most
 CLEAR = 3.0  # standard deviations, or usual steps
 CLEAR_TREND = 2.5  # standard errors
 ROUNDS = 40  # the spans of time among which one that was misread is sought
@@ -43,14 +39,15 @@ def fit_gauge(
     if not len(paths.level):
         return None
     steps = np.flatnonzero((paths.position > 0) & ~after_work)
-    new, span, wears = _scale(paths, given, steps)
+    corrected_by = float(np.std(logged - paths.level))
+    new, span, wears = _scale(paths, given, steps, least=UNCORRECTED * corrected_by / SMALL_ERROR)
     if not span:
         return None
     if wears and len(steps):
         steps = steps[~_back_to_new((paths.level - new) / span, steps)]
     moves = np.abs((logged[steps] - logged[steps - 1]) / span)
     resolution = float(moves[moves > 0].min(initial=1))
-    least_scatter = max(LEAST_SCATTER, resolution / 2, UNCORRECTED * np.std((logged - paths.level) / span))
+    least_scatter = max(LEAST_SCATTER, resolution / 2, UNCORRECTED * corrected_by / abs(span))
     paths = replace(paths, level=np.clip(paths.level / span, -FURTHEST, FURTHEST))
     run = running_total((moves == 0).astype(int), np.cumsum((moves > 0) | (paths.position[steps] == 1)))
     levels, rate, repeats = _by_level(paths, steps[run <= LONGEST_RUN], moves[run <= LONGEST_RUN] == 0)
@@ -107,7 +104,7 @@ def placeholders(values: Array) -> Array:
     return coded & far & (values != np.median(values))
 
 
-def _scale(paths: Paths, given: Indicator, steps: Array) -> tuple[float, float, bool]:
+def _scale(paths: Paths, given: Indicator, steps: Array, least: float) -> tuple[float, float, bool]:
     """A first reading's usual value, the way from there to a worn part's, and whether its direction is known."""
     new = given.start if given.start is not None else float(np.median(paths.level[paths.position == 0]))
     # Each reading is compared with the one half a life's readings before, which shows a trend through noise.
@@ -131,7 +128,7 @@ def _scale(paths: Paths, given: Indicator, steps: Array) -> tuple[float, float, 
     np.maximum.at(furthest, paths.life, np.where(paths.position > 0, lasting, 0))
     reach = np.quantile(furthest[furthest > 0], USUAL, method="lower") if furthest.any() else 0.0
     # With no limit to go by, a change must also matter beside the size of the readings.
-    reach = max(reach, _usual_size(distinct - new), 0 if direction else abs(new))
+    reach = max(reach, least, _usual_size(distinct - new), 0 if direction else abs(new))
     return new, float((direction or np.sign(new) or 1) * reach), bool(direction)
 
 
@@ -161,7 +158,10 @@ def _by_level(paths: Paths, steps: Array, repeated: Array) -> Array:
     for band in _bands(before):
         # Steps that start in a band are biased by the noise that put them there. Those centred in it are not.
         centred = (middle >= before[band].min()) & (middle <= before[band].max())
-        rate = np.median(speed[centred if centred.any() else band])
+        speeds = speed[centred if centred.any() else band]
+        # A median alone is too coarse where a step is mostly noise, as in a stream.
+        misses = speeds - np.median(speeds)
+        rate = np.median(speeds) + misses[np.abs(misses) <= CLEAR * _usual_size(misses)].mean()
         table.append(
             (np.median(before[band]), rate, _share_of_repeats(paths.life[steps[band]], repeated[band]))
         )
@@ -196,12 +196,8 @@ def _tails(gauge: Gauge, paths: Paths, moved: Array, ended: Array) -> tuple[floa
     # A rise that stayed in a life that has since ended was seldom a fault.
     stayed = paths.is_last[moved] | (np.roll(paths.level, -1)[moved] > paths.level[moved] - miss / 2)
     spoilt = SPOILT * np.where((miss > 0) & stayed & ended[paths.life[moved]], SPOILT, 1)
-    fits = np.log(
-        [
-            (1 - spoilt) * student(miss, scatter, each) + spoilt * student(miss, ERROR_SIZE, 1)
-            for each in TAILS
-        ]
-    )
+    by_fault = spoilt * student(miss, ERROR_SIZE, 1)
+    fits = np.log([(1 - spoilt) * student(miss, scatter, each) + by_fault for each in TAILS])
     falls, rises = (TAILS[np.argmax(fits @ side)] for side in (miss <= 0, miss >= 0))
     # A scatter that rests on few steps is itself uncertain.
     return min(float(falls), len(moved) / 2), min(float(rises), len(moved) / 2)

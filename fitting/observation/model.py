@@ -41,10 +41,9 @@ class ObservationModel:
         Without hindsight each is judged by the readings up to it, so cutting the history changes no judgement.
         """
         logged = history.readings
-        if not self.gauges and all(
-            paths.verdict is None or paths.fault is not None for paths in logged.values()
-        ):
-            return history  # simulated, or observed already
+        unjudged = (paths.verdict is not None and paths.fault is None for paths in logged.values())
+        if not self.gauges and not any(unjudged):  # they are simulated, or were observed already
+            return history
         observed = {name: self._on_its_face(name, paths) for name, paths in logged.items()}
         corrected = self.signals.corrected({name: observed[name].trusted for name in logged})
         for name in self.gauges.keys() & logged.keys():

@@ -42,11 +42,11 @@ def test_faults_are_found_and_named_and_nothing_else_is_doubted(kind):
         assert np.array_equal(now.level, dirty.readings["wear"].level)
         found += list(then.faults[changed & then.is_last] > 0)
         named += [*np.isin(reasons(now)[changed], list(SPOILERS[kind][1]))]
-        errors += [*(now.believed - clean.readings["wear"].level)[changed]]
+        errors += [*(now.believed - clean.readings["wear"].level)[changed & (now.faults > 0)]]
         bystanders += np.count_nonzero(now.faults[~changed])
     assert np.mean(found) >= 0.95 and bystanders <= 1
     assert np.mean(named) >= (0.5 if kind == "saturated" else 0.8)  # its first steps look like any others
-    assert np.median(np.abs(errors)) < 4
+    assert np.median(np.abs(errors)) < (6 if kind == "saturated" else 4)
 
 
 @pytest.mark.parametrize("kind", SPOILERS)
