@@ -21,6 +21,7 @@ from fitting.forecast import Forecast
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
 from fitting.repairable.model import breakdowns
+from fitting.risk.signs import ALARM
 from fitting.scoring.outcomes import central
 from pipelines import queries
 from pipelines.context import RunContext
@@ -31,7 +32,7 @@ from pipelines.fit.stage import fit_models
 from pipelines.handles import NO_ROWS, ResultTables, Rows
 from pipelines.lives.fleet import FleetLives, LifeTables
 from pipelines.lives.groups import Group
-from pipelines.lives.history import covariates_of, dates_of, history_of
+from pipelines.lives.history import covariates_of, dates_of, history_of, with_signs
 from pipelines.lives.stage import lives_of
 from pipelines.runner import IN_PROCESS, Runner
 from pipelines.store.manifest import Manifest
@@ -149,7 +150,7 @@ def _as_it_stood(
 def _forecasts(tables: LifeTables, group: Group, model: GroupModel, period: Period) -> pd.DataFrame:
     """`group` is as it was at the period's end, and `model` that of its start."""
     models, lives = model.models, tables.lives.read(group.lives)
-    lives = lives[(lives.origin == "events") & lives.start_known & ~lives.before_records]
+    places, lives = lives, lives[(lives.origin == "events") & lives.start_known & ~lives.before_records]
     lives = lives[lives.draw.rank() <= MOST_LIVES]
     if lives.empty or not (models.wear or models.repairs or models.lifetime):
         return pd.DataFrame()
@@ -157,6 +158,10 @@ def _forecasts(tables: LifeTables, group: Group, model: GroupModel, period: Peri
         each.read(group.lives, lives.life_id.to_numpy()) for each in (tables.readings, tables.work_done)
     )
     history = history_of(group, lives, readings, work, covariates_of(tables, lives, model.columns))
+    if models.risk:
+        history = with_signs(
+            history, lives, places, tables.alarms_of(group.lives, models.risk.sources(ALARM))
+        )
     life, age, day = _moments(history, models)
     when = day if period.is_dated else age + lives.start_at.to_numpy()[life]
     chosen = period.holds(when) & (age < (history.age + ~history.ended)[life])
