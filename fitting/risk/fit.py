@@ -15,6 +15,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
+from fitting.forecast import Forecast
 from fitting.forecaster import Forecaster
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
@@ -24,6 +25,7 @@ from fitting.risk.calibration import RiskBand, risk_bands
 from fitting.risk.codes import CodeEffects, CodeLog
 from fitting.risk.diary import Diary
 from fitting.risk.model import (
+    LEAST_SHARE,
     ConstantRate,
     Correction,
     Patterns,
@@ -33,13 +35,13 @@ from fitting.risk.model import (
     log_odds,
 )
 from fitting.risk.nights import EDGES, WIDTHS, Nights, sample_nights
-from fitting.risk.rhythm import find_rhythm
+from fitting.risk.rhythm import Rhythm, find_rhythm
 from fitting.risk.signs import Norms, Signs, Term
 
 # All tuned.
 LEAST_FAILURES = 5
 CUTS = np.linspace(0.3, 0.93, 10)  # the shares of the failures that come before each
-PROMISE = 2.0  # the gain in Akaike's terms, on the whole log, without which the cuts are not tried
+PROMISE = 5.0  # the gain in Akaike's terms, on the whole log, without which the cuts are not tried
 PROOF = np.log(20)  # the log of the odds by which later dates must favour a correction, in some band
 SHARES = np.linspace(0, 1, 11)  # of a correction, that are weighed
 PRIOR_FAILURES = 5.0  # that hold the level at a cut towards tonight's
@@ -57,6 +59,7 @@ class RiskFit:
 class _Replay:
     nights: Nights
     signs: Signs
+    base: Forecast
     hazards: Array
     log: CodeLog
 
@@ -77,14 +80,23 @@ class _Replay:
         failed = nights.failed & (nights.lead <= np.minimum(far, known_for))
         watched = np.clip(np.where(failed, known_for, np.minimum(nights.lead, known_for)), near, far)
         rows = np.flatnonzero((nights.lead > near) & (watched > near))
-        since, usual_days = (self.signs.day - self.signs.sound_since)[rows], patterns.rhythm.usual_days
-        share = (usual_days(since + watched[rows]) - usual_days(since + near)) / (
-            usual_days(since + far) - usual_days(since + near)
-        )
+        share, partly = np.ones(len(rows)), watched[rows] < far
+        share[partly] = self._share_watched(rows[partly], watched[rows[partly]], patterns.rhythm, band)
         # A failure follows as many nights as the band is wide, and must count only once.
         weight = nights.weight[rows] * nights.thinning[band] / WIDTHS[band]
         offset = log_odds(self.hazards[rows, band] * share)
         return Outcomes(rows, failed[rows], weight, offset, nights.date[rows])
+
+    def _share_watched(self, rows: Array, watched: Array, rhythm: Rhythm, band: int) -> Array:
+        """Of the band's hazard, which need not be spread evenly over its days."""
+        norms, (near, far) = self.signs.norms, EDGES[band : band + 2]
+        days = np.column_stack(np.broadcast_arrays(near, watched, far))
+        hazard = self.base[rows].cumulative_hazard(days * norms.day_length) + LEAST_SHARE * norms.rate * days
+        usual_days = rhythm.usual_days((self.signs.day - self.signs.sound_since)[rows, None] + days)
+        by_model, by_rhythm, evenly = (
+            (each[:, 1] - each[:, 0]) / (each[:, 2] - each[:, 0]) for each in (hazard, usual_days, days)
+        )
+        return np.clip(by_model * by_rhythm / evenly, 1e-6, 1)
 
     def terms(self, patterns: Patterns, band: int) -> dict[Term, Array]:
         return band_terms(self.signs, patterns, self.hazards, band) | self.signs.of_readings
@@ -125,7 +137,7 @@ def fit_risk(base: Forecaster | None, history: PartHistory, *, only_raises: bool
     dates = np.quantile(replay.failure_dates, CUTS, method="lower")
     cuts = [*np.unique(dates).tolist(), np.inf]
     levels, shifts = _held_out(replay, cuts, today, patterns, corrected=promise > PROMISE)
-    shifts = np.maximum(shifts, 0) if only_raises else shifts
+    shifts = np.maximum(shifts, levels[:, None]) if only_raises else shifts
     later = replay.nights.date >= cuts[0]
 
     proven = promise > PROMISE and _proof(replay, today, patterns, later, levels, shifts) > PROOF
@@ -141,10 +153,9 @@ def _replay(base: Forecaster, diary: Diary, log: CodeLog, codes: dict[str, int])
     nights = sample_nights(diary, log, codes)
     age = diary.age(nights.life, nights.day)
     norms = Norms.of(diary, nights.life, age, nights.weight)
-    hazards = band_hazards(base.forecast(diary.history, nights.life, age), norms)
-    return _Replay(
-        nights, Signs(norms, diary, nights.life, diary.night(nights.life, nights.day)), hazards, log
-    )
+    forecast = base.forecast(diary.history, nights.life, age)
+    signs = Signs(norms, diary, nights.life, diary.night(nights.life, nights.day))
+    return _Replay(nights, signs, forecast, band_hazards(forecast, norms), log)
 
 
 def _held_out(
