@@ -11,6 +11,7 @@ from fitting.class_model import ClassModel, Prognosis
 from fitting.history import PartHistory
 from fitting.lifetime.distribution import LifeDistribution
 from fitting.numerics.arrays import Array, Real
+from fitting.risk.outlook import AlarmWarning
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,13 @@ class Parts(Prognosis):
     @cached_property
     def age_today(self) -> Array:
         return self.age + self.since_record
+
+    @cached_property
+    def warning(self) -> AlarmWarning | None:
+        """As of today: an alarm lapses even if no meter has been read since."""
+        if self.model.risk is None or not self.model.risk.patterns.codes or self.risk_outlook is None:
+            return None
+        return self.risk_outlook.at(self.age_today).warning
 
     @cached_property
     def monitoring(self) -> Monitoring | None:

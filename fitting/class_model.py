@@ -22,7 +22,7 @@ from fitting.observation.model import ObservationModel
 from fitting.repairable.model import RepairModel
 from fitting.repairable.outlook import RepairOutlook
 from fitting.risk.model import RiskModel
-from fitting.risk.outlook import AlarmWarning, RiskOutlook
+from fitting.risk.outlook import RiskOutlook
 
 
 @dataclass(frozen=True)
@@ -198,10 +198,6 @@ class Prognosis:
         elif self._fails_two_ways and self.repair_outlook:
             base = first_of([base, self.repair_outlook.forecast(self.age)])
         return RiskOutlook(risk, base, self.history, self.life, self.age)
-
-    @property
-    def warning(self) -> AlarmWarning | None:
-        return self.risk_outlook.warning if self.risk_outlook else None
 
     def next_failure(self, life_left: Forecast | None, age: Array) -> Forecast | None:
         """`life_left` and the answer both run from `age`, which the part has lasted to with no further record."""

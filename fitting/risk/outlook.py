@@ -1,6 +1,7 @@
 """What a risk model says of parts: their corrected forecasts, what moves them, and which alarm warns of what."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,8 @@ from fitting.risk.diary import Diary
 from fitting.risk.model import LEAST_SHARE, RiskModel, band_hazards, band_terms, log_odds
 from fitting.risk.nights import EDGES, WIDTHS
 from fitting.risk.signs import ALARM, Signs, Term
+
+_BEYOND = 64  # tuned: the factor by which the hazard is followed before the first edge, and after the last
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,17 @@ class RiskOutlook:
     history: PartHistory
     life: Array
     age: Array
+
+    def at(self, age: Array) -> "RiskOutlook":
+        """Once the parts have lasted to that age with no further record."""
+        if (age == self.age).all():
+            return self
+        return replace(self, uncorrected=self.uncorrected.survived(age - self.age), age=age)
+
+    @cached_property
+    def _edges(self) -> Array:
+        """(parts, bands) Where each band ends, in the class's clock."""
+        return np.tile(EDGES[1:] * self.model.norms.day_length, (len(self.life), 1))
 
     @cached_property
     def _signs(self) -> Signs:
@@ -62,10 +76,9 @@ class RiskOutlook:
         )
         shift = np.maximum(shift, 0) if model.only_raises else shift
         factor = np.logaddexp(0, log_odds(self._hazards) + shift) / self._hazards
-        edges = np.tile(EDGES[1:] * day, (len(base), 1))
-        horizon = np.sort(
-            np.column_stack([base.life, edges, edges / 2, edges[:, :1] / 64, edges[:, -1:] * 64])
-        )
+        # The hazard bends at each edge, and the old quantiles may all lie within one band.
+        marks = self._edges, self._edges / 2, self._edges[:, :1] / _BEYOND, self._edges[:, -1:] * _BEYOND
+        horizon = np.sort(np.column_stack([base.life, *marks]))
         band = np.searchsorted(EDGES[1:] * day, horizon)
         least = LEAST_SHARE * model.norms.rate * np.minimum(horizon / day, EDGES[-1])
         steps = np.diff(base.cumulative_hazard(horizon) + least, prepend=0)
@@ -74,23 +87,13 @@ class RiskOutlook:
 
     def effects(self, days: int) -> dict[tuple[str, str], Array]:
         """The log of the factor by which each sign, with its source, moves the hazard within so many days."""
-        bands = np.flatnonzero(EDGES[:-1] < days)[: len(self.model.corrections)]
-        hazard = np.diff(
-            self.forecast.cumulative_hazard(
-                np.tile(EDGES[1:] * self.model.norms.day_length, (len(self.life), 1))
-            ),
-            prepend=0,
-        )
-        by_band: dict[tuple[str, str], Array] = {}
-        for band in bands:
-            correction = self.model.corrections[band]
-            for (term, _), effect in zip(
-                correction.terms, correction.effects(self._terms[band]), strict=True
-            ):
-                by_band.setdefault((term.sign, term.source), np.zeros((len(self.life), len(bands))))[
-                    :, band
-                ] += effect
-        hazard = hazard[:, bands] + 1e-300
+        bands = int(np.searchsorted(EDGES, days))
+        hazard = np.diff(self.forecast.cumulative_hazard(self._edges[:, :bands]), prepend=0) + 1e-300
+        by_band: dict[tuple[str, str], Array] = defaultdict(lambda: np.zeros(hazard.shape))
+        for band, correction in enumerate(self.model.corrections[:bands]):
+            effects = correction.effects(self._terms[band])
+            for (term, _), effect in zip(correction.terms, effects, strict=True):
+                by_band[term.sign, term.source][:, band] += effect
         return {
             sign: np.log(hazard.sum(axis=1) / (hazard * np.exp(-effect)).sum(axis=1))
             for sign, effect in by_band.items()

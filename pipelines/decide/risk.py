@@ -31,9 +31,8 @@ def risk_columns(case: Case, today: Forecast | None) -> dict[str, Array]:
     }
     year = spans[:, -1]
     # With no model of lives, a new part is taken to fail at the same rate.
-    expected = (
-        _expected(case, today, year) if today else next_failure.cumulative_hazard(year[:, None])[:, 0]
-    ) * (year > 0)
+    expected = _expected(case, today, year) if today else next_failure.cumulative_hazard(year[:, None])[:, 0]
+    expected = expected * (year > 0)
     columns["expected_failures_365d"] = np.maximum(expected, columns["failure_probability_365d"])
     columns = {name: np.where(dated, values, np.nan) for name, values in columns.items()}
     in_service = outlook.in_service if (outlook := case.parts.repair_outlook) else np.ones(len(dated))
@@ -58,11 +57,8 @@ def _drivers(case: Case, in_service: Array) -> Array:
         month = 30 * np.where(parts.history.pace > 0, parts.history.pace, 1)[parts.life]
         ratio = outlook.failures(parts.age, month) / outlook.without_record().failures(parts.age, month)
         named[RECENT] = named.get(RECENT, 0) + np.log(np.maximum(ratio, 1e-300))
-    names, effects_of = (
-        np.array([None, *named], object),
-        np.array([np.full(len(parts), np.log(NAMED_FACTOR)), *named.values()]),
-    )
-    drivers = np.where(in_service < OUT_OF_SERVICE, "silence", names[effects_of.argmax(axis=0)])
+    strongest = np.argmax([np.full(len(parts), np.log(NAMED_FACTOR)), *named.values()], axis=0)
+    drivers = np.where(in_service < OUT_OF_SERVICE, "silence", np.array([None, *named], object)[strongest])
     return np.where(case.lives.parked_since.notna(), "parked", drivers)
 
 

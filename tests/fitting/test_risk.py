@@ -8,7 +8,10 @@ from failure_logs import alarms_of, repaired, tonight
 from pytest import approx
 from sklearn.linear_model import LogisticRegression
 
-from fitting.class_model import ClassModel, NextFailure, Prognosis
+from decisions.alarms import called_for
+from decisions.costs import Costs
+from decisions.parts import Parts
+from fitting.class_model import ClassModel, NextFailure
 from fitting.history import PartHistory
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.logistic import fit_logistic
@@ -95,8 +98,20 @@ def test_the_one_telling_code_is_found_among_thousands(alarmed):
     assert (
         risk[0] == approx(0.5, abs=0.15) and risk[1] == approx(np.median(risk), abs=0.02) and risk[1] < 0.05
     )
-    warning = Prognosis(ClassModel(risk=fit.model), history, LIVES, history.age).warning
+    warning = Parts(ClassModel(risk=fit.model), history, LIVES, history.age).warning
     assert list(warning.code[:2]) == ["E7", ""] and warning.usual_risk[0] < 0.05
+
+
+@pytest.mark.parametrize(
+    ("replacing", "inspecting", "days_since", "action"),
+    [(100, 10, 0, "replace"), (900, 10, 0, "inspect"), (900, 90, 0, ""), (100, 10, 20, "")],
+)
+def test_an_alarm_calls_for_the_work_that_its_added_risk_pays_for(
+    alarmed, replacing, inspecting, days_since, action
+):
+    history, fit = alarmed
+    parts = Parts(ClassModel(risk=fit.model), history, LIVES, history.age, since_record=days_since)
+    assert list(called_for(parts, Costs(replacing, 1000, inspecting))[:2]) == [action, ""]
 
 
 def test_an_alarm_warns_only_after_it_is_raised_and_until_it_lapses(alarmed):

@@ -49,9 +49,14 @@ def plant(tmp_path_factory):
         rows.append((tram, "tram", -901, "install", None))
     rows += [(tram, "tram", idle[tram][0], "park", None) for tram in ("parked", "back", "forgotten")]
     rows.append(("back", "tram", -10, "resume", None))
+    cranes = [(f"C{number}", day) for number in range(8) for day in rng.integers(-800, -9, 5)]
+    rows += [(crane, "crane", day, "repair", None) for crane, day in cranes]
+    rows += [(crane, "crane", day - 1, "alarm", "W") for crane, day in [*cranes, ("C0", 1)]]
     rows += [("L0", "lift", day, "repair", None) for day in range(-7, 1)]
     events = pd.DataFrame(rows, columns=["asset_id", "asset_class", "date", "event", "code"])
-    settings = COSTS + "".join(f"[classes.{name}]\npreventive_cost = 500000\n" for name in ("tram", "lift"))
+    settings = COSTS + "".join(
+        f"[classes.{name}]\npreventive_cost = 500000\n" for name in ("tram", "lift", "crane")
+    )
     fleet = Fleet(tmp_path_factory.mktemp("plant"), settings).drop(
         "events.csv", events.assign(date=events.date.map(on))
     )
@@ -69,11 +74,23 @@ def test_a_telling_alarm_is_acted_on_and_named_and_an_idle_one_is_not(plant):
     assert (action, due_now) == ("replace", True) and reason.startswith(
         f"Replace now: it raised alarm {CODE} yesterday"
     )
-    assert plant.rows("select asset_id from recommendations where reason like '%alarm%'") == [("P0",)]
+    assert plant.rows("select asset_id from recommendations where reason like '%alarm%' order by all") == [
+        ("C0",),
+        ("P0",),
+    ]
+
+
+def test_an_alarm_sends_a_crew_to_look_at_a_repaired_asset(plant):
+    assert plant.one("select action, due_date from work_schedule where asset_id = 'C0'") == (
+        "inspect",
+        TODAY.date(),
+    )
 
 
 def test_each_code_s_effect_is_published(plant):
-    assert plant.rows("select code, status, rate_ratio_lower > 20 from alarm_effects") == [
+    assert plant.rows(
+        "select code, status, rate_ratio_lower > 20 from alarm_effects where asset_class = 'pump'"
+    ) == [
         (CODE, "foretells", True),
         ("E2", "unproven", False),
     ]
