@@ -74,7 +74,7 @@ class Gauge:
         expected, scatter = self.step(before, paths.gap)
         miss = np.clip(paths.level - expected, -SURPRISE * scatter, SURPRISE * scatter)
         steps = np.array([expected - before, miss, after_work | (paths.position == 0)])
-        rise, miss, breaks = sum(np.roll(steps, back, axis=1) for back in range(STRETCH))
+        rise, miss, breaks = np.sum([np.roll(steps, back, axis=1) for back in range(STRETCH)], axis=0)
         return np.where(breaks, 0, rise), np.where(breaks, 0, miss)
 
     def density(self, miss: Array, scatter: Real) -> Array:

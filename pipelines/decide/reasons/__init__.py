@@ -3,7 +3,6 @@
 import numpy as np
 
 from decisions.safeguards import Rule
-from fitting.degradation.limits import LimitState
 from fitting.numerics.arrays import Array
 from pipelines.decide.case import Case
 
@@ -19,11 +18,8 @@ def reasons_for(case: Case) -> Array:
     reasons = np.array(worded(case.proposal.grounds, case), object)
     for part in np.flatnonzero(case.issued.rule).tolist():
         reasons[part] = overruled(case, part)
-    unsaid = (
-        (case.parts.doubt.fault > 0)
-        & (case.issued.rule != Rule.DOUBTED_READING)
-        & (case.parts.breach.state != LimitState.DOUBTFUL)
-    )
+    said = (case.issued.rule == Rule.DOUBTED_READING) | (case.parts.breach.fault > 0)
+    unsaid = (case.parts.doubt.fault > 0) & ~said
     for part in np.flatnonzero(unsaid).tolist():
         reasons[part] = f"{reasons[part][:-1]}; a doubtful reading is left out: {doubted(case, part)}"
     lives, calendar = case.lives, case.calendar
