@@ -30,6 +30,7 @@ class SoftLimit:
     shape: float
     scale: float
     highest: float  # that any part has been seen to reach
+    frailty: float = 0.0  # the variance of the hazard between parts
 
 
 @storable

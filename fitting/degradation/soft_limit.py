@@ -2,6 +2,7 @@
 
     H(z) = (z / scale) ** shape        R(h) = E exp(H(Z(t)) - H(Z(t + h)))
 
+Where parts differ in frailty, with the variance f, the sturdy ones are left and H becomes log(1 + f H) / f: Burr's law.
 A part that has reached a level has survived it, so only the hazard of further wear counts. The mean is
 over the part's uncertain rise. Nothing is known of levels that no part has reached, so a second
 hazard ends every life a little beyond them. Units are normalised.
@@ -25,6 +26,7 @@ _UNSEEN_SCALE, _UNSEEN_SHAPE = (
     12.0,
 )  # of the second hazard; its scale is a share of the highest level seen
 _LOG_SHAPE_PRIOR = np.log(4), 1.0
+_FRAILTIES = np.array([0, 0.5, 1, 2, 3])
 _LEAST_LEVEL = 0.02
 _HORIZONS = np.r_[np.geomspace(1e-5, 0.03, 8), np.geomspace(0.05, 4, 26), 10, LONGEST_LIFE]
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
@@ -54,7 +56,10 @@ def failure_levels(threshold: Threshold, count: int, rng: np.random.Generator) -
     if (soft := threshold.soft) is None:
         return threshold.level + threshold.sd * rng.standard_normal(count)
     unseen = _UNSEEN_SCALE * soft.highest * rng.weibull(_UNSEEN_SHAPE, count)
-    return np.minimum(soft.scale * rng.weibull(soft.shape, count), unseen)
+    level = soft.scale * rng.weibull(soft.shape, count)
+    if soft.frailty:
+        level /= np.maximum(rng.gamma(1 / soft.frailty, soft.frailty, count), 1e-300) ** (1 / soft.shape)
+    return np.minimum(level, unseen)
 
 
 @dataclass(frozen=True)
@@ -92,13 +97,47 @@ def fit_soft_limit(levels: Levels) -> Threshold:
 
     shape = float(np.exp(optimize.minimize_scalar(minus_profile, bounds=(0, 4), method="bounded").x))
     scale = highest * (levels.exposure(shape, highest) / failures.sum()) ** (1 / shape)
-    soft, grid = SoftLimit(shape, float(scale), highest), np.linspace(0, 2 * highest, 400)
+    return _as_threshold(SoftLimit(shape, float(scale), highest), failed_at)
+
+
+def with_frailty(soft: SoftLimit, levels: Levels) -> Threshold:
+    """Few parts are let run far, and Weibull's law would read a sharp start of the failures as an early end to them all.
+
+    The frailty is seldom well known, so it is the mean of `_FRAILTIES`, each weighed by its likelihood.
+    """
+
+    def law(point: Array, frailty: float) -> SoftLimit:
+        return SoftLimit(float(np.exp(point[0])), float(np.exp(point[1])), soft.highest, frailty)
+
+    def minus_posterior(point: Array, frailty: float) -> float:
+        trial, (mean, sd) = law(point, frailty), _LOG_SHAPE_PRIOR
+        reached = _seen_hazard(trial, levels.reached)
+        log_hazard = point[0] + trial.shape * np.log(levels.reached / trial.scale) - frailty * reached
+        terms = levels.failed * log_hazard - reached + _seen_hazard(trial, levels.entered)
+        return ((point[0] - mean) / sd) ** 2 / 2 - levels.count @ terms
+
+    def best(frailty: float) -> optimize.OptimizeResult:
+        start = np.log([soft.shape, soft.scale])
+        bounds = [(0, 4), (start[1] - 1, start[1] + 1)]
+        return optimize.minimize(minus_posterior, start, (frailty,), bounds=bounds)
+
+    frailty = float(special.softmax([-best(each).fun for each in _FRAILTIES]) @ _FRAILTIES)
+    return _as_threshold(law(best(frailty).x, frailty), levels.reached[levels.failed])
+
+
+def _as_threshold(soft: SoftLimit, failed_at: Array) -> Threshold:
+    grid = np.linspace(0, 2 * soft.highest, 400)
     mass, middle = -np.diff(np.exp(-_hazard(soft, grid))), (grid[1:] + grid[:-1]) / 2
     mean = float(mass @ middle)
     sd = float(np.sqrt(mass @ (middle - mean) ** 2))
     return Threshold(mean, sd, source="estimated", at_failure=float(np.median(failed_at)), soft=soft)
 
 
+def _seen_hazard(soft: SoftLimit, level: Array) -> Array:
+    weibull = (level / soft.scale) ** soft.shape
+    return np.log1p(soft.frailty * weibull) / soft.frailty if soft.frailty else weibull
+
+
 def _hazard(soft: SoftLimit, level: Array) -> Array:
     level = np.minimum(level, 100 * soft.highest)
-    return (level / soft.scale) ** soft.shape + (level / (_UNSEEN_SCALE * soft.highest)) ** _UNSEEN_SHAPE
+    return _seen_hazard(soft, level) + (level / (_UNSEEN_SCALE * soft.highest)) ** _UNSEEN_SHAPE

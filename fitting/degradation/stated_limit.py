@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from fitting.degradation.model import Threshold
-from fitting.degradation.soft_limit import Levels, fit_soft_limit
+from fitting.degradation.soft_limit import Levels, fit_soft_limit, with_frailty
 
 _SD_TO_WIDTH = np.sqrt(3) / np.pi  # derived: of the logistic law
 # All tuned.
@@ -48,7 +48,7 @@ def scattered_about(stated: float, levels: Levels) -> Threshold | None:
         for wall, scatter, free in walls
         for shape in _SUDDEN_SHAPES
     )
-    return threshold if by_soft - _PARAMETER_PRICE > by_hard else None
+    return with_frailty(soft, levels) if by_soft - _PARAMETER_PRICE > by_hard else None
 
 
 def _log_likelihood_of_wall(levels: Levels, wall: float, scatter: float, shape: float) -> float:

@@ -54,6 +54,12 @@ def test_a_soft_limit_allows_for_parts_that_were_worn_when_first_seen():
     assert (soft.shape, soft.scale) == approx((3, 1), rel=0.07)
 
 
+def test_levels_with_a_long_upper_tail_get_a_frailty():
+    rng = np.random.default_rng(0)
+    soft = scattered_about(1.0, watched(np.exp(rng.logistic(0, 1 / 6, 3000)), 1.2, rng)).soft
+    assert (soft.shape, soft.scale, soft.frailty) == approx((6, 1, 1), rel=0.1)  # the log-logistic law
+
+
 def scattered(count, seed):
     rng = np.random.default_rng(seed)
     rate = rng.lognormal(0, 0.15, count)
