@@ -24,19 +24,20 @@ LONGEST_LEAD_DAYS = 1096  # tuned: demand is simulated no further ahead than thr
 
 
 def job_purchases(supply: Supply, scheduled: pd.DataFrame, as_of: date) -> pd.DataFrame:
-    """One row a replacement with a day: when it needs its spare, and for one to buy when to order that."""
+    """One row a replacement: when it needs its spare, and for one to buy when to order that."""
     if supply.needs.empty:
         numbers = dict.fromkeys(["group_id", "life_id"], int) | dict.fromkeys(
             ["needed_day", "order_day", "lead_days"], float
         )
         return pd.DataFrame(columns=[*numbers, "site"]).astype(numbers)
     needs = supply.needs.merge(scheduled, "left", "job_id")
-    needs = needs[needs.needed_day.notna() & needs.lead_days.notna()]
     day = days_from(as_of, needs.scheduled_date)
     # A job that waits for its spare would have liked it sooner.
     needed = np.where(np.isnan(day) | (needs.spare_day > needs.needed_day), needs.needed_day, day)
     asked = days_from(as_of, needs.asked_on)
     order = np.where(np.isnan(asked), np.maximum(needed - needs.lead_days, 0), asked)
+    # Without dates, all that can be told is that the lead time has begun.
+    order = np.where(np.isnan(needed), np.where(needs.wanted_span <= needs.lead_time, 0, np.nan), order)
     # With no stock on record, a job's order is taken to see to its spare, and one that is overdue to have come.
     seen_to = needs.item.isna() & (needs.is_ordered | (order + needs.lead_days < 0))
     return needs.assign(
@@ -63,6 +64,7 @@ def plan_purchases(
                     context, models, rows, jobs, _supplies(supply.lots, units, site, by_site)
                 ).assign(site=site)
                 for site, rows in shelves
+                if len(rows)
             ]
         )
     units = units[units.order_day <= context.settings.schedule.horizon_days]

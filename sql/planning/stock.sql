@@ -1,10 +1,10 @@
 -- One row a line of stock that counts: of each source's newest file, and where two sources list a spare, of the newer.
 -- Reads: groups, last_counts, lives, records, sheets, stamps, withdrawn_sheets.
 create table counts as
-select load_id, stamp, coalesce(counted_on, getvariable('as_of')) as counted_on
+select stamps.load_id, stamps.stamp, coalesce(counted_on, getvariable('as_of')) as counted_on
 from stamps
 semi join (from sheets anti join withdrawn_sheets using (load_id, sheet_id) where kind = 'stock') using (load_id)
-left join last_counts using (load_id, stamp);
+left join last_counts on last_counts.load_id = stamps.load_id and coalesce(last_counts.stamp = stamps.stamp, stamps.stamp is null);
 
 create table stock as
 with kinds as (

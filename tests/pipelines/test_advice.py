@@ -1,5 +1,6 @@
 """What a planner is told, through whole runs."""
 
+import shutil
 from functools import partial
 
 import numpy as np
@@ -39,8 +40,13 @@ def monitored(root, settings=WEAR):
 
 
 @pytest.fixture(scope="module")
-def said(tmp_path_factory):
-    return monitored(tmp_path_factory.mktemp("wear")).run().table("recommendations").set_index("asset_id")
+def first_night(tmp_path_factory):
+    return monitored(tmp_path_factory.mktemp("wear")).run()
+
+
+@pytest.fixture(scope="module")
+def said(first_night):
+    return first_night.table("recommendations").set_index("asset_id")
 
 
 @pytest.mark.parametrize(
@@ -93,8 +99,8 @@ def test_lead_time_and_cap_are_respected(tmp_path, said):
     assert due < said.loc["calm"].due_age - 5 and risk < 0.0005
 
 
-def test_decisions_are_kept_until_their_inputs_or_settings_change(tmp_path):
-    fleet = monitored(tmp_path).run()
+def test_decisions_are_kept_until_their_inputs_or_settings_change(tmp_path, first_night):
+    fleet = Fleet(shutil.copytree(first_night.root, tmp_path / "copy"), None)
     query = "select age, k_c, run_id from inspection_decisions where asset_id = '{}' order by age"
     calm, worn = (fleet.rows(query.format(asset)) for asset in ("calm", "worn"))
     events, readings = wear_logs(10, 1, prefix="B")
@@ -129,19 +135,23 @@ def test_a_class_without_readings_gets_age_replacement(tmp_path):
     ]
 
 
-@pytest.mark.parametrize(
-    ("shape", "count", "settings", "action", "words"),
-    [
-        (1, 60, COSTS, "run_to_failure", "no clear rise"),
-        (3, 1, COSTS, "review", "only one failure"),
-        (3, 1, COSTS + "prior_life = { shape = 3, scale = 100 }", "replace", "prior life law"),
-        (3, 60, "", "review", "preventive_cost"),
-    ],
-)
-def test_other_outcomes_by_age(tmp_path, shape, count, settings, action, words):
-    fleet = weibull_fleet(tmp_path, shape, count, settings).run()
-    found, reason = fleet.one("select action, reason from recommendations where asset_id = 'young'")
-    assert found == action and words in reason
+def test_other_outcomes_by_age(tmp_path):
+    costs = COSTS.removeprefix("[defaults]\n")
+    classes = {
+        "random": (1, 60, costs, "run_to_failure", "no clear rise"),
+        "single": (3, 1, costs, "review", "only one failure"),
+        "known": (3, 1, costs + "prior_life = { shape = 3, scale = 100 }\n", "replace", "prior life law"),
+        "unpriced": (3, 60, "", "review", "preventive_cost"),
+    }
+    fleet = Fleet(tmp_path, "".join(f"[classes.{name}]\n{each[2]}" for name, each in classes.items()))
+    for name, (shape, count, *_) in classes.items():
+        ages = 100 * np.random.default_rng(0).weibull(shape, count)
+        fleet.drop(f"{name}.csv", pd.DataFrame({"asset_class": name, "age": ages, "status": "F"}))
+    rows = "".join(f"young {name},{name},5,meter\nold {name},{name},150,meter\n" for name in classes)
+    said = fleet.drop("now.csv", "asset_id,asset_class,meter,event\n" + rows).run().table("recommendations")
+    for name, (*_, action, words) in classes.items():
+        young = said.set_index("asset_id").loc[f"young {name}"]
+        assert young.action == action and words in young.reason, name
 
 
 def test_readings_with_no_trend_still_report_a_crossed_limit(tmp_path):

@@ -2,13 +2,14 @@
 
 import csv
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 import openpyxl
 import pandas as pd
 import pytest
 import vobject
 from fleet import COSTS, Fleet, dated, wear_logs
+from planner import FIXED, by_asset, day, days, fans, night
 from pytest import approx
 
 from decisions.planning.scheduling import best_schedule
@@ -17,23 +18,9 @@ from pipelines.cli.status import show_status
 from pipelines.errors import UsageError
 from pipelines.publish.health import last_run
 
-FIXED = COSTS + 'policy = "fixed_age"\nfixed_age.age = 100\nprior_life = { shape = 3, scale = 200 }\n'
-MONDAY = date(2024, 4, 1)
 
-
-def site(root, due_in, settings="", system=None):
-    installed = [MONDAY + timedelta(days - 100) for days in due_in.values()]
-    assets = pd.DataFrame(
-        {"asset_id": list(due_in), "asset_class": "fan", "installed_on": installed, "system_id": system}
-    )
-    return Fleet(root, FIXED + settings).drop("assets.csv", assets).run("2024-04-01", files=True)
-
-
-def days(fleet):
-    return {
-        asset: day and (day - MONDAY).days
-        for asset, day in fleet.rows("select asset_id, scheduled_date from work_schedule")
-    }
+def site(root, due_in, settings="", system=None, files=False):
+    return night(fans(root, due_in, settings, system_id=system), files=files)
 
 
 def test_without_a_limit_jobs_fall_on_the_last_working_day_that_is_not_late(tmp_path):
@@ -54,17 +41,17 @@ def test_what_does_not_fit_is_listed_with_its_risk(tmp_path):
 
 
 def test_lead_times_and_shutdowns(tmp_path):
-    fleet = site(tmp_path / "lead", {"A": 0}, "lead_time_days = 9")
-    assert days(fleet) == days(fleet.run("2024-04-03", files=True)) == {"A": 9}
-    shutdown = "needs_shutdown = true\n[schedule]\nshutdowns = [{ start = 2024-04-13, end = 2024-04-14 }]"
-    assert days(site(tmp_path / "shut", {"A": 3, "B": 20}, shutdown)) == {"A": 12, "B": 13}
+    settings = "[classes]\nlead.lead_time_days = 9\nshut.needs_shutdown = true\n"
+    settings += "[schedule]\nshutdowns = [{ start = 2024-04-13, end = 2024-04-14 }]"
+    fleet = fans(tmp_path, {"L": 0, "A": 3, "B": 20}, settings, asset_class=["lead", "shut", "shut"])
+    assert days(night(fleet)) == days(night(fleet, 2)) == {"L": 9, "A": 12, "B": 13}
 
 
-@pytest.mark.parametrize(
-    ("setup", "expected"), [(0, {"A": 8, "B": 10, "C": 80}), (20, {"A": 8, "B": 8, "C": 80})]
-)
-def test_jobs_share_a_stop_only_where_that_pays(tmp_path, setup, expected):
-    assert days(site(tmp_path, {"A": 8, "B": 10, "C": 80}, f"setup_cost = {setup}", "line")) == expected
+def test_jobs_share_a_stop_only_where_that_pays(tmp_path):
+    due = {"A": 8, "B": 10, "C": 80, "a": 8, "b": 10, "c": 80}
+    lines = ["free"] * 3 + ["dear"] * 3
+    fleet = fans(tmp_path, due, "[classes.dear]\nsetup_cost = 20", asset_class=lines, system_id=lines)
+    assert days(night(fleet)) == due | {"b": 8}
 
 
 def test_a_look_back_is_marked_and_leaves_the_jobs_as_they_were(tmp_path):
@@ -79,7 +66,7 @@ def test_a_look_back_is_marked_and_leaves_the_jobs_as_they_were(tmp_path):
     assert (tmp_path / "out/schedule.ics").read_bytes() == calendar and last_run(
         tmp_path
     ).last_issued_at == issued
-    fleet.run("2024-04-03", files=True)
+    fleet.run("2024-04-03")
     for name, table in before.items():
         pd.testing.assert_frame_equal(fleet.table(name), table, obj=name)
     assert show_status(tmp_path) == 0
@@ -89,7 +76,7 @@ def test_a_job_keeps_its_id_and_day_can_be_pinned_and_closes(tmp_path):
     fleet = site(tmp_path, {"A": 8, "B": 15, "C": 60})
     ids = dict(fleet.rows("select asset_id, job_id from work_schedule"))
     assert fleet.rows("select distinct change from changes") == [("new",)]
-    fleet.set(FIXED.replace("age = 100", "age = 101")).run("2024-04-02", files=True)
+    fleet.set(FIXED.replace("age = 100", "age = 101")).run("2024-04-02")
     assert days(fleet) == {"A": 8, "B": 15, "C": 60} and fleet.rows("from changes") == []
 
     fleet.set(FIXED + f"[schedule.pins]\n{ids['B']} = 2024-04-06")
@@ -119,16 +106,27 @@ def test_a_job_keeps_its_id_and_day_can_be_pinned_and_closes(tmp_path):
     )
 
 
+def test_a_drift_of_a_few_days_is_no_change_until_drifts_add_up(tmp_path):
+    fleet = site(tmp_path, {"A": 17})
+    night(fleet.set(FIXED.replace("age = 100", "age = 98")), 1)
+    assert (
+        by_asset(fleet, "due_date, scheduled_date") == {"A": (day(15), day(17))}
+        and fleet.rows("from changes") == []
+    )
+    night(fleet.set(FIXED.replace("age = 100", "age = 96")), 2)
+    assert by_asset(fleet, "change, scheduled_date", "changes") == {"A": ("more_urgent", day(11))}
+
+
 def test_a_calendar_follows_a_job_that_is_withdrawn_and_advised_again(tmp_path):
     def event():
         only = vobject.readOne((tmp_path / "out/schedule.ics").read_text()).vevent
         return only.uid.value, only.status.value, int(only.sequence.value)
 
-    fleet = site(tmp_path, {"A": 8})
+    fleet = site(tmp_path, {"A": 8}, files=True)
     uid = event()[0]
     fleet.set(COSTS + 'policy = "run_to_failure"')
-    for day in "2024-04-02", "2024-04-03":
-        fleet.run(day, files=True)
+    for number in 1, 2:
+        night(fleet, number, files=True)
         assert event() == (uid, "CANCELLED", 1)
     fleet.set(FIXED).run("2024-04-04", files=True)
     assert event() == (uid, "CONFIRMED", 2)
@@ -153,6 +151,7 @@ def test_the_planners_files_hold_real_values_and_text_stays_text(tmp_path):
         {hostile: 2},
         layout
         + 'values.STATUS = "WAPPR"\naction_words.replace = "PM"\ndate_format = "%d.%m.%Y"\ndelimiter = ";"',
+        files=True,
     )
     book = openpyxl.load_workbook(tmp_path / "out/plan.xlsx")
     assert book.sheetnames == ["This week", "Schedule", "Changes", "Spares", "Data problems"]
@@ -210,7 +209,7 @@ def test_explain_names_the_reading_that_really_changes_the_decision(tmp_path, ca
         ]
         return fleet.drop(
             "r.csv", dated(pd.concat([readings, pd.DataFrame(rows, columns=readings.columns)]))
-        ).run(files=True)
+        ).run()
 
     fleet.drop("e.csv", dated(events))
     with_last(X=82)
@@ -223,7 +222,7 @@ def test_explain_names_the_reading_that_really_changes_the_decision(tmp_path, ca
     ) == [("inspect",), ("replace",)]
 
     fleet.drop("y.csv", "asset_id,date,indicator,value\nV,2020-01-21,wear,20\nV,2020-01-31,wear,30")
-    fleet.drop("v.csv", "asset_id,asset_class,installed_on\nV,tool,2020-01-01").run(files=True)
+    fleet.drop("v.csv", "asset_id,asset_class,installed_on\nV,tool,2020-01-01").run()
     explain_asset(tmp_path, "V", None)
     # So early in life, no believable reading replaces a part.
     assert "instead of 30, the advice would be to measure again" in capsys.readouterr().out

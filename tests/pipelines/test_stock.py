@@ -3,8 +3,8 @@
 import openpyxl
 import pandas as pd
 import pytest
-from fleet import COSTS
-from planner import by_asset, day, days, fans, night, tools
+from fleet import COSTS, Fleet, wear_logs
+from planner import WEAR, by_asset, day, days, fans, night, tools
 from scipy import stats
 
 import wearline
@@ -56,6 +56,7 @@ def test_shelves_by_site_and_part_number_and_spares_that_have_been_fitted_since(
     ]
     assert "gear" in fleet.one("select detail from data_quality where problem == 'unknown_stock'")
 
+    (tmp_path / "inbox/stock.csv").unlink()
     fleet.drop("log.csv", f"asset_id,date,event\nlater,{day(1)},failure")
     spares = by_asset(night(fleet, 2), SPARES)
     assert [spares[name] for name in ("pump", "N1", "N2")] == [
@@ -64,6 +65,28 @@ def test_shelves_by_site_and_part_number_and_spares_that_have_been_fitted_since(
         ("to_buy", day(30)),
     ]
     assert by_asset(night(fleet.drop("stock.csv", stock), 3), "spare")["N1"] == "in_stock"  # counted again
+
+
+def test_without_dates_the_shelf_orders_and_answers_still_count(tmp_path):
+    events, readings = wear_logs(10, 0)
+    worn = [
+        (name, age, "wear", age + more)
+        for name, more in {"X": 4, "Y": 3, "Z": 3}.items()
+        for age in (30, 60, 92)
+    ]
+    fleet = Fleet(tmp_path, WEAR + "lead_time = 9").drop("events.csv", events)
+    fleet.drop("readings.csv", pd.concat([readings, pd.DataFrame(worn, columns=readings.columns)]))
+    fleet.drop("stock.csv", "asset_class,on_hand\ntool,1").drop(
+        "answers.csv", "asset_id,date,response\nZ,2024-01-01,reject"
+    )
+    fleet.drop("orders.csv", "wonum,asset_id,meter,event,status\n1,X,,replacement,APPR").run(files=True)
+    reasons = by_asset(fleet, "reason", "recommendations")
+    assert reasons["X"].endswith("A spare is in stock.") and "A spare takes 9 meter units" in reasons["Y"]
+    assert fleet.one("select quantity, needed_by from purchases") == (1, None)
+    week = list(openpyxl.load_workbook(tmp_path / "out/plan.xlsx")["This week"].values)[1:]
+    assert [(row[2], row[7]) for row in week] == [("Y", None), ("X", "ordered")]
+    fleet.drop("more.csv", "asset_id,meter,event\nY,97,failure\nX,93,replacement").run()
+    assert by_asset(fleet, "verdict", "outcomes") == {"X": "as_advised", "Y": "failed_overdue"}
 
 
 @pytest.mark.whole_run

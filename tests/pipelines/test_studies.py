@@ -75,3 +75,19 @@ def test_the_policy_in_force_is_costed_as_it_is_set(tmp_path):
     fleet.run("2024-01-10", study=Study("simulate", parts=2000))
     age, rate = fleet.one("select replacement_age, cost_rate from policy_comparison where current")
     assert age == 20 and rate == approx(500 / 20, rel=0.02)
+
+
+def test_a_study_that_does_not_publish_changes_nothing_else(tmp_path, capsys):
+    events, readings = wear_logs(10, 0, lives=2)
+    fleet = Fleet(tmp_path, SETTINGS).drop("events.csv", events).run()
+
+    def files():
+        found = tmp_path.rglob("*")
+        return {path: path.read_bytes() for path in found if path.suffix in (".duckdb", ".parquet", ".json")}
+
+    before = files()
+    fleet.drop("readings.csv", readings).run(study=Study("backtest", every=1000, publishes=False))
+    after = files()
+    assert after.pop(tmp_path / "out/backtest.duckdb") and after == before
+    show_backtest(tmp_path, published=False)
+    assert "tool" in capsys.readouterr().out and "Nothing was published" in fleet.summary.lines[-1]
