@@ -82,4 +82,4 @@ def test_a_listed_candidate_is_used_where_its_rule_prefers_it(monkeypatch):
     assert list(analysis.used) == ["rayleigh", "mle"]
     assert analysis.fit_of(0).law(0).size == approx(100, rel=0.1)
     assert analysis.fit_of(1).law(0).shape == approx(6, rel=0.2)
-    assert analysis.shape == approx(analysis.methods["mle"].shape)
+    assert analysis.chosen.shape == approx(analysis.methods["mle"].shape)
