@@ -99,13 +99,12 @@ class HealthFacts:
 def by_promise(model: GroupModel) -> list[str]:
     """The class's indicators of health, the likeliest to give a forecast first."""
     group, fits = model.group, model.wear.fit.indicators if model.wear else {}
-    conditions = {name.lower() for name in group.settings.conditions}
 
     def rank(name: str) -> tuple[bool, bool]:
         wears = name in fits and fits[name].status in WEARING
         return group.given[name].threshold is None, not wears
 
-    return sorted((name for name in group.indicators if name.lower() not in conditions), key=rank)
+    return sorted((name for name in group.indicators if name not in group.conditions), key=rank)
 
 
 def _last_readings(model: GroupModel, parts: Parts) -> tuple[Array, Array, Array, Array]:

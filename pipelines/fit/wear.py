@@ -49,10 +49,11 @@ def fit_class_wear(tables: LifeTables, group: Group, *, scored: bool = True) -> 
     history = history_of(group, sample, readings, work)
     # In this order, no fit can depend on what the assets are called.
     history = history.take(np.argsort(history.draw))
-    named = {name.lower() for name in group.settings.conditions}
-    conditions = [name for name in group.indicators if name.lower() in named]
     fit_on = partial(
-        fit_wear, given=group.given, sudden_modes=set(group.settings.sudden_modes), conditions=conditions
+        fit_wear,
+        given=group.given,
+        sudden_modes=set(group.settings.sudden_modes),
+        conditions=group.conditions,
     )
     fit = fit_on(history)
     ended = lives[lives.ended_by.notna()]

@@ -68,6 +68,12 @@ class Group:
         return {name: Indicator(**stated.get(name.lower(), {}) | finer) for name in self.indicators}
 
     @property
+    def conditions(self) -> list[str]:
+        """Those of its readings that tell how the machine was running."""
+        named = {name.lower() for name in self.settings.conditions}
+        return [name for name in self.indicators if name.lower() in named]
+
+    @property
     def missing_costs(self) -> str:
         """What to do about the costs that are not set."""
         names = [

@@ -13,10 +13,12 @@ from decisions.policies.inspection_times import (
 from fitting.lifetime.delay_time import fit_delay_time
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.profile_likelihood import Estimate, mean_of
+from fitting.observation.model import fit_observation
 from pipelines.context import RunContext
 from pipelines.fit.plans.plan import Outcome, Plan, ended_lives, logged_mean, too_few
-from pipelines.lives.fleet import LifeTables, paths_of
+from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
+from pipelines.lives.history import history_of
 
 MOST_LIVES = 1500  # tuned
 YOUNG_SHARE = 0.25  # tuned: of the readings, by age, that show a new part's level
@@ -35,7 +37,9 @@ def estimate(context: RunContext, tables: LifeTables, group: Group) -> Plan:
         lives.start_known & (lives.watched_age > 0) & (lives.entry_age == 0) & (lives.origin == "events")
     ]
     lives = lives[lives.draw.rank() <= MOST_LIVES]
-    clear_at, alarm_at = sightings(paths_of(lives, readings, group), alarms, len(lives))
+    history = history_of(group, lives, readings)
+    observed = fit_observation(history, group.given, group.conditions).observe(history, hindsight=True)
+    clear_at, alarm_at = sightings(observed.readings, alarms, len(lives))
     lives = lives.assign(clear_at=clear_at, alarm_at=alarm_at).sort_values("draw")
     failed = (lives.ended_by.eq("failure") & ~lives.failure_mode.isin(settings.sudden_modes)).to_numpy()
     laws = given.model_dump(exclude={"objective", "max_inspections"})
