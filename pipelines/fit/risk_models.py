@@ -16,9 +16,7 @@ from pipelines.lives.fleet import LifeTables, Tally
 from pipelines.lives.history import LIFE_COLUMNS, PLACE_COLUMNS, covariates_of, history_of, with_signs
 
 COLUMNS = list(dict.fromkeys([*LIFE_COLUMNS, *PLACE_COLUMNS, "origin"]))
-# All tuned.
-MOST_READINGS = 1_000_000  # a class with more is replayed on a sample of its lives
-PLANNED_SHARE = 0.2  # of ended lives, above which planned replacements may have hidden failures
+MOST_READINGS = 1_000_000  # tuned: a class with more is replayed on a sample of its lives
 
 
 @dataclass(frozen=True)
@@ -40,11 +38,12 @@ def fit_risks(context: RunContext, tables: LifeTables, models: list[GroupModel])
     for model in models:
         group = model.group
         try:
-            history, planned_share = _history(tables, model)
+            history = _history(tables, model)
             base = NextFailure(model.models) if model.models.can_forecast else None
-            on_sight = model.by_age is not None and model.by_age.record.replaced_on_sight
-            on_signs = on_sight or (bool(group.indicators) and planned_share > PLANNED_SHARE)
-            if fit := fit_risk(base, history, only_raises=on_signs):
+            # Readings tell of failures that crews prevented, with or without logging it. Other models miss those already.
+            adjusted = model.lifetime is not None and model.lifetime.method == "wear_adjusted"
+            only_raises = model.models.wear is not None or adjusted
+            if fit := fit_risk(base, history, only_raises=only_raises):
                 frames["risk_calibration"].append(_calibration(fit).assign(**group.names))
                 frames["alarm_effects"].append(_alarm_effects(fit).assign(**group.names))
                 if fit.model.corrections or fit.model.fallback:
@@ -58,18 +57,16 @@ def fit_risks(context: RunContext, tables: LifeTables, models: list[GroupModel])
     return FittedRisks(fitted, FitTables(**written))
 
 
-def _history(tables: LifeTables, model: GroupModel) -> tuple[PartHistory, float]:
-    """Also the share of its ended lives that were replaced as planned."""
+def _history(tables: LifeTables, model: GroupModel) -> PartHistory:
     group = model.group
     lives = tables.lives.read(group.lives, columns=COLUMNS)
     lives = places = lives[lives.origin.eq("events") & ~lives.before_records]
-    planned_share = float(lives.ended_by.eq("replacement").sum() / max(lives.ended_by.count(), 1))
     if group.readings > MOST_READINGS:
         lives = lives[history_of(group, lives).uniform("replay") < MOST_READINGS / group.readings]
     readings = tables.readings.read(group.lives, lives.life_id.to_numpy()) if group.indicators else None
     work, covariates = tables.work_done.read(group.lives), covariates_of(tables, lives, model.columns)
     history = history_of(group, lives, readings, work, covariates)
-    return with_signs(history, lives, places, tables.alarms_of(group.lives)), planned_share
+    return with_signs(history, lives, places, tables.alarms_of(group.lives))
 
 
 def _calibration(fit: RiskFit) -> pd.DataFrame:
