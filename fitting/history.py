@@ -84,19 +84,21 @@ class PartHistory:
     readings: dict[str, Paths] = field(default_factory=dict)
     work: Work = field(default_factory=Work.none)
     alarms: Alarms = field(default_factory=Alarms.none)
-    earlier: Work = field(
-        default_factory=Work.none
-    )  # failures of earlier parts in its place, at negative ages
+    earlier: Work = field(default_factory=Work.none)  # earlier parts' failures in its place, at negative ages
     by_calendar: bool = False  # its ages are days
 
     @classmethod
     def of(cls, age: Array, **known: Any) -> "PartHistory":
         """Running lives of known start, watched from new and undated, unless `known` says otherwise."""
         usual = {"failed": False, "ended": False, "mode": np.array("", object), "start_known": True}
-        usual |= {"entry": 0.0, "weight": 1.0, "asset_factor": 1.0, "draw": np.arange(len(age), dtype="u8")}
-        usual |= dict.fromkeys(["seen_for", "started", "last_day", "pace", "active_at"], np.nan) | {
-            "watched_before": 0.0
+        usual |= {
+            "entry": 0.0,
+            "watched_before": 0.0,
+            "weight": 1.0,
+            "asset_factor": 1.0,
+            "draw": np.arange(len(age), dtype="u8"),
         }
+        usual |= dict.fromkeys(["seen_for", "started", "last_day", "pace", "active_at"], np.nan)
         known |= {name: np.broadcast_to(known.get(name, value), len(age)) for name, value in usual.items()}
         return cls(age, **known)
 
@@ -183,7 +185,7 @@ class PartHistory:
         )
 
     def digest(self, life: Array, age: Array) -> Array:
-        """A hash of all that each of these lives had on record at that age, and so of all that a forecast can use."""
+        """A hash of each of these lives' start, covariates, readings and work up to that age: all that its health rests on."""
         covariates = (hashing.of_rows(name, values) for name, values in self.covariates.items())
         digest: Array = sum(covariates, hashing.of_rows("start", self.start_known))[life]
         for name, records in self._records.items():

@@ -111,7 +111,7 @@ def _digest(jobs: pd.DataFrame, settings: ScheduleSettings, *terms: Array) -> st
     names = fingerprint(settings, jobs.as_of.iloc[0], jobs.job_id.tolist(), jobs.route_job_id.tolist())
     digest = hashlib.sha256(names.encode())
     for term in terms:
-        digest.update(np.ascontiguousarray(term))
+        digest.update(np.ascontiguousarray(term).data)
     return digest.hexdigest()
 
 
