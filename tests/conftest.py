@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import gc
 import shutil
 
+import duckdb
 import fleet
 import pytest
 from filelock import FileLock
@@ -13,6 +14,9 @@ from hypothesis import settings
 
 from pipelines import queries
 from pipelines.queries import packaged
+
+# These keep a query from reading or joining more than it needs.
+NEEDED_OPTIMIZERS = {"filter_pushdown", "unused_columns", "deliminator", "empty_result_pullup", "top_n"}
 
 settings.register_profile("quick", derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -49,8 +53,17 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture(scope="session", autouse=True)
 def _for_few_rows():
-    """On a few rows, DuckDB's threads and compression cost more than they do. The real runs still use them."""
-    queries.OFFLINE.update(threads=1, force_compression="uncompressed")
+    """On a few rows, DuckDB's threads, compression and finer optimisers cost more than they save.
+
+    The real runs still use them all, and their results are compared with those of runs made here.
+    """
+    optimizers = {name for (name,) in duckdb.execute("from duckdb_optimizers()").fetchall()}
+    queries.OFFLINE.update(
+        threads=1,
+        async_threads=0,
+        force_compression="uncompressed",
+        disabled_optimizers=",".join(optimizers - NEEDED_OPTIMIZERS),
+    )
 
 
 @pytest.fixture(scope="session")

@@ -13,16 +13,28 @@ import pandas as pd
 import pytest
 
 from pipelines import queries, schema
+from pipelines.decide.stage import decide
+from pipelines.fit.stage import fit_models
 from pipelines.flows import run_night
 from pipelines.ingest.stage import ingest
 from pipelines.lives.stage import build_lives
+from pipelines.plan.stage import plan_spares
 from pipelines.publish.database import Tonight, publishing
-from pipelines.runner import IN_PROCESS
+from pipelines.runner import IN_PROCESS, Runner
 from pipelines.workspace import opened
 
 COSTS = "[defaults]\npreventive_cost = 500\ncorrective_cost = 2500\ninspection_cost = 50\n"
 SKIP_RUNS = False  # under --quick
+READ = "lives", "readings", "data_quality", "rejected_rows"
+ADVISED = "recommendations", "weibull_fits", "wiener_fits", "wear_models", "trend_tests", *READ
 _clock = count(1_700_000_000, 60)
+
+
+class WithoutSpares(Runner):
+    """The demand for spares takes thousands of simulated years, and no other table depends on it."""
+
+    def parallel_map(self, function, jobs):
+        return [] if function is plan_spares else super().parallel_map(function, jobs)
 
 
 @cache
@@ -33,7 +45,7 @@ def _reader():
 
 class Fleet:
     def __init__(self, root, settings=COSTS):
-        self.root, self._read = root, None
+        self.root, self._read, self._has_spares = root, None, True
         (root / "inbox").mkdir(parents=True, exist_ok=True)
         if settings is not None:
             self.set(settings)
@@ -53,12 +65,14 @@ class Fleet:
         os.utime(path, (moment := next(_clock), moment))
         return self
 
-    def run(self, as_of=None, study=None, faults=False, files=False):
+    def run(self, as_of=None, study=None, faults=False, files=False, spares=False):
+        """A whole night. With `files` it leaves nothing out, and writes out/."""
         if SKIP_RUNS:
             pytest.skip("it runs a whole night")
-        self._read = None
+        self._read, self._has_spares = None, files or spares
+        runner = IN_PROCESS if self._has_spares else WithoutSpares()
         with opened(self.root, as_of and date.fromisoformat(as_of), study) as context:
-            self.summary = run_night(replace(context, planner_files=files, tests_accuracy=files), IN_PROCESS)
+            self.summary = run_night(replace(context, planner_files=files, tests_accuracy=files), runner)
         assert bool(self.summary.faults) == faults, self.summary.faults
         return self
 
@@ -77,15 +91,39 @@ class Fleet:
             pytest.skip("it reads a whole workspace")
         with opened(self.root, as_of and date.fromisoformat(as_of)) as context:
             intake = ingest(context, IN_PROCESS)
-            lives, self._read = build_lives(context, IN_PROCESS, intake.manifest), self.root / "read.duckdb"
-            self._read.unlink(missing_ok=True)
-            with publishing(context.on(lives.as_of), Tonight(intake, lives), self._read) as database:
-                for name in "lives", "readings", "data_quality", "rejected_rows":
-                    schema.create(database, name)
+            lives = build_lives(context, IN_PROCESS, intake.manifest)
+            self._show(context.on(lives.as_of), Tonight(intake, lives), READ)
         return self
 
+    def advise(self, as_of=None, also=(), faults=False):
+        """Fit and decide, but plan and store nothing. Until the next run, queries see `ADVISED` and `also`.
+
+        The plan stage amends the advice for a breakdown or a lead time, so a test of those needs `run`.
+        """
+        if SKIP_RUNS:
+            pytest.skip("it reads a whole workspace")
+        with opened(self.root, as_of and date.fromisoformat(as_of)) as context:
+            intake = ingest(context, IN_PROCESS)
+            lives = build_lives(context, IN_PROCESS, intake.manifest)
+            context = replace(context.on(lives.as_of), tests_accuracy=False)
+            fitted = fit_models(context, IN_PROCESS, intake.manifest, lives)
+            decided = decide(context, IN_PROCESS, intake.manifest, lives, fitted)
+            self._show(context, Tonight(intake, lives, fitted.tables, decided), [*ADVISED, *also])
+        found = self.rows(queries.statement("summary/faults"))
+        assert bool(found) == faults, found
+        assert not intake.refused, intake.refused
+        return self
+
+    def _show(self, context, tonight, tables):
+        self._read = self.root / "read.duckdb"
+        self._read.unlink(missing_ok=True)
+        with publishing(context, tonight, self._read) as database:
+            for name in tables:
+                schema.create(database, name)
+
     @contextmanager
-    def _results(self):
+    def _results(self, query):
+        assert self._has_spares or "spares_forecast" not in query, "Run the fleet with `spares=True`."
         path = queries.literal(self._read or self.root / "wearline.duckdb")
         with _reader().cursor() as database:
             database.execute(f"attach {path} as wearline (read_only); use wearline")
@@ -95,7 +133,7 @@ class Fleet:
                 database.execute("use memory; detach wearline")
 
     def rows(self, query):
-        with self._results() as database:
+        with self._results(query) as database:
             return database.execute(query).fetchall()
 
     def one(self, query):
@@ -103,7 +141,7 @@ class Fleet:
         return row[0] if len(row) == 1 else row
 
     def table(self, name):
-        with self._results() as database:
+        with self._results(name) as database:
             return database.execute(f"from {name}").df()
 
 

@@ -49,6 +49,10 @@ class Logbook(Fleet):
         self._settled = None
         return super().run(*arguments, **options)
 
+    def advise(self, *arguments, **options):
+        self._settled = None
+        return super().advise(*arguments, **options)
+
     def _is_of_records(self, query):
         if self._settled and OF_LIVES.search(query):
             if not self._read:
