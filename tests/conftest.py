@@ -4,6 +4,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import gc
 import shutil
+from functools import partial
 
 import duckdb
 import fleet
@@ -12,6 +13,7 @@ from filelock import FileLock
 from fleet import Fleet
 from hypothesis import settings
 
+from decisions.policies import lookahead
 from pipelines import queries
 from pipelines.queries import packaged
 
@@ -39,7 +41,21 @@ def pytest_collection_modifyitems(items):
         shares = any(fixture.scope == "module" for fixtures in definitions for fixture in fixtures)
         if shares and not item.get_closest_marker("whole_run"):
             item.add_marker(pytest.mark.xdist_group(item.path.stem))
-    items.sort(key=lambda item: not item.get_closest_marker("whole_run"))
+    items.sort(key=_turn)
+
+
+def _turn(item):
+    """The browser's group makes the sample. Its other users come late, so that no worker idles until it is made."""
+    groups = {mark.args[0] for mark in item.iter_markers("xdist_group")}
+    is_brief = item.path.parent.name in ("decisions", "sql")
+    needs_sample = "sample" in item.fixturenames and not groups
+    return (
+        "server" not in groups,
+        "browser" not in groups,
+        not item.get_closest_marker("whole_run"),
+        is_brief,
+        needs_sample,
+    )
 
 
 def pytest_collection_finish():
@@ -64,6 +80,12 @@ def _for_few_rows():
         force_compression="uncompressed",
         disabled_optimizers=",".join(optimizers - NEEDED_OPTIMIZERS),
     )
+
+
+@pytest.fixture
+def rough_lookahead(monkeypatch):
+    """Learnt from a tenth of the simulated lives, for a test that does not judge its cost."""
+    monkeypatch.setattr(lookahead, "learn", partial(lookahead.learn, parts=300))
 
 
 @pytest.fixture(scope="session")

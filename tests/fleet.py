@@ -26,7 +26,7 @@ from pipelines.workspace import opened
 COSTS = "[defaults]\npreventive_cost = 500\ncorrective_cost = 2500\ninspection_cost = 50\n"
 SKIP_RUNS = False  # under --quick
 READ = "lives", "readings", "data_quality", "rejected_rows"
-ADVISED = "recommendations", "weibull_fits", "wiener_fits", "wear_models", "trend_tests", *READ
+ADVISED = "recommendations", "life_models", "weibull_fits", "wiener_fits", "wear_models", "trend_tests", *READ
 _clock = count(1_700_000_000, 60)
 
 
@@ -118,7 +118,7 @@ class Fleet:
         self._read = self.root / "read.duckdb"
         self._read.unlink(missing_ok=True)
         with publishing(context, tonight, self._read) as database:
-            for name in tables:
+            for name in sorted(tables, key=schema.TABLES.index):  # one may read what an earlier one makes
                 schema.create(database, name)
 
     @contextmanager

@@ -37,11 +37,11 @@ def finish(process):
     return process.returncode, output
 
 
-def until(condition, seconds=120):
+def until(condition, seconds=120, pause=0.2):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.2)
+        time.sleep(pause)
     return found
 
 
@@ -57,8 +57,8 @@ def post(address, content):
     return answer.raise_for_status().json()
 
 
-def listed(url, what):
-    return post(f"{url}/{what}/filter", {})
+def listed(url, what, **wanted):
+    return post(f"{url}/{what}/filter", {what: wanted} if wanted else {})
 
 
 def _alive_in(group):

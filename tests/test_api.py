@@ -33,7 +33,7 @@ def test_analyse_on_the_samples_files_gives_the_commands_tables_and_leaves_nothi
     for name, frame in frames.items():
         sample.drop(f"{name}.csv", frame[frame.asset_id.isin(kept)])
         frames[name] = pd.read_csv(sample.root / "inbox" / f"{name}.csv")
-    sample.run()
+    sample.run(spares=True)
     (empty := tmp_path / "empty").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(empty))
     monkeypatch.chdir(empty)

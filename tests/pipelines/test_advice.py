@@ -1,7 +1,6 @@
 """What a planner is told, through whole runs."""
 
 import shutil
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ from pytest import approx
 
 from decisions import age_replacement
 from decisions.costs import Costs
-from decisions.policies import lookahead
 from fitting.lifetime.weibull import Weibull
 from pipelines.fit import reuse
 
@@ -74,11 +72,10 @@ def test_remaining_life_counts_from_now_and_allows_for_survival(said):
 
 
 @pytest.mark.parametrize("policy", ["lookahead", "periodic", "fixed_age", "run_to_failure"])
-def test_k_c_is_published_under_every_policy(tmp_path, monkeypatch, said, policy):
-    monkeypatch.setattr(lookahead, "learn", partial(lookahead.learn, parts=300))
+def test_k_c_is_published_under_every_policy(tmp_path, rough_lookahead, said, policy):
     other = (
         monitored(tmp_path, WEAR + f'policy = "{policy}"')
-        .run()
+        .advise()
         .table("recommendations")
         .set_index("asset_id")
     )
@@ -124,7 +121,7 @@ def weibull_fleet(root, shape, count=60, settings=COSTS):
 
 
 def test_a_class_without_readings_gets_age_replacement(tmp_path):
-    fleet = weibull_fleet(tmp_path, 3).run()
+    fleet = weibull_fleet(tmp_path, 3).advise()
     law = Weibull(
         *fleet.one("select shape, scale, location from weibull_fits where used and scope = 'class'")
     )
@@ -148,7 +145,9 @@ def test_other_outcomes_by_age(tmp_path):
         ages = 100 * np.random.default_rng(0).weibull(shape, count)
         fleet.drop(f"{name}.csv", pd.DataFrame({"asset_class": name, "age": ages, "status": "F"}))
     rows = "".join(f"young {name},{name},5,meter\nold {name},{name},150,meter\n" for name in classes)
-    said = fleet.drop("now.csv", "asset_id,asset_class,meter,event\n" + rows).run().table("recommendations")
+    said = (
+        fleet.drop("now.csv", "asset_id,asset_class,meter,event\n" + rows).advise().table("recommendations")
+    )
     for name, (*_, action, words) in classes.items():
         young = said.set_index("asset_id").loc[f"young {name}"]
         assert young.action == action and words in young.reason, name
@@ -158,7 +157,7 @@ def test_readings_with_no_trend_still_report_a_crossed_limit(tmp_path):
     rows = [(f"A{n}", age, 50 + (n + age) % 3) for n in range(8) for age in range(10, 70, 10)]
     rows += [("A0", 70, 101), ("A0", 80, 102), ("A1", 70, 101)]
     readings = pd.DataFrame(rows, columns=["asset_id", "meter", "wear"]).assign(asset_class="tool")
-    fleet = Fleet(tmp_path, WEAR).drop("readings.csv", readings).run()
+    fleet = Fleet(tmp_path, WEAR).drop("readings.csv", readings).advise()
     assert fleet.rows("select action from recommendations order by asset_id limit 3") == [
         ("replace",),
         ("inspect",),
@@ -174,7 +173,7 @@ def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkey
     fleet = (
         weibull_fleet(tmp_path, 3)
         .drop("r.csv", "asset_id,asset_class,meter,indicator,value\nT,tool,1,wear,1")
-        .run(faults=True)
+        .advise(faults=True)
     )
     assert fleet.rows("select distinct asset_class, action from recommendations order by 1") == [
         ("fan", "replace"),

@@ -82,7 +82,7 @@ def test_a_placeholder_is_no_date(text):
 def test_a_bridge_may_be_centuries_old(tmp_path):
     fleet = Logbook(tmp_path, PUMPS)
     fleet.drop("assets.csv", "asset_id,asset_class,installed_on\nA,bridge,1650-05-01\nB,bridge,24 May 1883")
-    fleet.drop("events.csv", "asset_id,date,event\nB,1898-01-01,failure\nB,2026-01-01,failure").run()
+    fleet.drop("events.csv", "asset_id,date,event\nB,1898-01-01,failure\nB,2026-01-01,failure").advise()
     assert (
         fleet.one("select age from recommendations where asset_id = 'A'")
         == (datetime(2026, 6, 1) - datetime(1650, 5, 1)).days

@@ -102,7 +102,7 @@ def test_init_then_check_then_run(wearline, tmp_path):
 def test_init_guesses_public_files(wearline, tmp_path, path, query, expected):
     assert wearline("init", tmp_path, shared(f"data/{path}"))[0] == 0
     fleet = Fleet(tmp_path, None)
-    assert (fleet.run() if "recommendations" in query else fleet.read()).one(query) == expected
+    assert (fleet.advise() if "recommendations" in query else fleet.read()).one(query) == expected
 
 
 def test_status_tells_when_results_or_a_source_are_stale(wearline, tmp_path, capsys):

@@ -46,13 +46,13 @@ def with_idle_readings(root, log_of, *others):
     fleet = Fleet(root, COSTS + "[classes.loaded]\nconditions = ['load']\n").drop(
         "e.csv", pd.concat([*logs, *others])
     )
-    return fleet.drop("r.csv", pd.concat([readings_at(logs[1], "load"), readings_at(logs[2], "hum")])).run(
+    return fleet.drop("r.csv", pd.concat([readings_at(logs[1], "load"), readings_at(logs[2], "hum")])).advise(
         AS_OF
     )
 
 
 def test_idle_readings_and_other_classes_leave_a_repaired_class_alone(tmp_path):
-    alone = Fleet(tmp_path / "alone").drop("e.csv", repairs_of("plain")).run(AS_OF)
+    alone = Fleet(tmp_path / "alone").drop("e.csv", repairs_of("plain")).advise(AS_OF)
     among = with_idle_readings(tmp_path / "among", repairs_of, repairs_of("quick", scale=250))
     expected = alone.table(f"({ADVICE.format('plain')})")
     assert expected.rul_p50.notna().all()
@@ -77,7 +77,7 @@ def test_renaming_the_assets_moves_no_date(tmp_path, monkeypatch):
         fleet = Fleet(tmp_path / folder, TOOLS)
         for name, log in zip(("e.csv", "r.csv"), logs, strict=True):
             fleet.drop(name, log.replace({"asset_id": rename}))
-        said = fleet.run().table("recommendations").set_index("asset_id")
+        said = fleet.advise().table("recommendations").set_index("asset_id")
         advice.append(said.loc[[rename.get(name, name) for name in names], ["due_age", "rul_p50"]].to_numpy())
     assert advice[1] == pytest.approx(advice[0], rel=1e-5)
 

@@ -172,7 +172,7 @@ def test_steady_repairs_logged_late_have_no_trend(tmp_path):
         Fleet(tmp_path)
         .drop("assets.csv", assets)
         .drop("log.csv", log.assign(event="repair"))
-        .run("2025-12-31")
+        .advise("2025-12-31")
     )
     assert fleet.one("select verdict from trend_tests") == "no_trend"
     assert problems(fleet, "records_begin_late")

@@ -72,7 +72,9 @@ def test_dates_in_columns_are_events(tmp_path):
         A,2019-06-01,x,9,2001,2020,13/02/2021
         A,2022-06-01,x,2,2001,2020,13/02/2021
         B,2022-06-01,x,5,2010,soon,"""
-    fleet = Logbook(tmp_path, SOURCE + settings).drop("rounds.csv", rounds).run()
+    fleet = (
+        Logbook(tmp_path, SOURCE + settings).drop("rounds.csv", rounds).advise(also=["work_done", "loads"])
+    )
     assert fleet.rows("select asset_id, year(started_on), status from lives order by all") == [
         ("A", 2001, "suspension"),
         ("A", 2020, "running"),
@@ -120,7 +122,7 @@ def test_with_no_wear_model_the_level_is_that_of_the_indicator_nearest_its_limit
         D,2026-05-01,10,10,1
         D,2026-05-20,10,15,1"""
     source = '[[sources]]\nfiles = "*"\nindicators = { iron = "iron", wall = "wall", noise = "noise" }'
-    fleet = Logbook(tmp_path, PUMPS + limits + source).drop("rounds.csv", rounds).run()
+    fleet = Logbook(tmp_path, PUMPS + limits + source).drop("rounds.csv", rounds).advise()
     assert fleet.rows(
         "select indicator, level, threshold, rul_p50 from recommendations order by asset_id"
     ) == [

@@ -80,7 +80,7 @@ def mains(tmp_path_factory):
         "events.csv", log(events).assign(downtime=6)
     )
     register = pd.DataFrame(assets, columns=["asset_id", "asset_class"]).assign(installed_on="2006-01-01")
-    return fleet.drop("assets.csv", register).run(study=Study("backtest", every=3000))
+    return fleet.drop("assets.csv", register).run(study=Study("backtest", every=3000), spares=True)
 
 
 def test_each_class_uses_the_model_that_its_lives_prove(plant):
@@ -205,7 +205,9 @@ def test_covariates_shorten_the_forecast_of_a_part_with_no_reading_yet(tmp_path)
     register = pd.DataFrame(
         {"asset_id": events.asset_id, "asset_class": "tool", "site": events.asset_id.str[0]}
     )
-    fleet = Fleet(tmp_path).drop("assets.csv", register).drop("e.csv", events).drop("r.csv", readings).run()
+    fleet = (
+        Fleet(tmp_path).drop("assets.csv", register).drop("e.csv", events).drop("r.csv", readings).advise()
+    )
     life = dict(
         fleet.rows("select site, avg(rul_p50) from recommendations where action = 'inspect' group by site")
     )
@@ -243,8 +245,8 @@ def test_a_slight_saving_on_a_few_failures_gives_no_date(tmp_path):
     fleet = Fleet(tmp_path, costs.format(5000)).drop("lives.csv", lives)
     fleet.drop("log.csv", "asset_id,asset_class,date,event\nP1,pump,2025-01-13,meter")
     advice = "select action, due_age, reason from recommendations"
-    action, due_age, reason = fleet.run("2026-04-13").one(advice)
+    action, due_age, reason = fleet.advise("2026-04-13").one(advice)
     assert (action, due_age) == ("review", None) and "4 failures cannot show whether it wears out" in reason
     # Where a failure is dear, the likely wear-out is worth acting on, and the reason owns to its doubt.
-    action, _, reason = fleet.set(costs.format(20_000)).run("2026-04-13").one(advice)
+    action, _, reason = fleet.set(costs.format(20_000)).advise("2026-04-13").one(advice)
     assert action == "replace" and "only a rough guide (Weibull shape 0.7 to 3.6)" in reason

@@ -62,7 +62,7 @@ def test_a_missing_meter_is_estimated_and_usage_gives_a_date(fleet):
     fleet.set(COSTS + 'policy = "fixed_age"\nfixed_age.age = 300')
     fleet.drop(
         "events.csv", "asset_id,date,meter,event\nP1,2024-01-11,,failure\nP1,2024-01-21,200,meter"
-    ).run("2024-01-25")
+    ).advise("2024-01-25")
     assert lives(fleet) == [(100, "failure"), (100, None)]
     assert fleet.one("select due_age, due_date::text from recommendations") == (300, "2024-02-10")
 
@@ -71,7 +71,7 @@ def test_with_meters_alone_no_date_plays_a_part(tmp_path):
     fleet = Fleet(tmp_path, COSTS + 'policy = "fixed_age"\nfixed_age.age = 300')
     fleet.drop("log.csv", "asset_id,asset_class,meter,event\nP1,pump,120,failure\nP1,pump,150,meter")
     for day in "2020-01-01", "2030-01-01":
-        assert fleet.run(day).one("select age, due_age, due_date from recommendations") == (30, 300, None)
+        assert fleet.advise(day).one("select age, due_age, due_date from recommendations") == (30, 300, None)
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +89,7 @@ def fitted(tmp_path_factory):
         Fleet(tmp_path_factory.mktemp("fitted"))
         .drop("log.csv", log)
         .drop("lives.csv", ties)
-        .run("2024-03-15")
+        .advise("2024-03-15")
     )
 
 
@@ -129,9 +129,9 @@ def test_logs_that_begin_late_are_left_truncated(tmp_path):
     assets = assets[failed > start]
     events = assets[assets.date < "2024-01-01"][["asset_id", "date"]]
     fleet = Fleet(tmp_path).drop("assets.csv", assets.drop(columns="date"))
-    fleet.drop("events.csv", pd.concat([events.assign(event="failure"), events.assign(event="retire")])).run(
-        "2024-01-01"
-    )
+    fleet.drop(
+        "events.csv", pd.concat([events.assign(event="failure"), events.assign(event="retire")])
+    ).advise("2024-01-01")
     shape, scale = fleet.one("select shape, scale from weibull_fits where scope = 'class' and method = 'mle'")
     assert (shape, scale) == (approx(3, rel=0.12), approx(6000, rel=0.05))
     assert fleet.one("select problem from data_quality") == "records_begin_late"

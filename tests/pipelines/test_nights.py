@@ -163,7 +163,9 @@ def test_splitting_or_reordering_files_changes_no_recommendation(tmp_path_factor
         whole.drop(f"{name}.csv", log)
         for piece in rng.permutation(pieces):
             split.drop(f"{name}{piece}.csv", log.sample(frac=1, random_state=seed)[piece::pieces])
-    pd.testing.assert_frame_equal(split.run().table("recommendations"), whole.run().table("recommendations"))
+    pd.testing.assert_frame_equal(
+        split.advise().table("recommendations"), whole.advise().table("recommendations")
+    )
 
 
 def problems(fleet):
@@ -225,7 +227,7 @@ def test_a_change_of_unit_is_reported_and_triggers_no_replacement(fleet, factor)
     )
     fleet.set(TOOLS + "indicators.wear.threshold = 100").drop("e.csv", events).drop("r.csv", readings).drop(
         "x.csv", changed
-    ).run()
+    ).advise()
     assert problems(fleet) == {"unit_change"}
     assert fleet.one("select action, due_now from recommendations where asset_id = 'X'") == ("inspect", True)
     assert fleet.rows("select round(believed) from readings where doubt = 'unit_change'") == [(66,), (72,)]
@@ -236,7 +238,7 @@ def test_renewals_not_logged_as_such_do_not_lengthen_forecasts(fleet, logged_as,
     events, readings = wear_logs(15, 0, lives=3)
     events.loc[events.index % 3 != 2, "event"] = logged_as
     fleet.set(TOOLS + "indicators.wear.threshold = 100").drop("e.csv", events).drop("r.csv", readings)
-    fleet.drop("x.csv", READINGS + "\n".join(f"X,{age},wear,{age}" for age in (20, 40, 60, 80))).run()
+    fleet.drop("x.csv", READINGS + "\n".join(f"X,{age},wear,{age}" for age in (20, 40, 60, 80))).advise()
     assert problems(fleet) == problem
     restored = fleet.rows("select effect from wear_models where model = 'service'")
     assert restored == [(pytest.approx(1, abs=0.05),)] * (logged_as == "service")

@@ -1,4 +1,4 @@
-"""Each estimator recovers known parameters from simulated logs, through a whole run."""
+"""Each estimator recovers known parameters from simulated logs, from the files to the advice."""
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from pipelines.cli.optimise import solve_file
 from pipelines.errors import UsageError
 
 COLUMNS = ["asset_id", "meter", "event", "failure_mode", "cost", "downtime"]
+OF_POLICIES = "policy_parameters", "policy_optima", "policy_parts"
 
 
 def run(tmp_path, policy, events, settings="", readings=None):
@@ -20,9 +21,8 @@ def run(tmp_path, policy, events, settings="", readings=None):
             "readings.csv",
             pd.DataFrame(readings, columns=["asset_id", "meter", "value"]).assign(indicator="level"),
         )
-    return fleet.drop(
-        "events.csv", pd.DataFrame([dict(zip(COLUMNS, row, strict=False)) for row in events])
-    ).run()
+    fleet.drop("events.csv", pd.DataFrame([dict(zip(COLUMNS, row, strict=False)) for row in events]))
+    return fleet.run() if "lead_time" in settings else fleet.advise(also=OF_POLICIES)
 
 
 def assert_recovered(fleet, truth, rel=0.1):
@@ -252,7 +252,7 @@ def test_public_repair_logs_get_a_result_or_a_reason(tmp_path, path, source, pol
         "Part" in log
     ):  # each of some 250 is fitted by itself, so take every sixth, from the commonest to the rarest
         log = log[log.Part.isin(log.Part.value_counts().index[::6])]
-    fleet.drop("log.csv", log).run()
+    fleet.drop("log.csv", log).advise()
     assert fleet.one("select count(*) from data_quality where problem = 'fit_failed'") == 0
     assert fleet.one("select count(*) > 0 from trend_tests where verdict <> 'too_few_events'")
     for (reason,) in fleet.rows("select distinct reason from recommendations"):

@@ -7,12 +7,12 @@ from pytest import approx
 from support import shared
 
 
-def loaded(tmp_path, settings, *names, top="", whole_night=True):
+def loaded(tmp_path, settings, *names, top="", advised=True):
     fleet = Logbook(tmp_path, top + "\n" + COSTS + settings)
     for name in names:
         fleet.drop(name.rpartition("/")[2], shared(f"data/{name}").read_bytes())
-    if whole_night:
-        assert not fleet.run().summary.refused, fleet.summary.lines
+    if advised:
+        fleet.advise(also=["loads"])
     else:
         assert not fleet.night().intake.refused
     return fleet
@@ -121,7 +121,7 @@ def test_every_raw_excavator_order_is_accounted_for(tmp_path):
         values = { asset_class = "excavator" }
         event_words = { PM01 = "repair", "*" = "service" }"""
     fleet = loaded(
-        tmp_path, settings, "logs/excavators/excavators.csv", top='as_of = "latest"', whole_night=False
+        tmp_path, settings, "logs/excavators/excavators.csv", top='as_of = "latest"', advised=False
     )
     rows, kept, duplicate, rejected = fleet.one("select rows, loaded, duplicate, rejected from loads")
     assert (rows, kept + duplicate + rejected, duplicate) == (5485, 5485, 358)

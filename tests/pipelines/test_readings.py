@@ -104,6 +104,6 @@ def test_new_parts_read_when_fitted_leave_the_estimated_threshold_alone(tmp_path
     )
     installs = events.drop_duplicates("asset_id").assign(meter=0, event="install")
     fleet = Fleet(tmp_path, HEAD).drop("events.csv", dated(pd.concat([installs, events])))
-    fleet.drop("readings.csv", dated(pd.concat([readings, fitted]))).run()
+    fleet.drop("readings.csv", dated(pd.concat([readings, fitted]))).advise()
     assert fleet.one("select count(*) from readings where age = 0") == 60
     assert fleet.one("select median(threshold) from wiener_fits") == pytest.approx(100, abs=3)

@@ -4,8 +4,9 @@ import os
 import re
 import shutil
 import signal
+import sqlite3
 from collections import namedtuple
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime, timedelta
 from importlib import import_module
 from itertools import count
@@ -17,6 +18,7 @@ from fleet import COSTS, Fleet, wear_logs
 from prefect_server import environment, finish, listed, post, start, until
 from receivers import web_server
 
+from pipelines.cli.serve import _history
 from pipelines.cli.status import show_status
 from pipelines.orchestration.server import local_server
 from pipelines.publish.results import open_results
@@ -29,10 +31,21 @@ Nights = namedtuple("Nights", "waiting before after")
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with local_server(tmp_path_factory.mktemp("prefect") / "history.db") as running:
+def history(tmp_path_factory):
+    return tmp_path_factory.mktemp("prefect") / "history.db"
+
+
+@pytest.fixture(scope="module")
+def server(history):
+    with local_server(history) as running:
         running.wait()
         yield running.url
+
+
+def copy_history(source, target):
+    """A server that starts on a copy is spared Prefect's migrations."""
+    with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as copy:
+        original.backup(copy)
 
 
 @pytest.fixture(scope="module")
@@ -213,16 +226,19 @@ def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, f
     until(
         lambda: any(
             run["name"].startswith("decide slices") and run["run_count"] == 2
-            for run in listed(server, "task_runs")
-        )
+            for run in listed(server, "task_runs", name={"like_": "decide slices"})
+        ),
+        pause=0.5,
     )
 
 
-def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path):
+@SHARES_SERVER
+def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(server, history, fleet, tmp_path):
     due = (datetime.now(UTC) + timedelta(hours=2)).replace(minute=0, second=0, microsecond=0)
     fleet.set((fleet.root / "fleet.toml").read_text() + f'[serve]\ncron = "0 {due.hour} * * *"\nport = 0')
+    (home := fleet.root.resolve() / ".prefect").mkdir()
+    copy_history(history, _history(home))
     # Neither the workspace's logging.yml nor a package beside it may be run.
-    (fleet.root / ".prefect").mkdir()
     (fleet.root / ".prefect/logging.yml").write_text(
         f"version: 1\nhandlers:\n  own: {{class: logging.FileHandler, filename: '{tmp_path}/was run'}}"
     )
@@ -242,21 +258,25 @@ def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path
         first = until(
             lambda: [
                 run
-                for run in listed(url, "flow_runs")
+                for run in listed(url, "flow_runs", deployment_id={"is_null_": False})
                 if run["auto_scheduled"] and datetime.fromisoformat(run["expected_start_time"]) == due
             ]
         )[0]
         now = {"type": "SCHEDULED", "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
         post(f"{url}/flow_runs/{first['id']}/set_state", {"state": now, "force": True})
 
-        def ended(**wanted):
-            runs = [run for run in listed(url, "flow_runs") if run["deployment_id"] and run["end_time"]]
-            return [run["state_name"] for run in runs if wanted.items() <= run.items()]
+        def ended():
+            runs = listed(url, "flow_runs", deployment_id={"is_null_": False}, end_time={"is_null_": False})
+            return [(run["state_name"], run["auto_scheduled"]) for run in runs]
 
-        until(lambda: ended(auto_scheduled=True) and len(ended(auto_scheduled=False)) >= 2, 200)
-        assert set(ended()) == {"Completed", "Skipped"}
+        # Each run has its own time to end in. Asking often would only take the processor from it.
+        for runs in 1, 2, 3:
+            until(lambda runs=runs: len(ended()) >= runs, 200, pause=1)
+        states = ended()
+        assert sorted(is_scheduled for _, is_scheduled in states) == [False, False, True]
+        assert {state for state, _ in states} == {"Completed", "Skipped"}
         # However many nights were missed, one run makes up for them.
-        assert ended(auto_scheduled=False).count("Completed") <= 1
+        assert states.count(("Completed", False)) <= 1
         assert fleet.one("select max(run_id) from runs") >= 2
     finally:
         serving.terminate()

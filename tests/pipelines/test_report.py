@@ -61,6 +61,7 @@ def opened(browser):
         faults.clear()
         page.set_viewport_size(LAPTOP)
         page.emulate_media(media="screen")
+        page.evaluate("document.body.style.display = ''")
         page.evaluate(
             "document.querySelectorAll('select').forEach((menu) => { menu.selectedIndex = 0; menu.onchange(); })"
         )
@@ -100,6 +101,9 @@ def card(page, title):
 
 
 def test_every_view_draws(either_page):
+    either_page.evaluate(
+        "document.body.style.display = 'none'"
+    )  # only the markup is read, so spare the layout
     faults = either_page.evaluate(
         f"""() => ({VISIT})([...Object.keys(VIEWS), ...CLASSES.keys(), ...[...PARTS.keys()].filter((_, at) => at % 3 === 0)],
             () => document.querySelector("main").innerHTML.match(/NaN|undefined|>null|>false|Infinity|\\[object|a fault in/g) ?? [])"""
@@ -302,7 +306,7 @@ def test_the_what_if_of_an_index_or_a_corrected_reading_is_what_the_night_would_
     acts_now = (
         "select asset_id, due_now or action <> 'inspect' from recommendations where asset_id like '% %1'"
     )
-    assert dict(fleet.run().rows(acts_now)) == {
+    assert dict(fleet.advise().rows(acts_now)) == {
         "B-worn -1": False,
         "B-worn 1": True,
         "C6 -1": False,

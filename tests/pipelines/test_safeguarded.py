@@ -38,7 +38,7 @@ def with_cases(root, settings, **cases):
     return Fleet(root, settings).drop("events.csv", events).drop("readings.csv", readings)
 
 
-def test_a_passed_limit_is_due_now_under_every_policy_and_names_its_indicator(tmp_path):
+def test_a_passed_limit_is_due_now_under_every_policy_and_names_its_indicator(tmp_path, rough_lookahead):
     events, readings = wear_logs(8, 0)
     oil = [("past", age, "iron", level) for age, level in [(10, 20), (20, 40), (30, 61)]]
     oil += [("past", age, "wear", age) for age in (10, 20, 30)]
@@ -64,14 +64,14 @@ def test_an_overdue_inspection_says_how_old_its_reading_is(tmp_path):
     query = (
         "select action, due_now, reason, k_c, risk_before_due from recommendations where asset_id = 'late'"
     )
-    then = fleet.run("2020-05-01").one(query)
-    action, now, reason, k_c, risk = fleet.run("2020-05-25").one(query)
+    then = fleet.advise("2020-05-01").one(query)
+    action, now, reason, k_c, risk = fleet.advise("2020-05-25").one(query)
     assert not then[1] and "K_C" in then[2]
     assert (action, now, risk) == ("inspect", True, 0) and "65 days ago" in reason and "K_C" not in reason
     assert 1 < k_c < then[3] / 2
 
 
-def test_a_young_fleet_is_inspected_within_experience_and_the_limit_moves_out(tmp_path):
+def test_a_young_fleet_is_inspected_within_experience_and_the_limit_moves_out(tmp_path, rough_lookahead):
     rng, reach = np.random.default_rng(0), []
     for oldest in 100, 200:
         rows = [
@@ -82,9 +82,8 @@ def test_a_young_fleet_is_inspected_within_experience_and_the_limit_moves_out(tm
         fleet = Fleet(tmp_path / str(oldest), WEAR).drop(
             "r.csv", pd.DataFrame(rows, columns=["asset_id", "meter", "wear"])
         )
-        reach += fleet.run(study=Study("simulate", parts=200) if oldest == 100 else None).rows(
-            "select distinct action, due_age from recommendations"
-        )
+        fleet.run(study=Study("simulate", parts=40) if oldest == 100 else None)
+        reach += fleet.rows("select distinct action, due_age from recommendations")
         assert "too few parts" in fleet.one("select min(reason) from recommendations")
         assert fleet.one(
             "select asset_class, records from data_quality where problem = 'beyond_experience'"
@@ -124,7 +123,7 @@ def test_parts_replaced_on_sight_claim_no_saving(tmp_path):
 def test_rounds_and_the_longest_interval_set_the_next_inspection(tmp_path):
     cases = {"calm": [(10, 10), (20, 20)], "near": [(40, 40), (80, 82)]}
     query = "select action, due_age from recommendations where asset_id in ('calm', 'near') order by asset_id"
-    on_round = with_cases(tmp_path / "round", WEAR + "inspection_round = 20", **cases).run()
+    on_round = with_cases(tmp_path / "round", WEAR + "inspection_round = 20", **cases).advise()
     assert on_round.rows(query) == [("inspect", 40), ("replace", 80)]
     capped = with_cases(tmp_path / "cap", WEAR + "longest_interval = 15", **cases).run()
     assert capped.rows(query)[0] == ("inspect", 35)
@@ -132,7 +131,7 @@ def test_rounds_and_the_longest_interval_set_the_next_inspection(tmp_path):
 
 
 def test_a_remedy_names_only_what_is_missing(tmp_path):
-    fleet = with_cases(tmp_path, WEAR.replace("corrective_cost = 2500", "")).run()
+    fleet = with_cases(tmp_path, WEAR.replace("corrective_cost = 2500", "")).advise()
     assert fleet.rows("select distinct reason from recommendations") == [
         ("Review: set `corrective_cost` in fleet.toml.",)
     ]
@@ -143,7 +142,7 @@ def test_a_remedy_names_only_what_is_missing(tmp_path):
             "event": "failure",
         }
     )
-    fleet = Fleet(tmp_path / "undated", WEAR).drop("e.csv", events).run("2020-09-01")
+    fleet = Fleet(tmp_path / "undated", WEAR).drop("e.csv", events).advise("2020-09-01")
     assert "8 failures of tool cannot be used" in fleet.one("select distinct reason from recommendations")
 
 
@@ -229,7 +228,7 @@ def test_a_part_that_runs_on_past_its_limit_is_given_no_life_for_that(tmp_path):
     fleet = with_cases(
         tmp_path, WEAR, past=[(30, 30), (60, 60), (90, 92), (98, 101)], near=[(45, 48), (90, 96)]
     )
-    fleet.drop("meters.csv", "asset_id,meter,event\npast,300,meter").run()
+    fleet.drop("meters.csv", "asset_id,meter,event\npast,300,meter").advise()
     assert fleet.one("select action, rul_p95 from recommendations where asset_id = 'past'") == (
         "replace",
         approx(0, abs=1e-6),

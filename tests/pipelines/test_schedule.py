@@ -207,17 +207,15 @@ def test_explain_names_the_reading_that_really_changes_the_decision(tmp_path, ca
             for name, last in levels.items()
             for age, level in ((30, 32), (60, 63), (80, last))
         ]
-        return fleet.drop(
-            "r.csv", dated(pd.concat([readings, pd.DataFrame(rows, columns=readings.columns)]))
-        ).run()
+        return fleet.drop("r.csv", dated(pd.concat([readings, pd.DataFrame(rows, columns=readings.columns)])))
 
     fleet.drop("e.csv", dated(events))
-    with_last(X=82)
+    with_last(X=82).run()
     explain_asset(tmp_path, "X", None)
     text = capsys.readouterr().out
     assert all(words in text for words in ("3 readings of wear", "if postponed", "At the next inspection"))
     edge = float(text.partition("Had wear last read ")[2].split()[0])
-    assert with_last(X=82, Y=edge - 1, Z=edge + 1).rows(
+    assert with_last(X=82, Y=edge - 1, Z=edge + 1).advise().rows(
         "select action from recommendations where asset_id > 'X' order by asset_id"
     ) == [("inspect",), ("replace",)]
 

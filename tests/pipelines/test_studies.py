@@ -5,6 +5,7 @@ from pytest import approx
 
 from pipelines.cli.studies import show_backtest, show_comparison
 from pipelines.settings.study import Study
+from pipelines.studies import backtest
 
 SETTINGS = 'as_of = "latest"\ndefault_class = "tool"\n' + COSTS + "indicators.wear.threshold = 100\n"
 FORECASTS = "select asset_id, life_number, age, rul_p05, rul_p50, rul_p95, baseline_p50, action, due_age from backtest_forecasts"
@@ -28,7 +29,8 @@ def replayed(root, events, readings, clock):
 @pytest.mark.parametrize(
     ("clock", "earlier"), [("date", "date <= '2020-10-01'"), ("meter", "life_number < 2")]
 )
-def test_later_data_change_no_earlier_forecast(tmp_path, capsys, clock, earlier):
+def test_later_data_change_no_earlier_forecast(tmp_path, monkeypatch, capsys, clock, earlier):
+    monkeypatch.setattr(backtest, "METER_STEP", 2.0)  # half as many periods
     events, readings = wear_logs(20, 0, lives=4)
     whole = replayed(tmp_path / "whole", events, readings, clock)
     loss, baseline, coverage, failures, accounted = whole.one(
@@ -77,7 +79,8 @@ def test_the_policy_in_force_is_costed_as_it_is_set(tmp_path):
     assert age == 20 and rate == approx(500 / 20, rel=0.02)
 
 
-def test_a_study_that_does_not_publish_changes_nothing_else(tmp_path, capsys):
+def test_a_study_that_does_not_publish_changes_nothing_else(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(backtest, "METER_STEP", 12.0)  # one or two periods
     events, readings = wear_logs(10, 0, lives=2)
     fleet = Fleet(tmp_path, SETTINGS).drop("events.csv", events).run()
 

@@ -141,7 +141,9 @@ def test_spares_follow_the_season_and_standby_adds_little(tmp_path):
     fleet = logged(tmp_path, "2025-01-01", assets, settings=RANDOM).drop(
         "lives.csv", lives.assign(status="F")
     )
-    expected = fleet.run("2025-01-01").table("spares_forecast").sort_values("month").expected.to_numpy()
+    expected = (
+        fleet.run("2025-01-01", spares=True).table("spares_forecast").sort_values("month").expected.to_numpy()
+    )
     assert expected[[0, 1, 10, 11]] == approx(0, abs=0.02)
     assert expected.sum() == approx((6 * 3660 + 8 * 36.5) / 5000, rel=0.1)
 

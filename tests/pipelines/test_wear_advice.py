@@ -22,7 +22,7 @@ def test_sensors_are_corrected_fused_and_named(tmp_path):
     fleet = Fleet(tmp_path, 'default_class = "engine"\n' + COSTS + settings).drop(
         "r.csv", pd.concat(readings)
     )
-    fleet.drop("e.csv", pd.DataFrame(events, columns=["asset_id", "meter", "event"])).run()
+    fleet.drop("e.csv", pd.DataFrame(events, columns=["asset_id", "meter", "event"])).advise()
     shares = dict(
         fleet.rows("select indicator, contribution from wear_models where fused_into = 'wear index'")
     )
@@ -46,7 +46,7 @@ def test_a_cheap_service_is_advised_and_a_logged_one_is_counted(tmp_path):
         events += [(asset, age, "service", 40) for age in services]
     fleet = Fleet(tmp_path, 'default_class = "filter"\n' + COSTS + "indicators.wear.threshold = 92\n")
     fleet.drop("r.csv", pd.DataFrame(readings, columns=["asset_id", "meter", "indicator", "value"]))
-    fleet.drop("e.csv", pd.DataFrame(events, columns=["asset_id", "meter", "event", "cost"])).run()
+    fleet.drop("e.csv", pd.DataFrame(events, columns=["asset_id", "meter", "event", "cost"])).advise()
     said = fleet.table("recommendations").set_index("asset_id")
     assert said.action.drop("worn").eq("inspect").all()
     assert said.action["worn"] == "service" and said.reason["worn"].startswith("Service")
@@ -59,6 +59,6 @@ def test_conditions_alone_are_no_wear(tmp_path):
     fleet = (
         Fleet(tmp_path, 'default_class = "fan"\n' + COSTS + 'conditions = ["load"]\n')
         .drop("r.csv", readings)
-        .run()
+        .advise()
     )
     assert "only how the machine was running" in fleet.one("select reason from recommendations")
