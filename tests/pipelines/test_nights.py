@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from fleet import COSTS, Fleet, wear_logs
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from logbook import Logbook
 
@@ -151,7 +151,7 @@ def test_half_copied_and_lock_files_do_no_harm(fleet):
     assert fleet.drop("r.csv", whole).night().rows("select value from readings") == [(11.5,), (23.25,)]
 
 
-@settings(max_examples=2)
+@settings(max_examples=2, phases=[Phase.generate])  # shrinking a seed would take minutes, and tell nothing
 @given(st.integers(0, 10**6), st.integers(2, 4))
 def test_splitting_or_reordering_files_changes_no_recommendation(tmp_path_factory, seed, pieces):
     rng = np.random.default_rng(seed)

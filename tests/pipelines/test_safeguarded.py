@@ -58,7 +58,7 @@ def test_a_passed_limit_is_due_now_under_every_policy_and_names_its_indicator(tm
 def test_an_overdue_inspection_says_how_old_its_reading_is(tmp_path):
     events, readings = (dated(log) for log in wear_logs(15, 0))
     fleet = Fleet(tmp_path, WEAR).drop("events.csv", events).drop("readings.csv", readings)
-    fleet.drop("a.csv", "asset_id,installed_on\nlate,2020-03-01").drop(
+    fleet.drop("a.csv", "asset_id,asset_class,installed_on\nlate,tool,2020-03-01").drop(
         "r.csv", "asset_id,date,wear\nlate,2020-03-21,20"
     )
     query = (
