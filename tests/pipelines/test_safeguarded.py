@@ -52,15 +52,15 @@ def test_a_passed_limit_is_due_now_under_every_policy_and_names_its_indicator(tm
         "select action, due_now, indicator, reason from recommendations where asset_id like '%-past'"
     )
     reason = "Replace now: iron reads 61 against a limit of 50, so it has reached the limit."
+    reason += " A spare takes 9 meter units and no stock is on record, so get one now, by the quickest way; "
+    reason += "the chance of failure before it comes is over 99 %."
     assert rows == [("replace", True, "iron", reason)] * len(POLICIES)
 
 
 def test_an_overdue_inspection_says_how_old_its_reading_is(tmp_path):
     events, readings = (dated(log) for log in wear_logs(15, 0))
     fleet = Fleet(tmp_path, WEAR).drop("events.csv", events).drop("readings.csv", readings)
-    fleet.drop("a.csv", "asset_id,asset_class,installed_on\nlate,tool,2020-03-01").drop(
-        "r.csv", "asset_id,date,wear\nlate,2020-03-21,20"
-    )
+    fleet.drop("r.csv", "asset_id,date,wear\nlate,2020-03-21,20")
     query = (
         "select action, due_now, reason, k_c, risk_before_due from recommendations where asset_id = 'late'"
     )
