@@ -14,7 +14,8 @@ from fitting.numerics.arrays import Array, Real
 from fitting.paths import Paths
 from fitting.storable import storable
 
-# All tuned.
+_ROUNDING = 1e-10  # derived: of a level, well above double precision and far below any gauge's
+# All the rest are tuned.
 _FURTHEST_WEAR = 1e3  # so that an absurd reading cannot overflow a filter
 _LIVES_TO_AVERAGE = 5  # with fewer, a trend is judged by the steps within lives
 # A trend is this many standard errors: of the lives' mean wear, of the mean step, or of a line's slope.
@@ -64,7 +65,9 @@ def guess_normalisation(
         beyond = np.sign(given.threshold - origin) != np.sign(speed)
         direction = np.sign(given.threshold - np.median(earliest)) if beyond else np.sign(speed)
     direction = direction or np.sign(speed)
-    if direction * speed <= 0 or not _has_trend(paths, direction * speeds, spans, direction):
+    # What is left of a sensor that only follows the operating conditions is rounding error, which can drift.
+    moves = direction * speed * spans.max() > _ROUNDING * np.abs(paths.level).max()
+    if not moves or not _has_trend(paths, direction * speeds, spans, direction):
         return None, "no_trend"
     reached = float(np.quantile(direction * (paths.level[last] - origin), 0.9))
     span = direction * (given.threshold - origin) if given.threshold is not None else 0

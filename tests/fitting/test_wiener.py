@@ -10,6 +10,7 @@ from fitting.degradation.first_passage import first_passage
 from fitting.degradation.indicator_settings import Indicator
 from fitting.degradation.kalman import State, advance
 from fitting.degradation.models.wiener_fit import fit_stationary
+from fitting.degradation.normalisation import guess_normalisation
 from fitting.degradation.wear import SimulatedFleet
 from fitting.degradation.wear_fit import fit_wear
 from fitting.paths import Paths
@@ -157,3 +158,10 @@ def test_the_published_trend_is_the_fitted_one(name):
     assert shares == approx((wear - wear[0]) / (wear[-1] - wear[0]))
     gain = np.log(trend.speed(0.6, exponent * np.exp(h)) / trend.speed(0.6, exponent)) / h
     assert gain == approx(trend.speed_elasticity(0.6, exponent), abs=1e-4)
+
+
+@pytest.mark.parametrize(("rise", "status"), [(2e-12, "no_trend"), (0.01, "ok")])
+def test_a_drift_in_the_last_binary_digits_is_no_wear(rise, status):
+    age = np.tile(np.linspace(0, 1, 30), 20)
+    paths = Paths(np.arange(20).repeat(30), age, 2228.6 + rise * age, 20)
+    assert guess_normalisation(paths, Indicator(), start_known=True)[1] == status
