@@ -1,4 +1,4 @@
--- Reads: indicators, lives, visited_readings.
+-- Reads: condition_settings, indicators, lives, visited_readings.
 set variable clearly_better = 1.5;  -- tuned: times the noise of a reading, or about that of a step between two
 
 -- Better than the old part read, and nearer to a new part's level. Wear is signed so that more is worse.
@@ -13,6 +13,7 @@ with doubtful as materialized (
     from visited_readings
     join lives using (life_id)
     join indicators using (group_id, indicator)
+    anti join condition_settings using (group_id)  -- a light load reads as new too
     where at_renewal and direction is not null and verdict is distinct from 'struck'
 ),
 

@@ -105,10 +105,14 @@ def test_the_direction_is_stated_or_else_one_bad_gauge_cannot_turn_it(settings, 
 @pytest.mark.parametrize(
     ("values", "placed"), [([2], [(1, 0, 2)]), ([95], [(0, 90, 95)]), ([95, 2], [(0, 90, 95), (1, 0, 2)])]
 )
-def test_a_value_at_a_renewal_that_reads_as_new_is_the_new_parts(values, placed):
+@pytest.mark.parametrize("has_conditions", [False, True])
+def test_a_value_at_a_renewal_that_reads_as_new_is_the_new_parts(values, placed, has_conditions):
+    if has_conditions:  # it may only have been read under a light load
+        placed = [(0, 90, value) for value in sorted(values)]
     made = [(0, 70, 80, False), *[(0, 90, value, True) for value in values]]
     database = with_levels(
         "lives/new_parts",
+        condition_settings={"group_id": [0 if has_conditions else 1], "name": "load"},
         lives=LIVES,
         visited_readings=readings(*made, columns="life_id, age, value, at_renewal"),
         indicators=[
