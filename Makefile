@@ -29,7 +29,7 @@ lint: .venv/installed
 	$(BIN)/lint-imports
 
 tables: .venv/installed
-	$(BIN)/python -c "from pipelines.schema import reference; print(reference())" > docs/tables.md
+	$(BIN)/python -c "from pipelines.database.schema import reference; print(reference())" > docs/tables.md
 	$(BIN)/python tests/sql_files.py
 
 .venv/installed: pyproject.toml

@@ -19,7 +19,7 @@ from generate_series(1, {}) as n"""
 def load(root: Path) -> None:
     """The ingest stage alone, since the later ones cannot tell the two apart."""
     from pipelines.ingest.stage import ingest
-    from pipelines.runner import IN_PROCESS
+    from pipelines.run.runner import IN_PROCESS
     from pipelines.workspace import opened
 
     start, before = time.perf_counter(), time.process_time()

@@ -6,7 +6,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from pipelines import schema
+from pipelines.database import schema
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 

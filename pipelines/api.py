@@ -15,7 +15,7 @@ from pipelines.flows import run_night
 from pipelines.ingest.sources.frames import put_frames
 from pipelines.publish.database import NAME
 from pipelines.publish.frames import Results
-from pipelines.runner import IN_PROCESS
+from pipelines.run.runner import IN_PROCESS
 from pipelines.settings.fleet import Settings
 from pipelines.settings.section import checked
 from pipelines.settings.sources import Kind

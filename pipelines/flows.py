@@ -1,6 +1,5 @@
 """The whole night. This is the one list of stages: the command, Prefect, the API and the tests all run it."""
 
-from pipelines.context import RunContext
 from pipelines.decide.stage import decide
 from pipelines.fit.stage import fit_models
 from pipelines.ingest.stage import ingest
@@ -11,7 +10,8 @@ from pipelines.publish.database import Tonight
 from pipelines.publish.stage import publish
 from pipelines.publish.study_files import write_study
 from pipelines.publish.summary import Summary
-from pipelines.runner import Runner
+from pipelines.run.context import RunContext
+from pipelines.run.runner import Runner
 from pipelines.studies.stage import run_study
 
 

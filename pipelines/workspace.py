@@ -10,18 +10,18 @@ from zoneinfo import ZoneInfo
 
 from filelock import FileLock, Timeout
 
-from pipelines.context import RunContext
 from pipelines.errors import BusyError, WearlineError
-from pipelines.faults import describe_fault
 from pipelines.messages.stage import alert_failure
 from pipelines.publish import ledger
 from pipelines.publish.dashboards import chosen_tables
 from pipelines.publish.delivery import contained
+from pipelines.run.context import RunContext
+from pipelines.run.faults import describe_fault
 from pipelines.settings.fleet import Settings, load_settings
 from pipelines.settings.study import Study
 from pipelines.store.manifest import Manifest
 from pipelines.store.store import Store
-from pipelines.terminal import say
+from pipelines.text.terminal import say
 
 
 @contextmanager

@@ -14,8 +14,8 @@ from fleet import Fleet
 from hypothesis import settings
 
 from decisions.policies import lookahead
-from pipelines import queries
-from pipelines.queries import packaged
+from pipelines.database import queries
+from pipelines.database.queries import packaged
 
 # These keep a query from reading or joining more than it needs.
 NEEDED_OPTIMIZERS = {"filter_pushdown", "unused_columns", "deliminator", "empty_result_pullup", "top_n"}

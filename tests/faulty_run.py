@@ -16,7 +16,7 @@ from pipelines.orchestration.server import quiet_prefect
 
 def run_directly(folder, as_of, study, **_):
     from pipelines.flows import run_night
-    from pipelines.runner import IN_PROCESS
+    from pipelines.run.runner import IN_PROCESS
     from pipelines.workspace import opened
 
     with opened(folder, as_of, study) as context:

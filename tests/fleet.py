@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipelines import queries, schema
+from pipelines.database import queries, schema
 from pipelines.decide.stage import decide
 from pipelines.fit.stage import fit_models
 from pipelines.flows import run_night
@@ -20,7 +20,7 @@ from pipelines.ingest.stage import ingest
 from pipelines.lives.stage import build_lives
 from pipelines.plan.stage import plan_spares
 from pipelines.publish.database import Tonight, publishing
-from pipelines.runner import IN_PROCESS, Runner
+from pipelines.run.runner import IN_PROCESS, Runner
 from pipelines.workspace import opened
 
 COSTS = "[defaults]\npreventive_cost = 500\ncorrective_cost = 2500\ninspection_cost = 50\n"

@@ -4,10 +4,10 @@ import re
 
 from fleet import Fleet
 
-from pipelines import queries, schema
+from pipelines.database import queries, schema
 from pipelines.ingest.stage import ingest
 from pipelines.lives.records import settle_records
-from pipelines.runner import IN_PROCESS
+from pipelines.run.runner import IN_PROCESS
 from pipelines.store.compaction import compact
 from pipelines.workspace import opened
 

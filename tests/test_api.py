@@ -14,7 +14,7 @@ from fleet import COSTS, Fleet, dated, wear_logs
 from prefect_server import environment
 
 import wearline
-from pipelines.queries import packaged
+from pipelines.database.queries import packaged
 
 SETTINGS = {"default_class": "tool", "defaults": tomllib.loads(COSTS)["defaults"]}
 ROOT = Path(__file__).parents[1]

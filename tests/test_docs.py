@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pipelines.cli.optimise import solve_file
-from pipelines.schema import reference
+from pipelines.database.schema import reference
 from pipelines.settings import delivery, fleet, operation, parts, planning, policies, sources
 from pipelines.settings.section import Section
 

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from pipelines.cli import app, run
 from pipelines.flows import run_night
-from pipelines.runner import IN_PROCESS
+from pipelines.run.runner import IN_PROCESS
 from pipelines.workspace import opened
 
 DOCS = Path(__file__).parents[1] / "docs"

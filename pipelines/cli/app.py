@@ -374,8 +374,8 @@ def main() -> None:
         gc.freeze()  # walking Prefect's objects at exit takes seconds
         raise
     except Exception as error:
-        from pipelines.faults import describe_fault, is_expected
-        from pipelines.terminal import say
+        from pipelines.run.faults import describe_fault, is_expected
+        from pipelines.text.terminal import say
 
         if not is_expected(error):
             raise

@@ -5,19 +5,19 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pipelines import schema
+from pipelines.database import schema
+from pipelines.database.queries import Database, fetch
 from pipelines.ingest.intake import take_in
 from pipelines.ingest.sources.base import Intake
 from pipelines.lives.stage import lives_of
 from pipelines.publish.database import Tonight, add_findings, publishing
 from pipelines.publish.sites import unknown_sites
-from pipelines.queries import Database, fetch
-from pipelines.runner import IN_PROCESS
+from pipelines.run.runner import IN_PROCESS
 from pipelines.settings.fleet import load_settings
 from pipelines.store.manifest import Load
 from pipelines.store.store import Store
-from pipelines.terminal import say
-from pipelines.wording import counted
+from pipelines.text.terminal import say
+from pipelines.text.wording import counted
 from pipelines.workspace import new_context
 
 SHOWN = 5

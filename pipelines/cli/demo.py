@@ -3,9 +3,9 @@
 import shutil
 from pathlib import Path
 
+from pipelines.database.queries import packaged
 from pipelines.errors import UsageError
-from pipelines.queries import packaged
-from pipelines.terminal import say
+from pipelines.text.terminal import say
 
 
 def make_demo(folder: Path) -> None:

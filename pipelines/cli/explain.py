@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from pipelines.database.queries import Database, Row, fetch
 from pipelines.errors import UsageError, WearlineError
 from pipelines.publish.report.data import LIMITS, gather
 from pipelines.publish.report.names import amount, name_of
 from pipelines.publish.report.page import render
 from pipelines.publish.results import open_results, require_current
-from pipelines.queries import Database, Row, fetch
 from pipelines.settings.fleet import Settings, load_settings
-from pipelines.terminal import say, show_table
-from pipelines.wording import as_logged, counted, figure, percent
+from pipelines.text.terminal import say, show_table
+from pipelines.text.wording import as_logged, counted, figure, percent
 
 READINGS_SHOWN, REPAIRS_SHOWN = 12, 50
 ONE_ASSET = LIMITS | {"most_readings": 10_000, "most_what_ifs": 100}

@@ -19,7 +19,7 @@ from pipelines.fit import class_laws, law_tables
 from pipelines.fit.samples import as_lives, as_sample, lives_by_mode
 from pipelines.fit.weibull_tables import class_rows, mode_rows
 from pipelines.lives.attributes import CovariateColumns, covariate_names, key_of
-from pipelines.terminal import say
+from pipelines.text.terminal import say
 
 
 def fit_file(

@@ -13,8 +13,8 @@ from decisions.safeguards import Rule
 from fitting.lifetime.model import LifetimeModel
 from pipelines.cli.fitted_class import FittedClass
 from pipelines.fit import law_tables
-from pipelines.terminal import say, show_table
-from pipelines.wording import counted, figure, percent
+from pipelines.text.terminal import say, show_table
+from pipelines.text.wording import counted, figure, percent
 
 SHOWN = ["method", "shape", "shape_lower", "shape_upper", "scale", "scale_lower", "scale_upper"]
 SHOWN += ["location", "distance", "status"]

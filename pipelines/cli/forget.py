@@ -5,7 +5,7 @@ from pathlib import Path
 from pipelines.errors import UsageError
 from pipelines.settings.fleet import load_settings
 from pipelines.settings.section import nearest
-from pipelines.terminal import say, show_table
+from pipelines.text.terminal import say, show_table
 from pipelines.workspace import locked
 
 

@@ -21,7 +21,7 @@ from pipelines.ingest.parsing.files import is_data_file
 from pipelines.ingest.preview import split
 from pipelines.settings.fleet import FILL_IN
 from pipelines.store.manifest import Load
-from pipelines.terminal import say
+from pipelines.text.terminal import say
 
 NAMED = 8  # indicators in a message
 OLD_DAYS = 365  # tuned: logs that end longer ago are not live

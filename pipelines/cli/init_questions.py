@@ -11,8 +11,8 @@ from pipelines.ingest.guessing.proposal import CHOICES, Proposal, fits
 from pipelines.ingest.guessing.roles import propose
 from pipelines.ingest.mapping import numbers
 from pipelines.ingest.mapping.layout import NEEDS
-from pipelines.terminal import safe, say, show_table
-from pipelines.wording import figure
+from pipelines.text.terminal import safe, say, show_table
+from pipelines.text.wording import figure
 
 NONE = "-"
 FIRST_DAY = "unknown_start_until"

@@ -11,7 +11,7 @@ from pipelines.ingest.guessing.roles import DEFAULT_CLASS
 from pipelines.ingest.guessing.trial import Examined
 from pipelines.settings.fleet import FILL_IN
 from pipelines.settings.section import toml_key, toml_text
-from pipelines.wording import counted, figure
+from pipelines.text.wording import counted, figure
 
 MOST_LISTED = 50  # classes, and indicators of a class
 _OPENING = f"""# Written by `wearline init`. Check each line marked GUESS, and complete each marked {FILL_IN}.

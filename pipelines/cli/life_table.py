@@ -19,8 +19,8 @@ from pipelines.lives.attributes import key_of
 from pipelines.settings.fleet import Settings
 from pipelines.settings.section import checked, nearest
 from pipelines.store.manifest import Load
-from pipelines.terminal import say
-from pipelines.wording import counted
+from pipelines.text.terminal import say
+from pipelines.text.wording import counted
 
 NONE = "none"  # in place of a header: no column has that role
 SHOWN = 10

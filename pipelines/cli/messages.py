@@ -12,7 +12,7 @@ from pipelines.publish.delivery import contained
 from pipelines.settings.delivery import Recipient
 from pipelines.settings.fleet import load_settings
 from pipelines.store.store import Store
-from pipelines.terminal import say
+from pipelines.text.terminal import say
 
 
 def messages_command(folder: Path, test: bool, send: bool) -> int:

@@ -24,7 +24,7 @@ from pipelines.settings.policies import (
     Shrink,
 )
 from pipelines.settings.section import Amount, Number, Positive, Section, Share, checked, nearest, read_toml
-from pipelines.terminal import say
+from pipelines.text.terminal import say
 
 
 class Problem(Section):

@@ -4,14 +4,14 @@ import json
 from datetime import date
 from pathlib import Path
 
-from pipelines import queries
+from pipelines.database import queries
+from pipelines.database.queries import Database, Row, fetch
 from pipelines.errors import UsageError
 from pipelines.publish.results import NAME, open_results
-from pipelines.queries import Database, Row, fetch
 from pipelines.settings.fleet import load_settings
 from pipelines.settings.section import nearest
-from pipelines.terminal import say, show_table
-from pipelines.wording import counted, figure
+from pipelines.text.terminal import say, show_table
+from pipelines.text.wording import counted, figure
 
 TITLES = {
     "as_advised": "as advised",

@@ -9,7 +9,7 @@ import numpy as np
 from fitting.lifetime.bounds import BoundedLaw
 from fitting.numerics.arrays import Array
 from pipelines.errors import UsageError
-from pipelines.wording import figure
+from pipelines.text.wording import figure
 
 WIDTH, HEIGHT = 720, 480
 LEFT, RIGHT, TOP, BOTTOM = 70, 700, 56, 425

@@ -12,18 +12,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pipelines import queries
+from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.errors import UsageError
 from pipelines.ingest.sources.answers import FOLDER
 from pipelines.plan.answers import USUAL_DEFERRAL_DAYS, accepted_risks
 from pipelines.publish.health import last_run
 from pipelines.publish.results import NAME, open_results
-from pipelines.queries import Database
 from pipelines.settings.fleet import Settings, load_settings
 from pipelines.settings.section import nearest
 from pipelines.store import atomic
-from pipelines.terminal import say
-from pipelines.wording import percent
+from pipelines.text.terminal import say
+from pipelines.text.wording import percent
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pipelines.orchestration.standalone import run_workspace
 from pipelines.settings.study import Study
-from pipelines.terminal import progress, say
+from pipelines.text.terminal import progress, say
 
 LONGEST_NAME = 30  # that the list of work is aligned to
 

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import duckdb
 
-from pipelines import queries
 from pipelines.cli.outputs import check_output
+from pipelines.database import queries
 from pipelines.errors import UsageError
 from pipelines.publish.results import NAME, open_results
 from pipelines.store import atomic
@@ -102,7 +102,7 @@ def _print(database: queries.Database, text: str, form: str) -> None:
         records = [dict(zip(names, row, strict=True)) for row in rows]
         print(_strict_json(json.dumps(records, default=str, ensure_ascii=False)))
     else:
-        from pipelines.terminal import say, show_table
+        from pipelines.text.terminal import say, show_table
 
         shown = cursor.fetchmany(SHOWN + 1)
         show_table(names, shown[:SHOWN])

@@ -8,8 +8,8 @@ from pipelines.publish.health import concerns, last_run
 from pipelines.publish.ledger import failures
 from pipelines.settings.fleet import fingerprint, load_settings
 from pipelines.store.store import Store
-from pipelines.terminal import say
-from pipelines.wording import counted, looking_back
+from pipelines.text.terminal import say
+from pipelines.text.wording import counted, looking_back
 
 
 def show_status(root: Path, now: datetime | None = None) -> int:

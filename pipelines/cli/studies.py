@@ -5,8 +5,8 @@ from typing import Any
 
 from pipelines.publish.results import NAME, open_results
 from pipelines.publish.study_files import study_file
-from pipelines.terminal import say, show_table
-from pipelines.wording import counted, figure, percent
+from pipelines.text.terminal import say, show_table
+from pipelines.text.wording import counted, figure, percent
 
 
 def show_backtest(folder: Path, published: bool = True) -> None:

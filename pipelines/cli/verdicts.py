@@ -7,14 +7,14 @@ from datetime import datetime, time
 from pathlib import Path
 from time import time_ns
 
+from pipelines.database.queries import Database, Row, fetch
 from pipelines.errors import UsageError
 from pipelines.ingest.sources.answers import FOLDER
 from pipelines.publish.results import NAME, open_results, require_current
-from pipelines.queries import Database, Row, fetch
 from pipelines.settings.fleet import load_settings
 from pipelines.settings.section import nearest
 from pipelines.store.atomic import write_text
-from pipelines.terminal import say
+from pipelines.text.terminal import say
 
 COLUMNS = "asset_id", "component", "indicator", "date", "meter", "value", "value_verdict"
 DONE = {"confirm": "is confirmed", "strike": "is struck out", "withdraw": "is left to the model again"}

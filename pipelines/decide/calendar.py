@@ -11,7 +11,7 @@ from decisions.use import Use
 from fitting.forecast import Forecast
 from fitting.numerics.arrays import Array, Real
 from pipelines.lives.use import use_of
-from pipelines.wording import figure
+from pipelines.text.wording import figure
 
 FURTHEST_DAYS = 36_500  # a century; no later date is given
 

@@ -17,7 +17,7 @@ from pipelines.decide.calendar import Calendar
 from pipelines.decide.health_facts import HealthFacts
 from pipelines.fit.results import GroupModel
 from pipelines.lives.groups import Group
-from pipelines.wording import as_logged, figure
+from pipelines.text.wording import as_logged, figure
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from fitting.degradation.inspected import Inspected
 from fitting.degradation.wear import Health
 from fitting.forecast import Forecast
 from fitting.numerics.arrays import Array
-from pipelines.context import RunContext
+from pipelines.run.context import RunContext
 
 FOLDER = ".conditions"
 COLUMNS = [each.name for each in fields(Health) if each.name != "forecast"]

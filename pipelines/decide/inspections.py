@@ -13,11 +13,11 @@ from decisions.safeguards import Rule
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array, running_total
 from fitting.numerics.hashing import mixed
-from pipelines.context import RunContext
 from pipelines.decide.released_keys import released_keys
 from pipelines.fit.results import GroupModel
 from pipelines.lives.groups import Group
 from pipelines.lives.history import dates_of
+from pipelines.run.context import RunContext
 from pipelines.settings.fleet import fingerprint
 
 # Settings that an inspection's K_C depends on.

@@ -13,7 +13,6 @@ from fitting.degradation.limits import fit_limit
 from fitting.history import PartHistory
 from fitting.observation.model import fit_observation
 from fitting.risk.signs import ALARM
-from pipelines.context import RunContext
 from pipelines.decide.advice import advise
 from pipelines.decide.asset_costs import by_failure_cost, failure_costs
 from pipelines.decide.case import Case
@@ -21,14 +20,15 @@ from pipelines.decide.doubts import judged_readings
 from pipelines.decide.health_cache import HealthCache
 from pipelines.decide.inspections import keyed_inspections, new_decisions, note_settled
 from pipelines.decide.wiener_rows import life_rows
-from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.fit.plans.cycles import cycle_history
 from pipelines.fit.plans.systems import shares_of
 from pipelines.fit.results import Fitted, GroupModel, fault_row
-from pipelines.handles import NO_ROWS, ResultTables, Rows, between
 from pipelines.lives.fleet import FleetLives, LifeTables, Slice
 from pipelines.lives.history import covariates_of, history_of, with_signs
-from pipelines.runner import Runner
+from pipelines.run.context import RunContext
+from pipelines.run.faults import INTERNAL_ERROR, Fault
+from pipelines.run.handles import NO_ROWS, ResultTables, Rows, between
+from pipelines.run.runner import Runner
 from pipelines.store.manifest import Manifest
 
 # Tuned, in readings and lives, so that a task outweighs the cost of starting it.

@@ -9,11 +9,11 @@ from fitting.lifetime.choice import LifeAnalysis, analyse
 from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull_fits import WeibullFits
 from fitting.lifetime.weibull_pooled import fit_pooled
-from pipelines.context import RunContext
 from pipelines.fit.samples import as_lives
 from pipelines.fit.weibull_tables import fit_rows
-from pipelines.handles import NO_ROWS, Rows
 from pipelines.lives.groups import Group
+from pipelines.run.context import RunContext
+from pipelines.run.handles import NO_ROWS, Rows
 
 ASSETS_AT_ONCE = 50_000  # tuned, to bound memory
 

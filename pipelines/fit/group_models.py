@@ -12,8 +12,6 @@ from decisions.policy import Basis
 from fitting.degradation.wear_fit import WearFit
 from fitting.lifetime.model import LifetimeModel
 from fitting.repairable.model import RepairModel
-from pipelines.context import RunContext
-from pipelines.faults import FIT_FAILED, Fault
 from pipelines.fit.law_tables import model_rows
 from pipelines.fit.plans import ESTIMATORS
 from pipelines.fit.plans.plan import plan_tables
@@ -21,11 +19,13 @@ from pipelines.fit.plans.systems import SystemMember
 from pipelines.fit.results import FitTables, GroupModel
 from pipelines.fit.reuse import FittedWear
 from pipelines.fit.wear import ClassWear
-from pipelines.handles import NO_ROWS, Rows
 from pipelines.lives.attributes import CovariateColumns
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import SHORTEST_SHARE, Group
-from pipelines.wording import percent
+from pipelines.run.context import RunContext
+from pipelines.run.faults import FIT_FAILED, Fault
+from pipelines.run.handles import NO_ROWS, Rows
+from pipelines.text.wording import percent
 
 # Tuned. Above this share of replacements made on readings, the plain Weibull is too optimistic to use.
 WORN_SHARE = 0.2

@@ -13,7 +13,7 @@ from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.search import ERA, NEWER, OLDER
 from fitting.numerics.arrays import Real
 from pipelines.fit.class_laws import fitted_law
-from pipelines.wording import rough_figure
+from pipelines.text.wording import rough_figure
 
 _WHY_UNUSED = {
     "missing": "no life has a value for it. Check its spelling against the headers of the assets or lives files",

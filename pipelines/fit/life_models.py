@@ -14,17 +14,17 @@ from fitting.lifetime.search import SITE
 from fitting.lifetime.selection import ASSET
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.arrays import Array
-from pipelines.context import RunContext
-from pipelines.faults import Fault
 from pipelines.fit import class_laws, law_tables
 from pipelines.fit.asset_fits import fit_assets
 from pipelines.fit.results import FitTables
 from pipelines.fit.samples import as_lives, as_sample, lives_by_mode, usable, with_ties_merged
 from pipelines.fit.weibull_tables import class_rows, mode_rows
-from pipelines.handles import NO_ROWS, Rows
 from pipelines.lives.attributes import CovariateColumns, covariate_names
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
+from pipelines.run.context import RunContext
+from pipelines.run.faults import Fault
+from pipelines.run.handles import NO_ROWS, Rows
 
 COLUMNS = ["life_id", "group_id", "asset_id", "watched_age", "ended_by", "count", "entry_age", "age_upper"]
 COLUMNS += ["failure_mode", "start_known", "why_start_unknown", "before_records", "seen_for", "started_on"]

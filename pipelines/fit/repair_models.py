@@ -21,8 +21,6 @@ from fitting.repairable.recurrent import (
     fit_recurrent,
     fit_together,
 )
-from pipelines.context import RunContext
-from pipelines.faults import FIT_FAILED, Fault
 from pipelines.fit.law_tables import as_json, covariate_findings
 from pipelines.fit.life_models import FittedLaws
 from pipelines.fit.plans import ESTIMATORS
@@ -31,7 +29,9 @@ from pipelines.lives.attributes import CovariateColumns, covariate_names
 from pipelines.lives.fleet import LifeTables, Tally
 from pipelines.lives.groups import Group
 from pipelines.lives.history import LIFE_COLUMNS, covariates_of, history_of
-from pipelines.wording import counted, figure, percent
+from pipelines.run.context import RunContext
+from pipelines.run.faults import FIT_FAILED, Fault
+from pipelines.text.wording import counted, figure, percent
 
 REPAIRS_A_FAILURE = 2  # tuned: with no more than this, a class that has a life law keeps it
 COLUMNS = [*LIFE_COLUMNS, "asset_id", "before_records", "origin", "parked_since"]

@@ -8,11 +8,11 @@ from decisions.costs import Costs
 from decisions.policies.stand_ins import Unplanned
 from decisions.policy import Basis, Policy
 from fitting.lifetime.model import LifetimeModel
-from pipelines.faults import Fault
 from pipelines.fit.wear import ClassWear
-from pipelines.handles import NO_ROWS, ResultTables, Rows
 from pipelines.lives.attributes import CovariateColumns
 from pipelines.lives.groups import Group
+from pipelines.run.faults import Fault
+from pipelines.run.handles import NO_ROWS, ResultTables, Rows
 
 
 @dataclass(frozen=True)

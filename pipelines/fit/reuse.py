@@ -11,13 +11,13 @@ import pyarrow.dataset as ds
 
 from decisions.policies import every_policy
 from fitting.degradation.catalogue import model_names
-from pipelines.context import RunContext
-from pipelines.faults import FIT_FAILED, Fault
 from pipelines.fit import wear_tables
 from pipelines.fit.results import FitTables
 from pipelines.fit.wear import MODEL_VERSION, ClassWear, fit_class_wear
 from pipelines.lives.fleet import FleetLives, LifeTables
 from pipelines.lives.groups import Group
+from pipelines.run.context import RunContext
+from pipelines.run.faults import FIT_FAILED, Fault
 from pipelines.settings.fleet import fingerprint
 from pipelines.store import codec
 from pipelines.store.manifest import Manifest

@@ -9,11 +9,11 @@ from fitting.class_model import NextFailure
 from fitting.history import PartHistory
 from fitting.risk.fit import LEAST_FAILURES, RiskFit, fit_risk
 from fitting.risk.signs import ALARM
-from pipelines.context import RunContext
-from pipelines.faults import FIT_FAILED, Fault
 from pipelines.fit.results import FitTables, GroupModel, fault_row
 from pipelines.lives.fleet import LifeTables, Tally
 from pipelines.lives.history import LIFE_COLUMNS, PLACE_COLUMNS, covariates_of, history_of, with_signs
+from pipelines.run.context import RunContext
+from pipelines.run.faults import FIT_FAILED, Fault
 
 COLUMNS = list(dict.fromkeys([*LIFE_COLUMNS, *PLACE_COLUMNS, "origin"]))
 MOST_READINGS = 1_000_000  # tuned: a class with more is replayed on a sample of its lives

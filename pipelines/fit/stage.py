@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from typing import TypeVar
 
 from decisions.policies import policy_class
-from pipelines.context import RunContext
-from pipelines.faults import FIT_FAILED, Fault
 from pipelines.fit.group_models import GroupJob, assemble_groups
 from pipelines.fit.life_models import FittedLaws, fit_life_models
 from pipelines.fit.plans import ESTIMATORS
@@ -14,10 +12,12 @@ from pipelines.fit.repair_models import fit_repairs, repaired_groups
 from pipelines.fit.results import FitTables, Fitted, fault_row
 from pipelines.fit.reuse import FittedWear, fit_wear_models, reuse_for
 from pipelines.fit.risk_models import fit_risks, is_replayed
-from pipelines.handles import NO_ROWS
 from pipelines.lives.fleet import FleetLives, LifeTables
 from pipelines.lives.groups import Group
-from pipelines.runner import Runner
+from pipelines.run.context import RunContext
+from pipelines.run.faults import FIT_FAILED, Fault
+from pipelines.run.handles import NO_ROWS
+from pipelines.run.runner import Runner
 from pipelines.store.manifest import Manifest
 
 # Tuned, so that a task outweighs the cost of starting it.

@@ -15,7 +15,7 @@ from fitting.wear_accuracy import BLEND
 from pipelines.fit.law_tables import life_changed
 from pipelines.fit.wear import ClassWear
 from pipelines.lives.groups import Group
-from pipelines.wording import counted
+from pipelines.text.wording import counted
 
 
 def indicator_columns(model: IndicatorModel, usable: bool) -> dict[str, object]:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from pipelines.context import RunContext
 from pipelines.errors import RefusedError
 from pipelines.ingest.mapping.records import read_records
 from pipelines.ingest.parsing import limits
@@ -14,7 +13,8 @@ from pipelines.ingest.parsing.files import split_file
 from pipelines.ingest.sources import answers
 from pipelines.ingest.sources.base import DATABASE, Arrival, Intake
 from pipelines.ingest.sources.catalogue import collector
-from pipelines.runner import Runner
+from pipelines.run.context import RunContext
+from pipelines.run.runner import Runner
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.settings.sources import UNMAPPED
 from pipelines.store.manifest import Load, Manifest, Seen, Table

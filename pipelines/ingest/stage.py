@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
-from pipelines.context import RunContext
 from pipelines.ingest.intake import take_in
 from pipelines.ingest.sources.answers import keep_answered_plan
 from pipelines.ingest.sources.base import Intake
-from pipelines.runner import Runner
+from pipelines.run.context import RunContext
+from pipelines.run.runner import Runner
 
 
 def ingest(context: RunContext, runner: Runner) -> Intake:

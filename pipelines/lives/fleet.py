@@ -9,11 +9,11 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from fitting.paths import Paths
-from pipelines import queries
-from pipelines.context import RunContext
-from pipelines.handles import ByLife
+from pipelines.database import queries
 from pipelines.lives.attributes import key_of
 from pipelines.lives.groups import Group
+from pipelines.run.context import RunContext
+from pipelines.run.handles import ByLife
 
 
 @dataclass(frozen=True)

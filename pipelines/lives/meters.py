@@ -6,8 +6,8 @@ import pyarrow as pa
 from fitting.observation.meters.judge import judge_meters
 from fitting.observation.meters.log import MeterLog
 from fitting.observation.meters.running import GaugeLog
-from pipelines import queries
-from pipelines.queries import Database
+from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.settings.parts import AssetSettings
 
 # How many of each unit of time make an hour.

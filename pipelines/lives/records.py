@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from pipelines import queries
-from pipelines.context import RunContext
+from pipelines.database import queries
+from pipelines.database.queries import Database, create
 from pipelines.ingest.mapping import records
 from pipelines.lives.units import register_conversions
-from pipelines.queries import Database, create
+from pipelines.run.context import RunContext
 from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Manifest, Table
 from pipelines.store.records import records_of

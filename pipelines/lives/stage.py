@@ -2,16 +2,16 @@
 
 from datetime import datetime, time
 
-from pipelines import queries
-from pipelines.context import RunContext
-from pipelines.handles import ByLife
+from pipelines.database import queries
+from pipelines.database.queries import Database, create, fetch
 from pipelines.lives.attributes import named_attributes
 from pipelines.lives.fleet import FleetLives, LifeTables, LogSpan, Slice, Tally, working_database
 from pipelines.lives.groups import Group
 from pipelines.lives.meters import believe_meters, full_pace
 from pipelines.lives.records import settle_records
-from pipelines.queries import Database, create, fetch
-from pipelines.runner import Runner
+from pipelines.run.context import RunContext
+from pipelines.run.handles import ByLife
+from pipelines.run.runner import Runner
 from pipelines.settings.fleet import Settings
 from pipelines.store.manifest import Manifest
 

@@ -9,8 +9,8 @@ from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
-from pipelines import queries
-from pipelines.queries import Database, create
+from pipelines.database import queries
+from pipelines.database.queries import Database, create
 
 if TYPE_CHECKING:
     import pint

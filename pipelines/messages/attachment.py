@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
-from pipelines import queries
+from pipelines.database import queries
 from pipelines.publish.results import NAME, open_results
 from pipelines.publish.workbook import write_workbook
 

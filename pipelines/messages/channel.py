@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pipelines.errors import WearlineError
-from pipelines.faults import without_secrets
 from pipelines.messages.wording import Message
+from pipelines.run.faults import without_secrets
 from pipelines.settings.delivery import Recipient
 
 # Apprise says 1,000 characters, but Teams takes a card of about 28 KB, which it may count in UTF-16.

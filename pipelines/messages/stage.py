@@ -11,7 +11,6 @@ from contextlib import nullcontext, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from pipelines.context import RunContext
 from pipelines.errors import WearlineError
 from pipelines.messages.attachment import workbook_for
 from pipelines.messages.channel import Channel
@@ -19,6 +18,7 @@ from pipelines.messages.outbox import Outbox, locked_outbox
 from pipelines.messages.owed import Owed, Standing, owed
 from pipelines.messages.wording import Message, alert
 from pipelines.publish.delivery import contained
+from pipelines.run.context import RunContext
 from pipelines.settings.delivery import Recipient
 from pipelines.store.store import Store
 

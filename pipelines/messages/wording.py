@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 
-from pipelines import queries
-from pipelines.queries import Database, Row
-from pipelines.wording import counted
+from pipelines.database import queries
+from pipelines.database.queries import Database, Row
+from pipelines.text.wording import counted
 
 JOBS_A_SITE, MOST_JOBS = 10, 40
 NEWS = {"failed": "failure", "more_urgent": "more urgent job", "new": "new job"}

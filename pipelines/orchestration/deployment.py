@@ -20,7 +20,7 @@ from pipelines.orchestration.flow import nightly
 from pipelines.publish.health import last_run
 from pipelines.settings.cron import plain_cron
 from pipelines.settings.fleet import Settings, fingerprint
-from pipelines.terminal import say
+from pipelines.text.terminal import say
 
 POLL_SECONDS = 5  # between looks for a run that is due, unless the user has told Prefect otherwise
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 
-from pipelines.context import RunContext
 from pipelines.flows import run_night
 from pipelines.orchestration.alerts import alerting
 from pipelines.orchestration.connection import server_fault
 from pipelines.orchestration.runner import PrefectRunner
 from pipelines.publish.summary import Summary
+from pipelines.run.context import RunContext
 from pipelines.workspace import opened
 
 FLOW_NAME = "wearline"

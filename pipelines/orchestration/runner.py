@@ -12,13 +12,13 @@ from prefect import Task, flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from pipelines.context import RunContext
-from pipelines.faults import is_disk_full
 from pipelines.orchestration.cluster import dask_runner
 from pipelines.orchestration.connection import server_fault
 from pipelines.orchestration.processes import cores, worker_pool
-from pipelines.runner import P, Runner, T
-from pipelines.terminal import Progress, no_progress
+from pipelines.run.context import RunContext
+from pipelines.run.faults import is_disk_full
+from pipelines.run.runner import P, Runner, T
+from pipelines.text.terminal import Progress, no_progress
 
 RETRY_SECONDS = [1.0, 5.0]
 # Tuned. Below this much stored input, starting worker processes costs more than they save.

@@ -11,7 +11,7 @@ from pipelines.orchestration.connection import prefect_connection
 from pipelines.orchestration.folders import outside
 from pipelines.settings.fleet import load_settings
 from pipelines.settings.study import Study
-from pipelines.terminal import Progress, no_progress
+from pipelines.text.terminal import Progress, no_progress
 
 if TYPE_CHECKING:
     from pipelines.publish.summary import Summary

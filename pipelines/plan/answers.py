@@ -5,11 +5,11 @@ import pandas as pd
 
 from decisions.planning.answers import Answers, is_clearly_worse, standing
 from fitting.numerics.arrays import Array
-from pipelines import queries
-from pipelines.context import RunContext
+from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.plan.outlooks import days_from, forecast_of, risk_by, stacked
 from pipelines.plan.tables import fill, has_rows, read
-from pipelines.queries import Database
+from pipelines.run.context import RunContext
 
 USUAL_DEFERRAL_DAYS = 30  # tuned: for a deferral that names no day, from when the job is due
 

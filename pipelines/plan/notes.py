@@ -6,7 +6,7 @@ import pandas as pd
 from decisions.planning.jobs import LEFT_OUT, Jobs
 from fitting.numerics.arrays import Array
 from pipelines.plan.chances import Chances
-from pipelines.wording import percent
+from pipelines.text.wording import percent
 
 
 def notes(

@@ -5,10 +5,10 @@ import pandas as pd
 
 from decisions.planning.waiting import is_in_time
 from fitting.forecast import Forecast
-from pipelines import queries
+from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.plan.outlooks import days_from, risk_by
 from pipelines.plan.tables import amend_advice, has_rows, read
-from pipelines.queries import Database
 
 
 def follow_orders(database: Database) -> bool:

@@ -10,14 +10,14 @@ import pandas as pd
 
 from decisions.planning.stock import days_needed, used_at_level
 from fitting.numerics.arrays import Array
-from pipelines.context import RunContext
 from pipelines.decide.calendar import FURTHEST_DAYS
 from pipelines.fit.results import GroupModel
 from pipelines.lives.groups import Group
 from pipelines.plan.outlooks import dates_after, days_from
 from pipelines.plan.spares import spares_used
 from pipelines.plan.stock import Supply
-from pipelines.wording import counted
+from pipelines.run.context import RunContext
+from pipelines.text.wording import counted
 
 WHOLE_FLEET = ""
 LONGEST_LEAD_DAYS = 1096  # tuned: demand is simulated no further ahead than three years and the horizon

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from decisions.planning.routes import walks
-from pipelines import queries
-from pipelines.context import RunContext
+from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.lives.attributes import BLANKS, key_of
 from pipelines.lives.fleet import FleetLives
 from pipelines.plan.chances import calendar_of
 from pipelines.plan.outlooks import days_from
 from pipelines.plan.tables import fill, has_rows, read
-from pipelines.queries import Database
+from pipelines.run.context import RunContext
 from pipelines.settings.planning import ScheduleSettings
 
 A_WEEK = 7

@@ -12,13 +12,13 @@ from decisions.planning.scheduling import Schedule, best_schedule
 from decisions.planning.waiting import TOLERATED_RISK
 from decisions.use import Use
 from fitting.numerics.arrays import Array
-from pipelines.context import RunContext
-from pipelines.handles import Rows
 from pipelines.lives.groups import Group
 from pipelines.lives.use import use_of
 from pipelines.plan.chances import Chances
 from pipelines.plan.notes import notes
 from pipelines.plan.outlooks import dates_after, days_from, forecast_of, risk_in_use
+from pipelines.run.context import RunContext
+from pipelines.run.handles import Rows
 from pipelines.settings.fleet import fingerprint
 from pipelines.settings.planning import ScheduleSettings
 

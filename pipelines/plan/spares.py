@@ -10,10 +10,10 @@ import pandas as pd
 from decisions.planning.spares import Demand, InService, Renewals, demand, repair_demand
 from decisions.use import YEAR_DAYS
 from fitting.numerics.arrays import Array
-from pipelines.context import RunContext
 from pipelines.fit.results import GroupModel
 from pipelines.lives.use import expected_use_of
 from pipelines.plan.outlooks import forecast_of
+from pipelines.run.context import RunContext
 
 MOST_PARTS = 4000  # a larger group is sampled, and the result scaled up
 TRIALS = 4000

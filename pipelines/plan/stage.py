@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 
 from decisions.planning.scheduling import Schedule
-from pipelines import queries
-from pipelines.context import RunContext
+from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.decide.stage import Decided
-from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.fit.results import Fitted, GroupModel, fault_row
-from pipelines.handles import NO_ROWS, ResultTables, Rows
 from pipelines.lives.fleet import FleetLives
 from pipelines.plan.answers import follow_answers
 from pipelines.plan.class_terms import terms_row
@@ -23,11 +21,13 @@ from pipelines.plan.schedule import schedule_site
 from pipelines.plan.spares import forecast_spares
 from pipelines.plan.stock import Supply, supply_spares
 from pipelines.plan.tables import fill, has_rows, is_amended, keep, read, recall, recall_history
-from pipelines.queries import Database
-from pipelines.result_views import declare_results, view
-from pipelines.runner import Runner
+from pipelines.run.context import RunContext
+from pipelines.run.faults import INTERNAL_ERROR, Fault
+from pipelines.run.handles import NO_ROWS, ResultTables, Rows
+from pipelines.run.result_views import declare_results, view
+from pipelines.run.runner import Runner
 from pipelines.store.manifest import Manifest
-from pipelines.wording import percent
+from pipelines.text.wording import percent
 
 GAP_WORTH_TELLING = 0.01  # tuned: the costs themselves are known less well
 

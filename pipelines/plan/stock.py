@@ -9,14 +9,14 @@ import pandas as pd
 from decisions.planning.stock import ANY_SITE, TO_BUY, Lots, Needs, allocate
 from decisions.planning.waiting import LIKELY
 from fitting.numerics.arrays import Array
-from pipelines import queries
-from pipelines.context import RunContext
+from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.decide.calendar import FURTHEST_DAYS
 from pipelines.lives.use import use_of
 from pipelines.plan.outlooks import dates_after, days_from, risk_in_use
 from pipelines.plan.tables import amend_advice, fill, has_rows, read
 from pipelines.plan.waiting import advice_given_spares, wanted_spans
-from pipelines.queries import Database
+from pipelines.run.context import RunContext
 from pipelines.store.manifest import Manifest
 
 ON_SHELF = -np.inf

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from pipelines import queries
-from pipelines.context import RunContext
-from pipelines.handles import NO_ROWS, Rows
-from pipelines.queries import Database
-from pipelines.result_views import view
+from pipelines.database import queries
+from pipelines.database.queries import Database
+from pipelines.run.context import RunContext
+from pipelines.run.handles import NO_ROWS, Rows
+from pipelines.run.result_views import view
 from pipelines.store.manifest import Manifest
 
 AMENDED = "amended_advice"

@@ -14,7 +14,7 @@ from decisions.planning.waiting import LIKELY, TOLERATED_RISK, best_wait
 from fitting.numerics.arrays import Array
 from pipelines.lives.use import use_of
 from pipelines.plan.outlooks import dates_after, days_from, forecast_of, risk_in_use
-from pipelines.wording import counted, figure, percent
+from pipelines.text.wording import counted, figure, percent
 
 
 def _due_spans(needs: pd.DataFrame) -> Array:

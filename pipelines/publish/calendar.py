@@ -6,8 +6,8 @@ from pathlib import Path
 
 from icalendar import Calendar, Event, Timezone, TimezoneStandard, vText
 
-from pipelines import queries
-from pipelines.queries import Database
+from pipelines.database import queries
+from pipelines.database.queries import Database
 
 MOST_EVENTS = 5000
 

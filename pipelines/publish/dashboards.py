@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from pipelines import queries, schema
+from pipelines.database import queries, schema
+from pipelines.database.queries import Database
 from pipelines.errors import UsageError
-from pipelines.queries import Database
 from pipelines.settings.delivery import DashboardSettings
 from pipelines.settings.section import nearest
 

@@ -5,11 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pipelines import queries, schema
-from pipelines.context import RunContext
+from pipelines.database import queries, schema
+from pipelines.database.queries import Database, Row
 from pipelines.decide.stage import Decided
 from pipelines.fit.results import FitTables
-from pipelines.handles import NO_ROWS, ResultTables
 from pipelines.ingest.sources.inbox import Intake
 from pipelines.lives.fleet import FleetLives
 from pipelines.plan.stage import Planned
@@ -18,8 +17,9 @@ from pipelines.publish.jobs import judge_outcomes, store_history, store_jobs
 from pipelines.publish.results import NAME
 from pipelines.publish.sites import unknown_sites
 from pipelines.publish.work_orders import altered_texts
-from pipelines.queries import Database, Row
-from pipelines.result_views import declare_results, view
+from pipelines.run.context import RunContext
+from pipelines.run.handles import NO_ROWS, ResultTables
+from pipelines.run.result_views import declare_results, view
 from pipelines.store.compaction import compact
 from pipelines.store.manifest import Manifest
 from pipelines.studies.stage import Studied

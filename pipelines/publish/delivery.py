@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pipelines.context import RunContext
-from pipelines.faults import describe_fault, is_disk_full, is_expected
 from pipelines.ingest.sources.answers import PLAN, keep_answered_plan
 from pipelines.publish.dashboards import remove_unchosen
 from pipelines.publish.results import NAME, open_results
+from pipelines.run.context import RunContext
+from pipelines.run.faults import describe_fault, is_disk_full, is_expected
 from pipelines.store import atomic
 from pipelines.store.store import Store
 

@@ -11,10 +11,10 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.schema import CreateColumn
 
+from pipelines.database.queries import Database
 from pipelines.errors import WearlineError
-from pipelines.faults import without_secrets
 from pipelines.publish.dashboards import chosen_tables
-from pipelines.queries import Database
+from pipelines.run.faults import without_secrets
 from pipelines.settings.delivery import DashboardSettings
 
 RUN_COLUMN, COMMENT = "wearline_run_id", "Made by Wearline, which replaces its rows at each run."

@@ -5,7 +5,7 @@ from typing import Self
 
 import pandas as pd
 
-from pipelines import schema
+from pipelines.database import schema
 from pipelines.publish.results import open_results
 from pipelines.publish.summary import Summary
 from pipelines.settings.section import nearest

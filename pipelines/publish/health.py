@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from pipelines import queries
-from pipelines.freshness import stale_sources
+from pipelines.database import queries
 from pipelines.publish.delivery import undelivered
 from pipelines.publish.results import NAME, open_results
 from pipelines.publish.sites import named_sites, unknown_sites
+from pipelines.run.freshness import stale_sources
 from pipelines.settings.fleet import Settings
 from pipelines.store.store import Store
 

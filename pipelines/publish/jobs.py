@@ -5,12 +5,12 @@ from datetime import date
 import pandas as pd
 
 from decisions.planning.outcomes import Endings, verdicts
-from pipelines import queries, schema
-from pipelines.context import RunContext
+from pipelines.database import queries, schema
+from pipelines.database.queries import Database
 from pipelines.plan.chances import DRIFT_DAYS
 from pipelines.plan.tables import fill, recall, recall_history
-from pipelines.queries import Database
-from pipelines.result_views import view
+from pipelines.run.context import RunContext
+from pipelines.run.result_views import view
 from pipelines.store.manifest import Manifest
 
 # Each table that the store keeps for the next run, and tonight's rows of it.

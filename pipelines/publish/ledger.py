@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from pipelines import queries, schema
-from pipelines.context import RunContext
+from pipelines.database import queries, schema
+from pipelines.database.queries import Database
 from pipelines.ingest.sources.inbox import Intake
-from pipelines.queries import Database
+from pipelines.run.context import RunContext
 from pipelines.settings.fleet import fingerprint
 from pipelines.store.store import Store
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import duckdb
 
+from pipelines.database.queries import OFFLINE, Database, literal
 from pipelines.errors import WearlineError
-from pipelines.queries import OFFLINE, Database, literal
 
 NAME = "wearline.duckdb"
 

@@ -1,6 +1,6 @@
 """Sites that fleet.toml names and the logs do not. A misspelt one would get no digest, or the wrong crew."""
 
-from pipelines.queries import Database, Row
+from pipelines.database.queries import Database, Row
 from pipelines.settings.fleet import Settings
 from pipelines.settings.section import nearest
 

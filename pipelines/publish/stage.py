@@ -3,11 +3,9 @@
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from pipelines import queries
-from pipelines.context import RunContext
+from pipelines.database import queries
 from pipelines.decide.health_cache import keep_cache
 from pipelines.errors import WearlineError
-from pipelines.freshness import stale_sources
 from pipelines.ingest.sources.inbox import Intake
 from pipelines.publish import delivery
 from pipelines.publish.calendar import write_calendar
@@ -20,11 +18,13 @@ from pipelines.publish.results import NAME, open_results
 from pipelines.publish.summary import Summary, summarise
 from pipelines.publish.work_orders import write_work_orders
 from pipelines.publish.workbook import write_workbook
-from pipelines.runner import Runner
+from pipelines.run.context import RunContext
+from pipelines.run.freshness import stale_sources
+from pipelines.run.runner import Runner
 from pipelines.settings.placeholders import placeholder_notices
 from pipelines.store import atomic
 from pipelines.store.manifest import Manifest
-from pipelines.wording import looking_back
+from pipelines.text.wording import looking_back
 
 
 def publish(context: RunContext, runner: Runner, tonight: Tonight) -> Summary:

@@ -1,11 +1,11 @@
 """A study that is run by itself: its tables get a database of their own, and nothing else changes."""
 
-from pipelines import schema
-from pipelines.context import RunContext
+from pipelines.database import schema
 from pipelines.ingest.sources.inbox import Intake
 from pipelines.lives.fleet import FleetLives
 from pipelines.publish.database import STUDIES, Tonight, publishing
 from pipelines.publish.summary import Summary
+from pipelines.run.context import RunContext
 from pipelines.store import atomic
 from pipelines.studies.stage import Studied
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from pipelines import queries
-from pipelines.context import RunContext
+from pipelines.database import queries
+from pipelines.database.queries import Row
 from pipelines.ingest.sources.inbox import Intake
 from pipelines.publish.results import open_results
-from pipelines.queries import Row
+from pipelines.run.context import RunContext
 from pipelines.settings.placeholders import placeholder_notices
-from pipelines.wording import counted, looking_back
+from pipelines.text.wording import counted, looking_back
 
 SHOWN = 10
 SPELT_OUT = (

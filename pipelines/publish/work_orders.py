@@ -5,11 +5,11 @@ from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
-from pipelines import queries
+from pipelines.database import queries
+from pipelines.database.queries import Database, Row
 from pipelines.publish.csv_files import copy_for_excel
-from pipelines.queries import Database, Row
 from pipelines.settings.planning import WorkOrderSettings
-from pipelines.wording import counted
+from pipelines.text.wording import counted
 
 FORMULA_STARTS = "=", "+", "-", "@", "\t", "\r"
 LOGGED_FIELDS = "asset_id", "component", "asset_class", "site"  # by which an import finds the asset

@@ -6,9 +6,9 @@ from typing import Any, get_args
 
 from xlsxwriter import Workbook
 
-from pipelines import queries
+from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.ingest.mapping.handed_back import ANSWER_TITLES, JOB_TITLES
-from pipelines.queries import Database
 from pipelines.settings.sources import Response
 
 SHEETS = {

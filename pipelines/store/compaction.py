@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from pipelines import queries
-from pipelines.queries import Database, create
+from pipelines.database import queries
+from pipelines.database.queries import Database, create
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.store.manifest import Load, Manifest
 from pipelines.store.records import records_of

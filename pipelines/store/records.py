@@ -1,6 +1,6 @@
 """The stored records of loads, for SQL."""
 
-from pipelines import queries
+from pipelines.database import queries
 from pipelines.store.manifest import Load
 from pipelines.store.store import Store
 

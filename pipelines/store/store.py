@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipelines import queries
+from pipelines.database import queries
 from pipelines.errors import WearlineError
 from pipelines.store import atomic
 from pipelines.store.manifest import FORMAT_VERSION, Manifest

@@ -23,18 +23,18 @@ from fitting.numerics.arrays import Array
 from fitting.repairable.model import breakdowns
 from fitting.risk.signs import ALARM
 from fitting.scoring.outcomes import central
-from pipelines import queries
-from pipelines.context import RunContext
+from pipelines.database import queries
 from pipelines.decide.inspections import list_inspections
-from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.fit.results import GroupModel, fault_row
 from pipelines.fit.stage import fit_models
-from pipelines.handles import NO_ROWS, ResultTables, Rows
 from pipelines.lives.fleet import FleetLives, LifeTables
 from pipelines.lives.groups import Group
 from pipelines.lives.history import covariates_of, dates_of, history_of, with_signs
 from pipelines.lives.stage import lives_of
-from pipelines.runner import IN_PROCESS, Runner
+from pipelines.run.context import RunContext
+from pipelines.run.faults import INTERNAL_ERROR, Fault
+from pipelines.run.handles import NO_ROWS, ResultTables, Rows
+from pipelines.run.runner import IN_PROCESS, Runner
 from pipelines.store.manifest import Manifest
 from pipelines.studies.backtest_scores import with_scores
 

@@ -8,12 +8,12 @@ import pandas as pd
 from decisions import comparison
 from decisions.policies.best_age import for_new_part
 from decisions.safeguards import Rule
-from pipelines.context import RunContext
-from pipelines.faults import INTERNAL_ERROR, Fault
 from pipelines.fit.results import GroupModel, fault_row
-from pipelines.handles import NO_ROWS, ResultTables, Rows
+from pipelines.run.context import RunContext
+from pipelines.run.faults import INTERNAL_ERROR, Fault
+from pipelines.run.handles import NO_ROWS, ResultTables, Rows
 from pipelines.studies.repaired import compare_repairs
-from pipelines.wording import figure
+from pipelines.text.wording import figure
 
 UNPROVEN = "No saving is claimed: by the model, most parts outlive the ages that any have been followed to."
 

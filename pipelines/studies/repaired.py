@@ -5,7 +5,7 @@ import numpy as np
 from decisions.policies.repair_or_replace import RepairOrReplace
 from decisions.policies.run_to_failure import RunToFailure
 from pipelines.fit.results import GroupModel
-from pipelines.wording import figure
+from pipelines.text.wording import figure
 
 
 def compare_repairs(model: GroupModel, parts: int, seed: int) -> list[dict]:

@@ -1,9 +1,9 @@
 """The study stage: extra work that a run does once, whose tables then stay published."""
 
-from pipelines.context import RunContext
 from pipelines.fit.results import Fitted
 from pipelines.lives.fleet import FleetLives
-from pipelines.runner import Runner
+from pipelines.run.context import RunContext
+from pipelines.run.runner import Runner
 from pipelines.store.manifest import Manifest
 from pipelines.studies.backtest import Backtested, backtest
 from pipelines.studies.compare import Compared, compare_policies

@@ -19,10 +19,10 @@ from plant import SETTINGS, plant, register
 from postgres import PASSWORD, postgres_server
 from sqlalchemy.dialects import oracle
 
-from pipelines import queries, schema
 from pipelines.cli.console import use_utf8
 from pipelines.cli.sql import answer
 from pipelines.cli.status import show_status
+from pipelines.database import queries, schema
 from pipelines.errors import UsageError, WearlineError
 from pipelines.publish import export
 from pipelines.publish.calendar import write_calendar

@@ -9,11 +9,11 @@ import pytest
 from fleet import COSTS, Fleet
 from oversized import far_cell
 
+from pipelines.database.queries import packaged
 from pipelines.errors import RefusedError
 from pipelines.ingest.mapping.records import read_records
 from pipelines.ingest.parsing import limits
 from pipelines.ingest.preview import split
-from pipelines.queries import packaged
 from pipelines.settings.fleet import Settings
 from pipelines.settings.sources import Source
 

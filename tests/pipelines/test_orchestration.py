@@ -9,8 +9,8 @@ from itertools import islice, product
 import pytest
 from cronsim import CronSim
 
-from pipelines import terminal
 from pipelines.settings.cron import plain_cron
+from pipelines.text import terminal
 
 
 @pytest.mark.parametrize(

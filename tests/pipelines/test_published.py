@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from pipelines import sample as simulator
-from pipelines.queries import OFFLINE, packaged
-from pipelines.schema import TABLES
+from pipelines.database.queries import OFFLINE, packaged
+from pipelines.database.schema import TABLES
 
 
 def test_every_table_and_column_has_a_comment(sample):

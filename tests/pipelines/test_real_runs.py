@@ -20,9 +20,9 @@ from receivers import web_server
 
 from pipelines.cli.serve import _history
 from pipelines.cli.status import show_status
+from pipelines.database.schema import TABLES
 from pipelines.orchestration.server import local_server
 from pipelines.publish.results import open_results
-from pipelines.schema import TABLES
 
 FANS = '[classes.fan]\npolicy = "fixed_age"\nfixed_age.age = 100\n'
 pytestmark = pytest.mark.whole_run

@@ -19,10 +19,10 @@ from taking import LIVES, LOG, PUMPS, entry, rows_read, take
 from pipelines.cli.check import check_inbox
 from pipelines.cli.forget import forget_load
 from pipelines.cli.status import show_status
+from pipelines.database.queries import packaged
 from pipelines.errors import UsageError
 from pipelines.ingest.sources import database, remote
 from pipelines.ingest.sources.engines import sqlite_uri
-from pipelines.queries import packaged
 from pipelines.settings.fleet import load_settings
 
 SAMPLE = packaged("sample_data")

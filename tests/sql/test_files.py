@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from sql_files import NAMES, declared, given
 
-from pipelines import queries
+from pipelines.database import queries
 
 
 def rows(database, name, query=None):

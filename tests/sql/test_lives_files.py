@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 import pytest
 from sql_files import declared
 
-from pipelines import queries
+from pipelines.database import queries
 
 START = datetime(2024, 1, 1)
 DAY_0 = (START - datetime(1970, 1, 1)).days

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from sql_files import NAMES, given
 
-from pipelines import queries
+from pipelines.database import queries
 
 LIVES = "select life_id, 0 as group_id, if(life_id = 0, 'failure', null) as ended_by from range(6) as lives(life_id)"
 NOTHING = "select 0 as group_id, '' as name, null::text as direction, null::double as threshold, null::double as start where false"

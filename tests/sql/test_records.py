@@ -5,7 +5,7 @@ from datetime import date, datetime
 import pyarrow as pa
 from sql_files import given
 
-from pipelines import queries
+from pipelines.database import queries
 from pipelines.ingest.mapping.records import SCHEMA
 from pipelines.lives.records import SHEETS, STEPS, STEPS_WITH_UNITS
 from pipelines.lives.units import CONVERSIONS

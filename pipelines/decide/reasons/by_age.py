@@ -11,7 +11,7 @@ from pipelines.decide.case import Case
 from pipelines.decide.reasons.dispatch import worded
 from pipelines.decide.reasons.without_model import ON_SIGHT, readings_unused
 from pipelines.fit.law_tables import changed_on
-from pipelines.wording import counted, figure, percent, rough_figure
+from pipelines.text.wording import counted, figure, percent, rough_figure
 
 _CAUSES = {"mixture": " of two populations", "competing_modes": " of several modes"}
 ROUGH_BELOW = 10  # tuned: failures

@@ -6,7 +6,7 @@ from decisions.alarms import stands_out
 from decisions.safeguards import Rule
 from fitting.repairable.model import OUT_OF_SERVICE
 from pipelines.decide.case import Case
-from pipelines.wording import counted, figure, percent
+from pipelines.text.wording import counted, figure, percent
 
 
 def alarm_fact(case: Case, part: int) -> str:

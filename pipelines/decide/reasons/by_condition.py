@@ -13,7 +13,7 @@ from fitting.degradation.inspected import Inspected
 from fitting.numerics.arrays import Array
 from pipelines.decide.case import Case
 from pipelines.decide.reasons.dispatch import worded
-from pipelines.wording import as_logged, figure, percent
+from pipelines.text.wording import as_logged, figure, percent
 
 # Tuned: a reason names so many indicators, of those that account for this much of an index.
 NAMED, LEAST_MOVE = 3, 1.0

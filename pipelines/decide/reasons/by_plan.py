@@ -10,7 +10,7 @@ from decisions.policies.stand_ins import Unplanned
 from pipelines.decide.case import Case
 from pipelines.decide.reasons.dispatch import worded
 from pipelines.fit.plans.imperfect_pm import no_rise
-from pipelines.wording import counted, figure, percent
+from pipelines.text.wording import counted, figure, percent
 
 
 @worded.register

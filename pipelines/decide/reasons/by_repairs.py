@@ -5,7 +5,7 @@ import numpy as np
 from decisions.policies.repair_or_replace import YEAR_DAYS, RepairCosts
 from pipelines.decide.case import Case
 from pipelines.decide.reasons.dispatch import worded
-from pipelines.wording import counted, figure, rough_figure
+from pipelines.text.wording import counted, figure, rough_figure
 
 
 @worded.register

@@ -4,7 +4,7 @@ import numpy as np
 
 from fitting.observation.faults import fault_of
 from pipelines.decide.case import Case
-from pipelines.wording import figure
+from pipelines.text.wording import figure
 
 
 def doubted(case: Case, part: int) -> str:

@@ -13,7 +13,7 @@ from pipelines.decide.reasons.by_age import shape_bounds
 from pipelines.decide.reasons.by_alarm import alarmed
 from pipelines.decide.reasons.doubts import doubted
 from pipelines.decide.reasons.without_model import ON_SIGHT
-from pipelines.wording import as_logged, counted, figure
+from pipelines.text.wording import as_logged, counted, figure
 
 WHY_START_UNKNOWN = {
     "no_install_date": "add its `install` event or `installed_on`",

@@ -7,7 +7,7 @@ from pipelines.decide.health_facts import by_promise
 from pipelines.decide.reasons.dispatch import worded
 from pipelines.fit.wear_tables import WHY_UNUSED
 from pipelines.settings.section import toml_key
-from pipelines.wording import counted
+from pipelines.text.wording import counted
 
 ON_SIGHT = "nearly all its class's parts are replaced at scattered ages before they fail, perhaps on signs that nobody logs"
 _WHY_NO_LAW = {

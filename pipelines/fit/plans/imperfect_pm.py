@@ -6,11 +6,11 @@ from decisions.policies.imperfect_pm import Estimates, ImperfectPm, ImperfectPmP
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.profile_likelihood import Estimate
 from fitting.repairable.repair import fit_hybrid_hazard
-from pipelines.context import RunContext
 from pipelines.fit.plans.cycles import as_cycles, cycle_record, history_rows
 from pipelines.fit.plans.plan import Outcome, Plan, logged_mean, too_few
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
+from pipelines.run.context import RunContext
 
 EFFECTS = "age_reduction", "hazard_increase"
 TIMES = "corrective_time", "preventive_time", "replacement_time"

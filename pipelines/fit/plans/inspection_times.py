@@ -14,11 +14,11 @@ from fitting.lifetime.delay_time import fit_delay_time
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.profile_likelihood import Estimate, mean_of
 from fitting.observation.model import fit_observation
-from pipelines.context import RunContext
 from pipelines.fit.plans.plan import Outcome, Plan, ended_lives, logged_mean, too_few
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
 from pipelines.lives.history import history_of
+from pipelines.run.context import RunContext
 
 MOST_LIVES = 1500  # tuned
 YOUNG_SHARE = 0.25  # tuned: of the readings, by age, that show a new part's level

@@ -7,11 +7,11 @@ from decisions.policies.multi_state import OTHER, Estimates, MultiState, MultiSt
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.profile_likelihood import Estimate, share_of
 from fitting.repairable.repair import fit_life_ratios, fit_repair_ratios
-from pipelines.context import RunContext
 from pipelines.fit.plans.cycles import as_cycles, cycle_record, history_rows
 from pipelines.fit.plans.plan import LEAST_FAILURES, Outcome, Plan, logged_mean, too_few
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
+from pipelines.run.context import RunContext
 
 MOST_STATES = 5  # tuned: rarer modes share one
 SERVICES_SHOWN = 10

@@ -9,9 +9,9 @@ import pandas as pd
 
 from decisions.policy import Policy
 from fitting.numerics.profile_likelihood import Estimate, mean_of
-from pipelines.context import RunContext
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
+from pipelines.run.context import RunContext
 
 LEAST_FAILURES = 5  # tuned
 MOST_ROWS = 6000  # tuned: of one group's history that an estimate uses

@@ -11,10 +11,10 @@ from fitting.lifetime.model import LifetimeModel
 from fitting.lifetime.weibull import Weibull
 from fitting.numerics.profile_likelihood import mean_of
 from fitting.repairable.minimal_repair import fit_minimal_repair
-from pipelines.context import RunContext
 from pipelines.fit.plans.plan import MOST_ROWS, Plan, ended_lives, logged_mean, too_few
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
+from pipelines.run.context import RunContext
 
 
 def estimate(context: RunContext, tables: LifeTables, group: Group) -> Plan:

@@ -8,11 +8,11 @@ import pandas as pd
 from decisions.parts import SystemShares
 from decisions.policies.series_system import Components, SeriesSystemPolicy, longest_interval, optimise
 from fitting.lifetime.weibull import Weibull
-from pipelines.context import RunContext
 from pipelines.fit.plans.plan import Plan
-from pipelines.handles import NO_ROWS, Rows
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
+from pipelines.run.context import RunContext
+from pipelines.run.handles import NO_ROWS, Rows
 
 NO_TARGET = "it has no target; set `series_system.availability_target` in fleet.toml"
 _PRICES = "corrective_time", "preventive_time", "preventive_cost", "corrective_cost"

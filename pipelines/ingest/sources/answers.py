@@ -6,9 +6,9 @@ from pathlib import Path
 
 from python_calamine import CalamineWorkbook
 
-from pipelines.context import RunContext
 from pipelines.ingest.mapping.handed_back import ANSWER_TITLES, has_answer_columns
 from pipelines.ingest.sources.base import Arrival, Intake, is_wanted
+from pipelines.run.context import RunContext
 from pipelines.settings.sources import ANSWERS
 from pipelines.store import atomic
 

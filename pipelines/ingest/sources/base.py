@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pipelines.context import RunContext
+from pipelines.database.queries import Row
 from pipelines.ingest.parsing.files import SUFFIXES, is_data_file
-from pipelines.queries import Row
+from pipelines.run.context import RunContext
 from pipelines.settings.fleet import Settings
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Bookmark, Manifest

@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import sqlalchemy as sql
 
-from pipelines import queries
-from pipelines.context import RunContext
+from pipelines.database import queries
+from pipelines.database.queries import Row
 from pipelines.errors import RefusedError
 from pipelines.ingest.parsing import cells, limits
 from pipelines.ingest.sources.base import DATABASE, Arrival, Intake
@@ -24,7 +24,7 @@ from pipelines.ingest.sources.cursor import Progress
 from pipelines.ingest.sources.engines import connected, whereabouts
 from pipelines.ingest.sources.excerpts import Excerpts
 from pipelines.ingest.sources.remote import Deadline, retried
-from pipelines.queries import Row
+from pipelines.run.context import RunContext
 from pipelines.settings.fleet import fingerprint
 from pipelines.settings.section import nearest
 from pipelines.settings.sources import Source

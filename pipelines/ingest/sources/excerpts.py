@@ -10,13 +10,13 @@ from decimal import Decimal
 
 import sqlalchemy as sql
 
+from pipelines.database.queries import Row
 from pipelines.ingest.sources import cursor
 from pipelines.ingest.sources.remote import told
 from pipelines.ingest.sources.wrapping import Query, column_at
-from pipelines.queries import Row
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Bookmark, Load
-from pipelines.wording import counted
+from pipelines.text.wording import counted
 
 
 class Excerpts:

@@ -6,12 +6,12 @@ import zlib
 from contextlib import closing
 from pathlib import Path
 
-from pipelines.context import RunContext
 from pipelines.ingest.parsing import limits
 from pipelines.ingest.sources.base import Arrival, Intake, is_wanted
 from pipelines.ingest.sources.remote import Deadline, address, retried
 from pipelines.ingest.sources.servers import open_share
 from pipelines.ingest.sources.shares import Entry, LocalShare, Share, files_below
+from pipelines.run.context import RunContext
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Manifest
 

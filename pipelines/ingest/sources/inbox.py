@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from pipelines.context import RunContext
 from pipelines.ingest.sources.base import Arrival, Intake, is_wanted
 from pipelines.ingest.sources.shares import LocalShare, files_below
+from pipelines.run.context import RunContext
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Manifest
 

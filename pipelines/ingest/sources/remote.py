@@ -11,7 +11,7 @@ from urllib.parse import unquote, unquote_plus
 
 from pipelines.errors import RefusedError
 from pipelines.settings.sources import Source
-from pipelines.wording import counted
+from pipelines.text.wording import counted
 
 T = TypeVar("T")
 FIRST_WAIT = 2.0  # seconds, doubled after each try (tuned: long enough for a restart of a pooler)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipelines import queries
+from pipelines.database import queries
+from pipelines.database.queries import Database, Row, fetch
 from pipelines.publish.report.life_plots import repair_rates, shares_failed
 from pipelines.publish.report.names import describe_parameters, parameter_name, parameter_unit
 from pipelines.publish.report.trust import trust_in
-from pipelines.queries import Database, Row, fetch
 
 ClassKey = tuple[str, str]  # the class, and its component or ""
 MOST_ROWS = 100  # tuned: of each of a class's tables

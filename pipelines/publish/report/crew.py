@@ -2,8 +2,8 @@
 
 from datetime import date
 
+from pipelines.database.queries import Database, Row
 from pipelines.plan.chances import calendar_of
-from pipelines.queries import Database, Row
 from pipelines.settings.planning import ScheduleSettings
 
 MOST_SITES = 100  # tuned: those with the most work

@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from pipelines import queries
-from pipelines.faults import INTERNAL_ERROR, Fault
+from pipelines.database import queries
+from pipelines.database.queries import Database, Row, fetch
 from pipelines.publish.report.classes import ClassKey, classes_of
 from pipelines.publish.report.names import NAMES
 from pipelines.publish.report.parts import add_readings, parts_of
 from pipelines.publish.report.readings import ClassReadings
 from pipelines.publish.report.sensors import sensors_of
 from pipelines.publish.report.what_if import what_if
-from pipelines.queries import Database, Row, fetch
+from pipelines.run.faults import INTERNAL_ERROR, Fault
 
 # All tuned. Together these keep the page under 15 MB, however large the fleet.
 LIMITS = {"most_listed": 5000, "most_detailed": 1200, "most_readings": 60, "most_classes": 150}

@@ -3,7 +3,7 @@
 import math
 import re
 
-from pipelines.wording import figure, percent
+from pipelines.text.wording import figure, percent
 
 NAMES = {
     "policy": {

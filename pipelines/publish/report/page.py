@@ -10,8 +10,8 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+from pipelines.database.queries import Database, Row
 from pipelines.publish.report.data import LIMITS, gather
-from pipelines.queries import Database, Row
 
 MOST_BYTES, LONGEST_TEXT = 14_000_000, 400
 # They share one scope, so each comes after those whose constants it uses.

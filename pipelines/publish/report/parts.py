@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from fitting.degradation.catalogue import TRENDS
-from pipelines import queries
+from pipelines.database import queries
+from pipelines.database.queries import Database, Row, fetch
 from pipelines.publish.report.readings import ClassReadings
-from pipelines.queries import Database, Row, fetch
 
 QUANTILES = "rul_p05", "rul_p50", "rul_p95"
 APPROACH_STEPS = np.linspace(0, 1, 25)

@@ -8,10 +8,10 @@ import pandas as pd
 
 from fitting.degradation.signals import Signals
 from fitting.paths import Paths
-from pipelines import queries
+from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.fit.reuse import read_model
 from pipelines.fit.wear import MODEL_VERSION, ClassWear
-from pipelines.queries import Database
 
 
 @dataclass(frozen=True)

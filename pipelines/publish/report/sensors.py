@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from pipelines.database.queries import Row
 from pipelines.fit.wear_tables import WHY_UNUSED
 from pipelines.publish.report.readings import ClassReadings
-from pipelines.queries import Row
-from pipelines.wording import figure, percent
+from pipelines.text.wording import figure, percent
 
 MOST_SENSORS = 24  # tuned
 

@@ -1,7 +1,7 @@
 """One sentence on how far a class's forecasts can be trusted, and why."""
 
-from pipelines.queries import Row
-from pipelines.wording import counted, percent
+from pipelines.database.queries import Row
+from pipelines.text.wording import counted, percent
 
 # Tuned. With 20 failures a Weibull shape is known to about a third; ten whole lives first give a usable held-out score.
 ENOUGH_FAILURES, ENOUGH_WHOLE_LIVES = 20, 10

@@ -14,10 +14,10 @@ from fitting.degradation.wear import WearModel
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array
 from fitting.paths import Paths
+from pipelines.database.queries import Database, Row, fetch
 from pipelines.publish.report.names import amount
 from pipelines.publish.report.parts import EPOCH
 from pipelines.publish.report.readings import ClassReadings
-from pipelines.queries import Database, Row, fetch
 
 TRIALS = 400
 _READINGS_AT_ONCE, _WIDEST_STRIDE = (

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, ParamSpec, TypeVar
 
-from pipelines.context import RunContext
+from pipelines.run.context import RunContext
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -16,8 +16,8 @@ _PARSED: dict[str, list[duckdb.Statement]] = {}  # by file, since a backtest run
 @cache
 def packaged(name: str) -> Path:
     """A data folder: inside the package when installed, and beside it in a checkout."""
-    inside = Path(__file__).parent / "_data" / name
-    return inside if inside.is_dir() else Path(__file__).parents[1] / name
+    inside = Path(__file__).parents[1] / "_data" / name
+    return inside if inside.is_dir() else Path(__file__).parents[2] / name
 
 
 def statement(name: str) -> str:

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from pipelines import queries
-from pipelines.queries import Database, literal
+from pipelines.database import queries
+from pipelines.database.queries import Database, literal
 
 TABLES = (
     "recommendations",

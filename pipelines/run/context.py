@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipelines.handles import Rows
+from pipelines.run.handles import Rows
 from pipelines.settings.fleet import Settings
 from pipelines.settings.study import Study
 from pipelines.store.store import Store

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from pipelines import queries, schema
-from pipelines.handles import ResultTables
-from pipelines.queries import Database
+from pipelines.database import queries, schema
+from pipelines.database.queries import Database
+from pipelines.run.handles import ResultTables
 
 # Results that have the columns of the published table. The others have theirs in sql/published/_results.sql.
 AS_PUBLISHED: tuple[str, ...] = (

@@ -1,0 +1,1 @@
+"""DuckDB as every stage uses it: connections, the named SQL files, and the published tables' schema."""
