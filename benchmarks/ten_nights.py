@@ -31,13 +31,13 @@ def tables_of(fleet: Fleet) -> dict[str, Counter[str]]:
 
 
 def compare(name: str, folder: Path, url: str) -> bool:
-    whole, agree = tables_of(in_one_load(Fleet(folder / "one"), name).run()), True
+    whole, agree = tables_of(in_one_load(Fleet(folder / "one"), name).run(spares=True)), True
     ways = {
         "files": from_files(Fleet(folder / "files"), name),
         "PostgreSQL": from_postgres(Fleet(folder / "database"), name, url),
     }
     for way, nights in ways.items():
-        *_, fleet = (each.run() for each in nights)
+        *_, fleet = (each.run(spares=True) for each in nights)
         tables = tables_of(fleet)
         differ = [table for table in sorted(whole) if tables[table] != whole[table]]
         rows = sum(table.total() for table in whole.values())
