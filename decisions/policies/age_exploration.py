@@ -92,12 +92,11 @@ class AgeExploration(Policy):
 
 def _ages(known: FixedInterval, factor: Array, costs: Costs) -> Array:
     """(3, parts) The interval, the trial age, and the last age at which a part may be left to keep its day."""
-    ages, step = np.linspace(0, STEP * known.proven, _AGES + 1, retstep=True)
-    reliability = np.exp(-known.wear.cumulative_hazard(ages[1:]))
-    rate = costs.renewal_cost(1 - reliability) / (step * (np.cumsum(reliability) + (1 - reliability) / 2))
-    safe = np.interp(costs.max_risk, 1 - reliability, ages[1:]) if costs.max_risk else np.inf
-    bearable = [ages[1:][rate <= (1 + share) * rate.min()][-1] for share in (TRIAL_COST, FIRM_COST)]
-    typical = np.minimum([min(ages[1 + rate.argmin()], known.proven), *bearable], safe)
+    law, ages = known.wear.law, np.linspace(0, STEP * known.proven, _AGES + 1)[1:]
+    rate = cost_rate(law, ages, costs)
+    safe = law.quantile(costs.max_risk) if costs.max_risk else np.inf
+    bearable = [ages[rate <= (1 + share) * rate.min()][-1] for share in (TRIAL_COST, FIRM_COST)]
+    typical = np.minimum([min(ages[rate.argmin()], known.proven), *bearable], safe)
     return np.maximum(typical[:, None] * factor, known.usual)
 
 

@@ -52,10 +52,7 @@ class Sample:
         return Design.of(chosen, self.lives.count * self.lives.failed, self.lives.count)
 
     def at_pace(self, factor: Array) -> "Sample":
-        """As if every part were the typical one, where each lasts `factor` times as long."""
-        lives = self.lives
-        ages = {"age": lives.age / factor, "entry": lives.entry / factor, "upper": lives.upper / factor}
-        return replace(self, lives=replace(lives, **ages))  # type: ignore[arg-type]
+        return replace(self, lives=self.lives.at_pace(factor))
 
     @cached_property
     def _log_ages(self) -> tuple[Array, ...]:

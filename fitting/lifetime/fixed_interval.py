@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.lifetime.aft import Sample
 from fitting.lifetime.experience import age_reached
 from fitting.lifetime.hidden_wear import HiddenWear
 from fitting.lifetime.lives import Lives
-from fitting.lifetime.search import thinned
+from fitting.lifetime.search import thinned_lives
 from fitting.numerics.arrays import Array
 from fitting.scoring.censoring import kaplan_meier
 
@@ -28,15 +27,15 @@ class FixedInterval:
 def fit_fixed_interval(
     lives: Lives, planned: Array, factor: Array, days: tuple[Array, Array] | None = None
 ) -> FixedInterval | None:
-    """Each life lasts `factor` times as long as the typical one. `days` are its first and its last.
+    """Each life lasts `factor` times as long as the typical one. `days` are its first, and its last or NaN.
 
     None where most parts are left in, as after a campaign that replaced only a few.
     """
     tonight = _known(lives, planned, factor)
-    if tonight is None or days is None or np.isnan(days).all(axis=1).any():
+    if tonight is None or days is None or np.isnan(days[1]).all():
         return tonight
     first, last = days
-    reviews = np.arange(np.nanmin(first), np.nanmax(last), REVIEW_DAYS)
+    reviews = np.arange(first[~np.isnan(last)].min(), np.nanmax(last), REVIEW_DAYS)
     earlier = []
     for day in reviews[reviews > np.nanmax(last) - FIRM_DAYS - REVIEW_DAYS].tolist():
         # A life is taken to have aged evenly. One without dates counts throughout.
@@ -54,6 +53,5 @@ def _known(lives: Lives, planned: Array, factor: Array) -> FixedInterval | None:
     ages, left_in = kaplan_meier(lives.age, planned, lives.count, lives.entry)
     if left_in[-1] > 0.5 or not (usual := float(ages[np.argmax(left_in <= 0.5)])):
         return None
-    typical = Sample(lives, np.zeros(len(ages), bool), np.full(len(ages), ""), {}).at_pace(factor)
-    proven = age_reached(typical.lives.age, lives.count)
-    return FixedInterval(usual, proven, HiddenWear.of(thinned(typical).lives))
+    typical = lives.at_pace(factor)
+    return FixedInterval(usual, age_reached(typical.age, lives.count), HiddenWear.of(thinned_lives(typical)))

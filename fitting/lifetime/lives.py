@@ -79,6 +79,10 @@ class Lives:
         kept = self.rows(chosen[self.group])
         return replace(kept, group=(np.cumsum(chosen) - 1)[kept.group], groups=int(chosen.sum()))
 
+    def at_pace(self, factor: Array) -> "Lives":
+        """As if every part were the typical one, where each lasts `factor` times as long."""
+        return replace(self, age=self.age / factor, entry=self.entry / factor, upper=self.upper / factor)
+
     def after(self, location: Array) -> "Lives":
         """Ages counted from each group's failure-free age."""
         shift = location[self.group]

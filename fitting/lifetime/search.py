@@ -13,6 +13,7 @@ from scipy import special
 from fitting.lifetime.aft import AftFit, Sample, fit_aft
 from fitting.lifetime.covariates import Design
 from fitting.lifetime.families import FAMILIES, WEIBULL, Family
+from fitting.lifetime.lives import Lives
 from fitting.numerics.arrays import Array
 
 SITE, FITTED, ERA = "site", "fitted on", "fitted since"  # FITTED is in days, and ERA is made from it
@@ -57,11 +58,19 @@ def with_eras(sample: Sample, changed_on: float | None) -> Sample:
 
 
 def thinned(sample: Sample) -> Sample:
-    """Evenly by age. The failures keep their weights, so that the sample proves no more than it holds."""
-    lives = sample.lives
+    rows, few = _evenly_by_age(sample.lives)
+    return sample if few is sample.lives else replace(sample.rows(rows), lives=few)
+
+
+def thinned_lives(lives: Lives) -> Lives:
+    return _evenly_by_age(lives)[1]
+
+
+def _evenly_by_age(lives: Lives) -> tuple[Array, Lives]:
+    """The rows kept, and their lives. The failures keep their weights, so that these prove no more than they hold."""
     failures, suspensions = int(lives.failed.sum()), int((~lives.failed).sum())
     if failures <= MOST_FAILURES and suspensions <= MOST_SUSPENSIONS:
-        return sample
+        return np.arange(len(lives.age)), lives
     share = min(MOST_FAILURES / max(failures, 1), 1)
     kept, counts = [], []
     for failed, most in (True, MOST_FAILURES), (False, MOST_SUSPENSIONS):
@@ -74,8 +83,8 @@ def thinned(sample: Sample) -> Sample:
         reached = np.cumsum(lives.count[rows])
         kept.append(rows[np.searchsorted(reached, (np.arange(most) + 0.5) * reached[-1] / most)])
         counts.append(np.full(most, share * reached[-1] / most))
-    few = sample.rows(np.concatenate(kept))
-    return replace(few, lives=replace(few.lives, count=np.concatenate(counts)))
+    rows = np.concatenate(kept)
+    return rows, replace(lives.rows(rows), count=np.concatenate(counts))
 
 
 def search(sample: Sample, weibull: AftFit, log_shape: tuple[float, float] | None = None) -> SearchResult:

@@ -7,7 +7,7 @@ from fitting.lifetime.distribution import LifeDistribution, LifeFits
 from fitting.lifetime.experience import LifeRecord
 from fitting.lifetime.fixed_interval import fit_fixed_interval
 from fitting.lifetime.model import LifetimeModel
-from fitting.lifetime.search import thinned
+from fitting.lifetime.search import thinned_lives
 from fitting.lifetime.selection import choose_model
 from fitting.lifetime.tabulated import Tabulated
 from fitting.numerics.arrays import Array
@@ -21,12 +21,13 @@ def fit_class(
     method: str,
     *,
     try_rivals: bool = True,
+    may_hide_wear: bool = True,
     began: Array | None = None,
-    days: tuple[Array, Array] | None = None,
+    last_day: Array | None = None,
 ) -> LifetimeModel:
     """`planned` marks the lives that ended in a planned replacement, and `began` orders them in time.
 
-    `days` are the first and the last of each, or NaN.
+    Where a life has a `last_day`, `began` is its first. A fixed interval hides no wear that readings or a prior show.
     """
     chosen, lives, known = (
         choose_model(sample, named, plain, method, try_rivals=try_rivals),
@@ -38,15 +39,15 @@ def fit_class(
     factor, paced_lives = chosen.factors(sample.covariates, len(sample))[0], None
     if chosen.effects:  # a part that ages twice as fast shows what others will do at twice its age
         paced = age / factor[known]
-        paced_lives = thinned(sample.at_pace(factor).rows(known)).lives
+        paced_lives = thinned_lives(lives.at_pace(factor).rows(known))
         record = replace(record, trusted_age=LifeRecord.of(paced, failed, planned[known], count).trusted_age)
     if chosen.unknown_starts and chosen.in_use:  # parts of unknown start are of all ages
         record = replace(record, trusted_age=max(record.trusted_age, float(chosen.law.mean())))
     failures = int(count @ failed + (chosen.unknown_starts or 0))
     chosen = replace(chosen, plain=plain, failures=failures, record=record, paced_lives=paced_lives)
-    if not record.keeps_interval or (chosen.in_use and record.is_seen_out(chosen.law)):
+    if not (may_hide_wear and record.keeps_interval) or (chosen.in_use and record.is_seen_out(chosen.law)):
         return chosen
-    days = days and (days[0][known], days[1][known])
+    days = None if began is None or last_day is None else (began[known], last_day[known])
     interval = fit_fixed_interval(lives.rows(known), planned[known], factor[known], days)
     return replace(chosen, fixed_interval=interval)
 

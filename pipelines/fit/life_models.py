@@ -22,7 +22,7 @@ from pipelines.fit.weibull_tables import class_rows, mode_rows
 from pipelines.lives.attributes import CovariateColumns, covariate_names
 from pipelines.lives.fleet import LifeTables
 from pipelines.lives.groups import Group
-from pipelines.lives.history import days_of
+from pipelines.lives.history import days_of, last_days_of
 from pipelines.run.context import RunContext
 from pipelines.run.faults import Fault
 from pipelines.run.handles import NO_ROWS, Rows
@@ -119,8 +119,8 @@ def _choose_laws(
     """Each group's law, each life's factor by its covariates, and the rows to publish."""
     every, planned = as_sample(rows), rows.ended_by.eq("replacement").to_numpy()
     first_day = days_of(rows.started_on)
-    last_day = days_of(rows.ends_on.where(rows.ended_by.notna(), rows.now_date))
     began = np.where(np.isnan(first_day), rows.start_at.to_numpy(float), first_day)
+    last_day = np.where(np.isnan(first_day), np.nan, last_days_of(rows))
     laws, factor = [], np.ones(len(rows))
     published: dict[str, list[dict[str, Any]]] = {
         "life_models": [],
@@ -146,8 +146,9 @@ def _choose_laws(
             classes.fit_of(at),
             classes.used[at],
             try_rivals=try_rivals,
+            may_hide_wear=not (is_watched or group.settings.prior_life),
             began=began[its_rows],
-            days=(first_day[its_rows], last_day[its_rows]),
+            last_day=last_day[its_rows],
         )
         laws.append(law := _vouched(law, group, is_watched))
         factor[its_rows] = law.factors(covariates, len(sample))[0]
@@ -167,7 +168,7 @@ def _choose_laws(
 def _vouched(law: LifetimeModel, group: Group, is_watched: bool) -> LifetimeModel:
     """A prior is experience from elsewhere, and readings of wear are the signs that crews act on."""
     if group.settings.prior_life:
-        law = replace(law, record=replace(law.record, trusted_age=np.inf), fixed_interval=None)
+        law = replace(law, record=replace(law.record, trusted_age=np.inf))
     if is_watched:  # however alike their ages, such parts were not replaced by the calendar
-        law = replace(law, record=replace(law.record, replaced_on_sight=False), fixed_interval=None)
+        law = replace(law, record=replace(law.record, replaced_on_sight=False))
     return law

@@ -38,8 +38,7 @@ def history_of(
 ) -> PartHistory:
     """`lives` have `LIFE_COLUMNS`, and are numbered in their order. Other lives' readings and work are passed over."""
     age, by_calendar = lives.watched_age.fillna(0).to_numpy(), group.clock == "calendar"
-    last_day = days_of(lives.ends_on.where(lives.ended_by.notna(), lives.now_date))
-    start = lives.start_at.to_numpy(float)
+    start, last_day = lives.start_at.to_numpy(float), last_days_of(lives)
     if by_calendar:  # the logs may end before today, and an asset with no record at all has no start
         last_day = last_day - (lives.age.fillna(0).to_numpy() - age)
         last_day = np.where(np.isnan(start), days_of(lives.records_until), np.fmax(last_day, start + age))
@@ -111,6 +110,11 @@ def covariates_of(tables: LifeTables, lives: pd.DataFrame, columns: CovariateCol
 
 def days_of(dates: pd.Series) -> Array:
     return (dates.to_numpy("datetime64[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+
+
+def last_days_of(lives: pd.DataFrame) -> Array:
+    """The day on which each ended, or else the one that its age is counted to."""
+    return days_of(lives.ends_on.where(lives.ended_by.notna(), lives.now_date))
 
 
 def dates_of(days: Array) -> pd.DatetimeIndex:

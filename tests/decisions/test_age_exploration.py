@@ -115,7 +115,7 @@ def test_a_part_near_its_day_keeps_it_when_the_interval_moves_but_not_when_trial
         age = np.r_[np.full(400, 100.0), np.full(30, 150.0)]
         last = np.r_[np.linspace(100, 1000, 400), np.full(30, 1000.0)]
         failed = (age == 150) & trials_fail
-        model = fitted(age, failed, ~failed, days=(last - age, last))
+        model = fitted(age, failed, ~failed, began=last - age, last_day=last)
         running = {"age": np.array([80.0, 0, 105]), "last_day": 1000.0, "pace": 1.0}
         return advised(model, range(3), share=0, **running).issued.due_age
 
