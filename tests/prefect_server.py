@@ -1,38 +1,55 @@
-"""One real Prefect server on loopback, standing for the user's own."""
+"""Start the real command, wait for it, and ask a Prefect server what it has recorded."""
 
 import os
 import subprocess
 import sys
 import time
+from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 
+import certifi
 import httpx
+from forking import Forked
 
-FAULTY = Path(__file__).with_name("faulty_run.py")
+WEARLINE, FAULTY = Path(sys.executable).with_name("wearline"), Path(__file__).with_name("faulty_run.py")
+# Dask would profile and time itself a hundred times a second.
+IDLE_DASK = {
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL": "10s",
+    "DASK_DISTRIBUTED__WORKER__MEMORY__MONITOR_INTERVAL": "10s",
+}
 
 
 def environment(home, url=None):
     clean = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    return (
-        clean
-        | {"PREFECT_HOME": str(home), "NO_PROXY": "127.0.0.1"}
-        | ({"PREFECT_API_URL": url} if url else {})
-    )
+    ours = {"PREFECT_HOME": str(home), "NO_PROXY": "127.0.0.1", "SSL_CERT_FILE": str(_one_certificate(home))}
+    return clean | ours | IDLE_DASK | ({"PREFECT_API_URL": url} if url else {})
 
 
-def start(env, *arguments, fault=(), cwd=None):
+def _one_certificate(folder):
+    """Each of Prefect's many clients loads all that are trusted, though nothing here speaks TLS."""
+    first, end, _ = certifi.contents().partition("-----END CERTIFICATE-----")
+    (path := folder / "trusted.pem").write_text(first + end)
+    return path
+
+
+def start(env, *arguments, cwd=None):
     """In a session of its own, so that every process it starts can be found."""
-    program = [sys.executable, FAULTY, *fault] if fault else [Path(sys.executable).with_name("wearline")]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     return subprocess.Popen(
-        [*map(str, [*program, *arguments])], env=env, cwd=cwd, text=True, start_new_session=True, **pipes
+        [*map(str, [WEARLINE, *arguments])], env=env, cwd=cwd, text=True, start_new_session=True, **pipes
     )
 
 
 def finish(process):
     """The exit code and the output, once the process and all that it started have gone."""
-    output = process.communicate(timeout=240)[0]
+    if isinstance(process, Forked):
+        until(lambda: process.poll() is not None, 240, pause=0.05)
+        output = process.log.read_text()
+    else:
+        output = process.communicate(timeout=240)[0]
     until(lambda: not _alive_in(process.pid))
     return process.returncode, output
 
@@ -59,6 +76,12 @@ def post(address, content):
 
 def listed(url, what, **wanted):
     return post(f"{url}/{what}/filter", {what: wanted} if wanted else {})
+
+
+def of_runs_since(moment, url, what):
+    """Those of the flow runs that have started since. Prefect would count a run that is yet to start."""
+    started = {"after_": moment.isoformat(), "before_": datetime.now(UTC).isoformat()}
+    return post(f"{url}/{what}/filter", {"flow_runs": {"start_time": started}})
 
 
 def _alive_in(group):

@@ -6,6 +6,13 @@ import pandas as pd
 import pytest
 
 SHARED = Path(__file__).parents[2] / "shared"
+# The head of a script that tries the examples in docstrings.
+EXAMPLES = """
+import doctest, sys, wearline
+runner = doctest.DocTestRunner()
+def try_examples(thing, text=None):
+    runner.run(doctest.DocTestParser().get_doctest(text or thing.__doc__, {}, str(thing), None, 0))
+"""
 
 
 def shared(path):

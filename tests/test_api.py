@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from fleet import COSTS, Fleet, dated, wear_logs
+from fleet import COSTS, Fleet
 from prefect_server import environment
+from support import EXAMPLES
 
 import wearline
 from pipelines.database.queries import packaged
@@ -114,14 +115,6 @@ def script(tmp_path, text):
     return done.stdout
 
 
-EXAMPLES = """
-import doctest, sys, wearline
-runner = doctest.DocTestRunner()
-def try_examples(thing, text=None):
-    runner.run(doctest.DocTestParser().get_doctest(text or thing.__doc__, {}, str(thing), None, 0))
-"""
-
-
 @whole_run
 def test_the_examples_hold_and_analyse_needs_no_prefect(tmp_path):
     page = ROOT / "docs" / "python.md"
@@ -132,24 +125,6 @@ def test_the_examples_hold_and_analyse_needs_no_prefect(tmp_path):
         "print(runner.failures, runner.tries > 15, 'prefect' in sys.modules)",
     )
     assert printed == "0 True False\n"
-
-
-@whole_run
-def test_the_examples_hold_of_run_with_worker_processes_and_of_nightly(tmp_path):
-    fleet = Fleet(tmp_path / "site", 'default_class = "tool"\n' + COSTS + "[cluster]\nworkers = 2")
-    for name, log in zip(("events", "readings"), wear_logs(4, 0), strict=True):
-        fleet.drop(f"{name}.csv", dated(log))
-    printed = script(
-        tmp_path,
-        EXAMPLES + "from pipelines.orchestration.connection import server_connection\n"
-        "try_examples(wearline.run)\n"
-        "import pathlib\nsettings = pathlib.Path('site/fleet.toml')\n"
-        "settings.write_text(settings.read_text().replace('workers = 2', ''))\n"
-        "with server_connection():\n    try_examples(wearline.nightly.fn)\n"
-        "print(runner.failures, runner.tries)",
-    )
-    assert printed == "0 8\n" and fleet.one("select max(run_id) from runs") == 2
-    assert (fleet.root / "out" / "report.html").exists()
 
 
 def test_every_public_name_is_typed_and_documented():

@@ -7,33 +7,75 @@ import signal
 from collections import namedtuple
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from importlib import import_module
 from itertools import count
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from filelock import FileLock
-from fleet import COSTS, Fleet, wear_logs
-from prefect_server import environment, finish, listed, post, start, until
+from fleet import COSTS, Fleet, dated, wear_logs
+from forking import warm_parent
+from prefect_server import FAULTY, WEARLINE, environment, finish, listed, of_runs_since, post, start, until
 from receivers import web_server
+from support import EXAMPLES
 
 from pipelines.cli.status import show_status
 from pipelines.database.schema import TABLES
-from pipelines.orchestration.server import local_server
 from pipelines.publish.results import open_results
 
 FANS = '[classes.fan]\npolicy = "fixed_age"\nfixed_age.age = 100\n'
 pytestmark = pytest.mark.whole_run
-SHARES_SERVER = pytest.mark.xdist_group("server")
+SHARES_PROCESSES = pytest.mark.xdist_group("server")
+DASK_WORKER = Path(__file__).parents[1] / "dask_worker.py"
 Nights = namedtuple("Nights", "waiting before after")
+Served = namedtuple("Served", "fleet process url due")
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    """It keeps polling its database while it lives, so only the tests that look at it have one."""
-    with local_server(tmp_path_factory.mktemp("prefect") / "history.db") as running:
-        running.wait()
-        yield running.url
+def warm(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("warm")
+    with warm_parent(environment(folder), folder) as parent:
+        yield parent
+
+
+@pytest.fixture
+def start_run(warm, tmp_path):
+    def forked(fleet, server=None, fault=()):
+        script = [FAULTY, *fault] if fault else [WEARLINE]
+        return warm.fork(environment(tmp_path, server), *script, "run", fleet.root)
+
+    return forked
+
+
+@pytest.fixture(scope="module")
+def served(nights, tmp_path_factory):
+    """`wearline serve`, whose next run is an hour or two away. The test of that run stops it, and so comes last."""
+    folder = tmp_path_factory.mktemp("served")
+    fleet = Fleet(shutil.copytree(nights.waiting, folder / "site"), None)
+    due = (datetime.now(UTC) + timedelta(hours=2)).replace(minute=0, second=0, microsecond=0)
+    fleet.set((fleet.root / "fleet.toml").read_text() + f'[serve]\ncron = "0 {due.hour} * * *"\nport = 0')
+    (fleet.root / ".prefect").mkdir()
+    # Neither the workspace's logging.yml nor a package beside it may be run.
+    (fleet.root / ".prefect/logging.yml").write_text(
+        f"version: 1\nhandlers:\n  own: {{class: logging.FileHandler, filename: '{folder}/was run'}}"
+    )
+    (folder / "work/pipelines").mkdir(parents=True)
+    (folder / "work/pipelines/__init__.py").touch()
+    env = environment(folder) | {"PREFECT_RUNNER_POLL_FREQUENCY": "2"}
+    with start(env, "serve", fleet.root, cwd=folder / "work") as process:
+        try:
+            url = re.search(r"http://127.0.0.1:\d+", process.stdout.readline())[0] + "/api"
+            yield Served(fleet, process, url, due)
+        finally:
+            process.terminate()
+
+
+@pytest.fixture
+def server(served):
+    """To any other workspace, it is the user's own."""
+    return served.url
 
 
 @pytest.fixture(scope="module")
@@ -151,36 +193,38 @@ def test_a_killed_run_loses_nothing_and_sends_nothing_twice(nights, killed, func
     assert_recovers(nights, Fleet(root, None), hook, function, published)
 
 
-def test_a_process_that_is_really_killed_frees_the_workspace(nights, fleet, hook, tmp_path):
+@SHARES_PROCESSES
+def test_a_process_that_is_really_killed_frees_the_workspace(nights, fleet, hook, start_run):
     module, function, call, published = REAL_KILL
     fault = "SIGKILL", module, function, call
-    code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
+    code, output = finish(start_run(fleet, fault=fault))
     assert code == -9 and "Traceback" not in output, output
     assert_recovers(nights, fleet, hook, function, published)
 
 
-def test_a_full_disk_loses_nothing_and_is_told(nights, fleet, hook, tmp_path):
+@SHARES_PROCESSES
+def test_a_full_disk_loses_nothing_and_is_told(nights, fleet, hook, start_run):
     fault = "FULL", "pipelines.publish.stage", "build_database", 1
-    code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
+    code, output = finish(start_run(fleet, fault=fault))
     assert code == 1 and "disk is full" in output and "Traceback" not in output, output
     assert "disk is full" in hook.posts[0]["message"]
     assert_same_results(fleet, nights.before)
     assert_same_results(fleet.run(files=True), nights.after)
 
 
-def test_a_server_that_wants_a_password_is_named(fleet, tmp_path):
+@SHARES_PROCESSES
+def test_a_server_that_wants_a_password_is_named(fleet, start_run):
     with web_server() as guarded:
         guarded.status = 401
-        code, output = finish(
-            start(environment(tmp_path, f"http://{guarded.address}/api"), "run", fleet.root)
-        )
+        code, output = finish(start_run(fleet, f"http://{guarded.address}/api"))
     assert code == 1 and "PREFECT_API_AUTH_STRING" in output and "Traceback" not in output, output
 
 
-def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, tmp_path):
+@SHARES_PROCESSES
+def test_sigterm_leaves_no_process_and_is_on_record(nights, fleet, start_run):
     fleet.set((fleet.root / "fleet.toml").read_text() + "[cluster]\nworkers = 2")
     fault = "SIGTERM", "pipelines.fit.reuse", "fit_class_wear", 1
-    code, output = finish(start(environment(tmp_path), "run", fleet.root, fault=fault))
+    code, output = finish(start_run(fleet, fault=fault))
     assert code == 143 and "Traceback" not in output, output
     assert_same_results(fleet.run(files=True), nights.after)
     assert fleet.rows("select outcome from runs") == [("published",), ("failed",), ("published",)]
@@ -194,13 +238,14 @@ def test_a_run_needs_no_server_and_exits_3_for_a_refused_file(fleet, tmp_path):
     assert "Traceback" not in output and fleet.one("select max(run_id) from runs") == 2
 
 
-@SHARES_SERVER
-def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, fleet, tmp_path):
+@SHARES_PROCESSES
+def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, fleet, start_run):
     fault = "BLIP", "pipelines.decide.stage", "advise", 1
-    code, output = finish(start(environment(tmp_path, server), "run", fleet.root, fault=fault))
+    began = datetime.now(UTC)
+    code, output = finish(start_run(fleet, server, fault))
     assert code == 0, output
     assert_same_results(fleet, nights.after)
-    assert {flow["name"] for flow in listed(server, "flows")} == {
+    assert {flow["name"] for flow in of_runs_since(began, server, "flows")} == {
         "wearline",
         "ingest",
         "lives",
@@ -209,7 +254,11 @@ def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, f
         "decide",
         "publish",
     }
-    assert any("parts in service" in each["data"] for each in listed(server, "artifacts") if each["key"])
+    assert any(
+        "parts in service" in each["data"]
+        for each in of_runs_since(began, server, "artifacts")
+        if each["key"]
+    )
     until(
         lambda: any(
             run["name"].startswith("decide slices") and run["run_count"] == 2
@@ -219,83 +268,37 @@ def test_stages_retries_and_the_summary_reach_the_users_server(server, nights, f
     )
 
 
-def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(fleet, tmp_path):
-    due = (datetime.now(UTC) + timedelta(hours=2)).replace(minute=0, second=0, microsecond=0)
-    fleet.set((fleet.root / "fleet.toml").read_text() + f'[serve]\ncron = "0 {due.hour} * * *"\nport = 0')
-    (fleet.root / ".prefect").mkdir()
-    # Neither the workspace's logging.yml nor a package beside it may be run.
-    (fleet.root / ".prefect/logging.yml").write_text(
-        f"version: 1\nhandlers:\n  own: {{class: logging.FileHandler, filename: '{tmp_path}/was run'}}"
-    )
-    (tmp_path / "work/pipelines").mkdir(parents=True)
-    (tmp_path / "work/pipelines/__init__.py").touch()
-    env = environment(tmp_path) | {"PREFECT_RUNNER_POLL_FREQUENCY": "2"}
-    serving = start(env, "serve", fleet.root, cwd=tmp_path / "work")
-    try:
-        url = re.search(r"http://127.0.0.1:\d+", serving.stdout.readline())[0] + "/api"
-        (deployment,) = listed(url, "deployments")
-        for day in 1, 2:
-            missed = {"type": "SCHEDULED", "state_details": {"scheduled_time": f"2020-01-0{day}T02:00:00Z"}}
-            address = f"{url}/deployments/{deployment['id']}/create_flow_run"
-            post(address, {"state": missed})
-
-        # The schedule's own next run is brought forward, so that no test waits for it.
-        first = until(
-            lambda: [
-                run
-                for run in listed(url, "flow_runs", deployment_id={"is_null_": False})
-                if run["auto_scheduled"] and datetime.fromisoformat(run["expected_start_time"]) == due
-            ]
-        )[0]
-        now = {"type": "SCHEDULED", "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
-        post(f"{url}/flow_runs/{first['id']}/set_state", {"state": now, "force": True})
-
-        def ended():
-            runs = listed(url, "flow_runs", deployment_id={"is_null_": False}, end_time={"is_null_": False})
-            return [(run["state_name"], run["auto_scheduled"]) for run in runs]
-
-        # Each run has its own time to end in. Asking often would only take the processor from it.
-        for runs in 1, 2, 3:
-            until(lambda runs=runs: len(ended()) >= runs, 200, pause=1)
-        states = ended()
-        assert sorted(is_scheduled for _, is_scheduled in states) == [False, False, True]
-        assert {state for state, _ in states} == {"Completed", "Skipped"}
-        # However many nights were missed, one run makes up for them.
-        assert states.count(("Completed", False)) <= 1
-        assert fleet.one("select max(run_id) from runs") >= 2
-    finally:
-        serving.terminate()
-    assert "Traceback" not in finish(serving)[1] and not (tmp_path / "was run").exists()
-
-
-@SHARES_SERVER
-def test_dask_gives_the_same_results_though_a_worker_is_killed(server, nights, fleet, tmp_path):
+@SHARES_PROCESSES
+def test_dask_gives_the_same_results_though_a_worker_is_killed(
+    server, nights, fleet, warm, start_run, tmp_path
+):
     from distributed import Client, LocalCluster  # every worker would import it, and only one needs it
 
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
-    env = environment(tmp_path, server)
     with (
-        LocalCluster(n_workers=1, threads_per_worker=1, processes=True, env=env, **loopback) as cluster,
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
         Client(cluster) as client,
     ):
-        processes = client.run(os.getpid)
+        start_worker = partial(
+            warm.fork, environment(tmp_path, server), DASK_WORKER, cluster.scheduler_address
+        )
+        first = start_worker()
         fleet.set(
             (fleet.root / "fleet.toml").read_text() + f'[cluster]\ndask = "{cluster.scheduler_address}"'
         )
         fault = "BLIP", "pipelines.orchestration.flow", "create_markdown_artifact", 1
-        running = start(env, "run", fleet.root, fault=fault)
-        busy = until(lambda: [worker for worker, tasks in client.processing().items() if tasks])
-        os.kill(processes[busy[0]], signal.SIGKILL)
+        running = start_run(fleet, server, fault)
+        until(lambda: any(client.processing().values()), pause=0.05)
+        os.kill(first.pid, signal.SIGKILL)
+        second = start_worker()
         code, output = finish(running)
+        os.kill(second.pid, signal.SIGKILL)
+    finish(first), finish(second)
     assert code == 0 and "The summary was not posted" in output, output
     assert_same_results(fleet, nights.after)
 
 
-def test_a_local_dask_cluster_starts_and_stops_with_the_run_and_plans_alike(fleet, tmp_path):
+@SHARES_PROCESSES
+def test_a_local_dask_cluster_starts_and_stops_with_the_run_and_plans_alike(fleet, start_run, tmp_path):
     days = {f"P{at}": (400 + 9 * at, 200 - 14 * at) for at in range(12)}  # ago: its install, and its failure
     today, pumps = pd.Timestamp.now().normalize(), []
     for pump, (installed, failed) in days.items():
@@ -307,6 +310,65 @@ def test_a_local_dask_cluster_starts_and_stops_with_the_run_and_plans_alike(flee
     alone = Fleet(shutil.copytree(fleet.root, tmp_path / "alone"), settings).run(files=True)
     assert all(len(alone.table(name)) for name in ("work_schedule", "spares_forecast", "purchases"))
     fleet.set(settings + '[cluster]\ndask = "local"\nworkers = 1')
-    code, output = finish(start(environment(tmp_path), "run", fleet.root))
+    code, output = finish(start_run(fleet))
     assert code == 0 and "Traceback" not in output, output
     assert_same_results(fleet, results_of(alone.root))
+
+
+@SHARES_PROCESSES
+def test_the_examples_hold_of_run_with_worker_processes_and_of_nightly(warm, server, tmp_path):
+    """In a script as a user would write it, with no guard around its work."""
+    fleet = Fleet(tmp_path / "site", 'default_class = "tool"\n' + COSTS + "[cluster]\nworkers = 2")
+    for name, log in zip(("events", "readings"), wear_logs(4, 0), strict=True):
+        fleet.drop(f"{name}.csv", dated(log))
+    (tmp_path / "script.py").write_text(
+        EXAMPLES + "try_examples(wearline.run)\n"
+        "import pathlib\nsettings = pathlib.Path('site/fleet.toml')\n"
+        "settings.write_text(settings.read_text().replace('workers = 2', ''))\n"
+        "from prefect.settings import PREFECT_API_URL, temporary_settings\n"
+        f"with temporary_settings({{PREFECT_API_URL: {server!r}}}):\n    try_examples(wearline.nightly.fn)\n"
+        "pathlib.Path('tried').write_text(f'{runner.failures} {runner.tries}')"
+    )
+    code, output = finish(warm.fork(environment(tmp_path), tmp_path / "script.py", cwd=tmp_path))
+    assert code == 0, output
+    assert (tmp_path / "tried").read_text() == "0 8" and fleet.one("select max(run_id) from runs") == 2, (
+        output
+    )
+    assert (fleet.root / "out" / "report.html").exists()
+
+
+@SHARES_PROCESSES
+def test_a_scheduled_run_fires_on_a_local_server_that_then_stops(served):
+    fleet, serving, url, due = served
+    (deployment,) = listed(url, "deployments")
+    for day in 1, 2:
+        missed = {"type": "SCHEDULED", "state_details": {"scheduled_time": f"2020-01-0{day}T02:00:00Z"}}
+        address = f"{url}/deployments/{deployment['id']}/create_flow_run"
+        post(address, {"state": missed})
+
+    # The schedule's own next run is brought forward, so that no test waits for it.
+    first = until(
+        lambda: [
+            run
+            for run in listed(url, "flow_runs", deployment_id={"is_null_": False})
+            if run["auto_scheduled"] and datetime.fromisoformat(run["expected_start_time"]) == due
+        ]
+    )[0]
+    now = {"type": "SCHEDULED", "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
+    post(f"{url}/flow_runs/{first['id']}/set_state", {"state": now, "force": True})
+
+    def ended():
+        runs = listed(url, "flow_runs", deployment_id={"is_null_": False}, end_time={"is_null_": False})
+        return [(run["state_name"], run["auto_scheduled"]) for run in runs]
+
+    # Each run has its own time to end in. Asking often would only take the processor from it.
+    for runs in 1, 2, 3:
+        until(lambda runs=runs: len(ended()) >= runs, 200, pause=1)
+    states = ended()
+    assert sorted(is_scheduled for _, is_scheduled in states) == [False, False, True]
+    assert {state for state, _ in states} == {"Completed", "Skipped"}
+    # However many nights were missed, one run makes up for them.
+    assert states.count(("Completed", False)) <= 1
+    assert fleet.one("select max(run_id) from runs") >= 2
+    serving.terminate()
+    assert "Traceback" not in finish(serving)[1] and not (fleet.root.parent / "was run").exists()
