@@ -1,7 +1,8 @@
 """Lend DuckDB engines. Starting one takes longer than ten small queries, and a night opens several databases."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,6 +50,28 @@ def borrowed(spill: Path = Path(".tmp"), *, few_rows: bool = False) -> Iterator[
             idle.append(engine)
         else:
             engine.connection.close()
+
+
+@contextmanager
+def beside(database: Database, work: Callable[[Database], object]) -> Iterator[None]:
+    """Do other work on the same tables meanwhile, since a query of one row a part keeps only one thread busy.
+
+    It has a connection of its own, and so none of this one's variables or temporary tables.
+    """
+    settings = "select current_setting('threads'), current_setting('search_path')"
+    ((threads, path),) = database.execute(settings).fetchall()
+    if threads == 1:
+        work(database)
+        yield
+        return
+    with queries.configured(database.cursor()) as other, ThreadPoolExecutor(1) as thread:
+        done = thread.submit(work, other.execute(f"set search_path = {literal(path)}"))
+        try:
+            yield
+        except BaseException:
+            other.interrupt()
+            raise
+        done.result()
 
 
 def _started() -> Engine:

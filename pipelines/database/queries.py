@@ -10,6 +10,8 @@ import duckdb
 Database = duckdb.DuckDBPyConnection
 Row = dict[str, Any]
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+# Both tuned. A thread takes a row group at a time, and a column of measurements is given up as a dictionary early.
+ROW_GROUP, MOST_IN_DICTIONARY = 32_768, 1000
 _PARSED: dict[str, list[duckdb.Statement]] = {}  # by file, since a backtest runs each many times
 
 
@@ -53,7 +55,8 @@ def set_variables(database: Database, **values: object) -> None:
 
 def use_scratch(database: Database) -> None:
     """What is created from here on lives in memory, so that a retry finds the working tables as they were."""
-    database.execute("attach ':memory:' as scratch; use scratch; set search_path = 'scratch,work'")
+    database.execute(f"attach ':memory:' as scratch (row_group_size {ROW_GROUP})")
+    database.execute("use scratch; set search_path = 'scratch,work'")
 
 
 def create(database: Database, name: str, columns: str, rows: list) -> None:
@@ -89,9 +92,8 @@ def parquet(paths: Sequence[Path]) -> str:
 
 def export(database: Database, query: str, path: Path) -> int:
     """Returns the number of rows."""
-    return database.execute(
-        f"copy ({query}) to {literal(path)} (format parquet, row_group_size 65536)"
-    ).fetchall()[0][0]
+    options = f"format parquet, row_group_size {ROW_GROUP}, dictionary_size_limit {MOST_IN_DICTIONARY}"
+    return database.execute(f"copy ({query}) to {literal(path)} ({options})").fetchall()[0][0]
 
 
 def fetch(cursor: Database) -> list[Row]:

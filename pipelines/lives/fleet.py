@@ -112,7 +112,8 @@ def working_database(context: RunContext, path: Path) -> Iterator[queries.Databa
     with _borrowed(context) as database:
         # Nothing here needs to outlast a crash until it is swapped in.
         database.execute("set fsync_mode = 'none'")
-        database.execute(f"attach {queries.literal(path)} as work (recovery_mode 'no_wal_writes'); use work")
+        options = f"recovery_mode 'no_wal_writes', row_group_size {queries.ROW_GROUP}"
+        database.execute(f"attach {queries.literal(path)} as work ({options}); use work")
         queries.set_variables(
             database,
             as_of=context.as_of,

@@ -42,7 +42,7 @@ def settle_records(database: Database, context: RunContext, manifest: Manifest) 
             queries.hold(database, MUCH_READ[step])
     register_conversions(database, context.settings.units)
     queries.run(database, *(f"records/{name}" for name in STEPS_WITH_UNITS.split()))
-    database.execute("drop table copies")  # it can be as large as the store
+    database.execute("drop table copies; drop table crowded")  # they can be as large as the store
 
 
 def _sheets(settings: Settings, manifest: Manifest) -> Iterator[tuple[object, ...]]:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
-from pipelines.database import queries, schema
+from pipelines.database import engines, queries, schema
 from pipelines.database.queries import Database, Row
 from pipelines.decide.stage import Decided
 from pipelines.fit.results import FitTables
@@ -26,6 +27,9 @@ from pipelines.store.records import has_few_records
 from pipelines.studies.stage import Studied
 
 STUDIES = "backtest", "backtest_forecasts", "policy_comparison"
+# The largest tables, and what they read. None waits for the jobs, and two of their sorts at once would not fit in memory.
+BY_LIFE: tuple[str, ...] = "recommendations", "failure_risk", "inspection_decisions", "readings", "lives"
+BY_LIFE += "life_models", "weibull_fits"
 
 
 @dataclass(frozen=True)
@@ -52,16 +56,17 @@ def build_database(context: RunContext, tonight: Tonight) -> tuple[Path, Manifes
         if has_few_records(context.store):
             queries.hold(database, "advice", "jobs")
         decided = _store_decisions(database, context, manifest)
-        _store_studies(database, context, manifest, tonight.studied)
-        store_history(database, context, manifest)
-        store_jobs(database, context, manifest)
-        judge_outcomes(database)
-        # The store keeps the models for the next night, and the database for `wearline explain`.
-        context.store.replace_table(database, manifest, "models", "from models")
-        queries.run(database, "published/_internal", "planning/internal")
-        # One at a time: two large sorts at once do not keep within the memory limit.
-        for name in schema.TABLES[:-1]:
-            (patch.add_changed if is_patched and name in patch.PATCHED else schema.create)(database, name)
+        with engines.beside(database, partial(_create_by_life, context, is_patched)):
+            _store_studies(database, context, manifest, tonight.studied)
+            store_history(database, context, manifest)
+            store_jobs(database, context, manifest)
+            judge_outcomes(database)
+            # The store keeps the models for the next night, and the database for `wearline explain`.
+            context.store.replace_table(database, manifest, "models", "from models")
+            queries.run(database, "published/_internal", "planning/internal")
+            for name in schema.TABLES[:-1]:
+                if name not in BY_LIFE:
+                    schema.create(database, name)
         add_findings(database, tonight.intake.findings)
         add_findings(database, unknown_sites(database, context.settings, "published.recommendations"))
         if context.planner_files:
@@ -73,6 +78,12 @@ def build_database(context: RunContext, tonight: Tonight) -> tuple[Path, Manifes
         schema.create_views(database)
         compact(database, context.store, manifest, context.settings)
     return target, manifest
+
+
+def _create_by_life(context: RunContext, is_patched: bool, database: Database) -> None:
+    queries.set_variables(database, as_of=context.as_of)
+    for name in BY_LIFE:
+        (patch.add_changed if is_patched and name in patch.PATCHED else schema.create)(database, name)
 
 
 @contextmanager

@@ -50,7 +50,9 @@ def clear_for_tonight(database: Database) -> None:
 def add_changed(database: Database, name: str) -> None:
     """Run a patched table's SQL for the other lives alone."""
     source, text = PATCHED[name], queries.statement(f"published/{name}")
-    database.execute(f"alter view {source} rename to all_{source}")
-    database.execute(f"create view {source} as from all_{source} anti join unchanged using (life_id)")
+    # A temporary view hides the whole table from this connection alone.
+    database.execute(
+        f"create temp view {source} as from scratch.{source} anti join unchanged using (life_id)"
+    )
     database.execute(text.removeprefix(schema.describe(name).definition))
-    database.execute(f"drop view {source}; alter view all_{source} rename to {source}")
+    database.execute(f"drop view temp.{source}")

@@ -4,13 +4,29 @@ set variable clear_trend = 2;  -- derived: standard errors, which chance passes 
 -- One row a group and indicator: how it reads when new and when worn, and which direction is worse (1 up, -1 down,
 -- or null). Readings that tell how the machine ran have no such thing.
 create table indicators as
-with moments as (
-    -- Those at a renewal are left out, since their part is in doubt.
-    select
-        life_id, indicator, age, (min(level_of(value, scale_end)) + max(level_of(value, scale_end))) / 2 as level,
-        max(level_of(value, scale_end)) - min(level_of(value, scale_end)) as disagreement
+-- It is asked only where there is a choice between two values or two parts, or where assets have limits of their own.
+with asking as (
+    select group_id from lives semi join (from visited_readings where at_renewal or not is_alone or scale_end is not null) using (life_id)
+    union
+    select group_id from lives where carried_age > 0
+    union
+    select group_id from indicator_settings where by_asset
+),
+
+-- Those at a renewal are left out, since their part is in doubt.
+levels as not materialized (
+    select life_id, indicator, age, level_of(value, scale_end) as level, is_alone
     from visited_readings
-    where life_id is not null and not at_renewal and verdict is distinct from 'struck'
+    semi join (from lives semi join asking using (group_id)) using (life_id)
+    where not at_renewal and verdict is distinct from 'struck'
+),
+
+moments as (
+    select life_id, indicator, age, level, 0 as disagreement from levels where is_alone
+    union all
+    select life_id, indicator, age, (min(level) + max(level)) / 2, max(level) - min(level)
+    from levels
+    where not is_alone
     group by life_id, indicator, age
 ),
 

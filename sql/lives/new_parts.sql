@@ -84,7 +84,10 @@ in_place as (
     left join (select *, true as at_renewal from moved) as moved using (life_id, indicator, value, at_renewal)
 )
 
-select in_place.* replace (coalesce(heir_id, life_id) as life_id, greatest(age, carried_age) as age)
+-- A reading that has moved may have joined another.
+select in_place.* replace (
+    coalesce(heir_id, life_id) as life_id, greatest(age, carried_age) as age, is_alone and age > 0 and heir_id is null as is_alone
+)
 from in_place
 left join heirs using (life_id)
 where coalesce(age <= until_age, true);

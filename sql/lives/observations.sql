@@ -15,6 +15,9 @@ from uses
 where spelling is not null
 group by spelling;
 
+-- Readings are grouped and sorted by their indicator, which is quicker by number than by text.
+create type known_name as enum (select distinct name from spellings order by name);
+
 -- One row an event or reading that is known on the as-of date.
 create table observations as
 with later_meters as (
@@ -35,7 +38,7 @@ left join (select load_id, sheet_id, line, piece, verdict from value_verdicts wh
 join assets using (asset_id)
 left join later_meters using (asset_id)
 left join spellings as components on component = components.spelling
-left join spellings as indicators on records.indicator = indicators.spelling
+left join (select spelling, name::known_name as name from spellings) as indicators on records.indicator = indicators.spelling
 where kind <> 'lives'
     and coalesce(installed_on::date <= getvariable('as_of'), true)
     and coalesce(date::date >= installed_on::date, true)

@@ -1,6 +1,10 @@
 -- One row a reading, in its life. One made at a failure or replacement is put in the life that ends, and
 -- new_parts.sql looks at its value.
 -- Reads: lives, parts, reach, timeline.
+create macro lives_an_era() as 8;  -- tuned for speed
+create macro era_of(position, first_start, era_length, last_era) as
+    least(greatest(floor((position - first_start) / era_length), 0), last_era)::bigint;
+
 create table placed_readings as
 with logged as (
     select
@@ -18,6 +22,31 @@ with logged as (
     qualify next_start is distinct from start_at
 ),
 
+-- A join on a range is five times as quick as an asof join, but tries each pair. So a long history is cut into eras.
+eras as (
+    select
+        part, min(start_at) as first_start, count(*) // lives_an_era() as last_era,
+        greatest(max(start_at) - first_start, 1) / (last_era + 1) as era_length
+    from logged
+    group by part
+),
+
+by_era as (
+    select *, unnest(generate_series(
+        era_of(start_at, first_start, era_length, last_era),
+        if(next_start is null, last_era, era_of(next_start, first_start, era_length, last_era))
+    )) as era
+    from logged
+    join eras using (part)
+),
+
+made as (
+    select timeline.*, part, era_of(position, first_start, era_length, last_era) as era
+    from timeline
+    join (from parts left join eras using (part)) using (asset, component)
+    where indicator is not null and position is not null
+),
+
 placed as (
     select
         load_id, sheet_id, line, asset, indicator, value, scale_end, verdict, date, logged.life_id, age, earlier_age, carried_age,
@@ -28,8 +57,9 @@ placed as (
         -- With no time of day, it may have been made after a renewal that has one.
         coalesce(date = renewed_on::date, false) as on_last_day,
         ended_by = 'retire' and position > ends_at as retired
-    from (select * from timeline join parts using (asset, component) where indicator is not null and position is not null) as made
-    asof left join logged on made.part = logged.part and position >= start_at
+    from made
+    left join by_era as logged
+        on made.part = logged.part and made.era = logged.era and position >= start_at and position < coalesce(next_start, 'infinity'::double)
 )
 
 select

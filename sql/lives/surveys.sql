@@ -1,30 +1,35 @@
 -- Reads: indicators, life_readings, lives.
 
--- One row a life, indicator and age, with the range of its values. Those that are struck out count only if all are.
-create table moments as
+create view single_moments as
+select
+    life_id, indicator, age, verdict is not distinct from 'struck' as struck, level_of(value, scale_end) as low, low as high,
+    scale_end is not null as bounded, verdict is not null as judged, date, is_alone,
+    -- Its row, in one number: 20 bits for the load, 11 for the sheet and 32 for the line.
+    (load_id::bigint << 43) + (sheet_id::bigint << 32) + line as origin
+from life_readings
+where life_id is not null;
+
+-- Values that are struck out count only if all are.
+create table joint_moments as
 with by_standing as (
     select
-        life_id, indicator, age, verdict is not distinct from 'struck' as struck,
-        min(level_of(value, scale_end)) as low, max(level_of(value, scale_end)) as high,
-        count(scale_end) > 0 as bounded, count(verdict) > 0 as judged, max(date) as date,
-        -- The first of its rows, in one number: 20 bits for the load, 11 for the sheet and 32 for the line.
-        min((load_id::bigint << 43) + (sheet_id::bigint << 32) + line) as origin
-    from life_readings
-    where life_id is not null
+        life_id, indicator, age, struck, min(low) as low, max(high) as high, bool_or(bounded) as bounded, bool_or(judged) as judged,
+        max(date) as date, min(origin) as origin
+    from single_moments
+    where not is_alone
     group by life_id, indicator, age, struck
-),
-
-outvoted as (
-    select life_id, indicator, age, true as struck
-    from life_readings
-    semi join (from life_readings where verdict = 'struck') using (life_id, indicator, age)
-    where verdict is distinct from 'struck'
 )
 
-from by_standing anti join outvoted using (life_id, indicator, age, struck);
+from by_standing anti join (select life_id, indicator, age, true as struck from by_standing where not struck) using (life_id, indicator, age, struck);
+
+-- One row a life, indicator and age, with the range of its values.
+create view moments as
+select * exclude (is_alone) from single_moments where is_alone
+union all by name
+from joint_moments;
 
 -- Most fleets have none, and a constant lets the planner skip the search.
-set variable has_spots = exists (from moments where low < high or bounded);
+set variable has_spots = exists (from joint_moments where low < high) or exists (from life_readings where scale_end is not null);
 
 -- One row a moment that has several values, or lies beyond the scale: the worst of them, as logged.
 create table worst_spots as
@@ -49,7 +54,7 @@ qualify row_number() over (moment order by coalesce(direction, 1) * level desc, 
 -- One row a life and indicator that is read at several spots as a rule, in its class or on its own.
 create table surveys as
 with several as (
-    select distinct group_id, indicator from moments join lives using (life_id) where low < high
+    select distinct group_id, indicator from joint_moments join lives using (life_id) where low < high
 ),
 
 counted as (

@@ -45,8 +45,14 @@ join lives using (life_id)
 join habits using (group_id, indicator)
 where crowded_days.age - first_age <= 4 * longest;  -- tuned: one visit may take longer than most
 
--- One row a reading, at the age of its visit if it has one.
-create view visited_readings as
+create view at_visits as
 select made.* replace (coalesce(visits.age, made.age) as age)
 from placed_readings as made
 left join visits on made.life_id = visits.life_id and made.indicator = visits.indicator and made.date::date = visits.day;
+
+-- Most readings are alone in their moment, and need not be grouped with others. A hash finds the rest more quickly.
+create table shared_moments as select hash(life_id, indicator, age) as moment from at_visits group by moment having count(*) > 1;
+
+-- One row a reading, at the age of its visit if it has one.
+create view visited_readings as
+select at_visits.*, moment is null as is_alone from at_visits left join shared_moments on moment = hash(life_id, indicator, age);

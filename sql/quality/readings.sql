@@ -1,6 +1,6 @@
 -- Readings that have no life, or no single value. Doubts about a value are in doubts.sql.
 -- A constant lets the planner skip a search that would find nothing.
--- Reads: assets, findings, life_readings, lives, moments, placed_readings, surveys.
+-- Reads: assets, findings, joint_moments, life_readings, lives, placed_readings, surveys.
 set variable has_strays = exists (from placed_readings where life_id is null);
 
 insert into findings by name
@@ -19,7 +19,7 @@ select
     format('{} has values from {} to {} at one moment.', indicator, min(value), max(value)) as detail,
     'The value midway is used.' as effect, count(*) as records, min((load_id, sheet_id, line)) as origin
 from life_readings
-semi join (from moments anti join surveys using (life_id, indicator) where low < high) using (life_id, indicator, age)
+semi join (from joint_moments anti join surveys using (life_id, indicator) where low < high) using (life_id, indicator, age)
 join lives using (life_id)
 where getvariable('has_spots') and verdict is distinct from 'struck'
 group by asset_class, asset_id, component, life_id, indicator, life_readings.age, date

@@ -134,16 +134,17 @@ group by problem, source;
 -- A rare name one slip of the hand from a common one. Numbers and lone letters tell real siblings apart.
 insert into findings by name
 with named as (
-    select asset_id, component, indicator, count(*) as records, min((load_id::integer, sheet_id::integer, line)) as origin
+    select assets.asset_class, component, indicator, count(*) as records, (load_id::integer, sheet_id::integer, min(line)) as origin
     from current_records
+    join assets using (asset_id)
     where component is not null or indicator is not null
-    group by asset_id, component, indicator
+    group by assets.asset_class, component, indicator, load_id, sheet_id
 ),
 
 uses as (
-    select 'component' as what, asset_class, component as name, records, origin from named join assets using (asset_id)
+    select 'component' as what, asset_class, component as name, records, origin from named
     union all
-    select 'indicator', asset_class, indicator, records, origin from named join assets using (asset_id)
+    select 'indicator', asset_class, indicator, records, origin from named
     union all
     select 'class', null, asset_class, 1, null from assets
 ),

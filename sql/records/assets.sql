@@ -5,6 +5,8 @@
 -- Such an event is about its part, wherever that is. What it names as its asset may be the workshop.
 create macro overhauls_part(event, serial_number, date) as coalesce(event = 'overhaul', false) and serial_number is not null and date is not null;
 
+set variable has_left_out = exists (from records where asset_status = 'left_out');
+
 create table assets as
 with register as (
     select
@@ -32,11 +34,12 @@ registered as (
     group by asset_id
 ),
 
+-- A constant lets the planner skip the logs, where they name no class.
 logged as (
     select asset_id, arg_max(asset_class, (load_id, sheet_id, line)) as asset_class
     from current_records
     where kind <> 'lives' and not overhauls_part(event, serial_number, date)
-        and (asset_class is not null or getvariable('default_class') is not null or asset_id in (select asset_id from registered where only_left_out))
+        and (asset_class is not null or getvariable('default_class') is not null or getvariable('has_left_out') and asset_id in (select asset_id from registered where only_left_out))
     group by asset_id
 ),
 

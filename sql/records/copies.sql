@@ -1,12 +1,11 @@
 -- One row a version that shares its id or its occasion with another. Nearly all others are alone, and simply count.
 -- Versions with one `name` are one record by their id. Those with one `copy` are the same row, sent again.
 -- Reads: ids, sheets, versions.
-create temp table copies as
-with crowded as (
-    select occasion from versions group by occasion having count(*) > 1
-),
+create table crowded as select occasion from versions group by occasion having count(*) > 1;
+set variable has_copies = exists (from crowded) or exists (from ids);  -- a constant lets the planner skip the search
 
-named as (
+create temp table copies as
+with named as (
     select
         load_id, sheet_id, line, piece, source, record_id, asset_id, component, event, indicator, date, meter, reason,
         row_hash, content, occasion, excerpt, keep_repeats or versions.kind = 'lives' as keep_repeats, versions.kind,
@@ -21,7 +20,7 @@ named as (
     from versions
     join (select load_id, sheet_id, header, excerpt, keep_repeats from sheets) using (load_id, sheet_id)
     left join ids using (source, record_id)
-    where ids.record_id is not null or occasion in (from crowded)
+    where getvariable('has_copies') and (ids.record_id is not null or occasion in (from crowded))
 ),
 
 numbered as (

@@ -46,3 +46,17 @@ def test_an_engine_is_lent_again_unless_it_has_failed_spilled_or_grown(tmp_path,
         if why == "failed":
             raise KeyError
     assert any(engines._IDLE.values()) == (why is None)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_work_done_beside_sees_the_same_tables_and_its_fault_is_raised(threads):
+    with engines.borrowed() as database:
+        database.execute(f"set threads = {threads}; create table ours as from range(5)")
+        with engines.beside(database, lambda other: other.execute("create table theirs as from ours")):
+            database.execute("create table more as from ours")
+        assert database.execute("select count(*) from theirs, more").fetchall() == [(25,)]
+        with (
+            pytest.raises(duckdb.CatalogException),
+            engines.beside(database, lambda other: other.sql("from none")),
+        ):
+            pass

@@ -24,6 +24,7 @@ AS_QUERY = {
     r"create (?:or replace )?(?:temp )?(?:table|view) (?P<made>[\w.]+) as\b(.*)": r"\2",
     r"create (?:or replace )?(?:temp )?table (?P<made>[\w.]+) \(.*": "select 1",
     r"create (?:or replace )?(?:temp )?macro \w+\(.*?\) as\b(.*)": r"select \1",
+    r"create type \w+ as enum (.*)": r"\1",
     r"set variable \w+ =(.*)": r"select \1",
     r"insert into ([\w.]+)(?: by name)?(.*)": r"from \1, (\2\n)",
     r"update ([\w.]+)(?: as \w+)?\s+set\b(.*)": r"from \1, (select \2\n)",
@@ -89,9 +90,11 @@ def test_no_file_deletes_from_or_updates_a_table_that_it_did_not_make():
 
 def test_of_two_stored_decisions_the_later_stands_and_none_from_the_future():
     days = [date(2024, 1, day) for day in (1, 5, 9, 9, 2)]
-    stored = {"key": [1, 1, 1, 2, 3], "as_of": days}
+    stored = {"key": [1, 1, 1, 2, 3], "as_of": days, "run_id": [4, 2, 1, 1, 3]}
     database = given("records/standing_decisions", {"as_of": date(2024, 1, 6)}, decisions=stored)
-    standing = rows(database, "records/standing_decisions", "from standing_decisions order by key")
+    standing = rows(
+        database, "records/standing_decisions", "select key, as_of from standing_decisions order by key"
+    )
     assert standing == [(1, date(2024, 1, 5)), (3, date(2024, 1, 2))]
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from sql_files import NAMES, given
@@ -21,7 +22,8 @@ def readings(*rows, columns="life_id, age, value"):
         "verdict": "null::text",
         "date": "null::timestamp",
     }
-    usual |= {"at_renewal": "false", "load_id": "1", "sheet_id": "0", "line": "row_number() over () + 1"}
+    usual |= {"at_renewal": "false", "is_alone": "false"}
+    usual |= {"load_id": "1", "sheet_id": "0", "line": "row_number() over () + 1"}
     others = ", ".join(
         f"{value} as {name}" for name, value in usual.items() if name not in columns.split(", ")
     )
@@ -65,17 +67,55 @@ def test_a_reading_is_placed_by_its_position_and_one_at_a_renewal_in_the_life_th
     ]
 
 
+@pytest.mark.parametrize("count", [1, 8, 9, 200])
+def test_readings_find_their_lives_however_many_and_uneven_those_are(count):
+    rng = np.random.default_rng(count)
+    starts = np.cumsum(rng.lognormal(0, 3, count))
+    at = np.r_[starts, np.nextafter(starts, 0), rng.uniform(0, 2 * starts[-1], 300)]
+    lives = {
+        "life_id": range(count),
+        "number": range(count),
+        "start_at": starts,
+        "part": 1,
+        "origin": "events",
+    }
+    lives |= {
+        "started_on": pd.NaT,
+        "ends_at": np.inf,
+        "age": np.inf,
+        "carried_age": 0,
+        "ended_by": "suspension",
+    }
+    made = {
+        "line": range(len(at)),
+        "position": at,
+        "asset": 7,
+        "component": "",
+        "indicator": "x",
+        "date": pd.NaT,
+    }
+    placed = result(
+        "lives/readings",
+        "select coalesce(life_id, -1) from placed_readings order by line",
+        lives=lives,
+        parts={"part": [1], "asset": 7, "component": ""},
+        reach={"asset": [7], "clock": "meter"},
+        timeline=made | dict.fromkeys(["load_id", "sheet_id", "value", "scale_end", "verdict"], 0),
+    )
+    assert [life for (life,) in placed] == (np.searchsorted(starts, at, "right") - 1).tolist()
+
+
 @pytest.mark.parametrize(("days_apart", "ages"), [(7, 3), (1 / 24, 6)])
 def test_spots_read_in_turn_are_one_visit_but_a_sensor_is_not(days_apart, ages):
     at = [visit * days_apart + minutes / 1440 for visit in range(3) for minutes in (0, 10)]
     made = pd.DataFrame({"life_id": 0, "indicator": "x", "age": at, "date": pd.to_datetime(at, unit="D")})
     found = result(
         "lives/visits",
-        "select count(*), count(distinct age) from visited_readings",
+        "select count(*), count(distinct age), count(*) filter (is_alone) from visited_readings",
         lives=LIVES,
         placed_readings=made,
     )
-    assert found == [(6, ages)]
+    assert found == [(6, ages, 6 if ages == 6 else 0)]
 
 
 @pytest.mark.parametrize(

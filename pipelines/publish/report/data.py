@@ -30,7 +30,7 @@ def gather(
     """Of the whole fleet, or of one asset. `units` are those of the indicators, by name."""
     as_of, ran = queries.run(database, "out/as_of").fetchall()[0]
     queries.set_variables(database, as_of=as_of, asset=asset, **limits)
-    queries.run(database, "report/chosen", "report/read_lives")
+    queries.run(database, "report/chosen", "report/read_lives", "report/readings")
     parts, classes = parts_of(database), classes_of(database)
     _add_wear(database, parts, classes, limits, units or {})
     page = {

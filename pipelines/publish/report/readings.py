@@ -9,7 +9,6 @@ import pandas as pd
 from fitting.degradation.signals import Signals
 from fitting.own_range import OwnRange
 from fitting.paths import Paths
-from pipelines.database import queries
 from pipelines.database.queries import Database
 from pipelines.fit.reuse import read_model
 from pipelines.fit.wear import MODEL_VERSION, ClassWear
@@ -32,8 +31,10 @@ class ClassReadings:
             [asset_class, component, MODEL_VERSION],
         ).fetchall()
         wear = read_model(stored[0][0]) if stored else None
-        queries.set_variables(database, asset_class=asset_class, component=component)
-        rows = queries.run(database, "report/readings").df()
+        rows = database.execute(
+            f"select * exclude (asset_class, component) from read_readings where {of_class}",
+            [asset_class, component],
+        ).df()
         logged = {str(name): _paths(lives, own) for name, own in rows.groupby("indicator")}
         ranges = wear.fit.observation.ranges if wear else {}
         limits = f"from asset_limits semi join (from read_lives where {of_class}) using (life_id)"
@@ -75,8 +76,11 @@ class ClassReadings:
         return "corrected" if name in self.signals.corrections else "logged"
 
     def place_of(self, life_id: int) -> int | None:
-        place = int(np.searchsorted(self.lives.life_id, life_id))
-        return place if place < len(self.lives) and self.lives.life_id.iloc[place] == life_id else None
+        return self._places.get(life_id)
+
+    @cached_property
+    def _places(self) -> dict[int, int]:
+        return {life_id: place for place, life_id in enumerate(self.lives.life_id.tolist())}
 
 
 def _paths(lives: pd.DataFrame, rows: pd.DataFrame) -> Paths:
