@@ -3,8 +3,7 @@
 A new day changes every part's advice, and this spares it the dearest step.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -23,28 +22,36 @@ Columns = dict[str, Array]
 class HealthCache:
     context: RunContext
     name: str  # changes with the model
+    tonight: list[Columns] = field(default_factory=list)  # what `note` has seen
+
+    def note(self, inspected: Inspected) -> Health:
+        """For past inspections. The last of a part in service is what its advice will ask for."""
+        health, life = inspected.as_read(slice(None)), inspected.life
+        last = np.flatnonzero((np.diff(life, append=-1) != 0) & ~inspected.history.ended[life])
+        key = inspected.history.digest(life[last], inspected.read_at[last])
+        self.tonight.append({name: column[last] for name, column in _columns(health).items()} | {"key": key})
+        return health
 
     def health(self, inspected: Inspected) -> Health:
-        def compute(parts: Array) -> Columns:
-            health = inspected.as_read(parts)
-            return {name: getattr(health, name) for name in COLUMNS} | {"wear": health.wear.log_life}
-
-        columns = self._recall(inspected.history.digest(inspected.life, inspected.read_at), compute)
+        columns = self._recall(inspected)
         wear = Forecast(columns.pop("wear"))
         return Health(
             inspected.wear.with_sudden(wear, inspected.read_at + columns["head_start"]), wear, **columns
         )
 
-    def _recall(self, wanted: Array, compute: Callable[[Array], Columns]) -> Columns:
-        """Columns with one row a part. `compute` is asked for the parts that last night did not leave."""
-        old = self._read()
-        old_keys = old.pop("key", wanted[:0])
-        missing = np.flatnonzero(~np.isin(wanted, old_keys))
-        found = ([old] if old else []) + ([compute(missing)] if len(missing) else [])
-        keys = np.concatenate([old_keys, wanted[missing]])
+    def _recall(self, inspected: Inspected) -> Columns:
+        """Columns with one row a part. Only those are worked out that neither last night nor `note` has left."""
+        wanted, found = (
+            inspected.history.digest(inspected.life, inspected.read_at),
+            self._read() + self.tonight,
+        )
+        known = np.concatenate([wanted[:0], *(each["key"] for each in found)])
+        if len(missing := np.flatnonzero(~np.isin(wanted, known))):
+            found.append(_columns(inspected.as_read(missing)) | {"key": wanted[missing]})
+        keys = np.concatenate([known, wanted[missing]])
         order = np.argsort(keys)
         rows = order[np.searchsorted(keys[order], wanted)]
-        columns = {name: np.concatenate([each[name] for each in found])[rows] for name in found[0]}
+        columns = {name: np.concatenate([each[name] for each in found])[rows] for name in COLUMNS}
         path = self.context.scratch / f"{ENTRY}{self.name}.npz"
         np.savez(path, key=wanted, **columns)  # type: ignore[arg-type]
         self.context.cache.leave(ENTRY + self.name, [path])
@@ -55,11 +62,15 @@ class HealthCache:
         if paths := self.context.cache.recall(ENTRY + self.name):
             self.context.cache.leave(ENTRY + self.name, paths)
 
-    def _read(self) -> Columns:
+    def _read(self) -> list[Columns]:
         for path in self.context.cache.recall(ENTRY + self.name):
             with np.load(path) as saved:
-                return dict(saved)
-        return {}
+                return [dict(saved)]
+        return []
+
+
+def _columns(health: Health) -> Columns:
+    return {name: getattr(health, name) for name in COLUMNS} | {"wear": health.wear.log_life}
 
 
 def keep_healths(context: RunContext) -> None:

@@ -44,7 +44,9 @@ class ClassWear:
 def fit_class_wear(tables: LifeTables, group: Group, *, scored: bool = True) -> ClassWear:
     lives = tables.lives.read(group.lives, columns=COLUMNS)
     sample, spare = samples_of(lives)
-    history = _history(tables, group, sample)
+    used = pd.concat([sample, spare]).life_id.to_numpy()
+    readings, work = (each.read(group.lives, used) for each in (tables.readings, tables.work_done))
+    history = _history(group, sample, readings, work)
     fit_on = partial(
         fit_wear,
         given=group.given,
@@ -66,16 +68,13 @@ def fit_class_wear(tables: LifeTables, group: Group, *, scored: bool = True) -> 
     policy = _tuned(group, wear, costs) if costs else None
     accuracy = {}
     if scored and spare is not None:
-        accuracy = accuracy_on(fit, _history(tables, group, spare))
+        accuracy = accuracy_on(fit, _history(group, spare, readings, work))
     elif scored:
         accuracy = held_out_accuracy(fit_on, fit, history)
     return ClassWear(fit, costs, policy, worn_share, beyond_experience, accuracy)
 
 
-def _history(tables: LifeTables, group: Group, lives: pd.DataFrame) -> PartHistory:
-    readings, work = (
-        each.read(group.lives, lives.life_id.to_numpy()) for each in (tables.readings, tables.work_done)
-    )
+def _history(group: Group, lives: pd.DataFrame, readings: pd.DataFrame, work: pd.DataFrame) -> PartHistory:
     history = history_of(group, lives, readings, work)
     # In this order, no fit can depend on what the assets are called.
     return history.take(np.argsort(history.draw))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Self
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.dataset as ds
@@ -55,9 +56,17 @@ class ByLife:
     def read(
         self, lives: range, among: Array | None = None, columns: list[str] | None = None
     ) -> pd.DataFrame:
-        filters: list[tuple] = [("life_id", ">=", lives.start), ("life_id", "<", lives.stop)]
-        filters += [] if among is None else [("life_id", "in", [-1, *among.tolist()])]
-        return pq.read_table(self.path, columns=columns, filters=filters, use_threads=False).to_pandas()
+        wanted = np.arange(lives.start, lives.stop) if among is None else np.sort(among)
+        with pq.ParquetFile(self.path) as file:
+            groups = [at for at in range(file.num_row_groups) if _may_hold(file, at, wanted)]
+            table = file.read_row_groups(groups, columns and ["life_id", *columns], use_threads=False)
+        table = table.filter(np.isin(table["life_id"].to_numpy(), wanted))
+        return table.select(columns or table.column_names).to_pandas()
+
+
+def _may_hold(file: pq.ParquetFile, row_group: int, lives: Array) -> bool:
+    ids = file.metadata.row_group(row_group).column(file.schema.names.index("life_id")).statistics
+    return ids is None or bool(np.searchsorted(lives, ids.min) < np.searchsorted(lives, ids.max, "right"))
 
 
 @dataclass(frozen=True)

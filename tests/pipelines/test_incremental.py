@@ -95,9 +95,11 @@ def test_only_parts_with_news_are_forecast_again(fleet, tmp_path, monkeypatch):
 
     monkeypatch.setattr(WearModel, "health", counting)
     said = fleet.run().table("recommendations")
-    assert asked[-1] == 2  # the new part has the same history as any other that is unread
+    # A new part, for the policy, and three inspections. The advice of their two parts rests on those,
+    # and the renewed part has the same history as any other that is unread.
+    assert asked == [1, 3]
     pd.testing.assert_frame_equal(said, damaged.run().table("recommendations"), rtol=1e-6)
-    assert asked[-1] == 20
+    assert asked[2:] == [1, 3, 18]
 
 
 def test_a_sensor_stream_is_thinned_and_its_early_decisions_stand(fleet):
