@@ -8,6 +8,7 @@ from decisions.costs import Costs
 from fitting.forecast import SCORES, STEP, SURVIVAL, Forecast
 from fitting.numerics.arrays import Array, Real
 
+_MEDIAN = np.abs(SCORES).argmin()
 _QUARTIC = np.linalg.inv(np.vander(np.arange(-2, 3), increasing=True))
 
 
@@ -17,8 +18,8 @@ def cheapest(forecast: Forecast, cost: Callable[[Array, Array], Array]) -> Array
     It is never past the median. The late tail is the part of a forecast that the data say least about,
     and a long enough one would make any wait look cheap.
     """
-    values = cost(1 - SURVIVAL, forecast.uptimes)
-    middle = np.maximum(values[:, SCORES < STEP / 2].argmin(axis=1), 2)[:, None]
+    values = cost(1 - SURVIVAL[: _MEDIAN + 3], forecast.uptimes[:, : _MEDIAN + 3])
+    middle = np.maximum(values[:, : _MEDIAN + 1].argmin(axis=1), 2)[:, None]
     sides = np.arange(-2, 3)
     score = SCORES[middle] + STEP * _vertex(np.take_along_axis(values, middle + sides, axis=1))
     return np.exp(forecast.log_life_at(np.minimum(score, 0)))[:, 0]

@@ -2,7 +2,7 @@
 
 A forecast holds log q(z) for each part, where q(z) is the remaining life that is undershot with
 probability Phi(z), at the normal scores z in `SCORES`. Its shape is (parts, scores), and q has the unit
-of the ages that it was made from.
+of the ages that it was made from. Any layout in memory gives the same answers, and Fortran's gives them soonest.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from fitting.numerics.arrays import Array, Real, interpolate_rows
+from fitting.numerics.arrays import Array, Real, bounded, interpolate_rows
 
 # Quantiles are held at evenly spaced normal scores, far into the early tail where decisions are made.
 STEP = 0.3  # tuned
@@ -20,6 +20,9 @@ SCORES = np.arange(-16, 13) * STEP
 SURVIVAL = special.ndtr(-SCORES)
 _NO_TIME = 1e-12  # in any clock; the log of 0 would spoil the arithmetic
 _RISE = 1e-9 * np.arange(len(SCORES))  # keeps each row strictly rising, so that it can be inverted
+# The mean reliability on the way to each quantile from the one before, by Simpson's rule in the normal score.
+_ON_THE_WAY = np.r_[1, (SURVIVAL[:-1] + 4 * special.ndtr(-SCORES[1:] + STEP / 2) + SURVIVAL[1:]) / 6]
+_TO_UPTIMES = np.cumsum(np.diff(np.eye(len(SCORES)), prepend=0) * _ON_THE_WAY, axis=1).T
 
 
 @dataclass(frozen=True)
@@ -39,13 +42,12 @@ class Forecast:
 
     @classmethod
     def ordered(cls, log_life: Array) -> "Forecast":
-        in_order = (log_life[:, 1:] >= log_life[:, :-1]).all()  # usually so, and far quicker to check
-        return cls((log_life if in_order else np.maximum.accumulate(log_life, axis=1)) + _RISE)
+        return cls(_never_falling(log_life) + _RISE)
 
     @classmethod
     def from_scores(cls, log_horizon: Array, score: Array) -> "Forecast":
         """From the normal score of the chance of failing within each horizon."""
-        score = np.maximum.accumulate(np.clip(score, -30, 30), axis=1) + 1e-6 * np.arange(score.shape[1])
+        score = _never_falling(bounded(score, -30, 30)) + 1e-6 * np.arange(score.shape[1])
         # Carry each end's slope outwards, but a life that may never end must stay finite.
         ends = []
         for end, inner, reach in (0, 1, -40.0), (-1, -2, 40.0):
@@ -64,10 +66,10 @@ class Forecast:
         return len(self.log_life)
 
     def __getitem__(self, rows: Array | slice) -> "Forecast":
-        return Forecast(self.log_life[rows])
+        return Forecast(np.asfortranarray(self.log_life[rows]))
 
     def patched(self, rows: Array, other: "Forecast") -> "Forecast":
-        log_life = self.log_life.copy()
+        log_life = self.log_life.copy("F")
         log_life[rows] = other.log_life
         return Forecast(log_life)
 
@@ -78,9 +80,7 @@ class Forecast:
     @cached_property
     def uptimes(self) -> Array:
         """The integral of reliability up to each held quantile."""
-        # Simpson's rule in the normal score.
-        mean_survival = (SURVIVAL[:-1] + 4 * special.ndtr(-SCORES[1:] + STEP / 2) + SURVIVAL[1:]) / 6
-        return np.cumsum(np.diff(self.life, prepend=0) * np.r_[1, mean_survival], axis=1)
+        return (_TO_UPTIMES @ self.life.T).T
 
     def mean(self) -> Array:
         return self.uptimes[:, -1]
@@ -99,7 +99,7 @@ class Forecast:
         """The normal score of failing within `horizon`, which has a row for each part."""
         log_horizon = np.log(np.maximum(horizon, 1e-300))
         if horizon.shape[1] == 1:
-            below = (self.log_life < log_horizon).sum(axis=1, keepdims=True) - 1
+            below = (self.log_life < log_horizon).sum(axis=1, keepdims=True, dtype=np.int8) - 1
         else:
             below = interpolate_rows(log_horizon, self.log_life, np.arange(len(SCORES))).astype(int)
         cell = np.clip(below, 0, len(SCORES) - 2)
@@ -147,9 +147,17 @@ class Forecast:
         return table[:, cell] if cell.ndim == 1 else np.take_along_axis(table, cell, axis=1)
 
 
+def _never_falling(rows: Array) -> Array:
+    """Each row's running maximum. Few rows ever fall, and that is far quicker to check."""
+    if (falls := ~(rows[:, 1:] >= rows[:, :-1]).all(axis=1)).any():
+        rows = rows.copy("K")
+        rows[falls] = np.maximum.accumulate(rows[falls], axis=1)
+    return rows
+
+
 def blend(forecasts: Sequence[Forecast], weights: Sequence[float]) -> Forecast:
     """Average the log quantiles: one member's long life cannot hide another's imminent failure."""
-    return Forecast(np.tensordot(weights, [forecast.log_life for forecast in forecasts], 1))
+    return Forecast(np.tensordot(weights, [forecast.log_life.T for forecast in forecasts], 1).T)
 
 
 def first_of(forecasts: Sequence[Forecast]) -> Forecast:

@@ -49,7 +49,7 @@ def _passage_score(gap: Array, moments: _Rise, diffusion: Array) -> Array:
 
 def first_passage(trend: Trend, state: State, threshold: Real, threshold_sd: Real = 0.0) -> Forecast:
     """Remaining life from each state, with the uncertainty of its parameters and of the threshold."""
-    state = State(*(value[:, None] for value in state))
+    # Parts are on the last axis, and horizons on the first.
     gap, gap_variance = gap_of_survivor(threshold - state.level, state.var_level + threshold_sd**2)
     shrink = np.minimum(gap_variance / np.maximum(state.var_level, 1e-300), 1)
     diffusion = np.maximum(state.diffusion * state.noise_factor, 1e-16)
@@ -72,8 +72,9 @@ def first_passage(trend: Trend, state: State, threshold: Real, threshold_sd: Rea
     centre = np.clip(trend.age_at(target, state.exponent) - state.age, 1e-9, LONGEST_LIFE)
     _, speed, variance, _ = moments(centre)
     width = np.clip(np.sqrt(variance) / np.maximum(speed * centre, 1e-30), 1e-6, 30)
-    log_horizon = np.log(centre) + 2 * np.arcsinh(width * _PROBES / 2)
-    forecast = Forecast.from_scores(log_horizon, _passage_score(gap, moments(np.exp(log_horizon)), diffusion))
+    log_horizon = np.log(centre) + 2 * np.arcsinh(width * _PROBES[:, None] / 2)
+    score = _passage_score(gap, moments(np.exp(log_horizon)), diffusion)
+    forecast = Forecast.from_scores(log_horizon.T, score.T)
     return Forecast.ordered(np.minimum(forecast.log_life, np.log(LONGEST_LIFE)))
 
 

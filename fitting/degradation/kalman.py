@@ -94,7 +94,7 @@ def advance(trend: Trend, state: State, age: Array, level: Array, *, trust: Real
     factor = state.noise_factor
     var_unmoved, noise = state.var_level + factor * state.diffusion * (age - state.age), factor * state.noise
     guess = state
-    for _ in range(_ITERATIONS if np.any(trust) else 1):
+    for _ in range(_ITERATIONS if np.count_nonzero(trust) else 1):
         by_rate, by_exponent = rise(trend, guess, age)
         # From the guess back to what was believed before the reading.
         back_rate, back_exponent = state.log_rate - guess.log_rate, state.log_exponent - guess.log_exponent

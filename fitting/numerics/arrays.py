@@ -13,7 +13,7 @@ _SD_PER_MAD = 1.4826  # derived: 1 / the normal law's upper quartile
 
 def bounded(values: Real, low: Real, high: Real) -> Array:
     """`np.clip`, without the checks that cost a filter's small arrays more than the work."""
-    return np.minimum(np.maximum(values, low), high)
+    return np.asarray(values).clip(low, high)
 
 
 def interpolate_rows(x: Array, known_x: Array, known_y: Array) -> Array:
@@ -28,6 +28,20 @@ def interpolate_rows(x: Array, known_x: Array, known_y: Array) -> Array:
     axis = (known_x - first) / width + lane
     values = np.broadcast_to(known_y, known_x.shape)
     return np.interp(wanted.ravel(), axis.ravel(), values.ravel()).reshape(wanted.shape)
+
+
+def count_below(rising: Array, values: Array) -> Array:
+    """`np.searchsorted` in each column of `rising`, for that column of `values`. A table of one column serves all.
+
+    All the searches halve their ranges together, which spares the processor a wrong guess at every other step.
+    """
+    span, columns = rising.shape
+    flat, place = rising.ravel(), np.zeros(values.shape, np.intp) + np.arange(columns)
+    while span:
+        step = max(span // 2, 1)
+        place += (flat[(step - 1) * columns :].take(place) < values) * (step * columns)
+        span -= step
+    return place // columns
 
 
 def running_total(values: Array, group: Array) -> Array:

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import special
 
 from fitting.forecast import SCORES, Forecast
-from fitting.numerics.arrays import Array
+from fitting.numerics.arrays import Array, count_below
 from fitting.scoring.censoring import ipc_weights, kaplan_meier
 from fitting.storable import storable
 
@@ -65,7 +65,8 @@ class Outcomes:
             # The look-up is the slow step, and only a forecast beyond a failure that was seen needs it.
             beyond = (quantile > truth) & self.seen
             reached = np.broadcast_to(watched_until_truth, quantile.shape).copy()
-            reached[beyond] = np.interp(quantile[beyond], times, time_watched)
+            last = count_below(times[1:, None], forecast := quantile[beyond])
+            reached[beyond] = time_watched[last] + watched[last] * (forecast - times[last])
             too_long += (1 - level) * (reached - watched_until_truth)
         too_long /= np.r_[1, watched][np.searchsorted(times, truth)]
         return (too_short + too_long) * (self.weight / self.weight.mean() / len(LEVELS))

@@ -1,9 +1,10 @@
 import numpy as np
+import pytest
 from pytest import approx
 
 from fitting.forecast import first_of
 from fitting.lifetime.weibull import Weibull
-from fitting.numerics.arrays import interpolate_rows
+from fitting.numerics.arrays import count_below, interpolate_rows
 from fitting.numerics.solvers import minimise, solve
 
 LAW = Weibull(2.5, 100.0)
@@ -51,3 +52,12 @@ def test_batched_helpers_match_their_scalar_answers():
     known, values, wanted = np.sort(rng.random((9, 6))), rng.random((9, 6)), rng.uniform(-0.2, 1.2, (9, 4))
     expected = [np.interp(*row) for row in zip(wanted, known, values, strict=True)]
     assert interpolate_rows(wanted, known, values) == approx(np.array(expected))
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 8, 13, 104])
+def test_counting_in_columns_matches_searchsorted(size):
+    rng = np.random.default_rng(size)
+    rising, values = np.sort(rng.integers(0, 20, (size, 5)), axis=0), rng.integers(-1, 22, (40, 5))
+    expected = [np.searchsorted(*column) for column in zip(rising.T, values.T, strict=True)]
+    assert np.array_equal(count_below(rising, values).T, expected)
+    assert np.array_equal(count_below(rising[:, :1], values[:, 0]), expected[0])

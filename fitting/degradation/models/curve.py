@@ -24,7 +24,7 @@ from fitting.degradation.model import DegradationModel, Simulated, Threshold, Tr
 from fitting.degradation.models.curve_filter import DeviationFilter, Scatter
 from fitting.degradation.normalisation import Normalisation
 from fitting.forecast import SCORES, Forecast
-from fitting.numerics.arrays import Array, Real
+from fitting.numerics.arrays import Array, Real, bounded, count_below
 from fitting.paths import Paths
 from fitting.storable import storable
 
@@ -36,7 +36,7 @@ TEMPERINGS = 1.0, 0.6, 0.35, 0.2, 0.1  # tried on held-out lives
 READINGS_A_LIFE = 300
 _LEAST_LOG_LIKELIHOOD = -60  # below the best cell's, so that single precision does not underflow
 _BEYOND_GRID = 0.1  # a part that has outlived the grid may last this share of its age longer
-_CELLS_AT_ONCE = 24_000  # keeps the filter's arrays in the processor's cache
+_CELLS_AT_ONCE, _PARTS_AT_ONCE = 24_000, 1000  # so that the arrays stay in the processor's cache
 
 
 @storable
@@ -140,8 +140,8 @@ class Curve(DegradationModel):
                 if not (count := len(rows)):
                     break
                 deviation.keep(count)
-                point = np.minimum(age[rows] * per_age + 0.5, POINTS - 1).astype(np.intp)
-                entry = point + table[rows]
+                point = bounded(age[rows] * per_age + 0.5, 0, POINTS - 1).astype(np.intp)
+                entry = point + table[rows] if fold.any() else point
                 residual = level[rows] - mean.take(entry) - log_length * tilt.take(entry)
                 error, variance = deviation.observe(
                     clock.take(point), residual, noise.take(point) + width * blur.take(point), trust[rows]
@@ -155,31 +155,32 @@ class Curve(DegradationModel):
         return result
 
     def outlived(self, log_likelihood: Array, age: Array) -> Array:
-        """The likelihood, scaled to at most 1, of the readings and of still running at `age`."""
-        lives = np.exp(self.edges).astype("f4")
-        alive = np.clip((lives[1:] - age[:, None].astype("f4")) / np.diff(lives), 0, 1)
-        alive[:, -1] = 1
-        possible = np.where(alive > 0, log_likelihood, -np.inf)
-        tempered = self.tempering * (possible - possible.max(axis=1, keepdims=True))
-        return alive * np.exp(np.maximum(tempered, _LEAST_LOG_LIKELIHOOD))
+        """(parts, cells) The likelihood, scaled to at most 1, of the readings and of still running at `age`."""
+        # Each cell's parts lie together in memory, since all that follows runs across the cells.
+        lives = np.exp(self.edges).astype("f4")[:, None]
+        alive = bounded((lives[1:] - age.astype("f4")) / np.diff(lives, axis=0), 0, 1)
+        alive[-1] = 1
+        possible = log_likelihood.T.copy()
+        possible[alive == 0] = -np.inf
+        tempered = self.tempering * (possible - possible.max(axis=0))
+        return (alive * np.exp(bounded(tempered, _LEAST_LOG_LIKELIHOOD, 0))).T
 
     def _remaining(self, log_likelihood: Array, age: Array, fold: Array) -> Forecast:
-        remaining, batch = np.empty((len(age), len(SCORES))), _CELLS_AT_ONCE // len(self.log_length) * 3
-        for first in range(0, len(age), batch):
-            rows = slice(first, first + batch)
-            remaining[rows] = self._quantiles(log_likelihood[rows], age[rows, None], fold[rows])
-        return Forecast.of(np.maximum(remaining, 1e-12))
+        remaining = np.empty((len(SCORES), len(age)))
+        for first in range(0, len(age), _PARTS_AT_ONCE):
+            rows = slice(first, first + _PARTS_AT_ONCE)
+            remaining[:, rows] = self._quantiles(log_likelihood[rows], age[rows], fold[rows])
+        return Forecast.of(np.maximum(remaining.T, 1e-12))
 
     def _quantiles(self, log_likelihood: Array, age: Array, fold: Array) -> Array:
-        """The posterior is flat within a cell, or within what is left of it."""
-        mass = self.outlived(log_likelihood, age[:, 0]) * self.prior[fold if fold.any() else 0]
-        # One running sum over all rows, each of which adds up to 1.
-        total = np.cumsum(mass / mass.sum(axis=1, keepdims=True))
-        wanted = np.arange(len(age))[:, None] + special.ndtr(SCORES)
-        place = np.searchsorted(total, wanted)
-        before = np.where(place > 0, total[place - 1], 0)
-        cells, lives = len(self.log_length), np.exp(self.edges)
-        cell = place % cells
-        low = np.maximum(lives[cell] - age, 0)
-        high = np.maximum(lives[cell + 1] - age, _BEYOND_GRID * age * (cell == cells - 1))
-        return low + (high - low) * (wanted - before) / (total[place] - before)
+        """(scores, parts) The posterior is flat within a cell, or within what is left of it."""
+        mass = self.outlived(log_likelihood, age).T * self.prior.T.take(fold if fold.any() else [0], axis=1)
+        below = np.zeros((len(mass) + 1, len(age)))  # the mass below each edge
+        for edge, in_cell in enumerate(mass):  # several times as fast as np.cumsum
+            np.add(below[edge], in_cell, out=below[edge + 1])
+        wanted = special.ndtr(SCORES)[:, None] * below[-1]
+        cell = count_below(below[1:], wanted)
+        place, lives = cell * len(age) + np.arange(len(age)), np.exp(self.edges)
+        low, high = bounded(lives.take(cell) - age, 0, np.inf), lives[1:].take(cell) - age
+        high = np.maximum(high, _BEYOND_GRID * age * (cell == len(mass) - 1))
+        return low + (high - low) * (wanted - below.take(place)) / mass.take(place)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.numerics.arrays import Array, Real
+from fitting.numerics.arrays import Array, Real, bounded
 from fitting.storable import storable
 
 
@@ -75,5 +75,5 @@ class DeviationFilter:
         pull, kept = precision * error, 1 - opening * with_level * precision
         self.level, self.slope, self.clock = level + with_level * pull, self.slope + with_slope * pull, clock
         self.var_level, self.cov_level_slope = var_level * kept, cov_level_slope * kept
-        self.var_slope = np.maximum(self.var_slope + bent - with_slope * with_slope * precision, 0)
+        self.var_slope = bounded(self.var_slope + bent - with_slope * with_slope * precision, 0, np.inf)
         return error, variance

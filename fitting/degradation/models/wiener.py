@@ -107,7 +107,8 @@ class Wiener(DegradationModel):
 
     def _until(self, paths: Paths, rows: Array, state: State) -> State:
         """The states of the lives that have these next readings, after any service on the way."""
-        state = state.take(slice(len(rows)))
+        if state.level.shape[-1] > len(rows):
+            state = state.take(slice(len(rows)))
         if self.restoration is None or paths.since_service is None or not paths.serviced[rows].any():
             return state
         age = paths.age[rows] - paths.since_service[rows]
