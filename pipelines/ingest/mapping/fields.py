@@ -15,7 +15,7 @@ from pipelines.ingest.mapping import bounds, dates
 from pipelines.ingest.mapping.layout import Layout
 from pipelines.ingest.mapping.order_states import KIND_OF_WORK, State, state_of
 from pipelines.ingest.mapping.rows import is_furniture
-from pipelines.ingest.mapping.sheet import Block, each_distinct, flags
+from pipelines.ingest.mapping.sheet import Block, each_distinct, flags, may_hold
 from pipelines.ingest.mapping.spelling import Spelling
 from pipelines.ingest.mapping.vocabulary import (
     EMPTY_WORDS,
@@ -182,7 +182,11 @@ class Fields:
             clock = each_distinct(self.filled(time[0]), dates.time_of_day, pa.string())
             day = pc.replace_substring_regex(column, r"[T ]00:00:00(\.0+)?$", "")
             column = pc.coalesce(pc.binary_join_element_wise(day, clock, " "), column)
-        if name in HOURS and pc.match_substring_regex(column, dates.DURATION).true_count:
+        if (
+            name in HOURS
+            and may_hold(column, ":-")
+            and pc.match_substring_regex(column, dates.DURATION).true_count
+        ):
             column = each_distinct(column, dates.as_hours, pa.string())
         if name == "date" and self.layout.spare_date is not None:
             column = pc.coalesce(column, self.filled(self.layout.spare_date))
@@ -194,7 +198,7 @@ class Fields:
         column = self.block.column(at)
         empty = [*EMPTY_WORDS, "00.00.0000", "0000-00-00", *(_NO_END if self.layout.kind == "lives" else ())]
         empty += [mark + word.lower() for word in self.source.empty_words for mark in ("", TYPED)]
-        return pc.if_else(pc.is_in(pc.ascii_lower(column), pa.array(empty)), None, column)
+        return _without(column, pc.is_in(pc.ascii_lower(column), pa.array(empty)))
 
     def days_or_years(self, at: int) -> pa.Array:
         """Registers of old assets give only the year, which stands for its first day."""
@@ -211,7 +215,7 @@ class Fields:
             *(["NA", "N/A", "-", "null", "NULL"] if name in ("failure_mode", "record_id") else []),
             *(_NO_SERIAL if name == "serial_number" else []),
         ]
-        parts = [pc.if_else(pc.is_in(part, pa.array(empty)), None, part) for part in parts]
+        parts = [_without(part, pc.is_in(part, pa.array(empty))) for part in parts]
         for at, part in enumerate(parts):
             if (
                 pc.starts_with(part, "#").true_count
@@ -231,7 +235,7 @@ class Fields:
                 ):  # else the row would be another's
                     self.insist(self.title(name))
         column = parts[0] if len(parts) == 1 else pc.binary_join_element_wise(*parts, "/")
-        return pc.coalesce(column, self._implied(name))
+        return pc.coalesce(column, self._implied(name)) if name in self.source.values else column
 
     def number(self, name: str) -> pa.Array:
         cells = self.cells(name)
@@ -322,8 +326,6 @@ class Fields:
         return pa.repeat(pa.scalar(self.source.values.get(name), pa.string()), len(self.block))
 
     def _numbers(self, title: str, cells: pa.Array, written: pa.Array) -> pa.Array:
-        if cells.null_count == len(cells):
-            return cells.cast(pa.float64())
         values = self.spelling.numbers(title, cells)
         reason = f"'{{}}' in column '{title}' is not a number. Correct it, without a unit."
         self.spoil(title, _unread(cells, values), reason, written)
@@ -341,6 +343,10 @@ class Fields:
             bad.reason[rows & flags(pc.equal(cells, UNCALCULATED))] = (
                 f"'{title}' is a formula with no stored value. Open the workbook, and save it again."
             )
+
+
+def _without(cells: pa.Array, empty: pa.Array) -> pa.Array:
+    return pc.if_else(empty, None, cells) if empty.true_count else cells
 
 
 def _unread(cells: pa.Array, values: pa.Array) -> Array:

@@ -21,6 +21,7 @@ from pipelines.ingest.mapping.rows import called_off, hashed, is_furniture, is_m
 from pipelines.ingest.mapping.sheet import Block, Sheet, sheets_in
 from pipelines.ingest.mapping.spelling import Spelling
 from pipelines.ingest.parsing.json_lines import BAD_LINE
+from pipelines.ingest.parsing.overlap import read_ahead, write_behind
 from pipelines.settings.fleet import Settings, fingerprint
 from pipelines.settings.sources import Source
 from pipelines.store.manifest import Load, Table
@@ -56,13 +57,16 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
     tables, sheets = [], sheets_in(cells)
     heads = {sheet.name: sheet.head() for sheet in sheets}
     of_plan = plan_sources(heads)
-    with pq.ParquetWriter(
-        target,
-        SCHEMA,
-        compression="zstd",
-        use_dictionary=_IN_DICTIONARY.split(),
-        write_statistics=_WITH_STATISTICS.split(),
-    ) as writer:
+    with (
+        pq.ParquetWriter(
+            target,
+            SCHEMA,
+            compression="zstd",
+            use_dictionary=_IN_DICTIONARY.split(),
+            write_statistics=_WITH_STATISTICS.split(),
+        ) as writer,
+        write_behind(writer) as write,
+    ):
         for number, sheet in enumerate(sheets):
             source, head = (
                 of_plan.get(sheet.name) or settings.source(load.name, sheet.name),
@@ -82,10 +86,10 @@ def read_records(load: Load, cells: Path, settings: Settings, target: Path) -> l
                 tables.append(_refused(load, sheet, head, error))
                 continue
             reader, done = FailureTimes() if layout.times else READERS[layout.kind], 0
-            for block in sheet.blocks(layout.header.line):
+            for block in read_ahead(sheet.blocks(layout.header.line)):
                 fields = Fields(block, layout, source, spelling)
                 pieces = _records(fields, reader, load.form, cut)
-                writer.write_table(_table(block, pieces, load_id=load.id, sheet_id=number))
+                write(_table(block, pieces, load_id=load.id, sheet_id=number))
                 done += int((~fields.is_open & ~fields.left_out).sum())
             described = layout.describe() | {name: f'"{value}"' for name, value in source.values.items()}
             tables.append(
@@ -143,7 +147,7 @@ def _survey(sheet: Sheet, layout: Layout, source: Source, spelling: Spelling) ->
     if layout.across:
         see = spelling.see_dates if source.across == "date" else spelling.see_numbers
         see(HEADER, pa.array(layout.across.values()), np.full(len(layout.across), layout.header.line))
-    for block in sheet.blocks(layout.header.line):
+    for block in read_ahead(sheet.blocks(layout.header.line)):
         rows, last = rows + len(block), int(block.line[-1])
         short += block.line[block.width < len(layout.header.names)][:2].tolist()
         fields = Fields(

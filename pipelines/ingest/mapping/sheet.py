@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -28,13 +28,20 @@ def each_distinct(column: pa.Array, convert: Callable[[str], Any], kind: pa.Data
 
 
 def flags(values: pa.Array) -> Array:
-    return values.fill_null(False).to_numpy(zero_copy_only=False)
+    return (values.fill_null(False) if values.null_count else values).to_numpy(zero_copy_only=False)
+
+
+def may_hold(column: pa.Array, characters: str) -> bool:
+    """False only if no cell has any of these. It takes far less time than a pattern."""
+    text = bytes(column.buffers()[-1] or b"")
+    return any(character.encode()[0] in text for character in characters)
 
 
 @dataclass(frozen=True)
 class Block:
     line: Array
     cells: pa.ListArray
+    _columns: dict[int, pa.Array] = field(default_factory=dict)  # those that have been asked for
 
     def __len__(self) -> int:
         return len(self.line)
@@ -42,6 +49,10 @@ class Block:
     @cached_property
     def width(self) -> Array:
         return np.diff(self.cells.offsets.to_numpy())
+
+    @cached_property
+    def _starts(self) -> Array:
+        return np.cumsum(self.width) - self.width
 
     @cached_property
     def _flat(self) -> pa.Array:
@@ -55,9 +66,10 @@ class Block:
 
     def column(self, at: int) -> pa.Array:
         """Trimmed cells. A row too short to have one gives an empty cell."""
-        return self._flat.take(
-            np.where(at < self.width, np.cumsum(self.width) - self.width + at, len(self._flat) - 1)
-        )
+        if at not in self._columns:
+            places = np.where(at < self.width, self._starts + at, len(self._flat) - 1)
+            self._columns[at] = self._flat.take(places)
+        return self._columns[at]
 
     def text(self, at: int) -> pa.Array:
         column = pc.utf8_ltrim(self.column(at), cells.TYPED)
@@ -73,9 +85,12 @@ class Block:
     @cached_property
     def filled_width(self) -> Array:
         """The position of each row's last cell that holds something, from 1."""
-        filled = np.r_[0, np.flatnonzero(pc.binary_length(self._flat).to_numpy()) + 1]
-        ends = np.cumsum(self.width)
-        return np.maximum(filled[np.searchsorted(filled, ends, "right") - 1] - (ends - self.width), 0)
+        has_text = pc.binary_length(self._flat).to_numpy() > 0
+        if has_text[self._starts + self.width - 1].all():
+            return self.width
+        filled = np.r_[0, np.flatnonzero(has_text) + 1]
+        last = filled[np.searchsorted(filled, self._starts + self.width, "right") - 1]
+        return np.maximum(last - self._starts, 0)
 
     def where(self, keep: Array) -> "Block":
         return self if keep.all() else Block(self.line[keep], self.cells.filter(keep))

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from fitting.numerics.arrays import Array
 from pipelines.errors import RefusedError
 from pipelines.ingest.mapping import dates, numbers
-from pipelines.ingest.mapping.sheet import each_distinct, flags
+from pipelines.ingest.mapping.sheet import each_distinct, flags, may_hold
 from pipelines.ingest.parsing.cells import TYPED
 from pipelines.settings.sources import Source
 
@@ -160,9 +160,8 @@ class Spelling:
 
 def days_and_times(column: pa.Array) -> tuple[pa.Array, Array]:
     """Cells with a plain time of day lose it, and it is given in seconds. So each day is read once, and not each moment."""
-    timed = pc.match_substring_regex(column, _DAY_AND_TIME)
     seconds = np.zeros(len(column), int)
-    if not timed.true_count:
+    if not may_hold(column, ":") or not (timed := pc.match_substring_regex(column, _DAY_AND_TIME)).true_count:
         return column, seconds
     parts = pc.extract_regex(column.filter(timed), _DAY_AND_TIME)
     hour, minute, second = (
@@ -204,6 +203,8 @@ def _verdict(own: Evidence, columns: Iterable[Evidence]) -> str | None:
 
 def _converted(column: pa.Array, plain_form: str, convert: Any, kind: pa.DataType) -> pa.Array:
     """Arrow converts the plain cells in bulk, and `convert` sees the rest."""
+    if column.null_count == len(column):
+        return pa.nulls(len(column), kind)
     plain = pc.match_substring_regex(column, plain_form)
     try:
         quick = pc.if_else(plain, pc.utf8_ltrim(column, TYPED), None).cast(kind)

@@ -72,7 +72,7 @@ def _rows(blocks: Iterator[list[str]], mark: str, width: int) -> Iterator[pa.Tab
     waiting: list[str] = []
     for block in chain(blocks, [None]):
         lines = waiting + (block or [])
-        if not any('"' in line for line in lines):
+        if '"' not in "".join(lines):
             split = pc.split_pattern(pa.array(lines, pa.string()), mark)
             yield cells.batch("", np.arange(first, first + len(lines)), split)
             first, waiting = first + len(lines), []

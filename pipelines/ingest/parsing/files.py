@@ -21,6 +21,7 @@ from pipelines.ingest.parsing.cells import Split
 from pipelines.ingest.parsing.delimited import read_delimited
 from pipelines.ingest.parsing.html_table import read_html
 from pipelines.ingest.parsing.json_lines import read_json_lines
+from pipelines.ingest.parsing.overlap import write_behind
 from pipelines.ingest.parsing.text import check_gzip, check_unzipped, open_bytes, text_blocks
 from pipelines.ingest.parsing.workbook import read_workbook
 from pipelines.settings.sources import Source
@@ -47,10 +48,11 @@ def split_file(path: Path, source: Source, target: Path) -> Split:
     """Write the file's cells as Parquet."""
     with ExitStack() as stack:
         writer = stack.enter_context(cells.writer(target))
+        write = stack.enter_context(write_behind(writer, cells.BATCH_ROWS))
         rows = _guarded(path, source, stack)
         found = next(rows)
         for table in rows:
-            writer.write_table(table, cells.BATCH_ROWS)
+            write(table)
     return found
 
 
