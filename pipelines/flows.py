@@ -30,8 +30,8 @@ def run_night(context: RunContext, runner: Runner) -> Summary:
         studied = None
         if context.study:
             studied = runner.stage("study", run_study, context, runner, stored, lives, fitted)
-    tonight = Tonight(intake, lives, fitted.tables, decided, planned, studied)
-    enrol_recipients(context)
-    summary = runner.stage("publish", publish, context, runner, tonight)
+        tonight = Tonight(intake, lives, fitted.tables, decided, planned, studied)
+        enrol_recipients(context)
+        summary = runner.stage("publish", publish, context, runner, tonight)
     summary.lines += tell_people(context)
     return summary

@@ -1,9 +1,11 @@
 """The publish stage: build everything in the scratch folder, commit the store, then swap the results in."""
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from pipelines.database import queries
+from pipelines.database.queries import Database
 from pipelines.errors import WearlineError
 from pipelines.ingest.sources.inbox import Intake
 from pipelines.publish import delivery
@@ -31,7 +33,8 @@ from pipelines.text.wording import looking_back
 def publish(context: RunContext, runner: Runner, tonight: Tonight) -> Summary:
     built, manifest = runner.task(build_database, context, tonight)
     if context.planner_files:
-        runner.task(write_files, context, built, tonight.intake)
+        writers = partial(_report, tonight.intake), _plan, _tables
+        runner.parallel_map(write_files, [(context, writer) for writer in writers])
     summary = summarise(context, built, tonight.intake)
     seal = Seal(as_of=context.as_of, lives=tonight.lives.digest, results=checksum(built))
     runner.task(commit, context, manifest)
@@ -47,37 +50,38 @@ def publish(context: RunContext, runner: Runner, tonight: Tonight) -> Summary:
     return summary
 
 
-def write_files(context: RunContext, built: Path, intake: Intake) -> None:
-    """What goes into out/."""
+def write_files(context: RunContext, writer: Callable[[Database, RunContext, Path], None]) -> None:
+    """Some of what goes into out/, from tonight's database."""
     out = context.scratch / "out"
     out.mkdir(exist_ok=True)
-    # DuckDB does its part while Python draws the report.
-    with ThreadPoolExecutor(1) as beside, open_results(built) as database:
-        tables = beside.submit(_write_tables, context, built, out)
+    with open_results(context.scratch / NAME) as database:
         queries.run(database, "out/macros")
         queries.set_variables(database, as_of=context.as_of)
-        write_workbook(database, context.as_of, out / "plan.xlsx")
-        if not context.looks_back:  # a subscribed calendar would keep that day's jobs
-            write_calendar(
-                database, context.started.replace(tzinfo=None, microsecond=0), out / "schedule.ics"
-            )
-        write_work_orders(database, context.settings.work_orders, out)
-        about = about_run(database, context, _notices(database, context, intake))
-        write_report(database, about, out / "report.html")
-        tables.result()
+        writer(database, context, out)
 
 
-def _write_tables(context: RunContext, built: Path, out: Path) -> None:
+def _report(intake: Intake, database: Database, context: RunContext, out: Path) -> None:
+    about = about_run(database, context, _notices(database, context, intake))
+    write_report(database, about, out / "report.html")
+
+
+def _plan(database: Database, context: RunContext, out: Path) -> None:
+    write_workbook(database, context.as_of, out / "plan.xlsx")
+    if not context.looks_back:  # a subscribed calendar would keep that day's jobs
+        write_calendar(database, context.started.replace(tzinfo=None, microsecond=0), out / "schedule.ics")
+    write_work_orders(database, context.settings.work_orders, out)
+
+
+def _tables(database: Database, context: RunContext, out: Path) -> None:
     listing = out / "recommendations.csv"
     plain = context.scratch / listing.name if context.settings.byte_order_mark else listing
-    with open_results(built) as database:
-        queries.run(database, "out/macros").sql(queries.statement("out/recommendations")).to_csv(str(plain))
-        write_tables(database, context.settings.dashboards, out)
+    database.sql(queries.statement("out/recommendations")).to_csv(str(plain))
     if plain != listing:
         copy_for_excel(plain, listing)
+    write_tables(database, context.settings.dashboards, out)
 
 
-def _notices(database: queries.Database, context: RunContext, intake: Intake) -> list[str]:
+def _notices(database: Database, context: RunContext, intake: Intake) -> list[str]:
     old_logs = database.execute(
         "select detail from data_quality where problem = 'stale_logs' limit 1"
     ).fetchall()
