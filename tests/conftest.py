@@ -1,10 +1,13 @@
 import os
 
+from support import learning_roughly
+
+from pipelines.fit import reuse
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import gc
 import shutil
-from functools import partial
 
 import duckdb
 import fleet
@@ -13,7 +16,6 @@ from filelock import FileLock
 from fleet import Fleet
 from hypothesis import settings
 
-from decisions.policies import lookahead
 from pipelines.database import queries
 from pipelines.database.queries import packaged
 
@@ -92,9 +94,16 @@ def _without_power_cuts():
 
 
 @pytest.fixture
-def rough_lookahead(monkeypatch):
-    """Learnt from a tenth of the simulated lives, for a test that does not judge its cost."""
-    monkeypatch.setattr(lookahead, "learn", partial(lookahead.learn, parts=300))
+def rough_lookahead():
+    with learning_roughly():
+        yield
+
+
+@pytest.fixture
+def kept_models(monkeypatch):
+    """A few lives' wear model outlasts the night, as a large class's does. For a test of what is planned from it."""
+    monkeypatch.setattr(reuse, "LEAST_READINGS", 0)
+    monkeypatch.setattr(reuse, "MOST_GROWTH", 0.5)
 
 
 @pytest.fixture(scope="session")
@@ -111,4 +120,4 @@ def sample(tmp_path_factory):
 
 @pytest.fixture
 def sample_copy(sample, tmp_path):
-    return Fleet(shutil.copytree(sample.root, tmp_path / "copy"), None)
+    return sample.copy(tmp_path / "copy")

@@ -1,7 +1,9 @@
 """A workspace for tests, run through the real stages but without Prefect."""
 
 import os
+import shutil
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -27,6 +29,11 @@ COSTS = "[defaults]\npreventive_cost = 500\ncorrective_cost = 2500\ninspection_c
 SKIP_RUNS = False  # under --quick
 READ = "lives", "readings", "data_quality", "rejected_rows"
 ADVISED = "recommendations", "life_models", "weibull_fits", "wiener_fits", "wear_models", "trend_tests", *READ
+NOT_FOR_PLANNERS = (
+    "pipelines.publish.stage.write_report",
+    "pipelines.publish.stage.write_tables",
+    "pipelines.database.schema.comment_on_tables",
+)
 _clock = count(1_700_000_000, 60)
 
 
@@ -65,31 +72,43 @@ class Fleet:
         os.utime(path, (moment := next(_clock), moment))
         return self
 
-    def run(self, as_of=None, study=None, faults=False, files=False, spares=False, rebuild=False):
-        """A whole night. With `files` it leaves nothing out, and writes out/."""
+    def copy(self, root):
+        """The workspace as it stands, to branch from or to look back on."""
+        twin = copy(self)
+        twin.root = shutil.copytree(self.root, root)
+        twin._read = self._read and twin.root / self._read.name
+        return twin
+
+    def _opened(self, as_of, study=None, rebuild=False):
         if SKIP_RUNS:
-            pytest.skip("it runs a whole night")
+            pytest.skip("it reads a whole workspace")
+        return opened(self.root, as_of and date.fromisoformat(as_of), study, rebuild=rebuild)
+
+    def run(self, as_of=None, study=None, faults=False, files=False, spares=False, rebuild=False, plan=False):
+        """A whole night. With `files` it leaves nothing out, and writes out/.
+
+        With `plan` it writes just the planner's files, and sends messages.
+        """
         self._read, self._has_spares = None, files or spares
         runner = IN_PROCESS if self._has_spares else WithoutSpares()
-        with opened(self.root, as_of and date.fromisoformat(as_of), study, rebuild=rebuild) as context:
-            self.summary = run_night(replace(context, planner_files=files, tests_accuracy=files), runner)
+        with self._opened(as_of, study, rebuild) as context, pytest.MonkeyPatch.context() as patch:
+            for writer in NOT_FOR_PLANNERS * plan:
+                patch.setattr(writer, lambda *_: None)
+            context = replace(context, planner_files=files or plan, tests_accuracy=files)
+            self.summary = run_night(context, runner)
         assert bool(self.summary.faults) == faults, self.summary.faults
         return self
 
     @contextmanager
     def lives(self, as_of=None):
         """The first two stages alone. Nothing is stored."""
-        if SKIP_RUNS:
-            pytest.skip("it reads a whole workspace")
-        with opened(self.root, as_of and date.fromisoformat(as_of)) as context:
+        with self._opened(as_of) as context:
             lives = build_lives(context, IN_PROCESS, ingest(context, IN_PROCESS).manifest)
             yield context.on(lives.as_of), lives
 
     def read(self, as_of=None):
         """Read the logs and fit nothing. Until the next run, queries see just the tables that say what was read."""
-        if SKIP_RUNS:
-            pytest.skip("it reads a whole workspace")
-        with opened(self.root, as_of and date.fromisoformat(as_of)) as context:
+        with self._opened(as_of) as context:
             intake = ingest(context, IN_PROCESS)
             lives = build_lives(context, IN_PROCESS, intake.manifest)
             self._show(context.on(lives.as_of), Tonight(intake, lives), READ)
@@ -100,9 +119,7 @@ class Fleet:
 
         The plan stage amends the advice for a breakdown or a lead time, so a test of those needs `run`.
         """
-        if SKIP_RUNS:
-            pytest.skip("it reads a whole workspace")
-        with opened(self.root, as_of and date.fromisoformat(as_of)) as context:
+        with self._opened(as_of) as context:
             intake = ingest(context, IN_PROCESS)
             lives = build_lives(context, IN_PROCESS, intake.manifest)
             context = replace(context.on(lives.as_of), tests_accuracy=False)

@@ -17,11 +17,15 @@ def day(number):
     return MONDAY + timedelta(number)
 
 
-def fans(root, due_in, settings="", **columns):
+def fan_register(due_in, **columns):
     """Each is due in so many days."""
     assets = {"asset_id": list(due_in), "asset_class": "fan"}
     assets["installed_on"] = [day(days - 100) for days in due_in.values()]
-    return Fleet(root, FIXED + settings).drop("assets.csv", pd.DataFrame(assets | columns))
+    return pd.DataFrame(assets | columns)
+
+
+def fans(root, due_in, settings="", **columns):
+    return Fleet(root, FIXED + settings).drop("assets.csv", fan_register(due_in, **columns))
 
 
 def tools(root, worn, settings="", **columns):
@@ -44,8 +48,8 @@ def tools(root, worn, settings="", **columns):
     return fleet.drop("readings.csv", pd.DataFrame(rows, columns=["asset_id", "date", "indicator", "value"]))
 
 
-def night(fleet, number=0, files=False):
-    return fleet.run(str(day(number)), files=files)
+def night(fleet, number=0, **options):
+    return fleet.run(str(day(number)), **options)
 
 
 def by_asset(fleet, columns, table="work_schedule"):

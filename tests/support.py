@@ -1,9 +1,13 @@
 """What several test files share."""
 
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import pytest
+
+from decisions.policies import lookahead
 
 SHARED = Path(__file__).parents[2] / "shared"
 # The head of a script that tries the examples in docstrings.
@@ -24,3 +28,11 @@ def shared(path):
 
 def public(name):
     return pd.read_csv(shared(f"data/{name}.csv"))
+
+
+@contextmanager
+def learning_roughly():
+    """The look-ahead policy is learnt from a tenth of the simulated lives, for a test that does not judge its cost."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lookahead, "learn", partial(lookahead.learn, parts=300))
+        yield

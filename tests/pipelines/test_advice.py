@@ -1,12 +1,14 @@
 """What a planner is told, through whole runs."""
 
-import shutil
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from cases import Cases
 from fleet import COSTS, Fleet, dated, wear_logs
 from pytest import approx
+from support import learning_roughly
 
 from decisions import age_replacement
 from decisions.costs import Costs
@@ -15,6 +17,7 @@ from pipelines.decide import stage as decide_stage
 from pipelines.fit import reuse
 
 WEAR = COSTS + "indicators.wear.threshold = 100\n"
+POLICIES = ["lookahead", "periodic", "fixed_age", "run_to_failure"]
 CASES = {
     "calm": [(20, 21), (40, 40)],
     "worn": [(30, 32), (60, 63), (92, 97)],
@@ -27,20 +30,30 @@ CASES = {
 }
 
 
-def monitored(root, settings=WEAR):
+def wear_cases():
     events, readings = wear_logs(25, 0)
     rows = [(name, *reading) for name, path in CASES.items() for reading in path]
     cases = pd.DataFrame(rows, columns=["asset_id", "meter", "value"]).assign(indicator="wear")
     now = pd.DataFrame({"asset_id": ["late", "new"], "meter": [95, 0], "event": ["meter", "install"]})
-    fleet = Fleet(root, 'default_class = "tool"\n' + settings)
-    return fleet.drop("events.csv", pd.concat([events, now])).drop(
-        "readings.csv", pd.concat([readings, cases])
-    )
+    return pd.concat([events, now]), pd.concat([readings, cases])
 
 
 @pytest.fixture(scope="module")
 def first_night(tmp_path_factory):
-    return monitored(tmp_path_factory.mktemp("wear")).run()
+    events, readings = wear_cases()
+    fleet = Fleet(tmp_path_factory.mktemp("wear"), 'default_class = "tool"\n' + WEAR)
+    return fleet.drop("events.csv", events).drop("readings.csv", readings).run()
+
+
+@pytest.fixture(scope="module")
+def otherwise(tmp_path_factory):
+    """The same logs under other settings."""
+    cases = Cases(tmp_path_factory.mktemp("otherwise"), WEAR)
+    for policy in POLICIES:
+        cases.add(policy, *wear_cases(), settings=f'policy = "{policy}"')
+    cases.add("capped", *wear_cases(), settings="lead_time = 5\nmax_failure_probability = 0.0005")
+    with learning_roughly():
+        return cases.run()
 
 
 @pytest.fixture(scope="module")
@@ -74,14 +87,9 @@ def test_remaining_life_counts_from_now_and_allows_for_survival(said):
     assert 0 < said.loc["late"].rul_p05 < said.loc["late"].rul_p50 < 25
 
 
-@pytest.mark.parametrize("policy", ["lookahead", "periodic", "fixed_age", "run_to_failure"])
-def test_k_c_is_published_under_every_policy(tmp_path, rough_lookahead, said, policy):
-    other = (
-        monitored(tmp_path, WEAR + f'policy = "{policy}"')
-        .advise()
-        .table("recommendations")
-        .set_index("asset_id")
-    )
+@pytest.mark.parametrize("policy", POLICIES)
+def test_k_c_is_published_under_every_policy(otherwise, said, policy):
+    other = otherwise[policy].table("recommendations").set_index("asset_id")
     assert (other.loc["calm"].policy, other.loc["calm"].k_c) == (
         policy,
         approx(said.loc["calm"].k_c, rel=0.02),
@@ -89,8 +97,8 @@ def test_k_c_is_published_under_every_policy(tmp_path, rough_lookahead, said, po
     assert other.loc["past"].action == "replace"
 
 
-def test_lead_time_and_cap_are_respected(tmp_path, said):
-    fleet = monitored(tmp_path, WEAR + "lead_time = 5\nmax_failure_probability = 0.0005").run()
+def test_lead_time_and_cap_are_respected(otherwise, said):
+    fleet = otherwise["capped"]
     # It will hardly last until its spare comes, so it is due now, and the wait is its delay.
     worn = fleet.table("recommendations").set_index("asset_id").loc["worn"]
     assert (worn.due_now, worn.due_age - worn.age + worn.delay) == (True, 5) and worn.risk_before_spare > 0.5
@@ -100,7 +108,7 @@ def test_lead_time_and_cap_are_respected(tmp_path, said):
 
 
 def test_decisions_are_kept_until_their_inputs_or_settings_change(tmp_path, first_night):
-    fleet = Fleet(shutil.copytree(first_night.root, tmp_path / "copy"), None)
+    fleet = first_night.copy(tmp_path / "copy")
     query = "select age, k_c, run_id from inspection_decisions where asset_id = '{}' order by age"
     calm, worn = (fleet.rows(query.format(asset)) for asset in ("calm", "worn"))
     events, readings = wear_logs(10, 1, prefix="B")
@@ -115,16 +123,34 @@ def test_decisions_are_kept_until_their_inputs_or_settings_change(tmp_path, firs
     assert fleet.one("select min(run_id) from inspection_decisions") == 3
 
 
-def weibull_fleet(root, shape, count=60, settings=COSTS):
+def weibull_logs(shape, count=60):
     ages = 100 * np.random.default_rng(0).weibull(shape, count)
-    fleet = Fleet(root, settings).drop(
-        "lives.csv", pd.DataFrame({"asset_class": "fan", "age": ages, "status": "F"})
-    )
-    return fleet.drop("now.csv", "asset_id,asset_class,meter,event\nyoung,fan,5,meter\nold,fan,150,meter")
+    return pd.DataFrame({"age": ages, "status": "F"}), "asset_id,meter,event\nyoung,5,meter\nold,150,meter"
 
 
-def test_a_class_without_readings_gets_age_replacement(tmp_path):
-    fleet = weibull_fleet(tmp_path, 3).advise()
+PRICED = COSTS.removeprefix("[defaults]\n")
+# The shape and the number of its lives, its settings, and what a young part is told.
+BY_AGE = {
+    "random": (1, 60, PRICED, "run_to_failure", "no clear rise"),
+    "single": (3, 1, PRICED, "review", "only one failure"),
+    "known": (3, 1, PRICED + "prior_life = { shape = 3, scale = 100 }", "replace", "rests on `prior_life`"),
+    "unpriced": (3, 60, "", "review", "preventive_cost"),
+}
+
+
+@pytest.fixture(scope="module")
+def without_wear_models(tmp_path_factory):
+    cases = Cases(tmp_path_factory.mktemp("unworn"), "").add("fan", *weibull_logs(3), settings=PRICED)
+    for name, (shape, count, settings, *_) in BY_AGE.items():
+        cases.add(name, *weibull_logs(shape, count), settings=settings)
+    rows = [(f"A{n}", age, 50 + (n + age) % 3) for n in range(8) for age in range(10, 70, 10)]
+    rows += [("A0", 70, 101), ("A0", 80, 102), ("A1", 70, 101)]
+    readings = pd.DataFrame(rows, columns=["asset_id", "meter", "wear"])
+    return cases.add("level", readings, settings=PRICED + "indicators.wear.threshold = 100").advise()
+
+
+def test_a_class_without_readings_gets_age_replacement(without_wear_models):
+    fleet = without_wear_models["fan"]
     law = Weibull(
         *fleet.one("select shape, scale, location from weibull_fits where used and scope = 'class'")
     )
@@ -135,38 +161,14 @@ def test_a_class_without_readings_gets_age_replacement(tmp_path):
     ]
 
 
-def test_other_outcomes_by_age(tmp_path):
-    costs = COSTS.removeprefix("[defaults]\n")
-    classes = {
-        "random": (1, 60, costs, "run_to_failure", "no clear rise"),
-        "single": (3, 1, costs, "review", "only one failure"),
-        "known": (
-            3,
-            1,
-            costs + "prior_life = { shape = 3, scale = 100 }\n",
-            "replace",
-            "rests on `prior_life`",
-        ),
-        "unpriced": (3, 60, "", "review", "preventive_cost"),
-    }
-    fleet = Fleet(tmp_path, "".join(f"[classes.{name}]\n{each[2]}" for name, each in classes.items()))
-    for name, (shape, count, *_) in classes.items():
-        ages = 100 * np.random.default_rng(0).weibull(shape, count)
-        fleet.drop(f"{name}.csv", pd.DataFrame({"asset_class": name, "age": ages, "status": "F"}))
-    rows = "".join(f"young {name},{name},5,meter\nold {name},{name},150,meter\n" for name in classes)
-    said = (
-        fleet.drop("now.csv", "asset_id,asset_class,meter,event\n" + rows).advise().table("recommendations")
-    )
-    for name, (*_, action, words) in classes.items():
-        young = said.set_index("asset_id").loc[f"young {name}"]
+def test_other_outcomes_by_age(without_wear_models):
+    for name, (*_, action, words) in BY_AGE.items():
+        young = without_wear_models[name].table("recommendations").set_index("asset_id").loc["young"]
         assert young.action == action and words in young.reason, name
 
 
-def test_readings_with_no_trend_still_report_a_crossed_limit(tmp_path):
-    rows = [(f"A{n}", age, 50 + (n + age) % 3) for n in range(8) for age in range(10, 70, 10)]
-    rows += [("A0", 70, 101), ("A0", 80, 102), ("A1", 70, 101)]
-    readings = pd.DataFrame(rows, columns=["asset_id", "meter", "wear"]).assign(asset_class="tool")
-    fleet = Fleet(tmp_path, WEAR).drop("readings.csv", readings).advise()
+def test_readings_with_no_trend_still_report_a_crossed_limit(without_wear_models):
+    fleet = without_wear_models["level"]
     assert fleet.rows("select action from recommendations order by asset_id limit 3") == [
         ("replace",),
         ("inspect",),
@@ -180,10 +182,9 @@ def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkey
 
     monkeypatch.setattr(reuse, "fit_class_wear", broken)
     fleet = (
-        weibull_fleet(tmp_path, 3)
-        .drop("r.csv", "asset_id,asset_class,meter,indicator,value\nT,tool,1,wear,1")
-        .advise(faults=True)
+        Cases(tmp_path).add("fan", *weibull_logs(3)).add("tool", "asset_id,meter,indicator,value\nT,1,wear,1")
     )
+    fleet.advise(faults=True)
     assert fleet.rows("select distinct asset_class, action from recommendations order by 1") == [
         ("fan", "replace"),
         ("tool", "review"),
@@ -191,22 +192,32 @@ def test_one_class_that_cannot_be_fitted_does_not_stop_the_rest(tmp_path, monkey
     assert fleet.one("select problem from data_quality") == "fit_failed"
 
 
-@pytest.mark.parametrize(
-    ("step", "worn"), [("failure_costs", "replace"), ("covariates_of", "replace"), ("history_of", "review")]
-)
-def test_a_fault_in_any_step_of_deciding_stops_only_its_class(tmp_path, monkeypatch, step, worn):
-    sound = getattr(decide_stage, step)
+# A step of deciding, and what a part past its limit is told if that step fails.
+STEPS = {"failure_costs": "replace", "covariates_of": "replace", "history_of": "review"}
 
-    def broken(*arguments):
+
+@pytest.fixture(scope="module")
+def with_broken_steps(tmp_path_factory):
+    """Each step fails for the class that is named after it."""
+
+    def broken(step, sound, *arguments):
         lives = next(each for each in arguments if isinstance(each, pd.DataFrame))
-        return 1 / 0 if "T" in set(lives.asset_id) else sound(*arguments)
+        return 1 / 0 if f"{step}/T" in set(lives.asset_id) else sound(*arguments)
 
-    monkeypatch.setattr(decide_stage, step, broken)
-    fleet = weibull_fleet(tmp_path, 3).set(COSTS + "[classes.tool.indicators.wear]\nthreshold = 100")
-    rows = [f"T,tool,{meter},wear,{value}" for meter, value in [(10, 40), (20, 79), (30, 120)]]
-    fleet.drop("r.csv", "\n".join(["asset_id,asset_class,meter,indicator,value", *rows])).advise(faults=True)
-    advice = "select distinct asset_class, action from recommendations order by 1"
-    assert fleet.rows(advice) == [("fan", "replace"), ("tool", worn)]
+    cases = Cases(tmp_path_factory.mktemp("broken")).add("fan", *weibull_logs(3))
+    worn = "asset_id,meter,indicator,value\nT,10,wear,40\nT,20,wear,79\nT,30,wear,120"
+    with pytest.MonkeyPatch.context() as patch:
+        for step in STEPS:
+            cases.add(step, worn, settings="indicators.wear.threshold = 100")
+            patch.setattr(decide_stage, step, partial(broken, step, getattr(decide_stage, step)))
+        return cases.advise(faults=True)
+
+
+@pytest.mark.parametrize(("step", "worn"), STEPS.items())
+def test_a_fault_in_any_step_of_deciding_stops_only_its_class(with_broken_steps, step, worn):
+    advice = "select distinct action from recommendations"
+    assert [with_broken_steps[name].one(advice) for name in ("fan", step)] == ["replace", worn]
+    assert with_broken_steps[step].rows("from data_quality where problem = 'internal_error'")
 
 
 def test_newer_parts_that_wear_twice_as_fast_are_forecast_and_reported_so(tmp_path):

@@ -57,7 +57,7 @@ def answered(tmp_path_factory):
         nobody,,{day(0)},accept,,,
         ,W123,{day(0)},accept,,,
         kept,,{day(-200)},reject,,,"""
-    night(fleet.drop("answers.csv", HEADER + answers), files=True)
+    night(fleet.drop("answers.csv", HEADER + answers), plan=True)
     first = SimpleNamespace(
         days=days(fleet),
         raised={row["asset_id"] for row in to_raise(fleet)},
@@ -130,7 +130,7 @@ def test_an_accepted_job_keeps_its_day_when_its_due_date_moves(answered):
     assert by_asset(answered.fleet, "due_date, scheduled_date")["kept"] == (day(9), day(15))
 
 
-def test_a_rejected_job_comes_back_only_on_clearly_worse_evidence_or_a_passed_limit(tmp_path):
+def test_a_rejected_job_comes_back_only_on_clearly_worse_evidence_or_a_passed_limit(tmp_path, kept_models):
     fleet = night(
         tools(
             tmp_path,
@@ -152,7 +152,7 @@ def test_a_rejected_job_comes_back_only_on_clearly_worse_evidence_or_a_passed_li
 
 
 def test_answers_by_command_and_in_the_workbook_and_none_is_written_over(tmp_path, monkeypatch):
-    fleet = night(fans(tmp_path, {"A": 3, "B": 4, "C": 8, "D": 9, "E": 10}), files=True)
+    fleet = night(fans(tmp_path, {"A": 3, "B": 4, "C": 8, "D": 9, "E": 10}), plan=True)
     plan = tmp_path / "out/plan.xlsx"
     (tmp_path / "inbox/returned.xlsx").write_bytes(plan.read_bytes())
     fill_in(tmp_path / "inbox/returned.xlsx", "B", "This week", Answer="reject", By="Bo", Why="sold")
@@ -180,7 +180,7 @@ def test_answers_by_command_and_in_the_workbook_and_none_is_written_over(tmp_pat
             fleet.set(
                 (tmp_path / "fleet.toml").read_text() + '[[sources]]\nfiles = "2*.csv"\nkind = "ignore"'
             ),
-            files=True,
+            plan=True,
         )
     assert days(fleet) == {"A": 31, "C": 30, "D": 9, "E": 10} and not fleet.summary.refusals
     assert f"is {100 * fleet.one('select accepted_risk from responses where asset_id = $$A$$'):.0f} %" in told
@@ -190,9 +190,9 @@ def test_answers_by_command_and_in_the_workbook_and_none_is_written_over(tmp_pat
     assert fleet.one("select count(*) from recommendations") == 5 and fleet.rows("from rejected_rows") == []
 
 
-def test_inspections_on_a_route_are_one_job_that_is_ordered_and_answered_as_one(tmp_path):
+def test_inspections_on_a_route_are_one_job_that_is_ordered_and_answered_as_one(tmp_path, kept_models):
     worn = {"A": 60, "B": 55, "C": 52, "D": 58, "E": 56, "alone": 57}
-    fleet = night(tools(tmp_path, worn, Route=["north"] * 3 + ["south"] * 2 + [None]), files=True)
+    fleet = night(tools(tmp_path, worn, Route=["north"] * 3 + ["south"] * 2 + [None]), plan=True)
     raised = {row["asset_id"]: row for row in to_raise(fleet)}
     north, south = raised["north"]["job_id"], raised["south"]["job_id"]
     assert set(raised) == {"north", "south", "alone"} and len(calendar(fleet)) == 3
@@ -205,7 +205,7 @@ def test_inspections_on_a_route_are_one_job_that_is_ordered_and_answered_as_one(
     fleet.drop("orders.csv", header + f"1,north,,{day(9)},inspect,APPR,{north}")
     respond(fleet, south, "defer", "--until", str(day(60)))
     for number in 1, 2:
-        night(fleet, number, files=True)
+        night(fleet, number, plan=True)
         assert [days(fleet)[name] for name in "ABCDE"] == [9, 9, 9, 60, 60]
         assert {row["job_id"] for row in to_raise(fleet)} == {south, raised["alone"]["job_id"]}
     assert fleet.one("select job_id, hours from open_orders") == (north, 3)
@@ -214,7 +214,7 @@ def test_inspections_on_a_route_are_one_job_that_is_ordered_and_answered_as_one(
     # The order is closed, and one reading has not been logged. Its job waits a week for it.
     fleet.drop("orders.csv", header + f"1,north,{day(9)},{day(9)},inspect,COMP,{north}")
     fleet.drop("more.csv", f"asset_id,date,indicator,value\nA,{day(9)},wear,69\nB,{day(9)},wear,64")
-    assert "C" not in days(night(fleet, 10, files=True))
+    assert "C" not in days(night(fleet, 10, plan=True))
     assert (
         calendar(fleet)[north].summary.value == "Done: Inspect route north"
         and fleet.rows("from rejected_rows") == []

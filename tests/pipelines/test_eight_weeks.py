@@ -83,7 +83,7 @@ def test_no_job_is_raised_twice_and_none_is_lost(tmp_path):
     with closing(sqlite3.connect(tmp_path / "system.db", isolation_level=None)) as database:
         system = System(database, seed=1)
         for today in range(0, 56, 7):
-            night(fleet, today, files=True)
+            night(fleet, today, plan=True)
             jobs, waiting = to_raise(fleet), [asset for _, asset, _, _ in system.orders("APPR", "WMATL")]
             done = {asset for _, asset, _, _ in system.orders("COMP")}
             asked = [job["asset_id"] for job in jobs]

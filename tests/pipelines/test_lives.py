@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cases import Cases
 from fleet import COSTS, Fleet
 from pytest import approx
 
@@ -18,6 +19,24 @@ def lives(fleet, columns="age, ended_by"):
     return fleet.rows(f"select {columns} from lives order by life_id")
 
 
+INSTALLED, EVENTS = "asset_id,installed_on\nP1,2024-01-01", "asset_id,date,event\n"
+MENDED = {"2024-01-11": 20, "2024-01-11 15:00": 19.375, "2024-01-13": 18}  # and the new part's age
+
+
+@pytest.fixture(scope="module")
+def january(tmp_path_factory):
+    """A class for each case, as of the month's last day."""
+    cases = Cases(tmp_path_factory.mktemp("january"))
+    for mended in MENDED:
+        cases.add(mended, INSTALLED, f"{EVENTS}P1,{mended},replacement\nP1,2024-01-11,failure")
+    readings = "asset_id,date,indicator,value\nP1,2024-01-01,w,0\nP1,2024-01-11 09:00,w,9\nP1,2024-01-12,w,1"
+    cases.add("read", INSTALLED, EVENTS + "P1,2024-01-11,failure", readings)
+    events = "asset_id,component,date,event\nP1,seal,2024-01-11,failure\nP1,shaft,2024-01-21,failure\nP1,,2024-01-26,retire"
+    cases.add("components", INSTALLED + "\nP2,2024-01-01", events)
+    events = "asset_id,component,date,event\nP1,seal,2024-01-11,failure\nP1,SEAL.,2024-01-21,failure\nP1,seal,2024-01-26,failure"
+    return cases.add("spellings", INSTALLED, events).read("2024-01-31")
+
+
 def test_each_event_does_what_it_says(fleet):
     events = """asset_id,date,event
         P1,2024-01-11,failure
@@ -31,28 +50,20 @@ def test_each_event_does_what_it_says(fleet):
     assert lives(fleet) == [(10, "failure"), (20, "replacement"), (30, "retire"), (5, None)]
 
 
-@pytest.mark.parametrize(
-    ("mended", "age"), [("2024-01-11", 20), ("2024-01-11 15:00", 19.375), ("2024-01-13", 18)]
-)
-def test_a_failure_and_its_replacement_are_one_renewal(fleet, mended, age):
-    fleet.drop("events.csv", f"asset_id,date,event\nP1,{mended},replacement\nP1,2024-01-11,failure").read(
-        "2024-01-31"
+@pytest.mark.parametrize(("mended", "age"), MENDED.items())
+def test_a_failure_and_its_replacement_are_one_renewal(january, mended, age):
+    assert lives(january[mended]) == [(10, "failure"), (age, None)]
+
+
+def test_a_reading_at_a_renewal_belongs_to_the_life_that_ends(january):
+    placed = january["read"].rows(
+        "select life_id - (select min(life_id) from lives), age, value from readings order by all"
     )
-    assert lives(fleet) == [(10, "failure"), (age, None)]
+    assert placed == [(0, 0, 0), (0, 10, 9), (1, 1, 1)]
 
 
-def test_a_reading_at_a_renewal_belongs_to_the_life_that_ends(fleet):
-    fleet.drop("events.csv", "asset_id,date,event\nP1,2024-01-11,failure")
-    readings = "asset_id,date,indicator,value\nP1,2024-01-01,w,0\nP1,2024-01-11 09:00,w,9\nP1,2024-01-12,w,1"
-    fleet.drop("readings.csv", readings).read("2024-02-01")
-    assert fleet.rows("select life_id, age, value from readings") == [(0, 0, 0), (0, 10, 9), (1, 1, 1)]
-
-
-def test_components_have_their_own_lives_on_every_asset(fleet):
-    fleet.drop("more.csv", "asset_id,asset_class,installed_on\nP2,pump,2024-01-01")
-    events = "asset_id,component,date,event\nP1,seal,2024-01-11,failure\nP1,shaft,2024-01-21,failure\nP1,,2024-01-26,retire"
-    fleet.drop("events.csv", events).read("2024-01-31")
-    assert lives(fleet, "asset_id, component, age, ended_by") == [
+def test_components_have_their_own_lives_on_every_asset(january):
+    assert lives(january["components"], "asset_id, component, age, ended_by") == [
         ("P1", "seal", 10, "failure"), ("P1", "seal", 15, "retire"), ("P2", "seal", 30, None),
         ("P1", "shaft", 20, "failure"), ("P1", "shaft", 5, "retire"), ("P2", "shaft", 30, None),
     ]  # fmt: skip
@@ -144,6 +155,5 @@ def test_as_of_uses_nothing_later(fleet):
     assert lives(fleet.read("2024-01-11"), "asset_id, ended_by") == [("P1", "failure"), ("P1", None)]
 
 
-def test_a_component_typed_in_another_case_is_the_same_part(fleet):
-    events = "asset_id,component,date,event\nP1,seal,2024-01-11,failure\nP1,SEAL.,2024-01-21,failure\nP1,seal,2024-01-31,failure"
-    assert lives(fleet.drop("events.csv", events).read("2024-02-10"), "component, age") == [("seal", 10)] * 4
+def test_a_component_typed_in_another_case_is_the_same_part(january):
+    assert lives(january["spellings"], "component, age") == [("seal", age) for age in (10, 10, 5, 5)]

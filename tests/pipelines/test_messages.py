@@ -87,7 +87,7 @@ def test_servers_that_are_down_undo_nothing_and_learn_no_secret(unheard, capsys)
 
 def test_what_waited_is_sent_once_with_later_news_and_without_finished_jobs(site):
     site.drop("done.csv", "asset_id,date,event\nA,2024-04-02,replacement")
-    site.drop("more.csv", register({"<b>@everyone": 4, "C": 30})).run("2024-04-02", files=True)
+    site.drop("more.csv", register({"<b>@everyone": 4, "C": 30})).run("2024-04-02", plan=True)
     (post,), (mail,) = site.hook.posts, site.mails
     assert post["title"] == "Wearline, site: 1 more urgent job, 2 new jobs"
     assert [line.partition(" (")[0] for line in post["message"].splitlines()[2:] if line] == [
@@ -106,7 +106,7 @@ def test_what_waited_is_sent_once_with_later_news_and_without_finished_jobs(site
     assert show_status(site.root) == 0
 
     # Neither a repeat nor a look back is news, and nor is asking again.
-    site.run("2024-04-02", files=True).run("2024-03-01", files=True)
+    site.run("2024-04-02", plan=True).run("2024-03-01", plan=True)
     assert (send(site), len(site.hook.posts), len(site.mails)) == ([], 1, 1)
 
 
@@ -232,7 +232,7 @@ def test_teams_gets_the_whole_digest_with_its_lines_apart(monkeypatch):
 
 def test_a_misspelt_site_is_named_with_the_right_one(site, capsys):
     site.set(SETTINGS + RECIPIENTS.replace("Łódź", "Lódź") + "[schedule.sites.NORTH]\ncrew_hours = 8")
-    details = site.run("2024-04-01", files=True).rows(
+    details = site.run("2024-04-01", plan=True).rows(
         "select detail from data_quality where problem = 'unknown_site'"
     )
     assert [detail.split("names ")[1] for (detail,) in details] == [

@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from cases import Cases
 from fleet import COSTS, Fleet, wear_logs
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -151,21 +152,28 @@ def test_half_copied_and_lock_files_do_no_harm(fleet):
     assert fleet.drop("r.csv", whole).night().rows("select value from readings") == [(11.5,), (23.25,)]
 
 
-@settings(max_examples=2, phases=[Phase.generate])  # shrinking a seed would take minutes, and tell nothing
-@given(st.integers(0, 10**6), st.integers(2, 4))
-def test_splitting_or_reordering_files_changes_no_recommendation(tmp_path_factory, seed, pieces):
-    rng = np.random.default_rng(seed)
+def logs_to_split():
     events, readings = wear_logs(8, 0, lives=2)
     lives = pd.DataFrame({"age": [80, 95, 95, 110, 120, 130, 99], "status": list("FFFSFFS")})
-    logs = {"e": events[events.meter < 190], "r": readings[readings.meter < 190], "l": lives}
-    whole, split = (Fleet(tmp_path_factory.mktemp("order"), TOOLS) for _ in range(2))
-    for name, log in logs.items():
+    return {"e": events[events.meter < 190], "r": readings[readings.meter < 190], "l": lives}
+
+
+@pytest.fixture(scope="module")
+def unsplit(tmp_path_factory):
+    whole = Fleet(tmp_path_factory.mktemp("whole"), TOOLS)
+    for name, log in logs_to_split().items():
         whole.drop(f"{name}.csv", log)
+    return whole.advise().table("recommendations")
+
+
+@settings(max_examples=2, phases=[Phase.generate])  # shrinking a seed would take minutes, and tell nothing
+@given(st.integers(0, 10**6), st.integers(2, 4))
+def test_splitting_or_reordering_files_changes_no_recommendation(tmp_path_factory, unsplit, seed, pieces):
+    rng, split = np.random.default_rng(seed), Fleet(tmp_path_factory.mktemp("order"), TOOLS)
+    for name, log in logs_to_split().items():
         for piece in rng.permutation(pieces):
             split.drop(f"{name}{piece}.csv", log.sample(frac=1, random_state=seed)[piece::pieces])
-    pd.testing.assert_frame_equal(
-        split.advise().table("recommendations"), whole.advise().table("recommendations")
-    )
+    pd.testing.assert_frame_equal(split.advise().table("recommendations"), unsplit)
 
 
 def problems(fleet):
@@ -176,25 +184,35 @@ def problems(fleet):
     }
 
 
-@pytest.mark.parametrize(
-    ("meters", "problem", "age"),
-    [
-        ([100, 200, 30, 400], "meter_backwards", 400),
-        ([100, 2000, 300, 400], "meter_jump", 400),
-        ([100, 200, 20, 120], "meter_swapped", 400),
-    ],
-)
-def test_meter_faults(fleet, meters, problem, age):
-    log = pd.DataFrame(
-        {
-            "asset_id": "A",
-            "date": pd.date_range("2024-01-10", periods=4, freq="10D"),
-            "meter": meters,
-            "event": "meter",
-        }
-    )
-    fleet.drop("log.csv", log).read("2024-02-09")
-    assert problems(fleet) == {problem} and fleet.one("select age from lives") == age
+METER_FAULTS = {
+    "meter_backwards": [100, 200, 30, 400],
+    "meter_jump": [100, 2000, 300, 400],
+    "meter_swapped": [100, 200, 20, 120],
+}
+UNITS = [1000, 25.4, 1 / 25.4]
+
+
+@pytest.fixture(scope="module")
+def faulty(tmp_path_factory):
+    """A class for each fault in the logs."""
+    cases = Cases(tmp_path_factory.mktemp("faulty"), TOOLS + "indicators.wear.threshold = 100")
+    days = pd.date_range("2024-01-10", periods=4, freq="10D")
+    for problem, meters in METER_FAULTS.items():
+        cases.add(problem, pd.DataFrame({"asset_id": "A", "date": days, "meter": meters, "event": "meter"}))
+    for factor in UNITS:
+        changed = (f"X,{age},wear,{age * (factor if age > 60 else 1)}" for age in (24, 36, 48, 60, 66, 72))
+        cases.add(f"unit {factor}", *wear_logs(12, 0), READINGS + "\n".join(changed))
+    for logged_as in "meter", "service":
+        events, readings = wear_logs(15, 0, lives=3)
+        events.loc[events.index % 3 != 2, "event"] = logged_as
+        running = READINGS + "\n".join(f"X,{age},wear,{age}" for age in (20, 40, 60, 80))
+        cases.add(f"renewed by {logged_as}", events, readings, running)
+    return cases.advise("2024-02-09")
+
+
+@pytest.mark.parametrize("problem", METER_FAULTS)
+def test_meter_faults(faulty, problem):
+    assert problems(faulty[problem]) == {problem} and faulty[problem].one("select age from lives") == 400
 
 
 def test_records_that_make_no_sense_are_reported(fleet):
@@ -219,26 +237,17 @@ def test_records_that_make_no_sense_are_reported(fleet):
     assert "The register has '007'" in fleet.one("select reason from rejected_rows where file = 'r.csv'")
 
 
-@pytest.mark.parametrize("factor", [1000, 25.4, 1 / 25.4])
-def test_a_change_of_unit_is_reported_and_triggers_no_replacement(fleet, factor):
-    events, readings = wear_logs(12, 0)
-    changed = READINGS + "\n".join(
-        f"X,{age},wear,{age * (factor if age > 60 else 1)}" for age in (24, 36, 48, 60, 66, 72)
-    )
-    fleet.set(TOOLS + "indicators.wear.threshold = 100").drop("e.csv", events).drop("r.csv", readings).drop(
-        "x.csv", changed
-    ).advise()
+@pytest.mark.parametrize("factor", UNITS)
+def test_a_change_of_unit_is_reported_and_triggers_no_replacement(faulty, factor):
+    fleet = faulty[f"unit {factor}"]
     assert problems(fleet) == {"unit_change"}
     assert fleet.one("select action, due_now from recommendations where asset_id = 'X'") == ("inspect", True)
     assert fleet.rows("select round(believed) from readings where doubt = 'unit_change'") == [(66,), (72,)]
 
 
 @pytest.mark.parametrize(("logged_as", "problem"), [("meter", {"unlogged_renewals"}), ("service", set())])
-def test_renewals_not_logged_as_such_do_not_lengthen_forecasts(fleet, logged_as, problem):
-    events, readings = wear_logs(15, 0, lives=3)
-    events.loc[events.index % 3 != 2, "event"] = logged_as
-    fleet.set(TOOLS + "indicators.wear.threshold = 100").drop("e.csv", events).drop("r.csv", readings)
-    fleet.drop("x.csv", READINGS + "\n".join(f"X,{age},wear,{age}" for age in (20, 40, 60, 80))).advise()
+def test_renewals_not_logged_as_such_do_not_lengthen_forecasts(faulty, logged_as, problem):
+    fleet = faulty[f"renewed by {logged_as}"]
     assert problems(fleet) == problem
     restored = fleet.rows("select effect from wear_models where model = 'service'")
     assert restored == [(pytest.approx(1, abs=0.05),)] * (logged_as == "service")
@@ -268,7 +277,7 @@ def published(tmp_path_factory):
 
 @pytest.fixture
 def after_a_night(published, tmp_path):
-    return Fleet(shutil.copytree(published.root, tmp_path / "site"), None)
+    return published.copy(tmp_path / "site")
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def nights(tmp_path_factory):
     due = dict.fromkeys(["named", "placed", "late", "cancelled", "reopened", "dropped", "overtaken"], 8)
     due |= {"broken": 60, "crowded": 15, "far": 95, "ignored": 0, "older": 30}
     fleet = fans(tmp_path_factory.mktemp("orders"), due, "[schedule]\ncrew_hours = 8")
-    ids, found = by_asset(night(fleet, files=True), "job_id"), [seen(fleet)]
+    ids, found = by_asset(night(fleet, plan=True), "job_id"), [seen(fleet)]
 
     def orders(*changed):
         rows = {
@@ -58,7 +58,7 @@ def nights(tmp_path_factory):
         } | dict(changed)
         return fleet.drop("orders.csv", HEADER + "\n".join(filter(None, rows.values())))
 
-    found.append(seen(night(orders(), 1, files=True)))
+    found.append(seen(night(orders(), 1, plan=True)))
     third = {
         "cancelled": f"5,cancelled,,{day(11)},replacement,CAN,",
         "dropped": "",
@@ -68,11 +68,11 @@ def nights(tmp_path_factory):
     fleet.drop("log.csv", f"asset_id,date,event\novertaken,{day(2)},failure\nignored,{day(2)},failure")
     fleet.drop("old.csv", f"asset_id,date,event\nolder,{day(-200)},install\nolder,{day(-70)},failure")
     fleet.drop("moved.csv", f"asset_id,asset_class,installed_on\nolder,fan,{day(-200)}")
-    found.append(seen(night(fleet, 3, files=True)))
+    found.append(seen(night(fleet, 3, plan=True)))
     with open_results(fleet.root / "wearline.duckdb") as results:
         told = digest(results, "plant", day(3), 2).body()
     orders(*third.items(), ("reopened", f"6,reopened,,{day(7)},replacement,INPRG,"))
-    found.append(seen(night(fleet, 4, files=True)))
+    found.append(seen(night(fleet, 4, plan=True)))
     return SimpleNamespace(ids=ids, after=found, fleet=fleet, digest=told)
 
 

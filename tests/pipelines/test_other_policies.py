@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cases import Cases
 from fleet import Fleet
 from pytest import approx
 from support import shared
@@ -14,6 +15,10 @@ COLUMNS = ["asset_id", "meter", "event", "failure_mode", "cost", "downtime"]
 OF_POLICIES = "policy_parameters", "policy_optima", "policy_parts"
 
 
+def log_of(events):
+    return pd.DataFrame([dict(zip(COLUMNS, row, strict=False)) for row in events])
+
+
 def run(tmp_path, policy, events, settings="", readings=None):
     fleet = Fleet(tmp_path, f'default_class = "unit"\n[defaults]\npolicy = "{policy}"\n{settings}')
     if readings:
@@ -21,7 +26,7 @@ def run(tmp_path, policy, events, settings="", readings=None):
             "readings.csv",
             pd.DataFrame(readings, columns=["asset_id", "meter", "value"]).assign(indicator="level"),
         )
-    fleet.drop("events.csv", pd.DataFrame([dict(zip(COLUMNS, row, strict=False)) for row in events]))
+    fleet.drop("events.csv", log_of(events))
     return fleet.run() if "lead_time" in settings else fleet.advise(also=OF_POLICIES)
 
 
@@ -187,37 +192,56 @@ def test_series_system(tmp_path, downtime, action):
         ] == approx([2443.6, 1175.9, 249.7], rel=0.12)
 
 
-@pytest.mark.parametrize(
-    ("policy", "asked"),
-    [
-        ("imperfect_pm", "`imperfect_pm.age_reduction`"),
-        ("multi_state", "`multi_state.pm_life_ratio`"),
-        ("inspection_times", "alarm"),
-        ("series_system", "`corrective_time`"),
-    ],
-)
-def test_what_the_logs_cannot_tell_is_asked_for(tmp_path, policy, asked):
+ASKED = {
+    "imperfect_pm": "`imperfect_pm.age_reduction`",
+    "multi_state": "`multi_state.pm_life_ratio`",
+    "inspection_times": "alarm",
+    "series_system": "`corrective_time`",
+}
+EVERY_PARAMETER = """policy = "imperfect_pm"
+corrective_time = 40
+preventive_time = 4
+[classes.fixed.imperfect_pm]
+shape = 2.8
+scale = 100
+replacement_time = 100
+age_reduction = [0.1, 0.153846]
+hazard_increase = 1.083333
+reliability_threshold = 0.47
+cycles = 5"""
+DECAYS = {"no_trend": 1.0, "worsening": 0.8}  # of each life, against the one before
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    cases = Cases(tmp_path_factory.mktemp("small"), "")
     lives = 100 * np.random.default_rng(0).weibull(3, 40)
-    fleet = run(tmp_path, policy, [(asset, life, "failure") for asset, life in enumerate(lives)])
-    action, reason = fleet.one("select distinct action, reason from recommendations where asset_id = '0'")
+    for policy in ASKED:
+        failures = [(asset, life, "failure") for asset, life in enumerate(lives)]
+        cases.add(policy, log_of(failures), settings=f'policy = "{policy}"')
+    cases.add("fixed", log_of([("A", 90.451, "service")]), settings=EVERY_PARAMETER)
+    for verdict, decay in DECAYS.items():
+        ends = (100 * np.random.default_rng(0).weibull(3, (20, 12)) * decay ** np.arange(12)).cumsum(axis=1)
+        failures = [(asset, end, "failure") for asset, row in enumerate(ends) for end in row if end < 400]
+        cases.add(verdict, log_of(failures), settings='policy = "kc"')
+    return cases.advise()
+
+
+@pytest.mark.parametrize(("policy", "asked"), ASKED.items())
+def test_what_the_logs_cannot_tell_is_asked_for(small, policy, asked):
+    action, reason = small[policy].one(
+        "select distinct action, reason from recommendations where asset_id = '0'"
+    )
     assert action == "review" and asked in reason
 
 
-def test_every_parameter_can_be_fixed(tmp_path):
-    given = "corrective_time = 40\npreventive_time = 4\n[defaults.imperfect_pm]\nshape = 2.8\nscale = 100\nreplacement_time = 100\n"
-    given += "age_reduction = [0.1, 0.153846]\nhazard_increase = 1.083333\nreliability_threshold = 0.47\ncycles = 5"
-    fleet = run(tmp_path, "imperfect_pm", [("A", 90.451, "service")], given)
-    assert advice(fleet, "A") == ("service", approx(90.451 + 78.911, abs=0.01))
+def test_every_parameter_can_be_fixed(small):
+    assert advice(small["fixed"], "A") == ("service", approx(90.451 + 78.911, abs=0.01))
 
 
-@pytest.mark.parametrize(("decay", "verdict"), [(1.0, "no_trend"), (0.8, "worsening")])
-def test_failures_that_come_faster_are_not_taken_for_renewals_in_silence(tmp_path, decay, verdict):
-    ends = (100 * np.random.default_rng(0).weibull(3, (20, 12)) * decay ** np.arange(12)).cumsum(axis=1)
-    fleet = run(
-        tmp_path,
-        "kc",
-        [(asset, end, "failure") for asset, row in enumerate(ends) for end in row if end < 400],
-    )
+@pytest.mark.parametrize("verdict", DECAYS)
+def test_failures_that_come_faster_are_not_taken_for_renewals_in_silence(small, verdict):
+    fleet = small[verdict]
     assert fleet.one("select verdict from trend_tests") == verdict
     assert fleet.rows("select problem from data_quality") == [("not_renewals",)] * (verdict == "worsening")
 

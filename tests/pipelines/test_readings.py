@@ -1,8 +1,11 @@
 """Readings as they are placed in lives: bounds, surveys and new parts. Doubts about values are in test_doubts.py."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
+from cases import Cases
 from fleet import COSTS, Fleet, dated, wear_logs
 
 HEAD = 'as_of = "latest"\ndefault_class = "fan"\n' + COSTS
@@ -17,9 +20,54 @@ def weekly(values, asset="A", start="2025-01-01"):
     return log.explode("value")
 
 
-def read(root, log, given="", events=None):
-    fleet = Fleet(root, HEAD + (given and f"indicators.x.{given}\n")).drop("readings.csv", log)
-    return (fleet.drop("events.csv", "asset_id,date,event\n" + events) if events else fleet).read()
+def surveys(minutes):
+    log = weekly([(12 - 0.1 * week, 11.9 - week, 11.8 - 2 * week) for week in range(5)])
+    return log.assign(
+        date=log.date + pd.to_timedelta(minutes * log.groupby("date").cumcount(), "min").to_numpy()
+    )
+
+
+SURVEYS = list(product(["", "threshold = 5", 'direction = "falling"'], [0, 7]))
+STREAM = [2] * 2045 + [9] * 3
+# What is read on the day of a renewal, the last reading of the old part, and the first of the new.
+AT_A_RENEWAL = [(1, 80, 1), (99, 99, 20), ((99, 1), 99, 1), (76, 76, 20), ((98, 100), 99, 20)]
+WAYS, TIMES = [1, -1], ["", " 14:00"]
+SURVEYS_AT_A_RENEWAL = [
+    ((11.6, 8, 4), [[4], []]),
+    ((12.1, 12, 12.2), [[6], [12]]),
+    ((11.6, 8, 4, 12.1, 12, 12.2), [[4], [12]]),
+]
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    cases = Cases(tmp_path_factory.mktemp("readings"), HEAD)
+
+    def add(name, log, given="", events=None):
+        renewals = ["asset_id,date,event\n" + events] if events else []
+        cases.add(name, log, *renewals, settings=given and f"indicators.x.{given}\n")
+
+    for given, minutes in SURVEYS:
+        add(f"survey {given} {minutes}", surveys(minutes), given)
+    add("pair", weekly([1, 2, 3, (4, 8), (6, ">9")]), "threshold = 7")
+    times = pd.date_range("2025-01-01", periods=len(STREAM), freq="10min")
+    add(
+        "stream",
+        pd.DataFrame({"asset_id": "A", "date": times, "indicator": "x", "value": STREAM}),
+        "threshold = 7",
+    )
+    for (on_the_day, *_), way, time in product(AT_A_RENEWAL, WAYS, TIMES):
+        log = weekly([20, 40, 60, 80, on_the_day, 20, 40], start="2025-01-08")
+        log["value"] = 200 + way * log.value
+        add(
+            f"renewal {on_the_day} {way}{time}",
+            log,
+            events=f"A,2025-01-01,install\nA,2025-02-05{time},failure",
+        )
+    for on_the_day, _ in SURVEYS_AT_A_RENEWAL:
+        log = weekly([(12, 11.9, 12.1), (11.9, 11, 10), (11.8, 10, 8), (11.7, 9, 6), on_the_day])
+        add(f"surveyed {on_the_day}", log, "threshold = 5", "A,2025-01-01,install\nA,2025-01-29,replacement")
+    return cases.read()
 
 
 def seen(fleet, columns="value"):
@@ -33,7 +81,8 @@ def problems(fleet):
 
 
 def test_a_bound_is_a_reading(tmp_path):
-    fleet = read(tmp_path, weekly(["<5", "\u2264 4,5", "<= -2", "7", ">=50", "\u226560", "> 1.000,5", ">"]))
+    log = weekly(["<5", "\u2264 4,5", "<= -2", "7", ">=50", "\u226560", "> 1.000,5", ">"])
+    fleet = Fleet(tmp_path, HEAD).drop("readings.csv", log).read()
     assert seen(fleet, "value, worst, scale_end") == [
         (5, None, -1), (4.5, None, -1), (-2, None, -1), (7, None, 0), (50, None, 1), (60, None, 1), (1000.5, None, 1),
     ]  # fmt: skip
@@ -48,53 +97,41 @@ def test_a_wide_row_keeps_its_bounds_and_a_negative_factor_turns_them(tmp_path):
     assert "'lost'" in fleet.one("select reason from rejected_rows")
 
 
-@pytest.mark.parametrize("given", ["", "threshold = 5", 'direction = "falling"'])
-@pytest.mark.parametrize("minutes", [0, 7])
-def test_a_survey_shows_its_worst_spot(tmp_path, given, minutes):
-    log = weekly([(12 - 0.1 * week, 11.9 - week, 11.8 - 2 * week) for week in range(5)])
-    log["date"] += pd.to_timedelta(minutes * log.groupby("date").cumcount(), "min").to_numpy()
-    fleet = read(tmp_path, log, given)
+@pytest.mark.parametrize(("given", "minutes"), SURVEYS)
+def test_a_survey_shows_its_worst_spot(cases, given, minutes):
+    fleet = cases[f"survey {given} {minutes}"]
     assert seen(fleet) == pytest.approx([11.8, 9.8, 7.8, 5.8, 3.8])
     assert problems(fleet) == {"several_spots"}
 
 
-def test_an_occasional_pair_meets_midway_and_keeps_its_worst(tmp_path):
-    fleet = read(tmp_path, weekly([1, 2, 3, (4, 8), (6, ">9")]), "threshold = 7")
+def test_an_occasional_pair_meets_midway_and_keeps_its_worst(cases):
+    fleet = cases["pair"]
     assert seen(fleet, "value, worst, scale_end")[2:] == [(3, None, 0), (6, 8, 0), (7.5, 9, 1)]
     assert problems(fleet) == {"two_values"}
 
 
-def test_a_stream_keeps_every_reading(tmp_path):
-    times = pd.date_range("2025-01-01", periods=2048, freq="10min")
-    log = pd.DataFrame({"asset_id": "A", "date": times, "indicator": "x", "value": [2] * 2045 + [9] * 3})
-    assert seen(read(tmp_path, log, "threshold = 7")) == log.value.tolist()
+def test_a_stream_keeps_every_reading(cases):
+    assert seen(cases["stream"]) == STREAM
 
 
-@pytest.mark.parametrize(
-    ("on_the_day", "old", "new"),
-    [(1, 80, 1), (99, 99, 20), ((99, 1), 99, 1), (76, 76, 20), ((98, 100), 99, 20)],
-)
-@pytest.mark.parametrize("way", [1, -1])
-@pytest.mark.parametrize("time", ["", " 14:00"])
-def test_a_reading_at_a_renewal_goes_to_its_own_part(tmp_path, on_the_day, old, new, way, time):
-    log = weekly([20, 40, 60, 80, on_the_day, 20, 40], start="2025-01-08")
-    log["value"] = 200 + way * log.value
-    fleet = read(tmp_path, log, events=f"A,2025-01-01,install\nA,2025-02-05{time},failure")
+@pytest.mark.parametrize(("on_the_day", "old", "new"), AT_A_RENEWAL)
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("time", TIMES)
+def test_a_reading_at_a_renewal_goes_to_its_own_part(cases, on_the_day, old, new, way, time):
+    fleet = cases[f"renewal {on_the_day} {way}{time}"]
     ends = fleet.rows(
         "select arg_min(value, age), arg_max(value, age) from readings group by life_id order by life_id"
     )
     assert (ends[0][1], ends[1][0]) == (200 + way * old, 200 + way * new)
 
 
-@pytest.mark.parametrize(
-    ("on_the_day", "lives"),
-    [((11.6, 8, 4), [[4], []]), ((12.1, 12, 12.2), [[6], [12]]), ((11.6, 8, 4, 12.1, 12, 12.2), [[4], [12]])],
-)
-def test_a_survey_at_a_renewal_is_not_split_by_its_sound_spots(tmp_path, on_the_day, lives):
-    log = weekly([(12, 11.9, 12.1), (11.9, 11, 10), (11.8, 10, 8), (11.7, 9, 6), on_the_day])
-    fleet = read(tmp_path, log, "threshold = 5", "A,2025-01-01,install\nA,2025-01-29,replacement")
+@pytest.mark.parametrize(("on_the_day", "lives"), SURVEYS_AT_A_RENEWAL)
+def test_a_survey_at_a_renewal_is_not_split_by_its_sound_spots(cases, on_the_day, lives):
+    fleet = cases[f"surveyed {on_the_day}"]
     last = dict(fleet.rows("select life_id, [arg_max(value, age)] from readings group by life_id"))
-    assert [last.get(life, []) for life in (0, 1)] == lives
+    assert [
+        last.get(life, []) for (life,) in fleet.rows("select life_id from lives order by life_id")
+    ] == lives
 
 
 def test_new_parts_read_when_fitted_leave_the_estimated_threshold_alone(tmp_path):

@@ -1,10 +1,12 @@
 """The safeguards and Wearline's own faults, as a planner meets them."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from cases import Cases
 from fleet import COSTS, Fleet, dated, wear_logs
 from pytest import approx
 
@@ -31,11 +33,32 @@ POLICIES = [
 ]
 
 
-def with_cases(root, settings, **cases):
+def with_paths(**paths):
+    """The logs of parts that have failed, and the readings of some that still run."""
     events, readings = wear_logs(15, 0)
-    rows = [(name, age, "wear", level) for name, path in cases.items() for age, level in path]
-    readings = pd.concat([readings, pd.DataFrame(rows, columns=readings.columns)])
-    return Fleet(root, settings).drop("events.csv", events).drop("readings.csv", readings)
+    rows = [(name, age, "wear", level) for name, path in paths.items() for age, level in path]
+    return events, pd.concat([readings, pd.DataFrame(rows, columns=readings.columns)])
+
+
+@pytest.fixture(scope="module")
+def advised(tmp_path_factory):
+    cases, priced = Cases(tmp_path_factory.mktemp("advised"), ""), COSTS.removeprefix("[defaults]\n")
+    limited = priced + "indicators.wear.threshold = 100\n"
+    logs = with_paths(calm=[(10, 10), (20, 20)], near=[(40, 40), (80, 82)])
+    cases.add("round", *logs, settings=limited + "inspection_round = 20")
+    cases.add("cap", *logs, settings=limited + "longest_interval = 15")
+    cases.add("unpriced", *with_paths(), settings=limited.replace("corrective_cost = 2500", ""))
+    logs = with_paths(past=[(30, 30), (60, 60), (90, 92), (98, 101)], near=[(45, 48), (90, 96)])
+    cases.add("run on", *logs, "asset_id,meter,event\npast,300,meter", settings=limited)
+    events, readings = wear_logs(20, 0)
+    cases.add("on readings", events.assign(event="replacement"), readings, settings=priced)
+    days = pd.date_range("2020", periods=8, freq="MS")
+    cases.add(
+        "undated",
+        pd.DataFrame({"asset_id": list("ABCDEFGH"), "date": days, "event": "failure"}),
+        settings=limited,
+    )
+    return cases.run("2020-09-01")
 
 
 def test_a_passed_limit_is_due_now_under_every_policy_and_names_its_indicator(tmp_path, rough_lookahead):
@@ -97,16 +120,28 @@ def test_a_young_fleet_is_inspected_within_experience_and_the_limit_moves_out(tm
     assert reach == [("inspect", 125), ("inspect", 250)]
 
 
-def unmonitored(root, ends, planned):
+def first_lives(ends, planned):
     events = pd.DataFrame({"asset_id": [f"A{n}" for n in range(len(ends))], "meter": ends.round(1)})
-    return Fleet(root, WEAR).drop("e.csv", events.assign(event=np.where(planned, "replacement", "failure")))
+    return events.assign(event=np.where(planned, "replacement", "failure"))
+
+
+RANDOM_LIVES = 3000 * np.random.default_rng(1).exponential(size=200)
+
+
+@pytest.fixture(scope="module")
+def unmonitored(tmp_path_factory):
+    cases = Cases(tmp_path_factory.mktemp("unmonitored"), WEAR)
+    cases.add("at 600", first_lives(np.minimum(RANDOM_LIVES, 600), RANDOM_LIVES > 600))
+    rng = np.random.default_rng(2)
+    life, caught = 1000 * rng.weibull(3, 150), rng.random(150) < 0.9
+    cases.add("on sight", first_lives(life * np.where(caught, 0.97, 1), caught))
+    return cases.run(study=Study("simulate"))
 
 
 def test_hidden_wear_out_is_explored_in_the_run_and_claims_no_saving_in_the_simulation_or_fit(
-    tmp_path, capsys
+    unmonitored, tmp_path, capsys
 ):
-    life = 3000 * np.random.default_rng(1).exponential(size=200)
-    fleet = unmonitored(tmp_path, np.minimum(life, 600), life > 600).run(study=Study("simulate"))
+    life, fleet = RANDOM_LIVES, unmonitored["at 600"]
     by_policy = "select policy, count(*), max(due_age), min(reason) from recommendations where action = 'replace' group by 1 order by 1"
     (_, many, interval, why), (_, few, trial_age, why_trial) = fleet.rows(by_policy)
     assert fleet.rows("select distinct policy from recommendations order by 1") == [
@@ -139,50 +174,36 @@ def test_the_parts_on_trial_stay_so_when_another_that_was_fitted_with_them_fails
     ]
 
 
-def test_parts_that_are_replaced_on_their_readings_are_not_taken_to_have_an_interval(tmp_path):
-    events, readings = wear_logs(20, 0)
-    fleet = Fleet(tmp_path, f'default_class = "tool"\n{COSTS}').drop("r.csv", readings)
-    fleet.drop("e.csv", events.assign(event="replacement")).advise()
+def test_parts_that_are_replaced_on_their_readings_are_not_taken_to_have_an_interval(advised):
+    fleet = advised["on readings"]
     assert fleet.rows("select distinct action, reason like '%threshold%' from recommendations") == [
         ("review", True)
     ]
 
 
-def test_parts_replaced_on_sight_claim_no_saving(tmp_path):
-    rng = np.random.default_rng(2)
-    life, caught = 1000 * rng.weibull(3, 150), rng.random(150) < 0.9
-    fleet = unmonitored(tmp_path, life * np.where(caught, 0.97, 1), caught).run(study=Study("simulate"))
-    assert fleet.one("select asset_class from data_quality where problem = 'replaced_on_sight'") == "tool"
+def test_parts_replaced_on_sight_claim_no_saving(unmonitored):
+    fleet = unmonitored["on sight"]
+    assert fleet.one("select asset_class from data_quality where problem = 'replaced_on_sight'") == "on sight"
     assert fleet.one(
         "select bool_and(reason like '%signs%' and reason not like '%less than%') from recommendations"
     )
     assert fleet.one("select saving, policy from policy_comparison") == (None, None)
 
 
-def test_rounds_and_the_longest_interval_set_the_next_inspection(tmp_path):
-    cases = {"calm": [(10, 10), (20, 20)], "near": [(40, 40), (80, 82)]}
+def test_rounds_and_the_longest_interval_set_the_next_inspection(advised):
     query = "select action, due_age from recommendations where asset_id in ('calm', 'near') order by asset_id"
-    on_round = with_cases(tmp_path / "round", WEAR + "inspection_round = 20", **cases).advise()
-    assert on_round.rows(query) == [("inspect", 40), ("replace", 80)]
-    capped = with_cases(tmp_path / "cap", WEAR + "longest_interval = 15", **cases).run()
-    assert capped.rows(query)[0] == ("inspect", 35)
-    assert capped.one("select max(next_inspection_age - age) from inspection_decisions") == approx(15)
+    assert advised["round"].rows(query) == [("inspect", 40), ("replace", 80)]
+    assert advised["cap"].rows(query)[0] == ("inspect", 35)
+    assert advised["cap"].one("select max(next_inspection_age - age) from inspection_decisions") == approx(15)
 
 
-def test_a_remedy_names_only_what_is_missing(tmp_path):
-    fleet = with_cases(tmp_path, WEAR.replace("corrective_cost = 2500", "")).advise()
-    assert fleet.rows("select distinct reason from recommendations") == [
+def test_a_remedy_names_only_what_is_missing(advised):
+    assert advised["unpriced"].rows("select distinct reason from recommendations") == [
         ("Review: no day can be chosen without its costs. Set `corrective_cost` in fleet.toml.",)
     ]
-    events = pd.DataFrame(
-        {
-            "asset_id": list("ABCDEFGH"),
-            "date": pd.date_range("2020", periods=8, freq="MS"),
-            "event": "failure",
-        }
+    assert "8 failures of undated cannot be used" in advised["undated"].one(
+        "select distinct reason from recommendations"
     )
-    fleet = Fleet(tmp_path / "undated", WEAR).drop("e.csv", events).advise("2020-09-01")
-    assert "8 failures of tool cannot be used" in fleet.one("select distinct reason from recommendations")
 
 
 def test_explain_uses_the_assets_own_lead_time(tmp_path, capsys):
@@ -208,47 +229,44 @@ def test_explain_uses_the_assets_own_lead_time(tmp_path, capsys):
     assert float(edges[1]) < float(edges[0]) - 10
 
 
-@pytest.mark.parametrize(
-    ("module", "name", "error"),
-    [
-        (fit, "fit_life_models", KeyError),
-        (decide, "life_rows", AssertionError),
-        (plan, "forecast_spares", TypeError),
-    ],
-)
-def test_a_fault_of_ours_is_loud_and_the_rest_still_publish(
-    tmp_path, monkeypatch, capsys, module, name, error
-):
-    sound = getattr(module, name)
+# By the class that it strikes: the stage, its function, the classes that a call is for, and the error.
+FAULTS = {
+    "unfitted": (fit, "fit_life_models", lambda given: {group.asset_class for group in given[2]}, KeyError),
+    "undecided": (decide, "life_rows", lambda given: {given[0].group.asset_class}, AssertionError),
+    "unplanned": (plan, "forecast_spares", lambda given: {given[2].group.asset_class}, TypeError),
+}
 
-    def broken(*arguments):
-        hit = {
-            "fit_life_models": lambda: any(group.asset_class == "bad" for group in arguments[2]),
-            "life_rows": lambda: arguments[0].group.asset_class == "bad",
-            "forecast_spares": lambda: arguments[2].group.asset_class == "bad",
-        }[name]()
-        if hit:
+
+@pytest.fixture(scope="module")
+def with_faults(tmp_path_factory):
+    def broken(name, sound, *arguments):
+        *_, classes_in, error = FAULTS[name]
+        if name in classes_in(arguments):
             raise error("ours")
         return sound(*arguments)
 
-    monkeypatch.setattr(module, name, broken)
-    fleet = Fleet(tmp_path, WEAR).drop("a.csv", "asset_id,asset_class,installed_on\npast,bad,2020-03-01")
-    for kind, log in zip(("events", "readings"), wear_logs(10, 0), strict=True):
-        both = [
-            dated(log).assign(asset_id=group + log.asset_id, asset_class=group) for group in ("bad", "good")
-        ]
-        fleet.drop(f"{kind}.csv", pd.concat(both))
-    fleet.drop("r.csv", "asset_id,date,wear\npast,2020-04-20,70\npast,2020-05-20,105").run(
-        "2020-06-01", faults=True, files=True
+    logs = [dated(log) for log in wear_logs(10, 0)]
+    past = (
+        "asset_id,installed_on\npast,2020-03-01",
+        "asset_id,date,wear\npast,2020-04-20,70\npast,2020-05-20,105",
     )
-    assert any(line.startswith("FAULT. bad") and error.__name__ in line for line in fleet.summary.lines)
-    assert "through a fault in Wearline" in (tmp_path / "out" / "report.html").read_text()
-    assert show_status(tmp_path) == 1 and "fault in Wearline" in " ".join(capsys.readouterr().out.split())
-    assert (
-        fleet.one("select count(*) from recommendations where asset_class = 'good' and action = 'review'")
-        == 0
-    )
-    assert fleet.one("select action from recommendations where asset_id = 'past'") == "replace"
+    cases = Cases(tmp_path_factory.mktemp("faults"), WEAR).add("good", *logs)
+    with pytest.MonkeyPatch.context() as patch:
+        for name, (stage, function, *_) in FAULTS.items():
+            cases.add(name, *logs, *past)
+            patch.setattr(stage, function, partial(broken, name, getattr(stage, function)))
+        return cases.run("2020-06-01", faults=True, files=True)
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_a_fault_of_ours_is_loud_and_the_rest_still_publish(with_faults, capsys, name):
+    fleet, error = with_faults, FAULTS[name][-1]
+    assert any(line.startswith(f"FAULT. {name}") and error.__name__ in line for line in fleet.summary.lines)
+    told = re.compile(f"{name}: [^.:]*through a fault in Wearline")
+    assert told.search((fleet.root / "out" / "report.html").read_text())
+    assert show_status(fleet.root) == 1 and told.search(" ".join(capsys.readouterr().out.split()))
+    assert fleet["good"].one("select count(*) from recommendations where action = 'review'") == 0
+    assert fleet[name].one("select action from recommendations where asset_id = 'past'") == "replace"
 
 
 @pytest.mark.parametrize("failed", [["F", "S"], [1, np.nan], [None, True], [2, 0], ["1", "0"]])
@@ -263,11 +281,8 @@ def test_lives_refuse_what_is_no_age(age):
         Lives.of([10, age], [True, False])
 
 
-def test_a_part_that_runs_on_past_its_limit_is_given_no_life_for_that(tmp_path):
-    fleet = with_cases(
-        tmp_path, WEAR, past=[(30, 30), (60, 60), (90, 92), (98, 101)], near=[(45, 48), (90, 96)]
-    )
-    fleet.drop("meters.csv", "asset_id,meter,event\npast,300,meter").advise()
+def test_a_part_that_runs_on_past_its_limit_is_given_no_life_for_that(advised):
+    fleet = advised["run on"]
     assert fleet.one("select action, rul_p95 from recommendations where asset_id = 'past'") == (
         "replace",
         approx(0, abs=1e-6),

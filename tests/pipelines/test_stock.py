@@ -12,8 +12,8 @@ import wearline
 SPARES = "spare, spare_on"
 
 
-def test_a_part_that_will_not_outlast_the_wait_leads_the_list_until_a_spare_is_found(tmp_path):
-    fleet = night(tools(tmp_path, {"X": 90, "Y": 75, "new": 10}, "lead_time_days = 60"), files=True)
+def test_a_part_that_will_not_outlast_the_wait_leads_the_list_until_a_spare_is_found(tmp_path, kept_models):
+    fleet = night(tools(tmp_path, {"X": 90, "Y": 75, "new": 10}, "lead_time_days = 60"), plan=True)
     first = fleet.table("recommendations").iloc[:2]
     assert (
         first.asset_id.tolist() == ["X", "Y"] and first.due_now.all() and (first.cost_of_delay > 1900).all()
@@ -67,7 +67,7 @@ def test_shelves_by_site_and_part_number_and_spares_that_have_been_fitted_since(
     assert by_asset(night(fleet.drop("stock.csv", stock), 3), "spare")["N1"] == "in_stock"  # counted again
 
 
-def test_without_dates_the_shelf_orders_and_answers_still_count(tmp_path):
+def test_without_dates_the_shelf_orders_and_answers_still_count(tmp_path, kept_models):
     events, readings = wear_logs(10, 0)
     worn = [
         (name, age, "wear", age + more)
@@ -79,7 +79,7 @@ def test_without_dates_the_shelf_orders_and_answers_still_count(tmp_path):
     fleet.drop("stock.csv", "asset_class,on_hand\ntool,1").drop(
         "answers.csv", "asset_id,date,response\nZ,2024-01-01,reject"
     )
-    fleet.drop("orders.csv", "wonum,asset_id,meter,event,status\n1,X,,replacement,APPR").run(files=True)
+    fleet.drop("orders.csv", "wonum,asset_id,meter,event,status\n1,X,,replacement,APPR").run(plan=True)
     reasons = by_asset(fleet, "reason", "recommendations")
     assert reasons["X"].endswith("A spare is in stock.") and "A spare takes 9 meter units" in reasons["Y"]
     assert fleet.one("select quantity, needed_by from purchases") == (1, None)

@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from cases import Cases
 from fleet import COSTS, Fleet, dated, wear_logs
 from pytest import approx
 
@@ -11,40 +12,39 @@ SETTINGS = 'as_of = "latest"\ndefault_class = "tool"\n' + COSTS + "indicators.we
 FORECASTS = "select asset_id, life_number, age, rul_p05, rul_p50, rul_p95, baseline_p50, action, due_age from backtest_forecasts"
 
 
-def replayed(root, events, readings, clock):
-    fleet = Fleet(root, SETTINGS)
-    if clock == "date":
-        fleet.drop(
-            "assets.csv",
-            events[["asset_id"]].drop_duplicates().assign(asset_class="tool", installed_on="2020-01-01"),
-        )
-        events, readings = dated(events), dated(readings)
-    return (
-        fleet.drop("events.csv", events)
-        .drop("readings.csv", readings)
-        .run(study=Study("backtest", every=120))
+def replayed(root, events, readings):
+    """The same logs by date and by meter, each as a class."""
+    register = events[["asset_id"]].drop_duplicates().assign(installed_on="2020-01-01")
+    cases = Cases(root, SETTINGS).add("date", register, dated(events), dated(readings))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(backtest, "METER_STEP", 10.0)  # one period, from 100 on
+        return cases.add("meter", events, readings).run(study=Study("backtest", every=180))
+
+
+@pytest.fixture(scope="module")
+def replays(tmp_path_factory):
+    """Of the whole logs, and of logs that differ from day or meter 300 on."""
+    events, readings = wear_logs(20, 0, lives=4)
+    whole = replayed(tmp_path_factory.mktemp("whole"), events, readings)
+    events.loc[events.meter > 300, "event"] = "replacement"
+    readings.loc[readings.meter > 300, "value"] *= 0.5
+    return whole, replayed(
+        tmp_path_factory.mktemp("changed"), events[events.meter < 380], readings[readings.meter < 380]
     )
 
 
 @pytest.mark.parametrize(
     ("clock", "earlier"), [("date", "date <= '2020-10-01'"), ("meter", "life_number < 2")]
 )
-def test_later_data_change_no_earlier_forecast(tmp_path, monkeypatch, capsys, clock, earlier):
-    monkeypatch.setattr(backtest, "METER_STEP", 2.0)  # half as many periods
-    events, readings = wear_logs(20, 0, lives=4)
-    whole = replayed(tmp_path / "whole", events, readings, clock)
+def test_later_data_change_no_earlier_forecast(replays, capsys, clock, earlier):
+    whole, changed = (fleet[clock] for fleet in replays)
     loss, baseline, coverage, failures, accounted = whole.one(
         "select loss, baseline_loss, coverage, failures, warned + inspection_due + missed from backtest"
     )
     assert loss < 0.6 * baseline and 0.82 < coverage < 0.99 and failures == accounted
-    show_backtest(whole.root)
+    show_backtest(whole.fleet.root)
     assert "by age alone" in capsys.readouterr().out
 
-    events.loc[events.meter > 300, "event"] = "replacement"
-    readings.loc[readings.meter > 300, "value"] *= 0.5
-    changed = replayed(
-        tmp_path / "changed", events[events.meter < 380], readings[readings.meter < 380], clock
-    )
     before, after = (fleet.table(f"({FORECASTS} where {earlier})") for fleet in (whole, changed))
     assert len(before) > 100
     pd.testing.assert_frame_equal(after, before, rtol=1e-8)
@@ -80,7 +80,7 @@ def test_the_policy_in_force_is_costed_as_it_is_set(tmp_path):
 
 
 def test_a_study_that_does_not_publish_changes_nothing_else(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(backtest, "METER_STEP", 12.0)  # one or two periods
+    monkeypatch.setattr(backtest, "METER_STEP", 100.0)  # one period
     events, readings = wear_logs(10, 0, lives=2)
     fleet = Fleet(tmp_path, SETTINGS).drop("events.csv", events).run()
 
