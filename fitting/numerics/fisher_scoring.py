@@ -34,9 +34,9 @@ class Errors(NamedTuple):
     def log_density(self) -> Array:
         degrees = self.degrees_of_freedom + np.arange(self.position.max() + 1)
         constant = special.gammaln((degrees + 1) / 2) - special.gammaln(degrees / 2) - np.log(degrees) / 2
-        degrees = self.degrees_of_freedom + self.position
+        degrees = degrees[:, self.position]
         tail = (degrees + 1) * np.log1p(self.error**2 / (self.variance * degrees))
-        return constant.take(self.position, axis=1) - (np.log(self.variance) + tail) / 2
+        return constant[:, self.position] - (np.log(self.variance) + tail) / 2
 
 
 class Terms(NamedTuple):
@@ -107,9 +107,9 @@ def _information(errors: Errors, weight: Array) -> Array:
     """Student's expected information in its location, log scale and degrees of freedom (the last approximate)."""
     degrees = errors.degrees_of_freedom[0] + errors.position
     parts = (
-        (errors.error, weight * (degrees + 1) / (degrees + 3) / errors.variance[0]),
-        (np.log(errors.variance), weight * degrees / (degrees + 3) / 2),
-        (errors.degrees_of_freedom, weight @ (3.5 / (degrees + 1) ** 4)),
+        (errors.error, (degrees + 1) / (degrees + 3) / errors.variance[0]),
+        (np.log(errors.variance), degrees / (degrees + 3) / 2),
+        (errors.degrees_of_freedom + 0 * degrees, 3.5 / (degrees + 1) ** 4),
     )
     sloped = [(_slopes(values), np.nan_to_num(worth)) for values, worth in parts]
-    return np.sum([(slopes * worth) @ slopes.T for slopes, worth in sloped], axis=0)
+    return np.sum([(slopes * weight * worth) @ slopes.T for slopes, worth in sloped], axis=0)
