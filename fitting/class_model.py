@@ -172,8 +172,9 @@ class Prognosis:
     def _life_left(self, history: PartHistory) -> Forecast | None:
         """By the readings where they give one, and else by repairs or by age."""
         if self.inspected is None or self.health is None:
-            forecaster = self.model.repairs or self.model.lifetime
-            return forecaster.forecast(history, self.life, self.age) if forecaster else None
+            if self.repair_outlook:
+                return self.repair_outlook.forecast(self.age)
+            return self.model.lifetime.forecast(history, self.life, self.age) if self.model.lifetime else None
         left = self.health.forecast.survived(self.age - self.inspected.read_at)
         # Running on past the very limit that is forecast shows no life left.
         forecast_to = [name for name, each in self.inspected.wear.indicators.items() if each.ends_at_limit]

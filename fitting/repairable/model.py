@@ -100,7 +100,7 @@ def _failures(history: PartHistory) -> tuple[Array, Array]:
     repairs, failed = breakdowns(history), np.flatnonzero(history.failed)
     failed = failed[_is_watched(history, failed, history.age[failed])]
     life, age = np.r_[repairs.life, failed], np.r_[repairs.age, history.age[failed]]
-    order = np.lexsort((age, life))
+    order = np.argsort(life + 1j * age, kind="stable")  # it merges the two sorted runs
     return life[order], age[order]
 
 

@@ -15,12 +15,17 @@ from pipelines.lives.fleet import LifeTables
 MOST_EXACT_COSTS, COST_STEP = 30, 1.1
 
 
+def has_own_costs(model: GroupModel) -> bool:
+    part = model.group.settings
+    return bool(part.corrective_cost_column or part.corrective_factor_column)
+
+
 def failure_costs(
     model: GroupModel, tables: LifeTables, lives: pd.DataFrame
 ) -> tuple[Array | None, pd.DataFrame]:
     """Each life's whole cost of failure, or None where all have the class's. And rows for `data_quality`."""
     part, costs = model.group.settings, model.costs
-    if costs is None or not (part.corrective_cost_column or part.corrective_factor_column):
+    if costs is None or not has_own_costs(model):
         return None, pd.DataFrame()
     by_life, findings = np.full(len(lives), costs.corrective_cost), []
     if column := part.corrective_cost_column:

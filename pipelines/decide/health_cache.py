@@ -21,7 +21,7 @@ Columns = dict[str, Array]
 @dataclass(frozen=True)
 class HealthCache:
     context: RunContext
-    name: str  # changes with the model
+    names: list[str]  # one for each slice; they change with the model
     tonight: list[Columns] = field(default_factory=list)  # what `note` has seen
 
     def note(self, inspected: Inspected) -> Health:
@@ -52,21 +52,23 @@ class HealthCache:
         order = np.argsort(keys)
         rows = order[np.searchsorted(keys[order], wanted)]
         columns = {name: np.concatenate([each[name] for each in found])[rows] for name in COLUMNS}
-        path = self.context.scratch / f"{ENTRY}{self.name}.npz"
+        path = self.context.scratch / f"{ENTRY}{self.names[0]}.npz"
         np.savez(path, key=wanted, **columns)  # type: ignore[arg-type]
-        self.context.cache.leave(ENTRY + self.name, [path])
+        self.context.cache.leave(ENTRY + self.names[0], [path])
         return columns
 
     def keep_last(self) -> None:
         """For a night that has advised only some of the parts."""
-        if paths := self.context.cache.recall(ENTRY + self.name):
-            self.context.cache.leave(ENTRY + self.name, paths)
+        for name in self.names:
+            if paths := self.context.cache.recall(ENTRY + name):
+                self.context.cache.leave(ENTRY + name, paths)
 
     def _read(self) -> list[Columns]:
-        for path in self.context.cache.recall(ENTRY + self.name):
+        found = []
+        for path in (path for name in self.names for path in self.context.cache.recall(ENTRY + name)):
             with np.load(path) as saved:
-                return [dict(saved)]
-        return []
+                found.append(dict(saved))
+        return found
 
 
 def _columns(health: Health) -> Columns:
@@ -75,5 +77,4 @@ def _columns(health: Health) -> Columns:
 
 def keep_healths(context: RunContext) -> None:
     """For a night that has advised none."""
-    for name in context.cache.names(ENTRY):
-        HealthCache(context, name.removeprefix(ENTRY)).keep_last()
+    HealthCache(context, [name.removeprefix(ENTRY) for name in context.cache.names(ENTRY)]).keep_last()

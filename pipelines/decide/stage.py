@@ -17,6 +17,7 @@ from fitting.observation.model import fit_observation
 from fitting.risk.signs import ALARM
 from pipelines.decide.advice import advise
 from pipelines.decide.asset_costs import by_failure_cost, failure_costs
+from pipelines.decide.batches import Batch, tasks_of
 from pipelines.decide.carry import Digests, carried_rows, compare_lives, unmoved
 from pipelines.decide.case import Case
 from pipelines.decide.doubts import judged_readings
@@ -27,16 +28,13 @@ from pipelines.decide.wiener_rows import life_rows
 from pipelines.fit.plans.cycles import cycle_history
 from pipelines.fit.plans.systems import shares_of
 from pipelines.fit.results import Fitted, GroupModel, fault_row
-from pipelines.lives.fleet import FleetLives, LifeTables, Slice
+from pipelines.lives.fleet import FleetLives, LifeTables
 from pipelines.lives.history import covariates_of, history_of, with_signs
 from pipelines.run.context import RunContext
 from pipelines.run.faults import INTERNAL_ERROR, Fault
 from pipelines.run.handles import NO_ROWS, ResultTables, Rows, between
 from pipelines.run.runner import Runner
 from pipelines.store.manifest import Manifest
-
-# Tuned, in readings and lives, so that a task outweighs the cost of starting it.
-WEIGHT_A_TASK, WEIGHT_OF_A_SLICE = 250_000, 500
 
 
 @dataclass(frozen=True)
@@ -107,20 +105,15 @@ def _decide_news(
         note_settled(context, decisions),
         withdrawn,
     )
-    tasks: dict[int, list[tuple[Slice, GroupModel]]] = {}
-    weight = 0
-    for piece in lives.slices:
-        weight += piece.weight + WEIGHT_OF_A_SLICE
-        tasks.setdefault(weight // WEIGHT_A_TASK, []).append((piece, fitted.models[piece.group_id]))
-    fresh = runner.parallel_map(decide_slices, [(context, inputs, task) for task in tasks.values()])
+    has_news = digests.news(range(lives.slices[-1].lives.stop if lives.slices else 0)).any(axis=1)
+    tasks = tasks_of(lives.slices, fitted.models, has_news)
+    fresh = runner.parallel_map(decide_slices, [(context, inputs, task) for task in tasks])
     carried = carried_rows(context, digests) if carries else {}
     return Decided.joined([*fresh, Decided(digests=Rows((digests.table.path,)), **carried)])
 
 
-def decide_slices(
-    context: RunContext, inputs: SliceInputs, slices: list[tuple[Slice, GroupModel]]
-) -> Decided:
-    span, tables = range(slices[0][0].lives.start, slices[-1][0].lives.stop), inputs.tables
+def decide_slices(context: RunContext, inputs: SliceInputs, batches: list[Batch]) -> Decided:
+    span, tables = range(batches[0].lives.start, batches[-1].lives.stop), inputs.tables
     all_lives = tables.lives.read(span).join(inputs.digests.news(span), on="life_id")
     is_news = all_lives.new_past | all_lives.new_present | is_serviceable(all_lives)
     among = all_lives.life_id[is_news].to_numpy() if (all_lives.readings[~is_news] > 0).any() else None
@@ -129,9 +122,9 @@ def decide_slices(
         inputs.pooled_ratios.of_lives(span).reindex(columns=["life_id", "ratio"]).set_index("life_id").ratio
     )
     frames = _Frames()
-    for piece, model in slices:
-        lives, readings, work = (between(rows, piece.lives) for rows in (all_lives, all_readings, all_work))
-        frames.extend(_Slice(context, inputs, piece, lives, readings, work, ratios).decide(model))
+    for batch in batches:
+        lives, readings, work = (between(rows, batch.lives) for rows in (all_lives, all_readings, all_work))
+        frames.extend(_Slice(context, inputs, batch, lives, readings, work, ratios).decide(batch.model))
     return Decided(
         **{name: context.write(f"{name}{span.start:09}", *rows) for name, rows in vars(frames).items()}
     )
@@ -143,7 +136,7 @@ class _Slice:
 
     context: RunContext
     inputs: SliceInputs
-    piece: Slice
+    batch: Batch
     lives: pd.DataFrame
     readings: pd.DataFrame
     work: pd.DataFrame
@@ -169,7 +162,9 @@ class _Slice:
         for model, alike in by_failure_cost(of_class, self.lives, own_costs):
             # Stored decisions and kept forecasts are known by the cost that they were made at.
             mark = f"-{model.costs.corrective_cost}" if model.costs and own_costs is not None else ""
-            cache = HealthCache(self.context, f"{model.digest}-{self.piece.number}{mark}")
+            cache = HealthCache(
+                self.context, [f"{model.digest}-{each.number}{mark}" for each in self.batch.slices]
+            )
             if len(lives := alike[alike.new_past | alike.new_present]):
                 frames.extend(self._decided_alike(model, lives, mark, cache))
             if (alike.ended_by.isna() & ~alike.new_present).any():
@@ -199,7 +194,7 @@ class _Slice:
         covariates = covariates_of(tables, lives, model.columns)
         history = history_of(model.group, lives, self.readings, self.work, covariates)
         if risk := model.models.risk:
-            alarms = tables.alarms_of(self.piece.lives, risk.sources(ALARM))
+            alarms = tables.alarms_of(self.batch.lives, risk.sources(ALARM))
             history = with_signs(history, lives, self.lives, alarms)
         factor = self.ratios.reindex(lives.life_id).astype(float).fillna(1).to_numpy()
         return replace(history, asset_factor=factor)

@@ -17,6 +17,7 @@ NUMBER_SHARE = (
 )
 BLANKS = {"", "-", "?", "n/a", "na", "nan", "null", "unknown"}
 ALWAYS_TEXT = SITE, ORIGIN, "system_id"
+_PLAIN = r"-?[0-9]{1,30}(?:\.[0-9]+)?"  # such numbers are read in bulk
 
 
 def key_of(name: str) -> str:
@@ -58,9 +59,13 @@ def decimal_mark(cells: pd.Series) -> str | None:
 def numbers_in(cells: pd.Series, mark: str) -> Array:
     """NaN where a cell is empty or is no number."""
     index, texts = pd.factorize(filled(cells))
+    values, plain = np.full(len(texts) + 1, np.nan), np.asarray(texts.str.fullmatch(_PLAIN)) & (mark == ".")
+    values[:-1][plain] = texts[plain].astype(float)
     # A workbook's own numbers have a point, whatever its text has.
-    values = [(found := readings_of(text)).get(mark, found.get(".", np.nan)) for text in texts]
-    return np.array([*values, np.nan])[index]
+    values[:-1][~plain] = [
+        (found := readings_of(text)).get(mark, found.get(".", np.nan)) for text in texts[~plain]
+    ]
+    return values[index]
 
 
 @dataclass(frozen=True)

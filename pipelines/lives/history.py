@@ -141,7 +141,8 @@ def _paths_of(lives: pd.DataFrame, readings: pd.DataFrame, group: Group) -> dict
         verdict=readings.verdict.to_numpy(),
         since_service=readings.since_service.to_numpy(float),
     )
-    paths = {name: every.rows(readings.indicator.eq(name).to_numpy()) for name in group.indicators}
+    rows = readings.groupby("indicator").indices
+    paths = {name: every.rows(rows.get(name, slice(0))) for name in group.indicators}
     if group.typical:
         new, limit = (
             np.reshape(column.tolist(), (len(lives), len(group.typical)))

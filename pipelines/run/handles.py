@@ -58,10 +58,12 @@ class ByLife:
     ) -> pd.DataFrame:
         wanted = np.arange(lives.start, lives.stop) if among is None else np.sort(among)
         with pq.ParquetFile(self.path) as file:
-            groups = [at for at in range(file.num_row_groups) if _may_hold(file, at, wanted)]
-            table = file.read_row_groups(groups, columns and ["life_id", *columns], use_threads=False)
-        table = table.filter(np.isin(table["life_id"].to_numpy(), wanted))
-        return table.select(columns or table.column_names).to_pandas()
+            names = columns or file.schema_arrow.names
+            found = [file.schema_arrow.empty_table().select(names)]
+            for group in (at for at in range(file.num_row_groups) if _may_hold(file, at, wanted)):
+                rows = file.read_row_group(group, ["life_id", *names], use_threads=False)
+                found.append(rows.select(names).filter(np.isin(rows["life_id"].to_numpy(), wanted)))
+        return pa.concat_tables(found[1:] or found).to_pandas()
 
 
 def _may_hold(file: pq.ParquetFile, row_group: int, lives: Array) -> bool:

@@ -20,7 +20,7 @@ def _repair_or_replace(costs: RepairCosts, case: Case) -> list[Why]:
     borrowed = "Its class has had few repairs, so this goes partly by other classes." * repairs.fit.borrowed
     # The first repair of an asset that only the logs name is on record, though the model starts from it.
     repaired = case.parts.history.work.only("repair")
-    stops = np.unique(repaired.life + 1j * repaired.age).real.astype(int)
+    stops = repaired.life[np.diff(repaired.life + 1j * repaired.age, prepend=-1) != 0]
     logged = np.maximum(outlook.events, np.bincount(stops, minlength=len(case.parts)))
 
     def why(part: int, action: str) -> Why:
