@@ -41,10 +41,8 @@ class HealthCache:
 
     def _recall(self, inspected: Inspected) -> Columns:
         """Columns with one row a part. Only those are worked out that neither last night nor `note` has left."""
-        wanted, found = (
-            inspected.history.digest(inspected.life, inspected.read_at),
-            self._read() + self.tonight,
-        )
+        wanted = inspected.history.digest(inspected.life, inspected.read_at)
+        found = self._read() + self.tonight
         known = np.concatenate([wanted[:0], *(each["key"] for each in found)])
         if len(missing := np.flatnonzero(~np.isin(wanted, known))):
             found.append(_columns(inspected.as_read(missing)) | {"key": wanted[missing]})

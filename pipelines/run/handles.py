@@ -56,6 +56,7 @@ class ByLife:
     def read(
         self, lives: range, among: Array | None = None, columns: list[str] | None = None
     ) -> pd.DataFrame:
+        """`among` picks some of the `lives`."""
         wanted = np.arange(lives.start, lives.stop) if among is None else np.sort(among)
         with pq.ParquetFile(self.path) as file:
             names = columns or file.schema_arrow.names
@@ -68,7 +69,9 @@ class ByLife:
 
 def _may_hold(file: pq.ParquetFile, row_group: int, lives: Array) -> bool:
     ids = file.metadata.row_group(row_group).column(file.schema.names.index("life_id")).statistics
-    return ids is None or bool(np.searchsorted(lives, ids.min) < np.searchsorted(lives, ids.max, "right"))
+    if ids is None or not ids.has_min_max:
+        return True
+    return bool(np.searchsorted(lives, ids.min) < np.searchsorted(lives, ids.max, "right"))
 
 
 @dataclass(frozen=True)
