@@ -4,8 +4,8 @@ LOWEST ?= .venv-lowest
 # The install compiles nothing, so without cached bytecode every process would compile Prefect again.
 unexport PYTHONDONTWRITEBYTECODE
 
-# On a few rows, DuckDB and NumPy spend a fifth of their time in glibc's allocator. Other systems ignore this.
-test quick lowest: export GLIBC_TUNABLES = glibc.malloc.tcache_count=20000:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456
+# On a few rows, DuckDB and NumPy spend a quarter of their time in glibc's allocator and its pages. Other systems ignore this.
+test quick lowest: export GLIBC_TUNABLES = glibc.malloc.tcache_count=20000:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456:glibc.malloc.hugetlb=1
 
 .PHONY: demo test quick lowest lint tables
 

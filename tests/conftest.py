@@ -1,5 +1,6 @@
 import os
 
+import logbook
 from support import learning_roughly
 
 from pipelines.fit import reuse
@@ -90,6 +91,12 @@ def _without_power_cuts():
     """Only a power cut tells a file on the disk from one in the system's cache. The real runs still force theirs."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(os, "fsync", os.fstat)  # which still needs an open file
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _returning_engines():
+    with logbook.LOANS:
         yield
 
 

@@ -87,7 +87,7 @@ class Fleet:
     def run(self, as_of=None, study=None, faults=False, files=False, spares=False, rebuild=False, plan=False):
         """A whole night. With `files` it leaves nothing out, and writes out/.
 
-        With `plan` it writes just the planner's files, and sends messages.
+        With `plan` it writes out/ but for the report and the dashboards' tables, and sends messages.
         """
         self._read, self._has_spares = None, files or spares
         runner = IN_PROCESS if self._has_spares else WithoutSpares()

@@ -129,6 +129,6 @@ def test_a_service_that_is_logged_late_reaches_the_forecast(tmp_path, monkeypatc
     )
     left = "select rul_p05, rul_p50 from recommendations where asset_id = 'A11'"
     before = fleet.drop("s.csv", services[:-1]).run().one(left)
-    after = fleet.drop("late.csv", services[-1:]).run().one(left)
+    after = fleet.drop("late.csv", services[-1:]).advise().one(left)
     shutil.rmtree(tmp_path / "store" / ".cache")
-    assert after == pytest.approx(fleet.run().one(left)) and abs(after[1] / before[1] - 1) > 0.02
+    assert after == pytest.approx(fleet.advise().one(left)) and abs(after[1] / before[1] - 1) > 0.02

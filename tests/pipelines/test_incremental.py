@@ -1,7 +1,5 @@
 """What a night keeps from the one before, and that keeping it changes no answer."""
 
-import shutil
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +9,6 @@ from logbook import Logbook
 from fitting.degradation.wear import WearModel
 from pipelines.cli.forget import forget_load
 from pipelines.errors import WearlineError
-from pipelines.fit import reuse
 from pipelines.store import compaction
 
 TOOLS = 'default_class = "tool"\n' + COSTS
@@ -63,7 +60,7 @@ def test_a_night_with_a_kept_model_agrees_with_a_rebuild(fleet, tmp_path):
     said = fleet.drop("r2.csv", tonight).run().table("recommendations").set_index("asset_id").sort_index()
     pd.testing.assert_frame_equal(fleet.table("wear_models"), before)
     assert fleet.rows("select inspections_decided from runs")[1] == (len(tonight),)
-    rebuilt = Fleet(tmp_path / "rebuilt", TOOLS).drop("e.csv", events).drop("r.csv", readings).run()
+    rebuilt = Fleet(tmp_path / "rebuilt", TOOLS).drop("e.csv", events).drop("r.csv", readings).advise()
     fresh, quantiles = (
         rebuilt.table("recommendations").set_index("asset_id").sort_index(),
         ["rul_p05", "rul_p50", "rul_p95"],
@@ -72,9 +69,7 @@ def test_a_night_with_a_kept_model_agrees_with_a_rebuild(fleet, tmp_path):
     assert (said[quantiles] / fresh[quantiles] - 1).abs().mean().max() < 0.03
 
 
-def test_only_parts_with_news_are_forecast_again(fleet, tmp_path, monkeypatch):
-    monkeypatch.setattr(reuse, "LEAST_READINGS", 0)
-    monkeypatch.setattr(reuse, "MOST_GROWTH", 0.5)
+def test_only_parts_with_news_are_forecast_again(fleet, tmp_path, monkeypatch, kept_models):
     events, readings = wear_logs(20, 0, lives=2)
     events, readings = events.drop_duplicates("asset_id"), readings[readings.meter < 150]
     fleet.drop("e.csv", events).drop("r.csv", readings).run()
@@ -83,7 +78,7 @@ def test_only_parts_with_news_are_forecast_again(fleet, tmp_path, monkeypatch):
     mended = readings.copy()
     mended.loc[readings.index[readings.asset_id == "A4"][-2], "value"] += 2
     fleet.drop("r2.csv", pd.concat([news, mended])).drop("e2.csv", "asset_id,meter,event\nA5,151,replacement")
-    damaged = Fleet(shutil.copytree(fleet.root, tmp_path / "damaged"), None)
+    damaged = fleet.copy(tmp_path / "damaged")
     (path,) = (damaged.root / "store").glob(".cache/health-*/*")
     path.write_bytes(path.read_bytes()[:2000] + b"\x7f" * 64 + path.read_bytes()[2064:])
 
@@ -94,11 +89,11 @@ def test_only_parts_with_news_are_forecast_again(fleet, tmp_path, monkeypatch):
         return original(model, paths, tracked, life, age)
 
     monkeypatch.setattr(WearModel, "health", counting)
-    said = fleet.run().table("recommendations")
+    said = fleet.advise().table("recommendations")
     # A new part, for the policy, and three inspections. The advice of their two parts rests on those,
     # and the renewed part has the same history as any other that is unread.
     assert asked == [1, 3]
-    pd.testing.assert_frame_equal(said, damaged.run().table("recommendations"), rtol=1e-6)
+    pd.testing.assert_frame_equal(said, damaged.advise().table("recommendations"), rtol=1e-6)
     assert asked[2:] == [1, 3, 18]
 
 

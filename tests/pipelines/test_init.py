@@ -293,7 +293,7 @@ def test_a_newcomer_is_told_what_the_advice_lacks(tmp_path, capsys):
     ]
     levels = "select indicator, level, threshold, unit from recommendations order by asset_id"
     assert fleet.rows(levels) == [("gap", level, None, "hours") for level in WEAR[7::8]]
-    fleet.set(text.replace("# indicators.gap.threshold =", "indicators.gap.threshold = 20")).run()
+    fleet.set(text.replace("# indicators.gap.threshold =", "indicators.gap.threshold = 20")).advise()
     assert fleet.rows("select distinct action from recommendations") == [("inspect",)]
 
 

@@ -87,7 +87,7 @@ def test_a_snapshot_drops_what_it_no_longer_holds(fleet):
     ).take()
     fleet.drop("assets2.csv", "asset_id,asset_class\nA,tool").drop(
         "log2.csv", EVENTS + "A,30,failure\nB,5,failure"
-    ).run()
+    ).take().advise()
     assert ages(fleet) == [30, 5] and fleet.one("select asset_id from recommendations") == "A"
     fleet.drop("log3.csv", (EVENTS + "A,3").encode()).run()
     assert ages(fleet) == [30, 5] and "mid-line" in " ".join(fleet.summary.lines)

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 from fleet import COSTS, Fleet, dated, wear_logs
+from logbook import Logbook
 from pytest import approx
 
 from pipelines.cli.explain import explain_asset
@@ -160,7 +161,10 @@ def test_a_doubted_gauge_is_shown_and_can_be_confirmed_and_another_struck(tmp_pa
     assert fleet.one(shown) == (-9999, approx(40, abs=5), False)
     give_verdict(tmp_path, "confirm", "X", ["2020-02-10"], None, None)
     give_verdict(tmp_path, "strike", "X", ["2020-01-21"], "Wear", None)
-    after = {logged: struck for logged, _, struck in fleet.run("2020-05-20").rows(shown)}
+    after = {
+        logged: struck
+        for logged, _, struck in fleet.advise("2020-05-20", also=["doubted_values"]).rows(shown)
+    }
     assert after[21] and -9999 not in after
 
 
@@ -169,7 +173,7 @@ def test_a_doubted_meter_is_shown_and_a_command_settles_it_for_good(tmp_path, ca
     settings = (
         COSTS + 'policy = "fixed_age"\nfixed_age.age = 20000\n[[sources]]\nfiles = "*.csv"\nkind = "events"'
     )
-    fleet = Fleet(tmp_path, settings).drop("log.csv", meter_log(A=9000.125, B=900)).run(AS_OF)
+    fleet = Logbook(tmp_path, settings).drop("log.csv", meter_log(A=9000.125, B=900)).run(AS_OF)
     shown = "select asset_id, indicator, logged, believed, reason, line from doubted_values"
     assert fleet.one(shown) == ("A", "meter", 9000.125, 900, "stray", 11)
     explain_asset(tmp_path, "A", None)
@@ -184,7 +188,7 @@ def test_a_doubted_meter_is_shown_and_a_command_settles_it_for_good(tmp_path, ca
         with pytest.raises(UsageError, match=words):
             give_verdict(tmp_path, "confirm", asset, [moment], None, None)
     give_verdict(tmp_path, "confirm", "A", [AS_OF], None, None)
-    assert not fleet.run(AS_OF).rows(shown)
+    assert not fleet.take().advise(AS_OF, also=["doubted_values"]).rows(shown)
     for file in list(tmp_path.glob("[ia]*/*.csv")):
         file.unlink()
     assert fleet.read("2024-04-01").one("select age from lives where asset_id = 'A'") == 9000.125

@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from fleet import COSTS, Fleet
+from cases import Cases
+from fleet import Fleet
 from pytest import approx
 
 from decisions.use import YEAR_DAYS, Seasons, Use
@@ -29,8 +30,8 @@ def log_of(as_of, assets, every=7, asset_class="chiller"):
     return pd.concat(logs).assign(asset_class=asset_class, event="meter")
 
 
-def logged(root, as_of, assets, every=7, settings=COSTS):
-    return Fleet(root, settings).drop("log.csv", log_of(as_of, assets, every))
+def logged(root, as_of, assets, every=7):
+    return Fleet(root).drop("log.csv", log_of(as_of, assets, every))
 
 
 def uses_on(root, as_of, logs):
@@ -132,23 +133,25 @@ def test_a_seasonal_machine_that_sits_out_its_season_is_on_standby(tmp_path):
     assert use.standby.tolist() == [True, False, False, False] and use.rate[0] == approx(20, rel=0.05)
 
 
-RANDOM = COSTS + 'policy = "run_to_failure"\nprior_life = { shape = 1, scale = 5000 }\n'
+RANDOM = 'policy = "run_to_failure"\nprior_life = { shape = 1, scale = 5000 }\n'
 
 
-def test_spares_follow_the_season_and_standby_adds_little(tmp_path):
+@pytest.fixture(scope="module")
+def in_winter(tmp_path_factory):
+    cases = Cases(tmp_path_factory.mktemp("winter"))
     assets = {f"A{n}": (SUMMER, 1100) for n in range(6)} | {f"B{n}": (STEADY / 200, 1100) for n in range(8)}
-    lives = pd.DataFrame({"asset_class": "chiller", "age": np.random.default_rng(0).exponential(5000, 2000)})
-    fleet = logged(tmp_path, "2025-01-01", assets, settings=RANDOM).drop(
-        "lives.csv", lives.assign(status="F")
-    )
-    expected = (
-        fleet.run("2025-01-01", spares=True).table("spares_forecast").sort_values("month").expected.to_numpy()
-    )
+    lives = pd.DataFrame({"age": np.random.default_rng(0).exponential(5000, 2000), "status": "F"})
+    cases.add("random", log_of("2025-01-01", assets), lives, settings=RANDOM)
+    settings = 'policy = "fixed_age"\nfixed_age.age = 100\nlead_time_days = 14'
+    cases.add("overdue", log_of("2025-01-01", {"A": (SUMMER, 1100)}), settings=settings)
+    return cases.run("2025-01-01", spares=True)
+
+
+def test_spares_follow_the_season_and_standby_adds_little(in_winter):
+    expected = in_winter["random"].table("spares_forecast").sort_values("month").expected.to_numpy()
     assert expected[[0, 1, 10, 11]] == approx(0, abs=0.02)
     assert expected.sum() == approx((6 * 3660 + 8 * 36.5) / 5000, rel=0.1)
 
 
-def test_a_lead_time_in_days_passes_out_of_season(tmp_path):
-    settings = COSTS + 'policy = "fixed_age"\nfixed_age.age = 100\nlead_time_days = 14'
-    fleet = logged(tmp_path, "2025-01-01", {"A": (SUMMER, 1100)}, settings=settings).run("2025-01-01")
-    assert fleet.one("select scheduled_date from work_schedule") == date(2025, 1, 15)
+def test_a_lead_time_in_days_passes_out_of_season(in_winter):
+    assert in_winter["overdue"].one("select scheduled_date from work_schedule") == date(2025, 1, 15)
