@@ -10,6 +10,8 @@ from collections import defaultdict
 import pandas as pd
 from fleet import COSTS, Fleet
 
+from pipelines.database import schema
+
 TABLE = re.compile(r"\b(?:from|join) (\w+)")
 
 
@@ -61,7 +63,7 @@ class Case:
         self.fleet, self.name = fleet, name
 
     def _own_rows(self, table):
-        columns, name = {row[0] for row in self.fleet.rows(f"describe {table}")}, f"$${self.name}$$"
+        columns, name = {column for column, *_ in schema.describe(table).columns}, f"$${self.name}$$"
         if "asset_class" in columns:
             own = f"coalesce(asset_class, {name}) = {name}"
         else:

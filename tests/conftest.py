@@ -1,24 +1,24 @@
+# ruff: noqa: E402
+import gc
 import os
 
-import logbook
-from support import learning_roughly
-
-from pipelines.fit import reuse
-
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)  # collecting at the usual pace takes a quarter of the time of the imports
 
-import gc
 import shutil
 
 import duckdb
 import fleet
+import logbook
 import pytest
 from filelock import FileLock
 from fleet import Fleet
 from hypothesis import settings
+from support import learning_roughly
 
 from pipelines.database import queries
 from pipelines.database.queries import packaged
+from pipelines.fit import reuse
 
 # These keep a query from reading or joining more than it needs.
 NEEDED_OPTIMIZERS = {"filter_pushdown", "unused_columns", "deliminator", "empty_result_pullup", "top_n"}

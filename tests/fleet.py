@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 from datetime import date
-from functools import cache
+from functools import cached_property
 from itertools import count
 
 import duckdb
@@ -20,15 +20,18 @@ from pipelines.fit.stage import fit_models
 from pipelines.flows import run_night
 from pipelines.ingest.stage import ingest
 from pipelines.lives.stage import build_lives
-from pipelines.plan.stage import plan_spares
+from pipelines.plan.stage import plan_item, plan_spares
 from pipelines.publish.database import Tonight, publishing
 from pipelines.run.runner import IN_PROCESS, Runner
 from pipelines.workspace import opened
 
 COSTS = "[defaults]\npreventive_cost = 500\ncorrective_cost = 2500\ninspection_cost = 50\n"
+# One model where a blend of several would be fitted, for a test that is not about the forecast.
+LINEAR = 'indicators.wear.model = "linear"\n'
 SKIP_RUNS = False  # under --quick
 READ = "lives", "readings", "data_quality", "rejected_rows"
 ADVISED = "recommendations", "life_models", "weibull_fits", "wiener_fits", "wear_models", "trend_tests", *READ
+SIMULATED = {"spares_forecast": plan_spares, "purchases": plan_item}
 NOT_FOR_PLANNERS = (
     "pipelines.publish.stage.write_report",
     "pipelines.publish.stage.write_tables",
@@ -37,22 +40,45 @@ NOT_FOR_PLANNERS = (
 _clock = count(1_700_000_000, 60)
 
 
-class WithoutSpares(Runner):
-    """The demand for spares takes thousands of simulated years, and no other table depends on it."""
+class Without(Runner):
+    """Leaves out the tasks of the plan stage that simulate thousands of years. No other table depends on theirs."""
+
+    def __init__(self, *functions):
+        self.functions = functions
 
     def parallel_map(self, function, jobs):
-        return [] if function is plan_spares else super().parallel_map(function, jobs)
+        return [] if function in self.functions else super().parallel_map(function, jobs)
 
 
-@cache
-def _reader():
-    """One for all queries, since starting DuckDB takes longer than most of them."""
-    return duckdb.connect(config=queries.OFFLINE | {"enable_external_file_cache": False})
+class Reader:
+    """One for all queries, since starting DuckDB or attaching a file takes longer than most of them."""
+
+    _attached = None
+
+    @cached_property
+    def _database(self):
+        return duckdb.connect(config=queries.OFFLINE | {"enable_external_file_cache": False})
+
+    def of(self, path):
+        status = path.stat()
+        if (version := (path, status.st_ino, status.st_mtime_ns)) != self._attached:
+            self.let_go()
+            self._database.execute(f"attach {queries.literal(path)} as wearline (read_only); use wearline")
+            self._attached = version
+        return self._database
+
+    def let_go(self):
+        if self._attached:
+            self._database.execute("use memory; detach wearline")
+            self._attached = None
+
+
+READER = Reader()
 
 
 class Fleet:
     def __init__(self, root, settings=COSTS):
-        self.root, self._read, self._has_spares = root, None, True
+        self.root, self._read, self._lacks = root, None, {}
         (root / "inbox").mkdir(parents=True, exist_ok=True)
         if settings is not None:
             self.set(settings)
@@ -82,20 +108,35 @@ class Fleet:
     def _opened(self, as_of, study=None, rebuild=False):
         if SKIP_RUNS:
             pytest.skip("it reads a whole workspace")
+        READER.let_go()
         return opened(self.root, as_of and date.fromisoformat(as_of), study, rebuild=rebuild)
 
-    def run(self, as_of=None, study=None, faults=False, files=False, spares=False, rebuild=False, plan=False):
+    def run(
+        self,
+        as_of=None,
+        study=None,
+        faults=False,
+        files=False,
+        spares=False,
+        purchases=False,
+        plan=False,
+        rebuild=False,
+    ):
         """A whole night. With `files` it leaves nothing out, and writes out/.
 
-        With `plan` it writes out/ but for the report and the dashboards' tables, and sends messages.
+        Otherwise it plans `purchases`, or forecasts `spares` too, only if asked. With `plan` it sends messages and
+        writes out/, but for the report and the dashboards' tables.
         """
-        self._read, self._has_spares = None, files or spares
-        runner = IN_PROCESS if self._has_spares else WithoutSpares()
+        wanted = {"spares_forecast": files or spares, "purchases": files or spares or purchases}
+        self._read, self._lacks = (
+            None,
+            {table: task for table, task in SIMULATED.items() if not wanted[table]},
+        )
         with self._opened(as_of, study, rebuild) as context, pytest.MonkeyPatch.context() as patch:
             for writer in NOT_FOR_PLANNERS * plan:
                 patch.setattr(writer, lambda *_: None)
             context = replace(context, planner_files=files or plan, tests_accuracy=files)
-            self.summary = run_night(context, runner)
+            self.summary = run_night(context, Without(*self._lacks.values()))
         assert bool(self.summary.faults) == faults, self.summary.faults
         return self
 
@@ -138,28 +179,19 @@ class Fleet:
             for name in sorted(tables, key=schema.TABLES.index):  # one may read what an earlier one makes
                 schema.create(database, name)
 
-    @contextmanager
     def _results(self, query):
-        assert self._has_spares or "spares_forecast" not in query, "Run the fleet with `spares=True`."
-        path = queries.literal(self._read or self.root / "wearline.duckdb")
-        with _reader().cursor() as database:
-            database.execute(f"attach {path} as wearline (read_only); use wearline")
-            try:
-                yield database
-            finally:
-                database.execute("use memory; detach wearline")
+        assert not any(table in query for table in self._lacks), "Run the fleet with `spares` or `purchases`."
+        return READER.of(self._read or self.root / "wearline.duckdb")
 
     def rows(self, query):
-        with self._results(query) as database:
-            return database.execute(query).fetchall()
+        return self._results(query).execute(query).fetchall()
 
     def one(self, query):
         (row,) = self.rows(query)
         return row[0] if len(row) == 1 else row
 
     def table(self, name):
-        with self._results(name) as database:
-            return database.execute(f"from {name}").df()
+        return self._results(name).execute(f"from {name}").df()
 
 
 def wear_logs(count, seed, prefix="A", lives=1):

@@ -92,10 +92,8 @@ def _become(command, env, cwd, log):
 
 
 if __name__ == "__main__":
-    gc.disable()
     import_module("pipelines.orchestration.server").quiet_prefect()
     for module in SLOW_TO_IMPORT:
         import_module(module)
     gc.freeze()
-    gc.enable()
     _become(**_fork_on_request())

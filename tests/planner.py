@@ -5,12 +5,12 @@ from datetime import date, timedelta
 
 import pandas as pd
 import vobject
-from fleet import COSTS, Fleet, dated, wear_logs
+from fleet import COSTS, LINEAR, Fleet, dated, wear_logs
 
 MONDAY = date(2024, 4, 1)
 # Fans are replaced at 100 days.
 FIXED = COSTS + 'policy = "fixed_age"\nfixed_age.age = 100\nprior_life = { shape = 3, scale = 200 }\n'
-WEAR = 'default_class = "tool"\n' + COSTS + "indicators.wear.threshold = 100\n"
+WEAR = 'default_class = "tool"\n' + COSTS + LINEAR + "indicators.wear.threshold = 100\n"
 
 
 def day(number):

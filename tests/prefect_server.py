@@ -13,6 +13,7 @@ import httpx
 from forking import Forked
 
 WEARLINE, FAULTY = Path(sys.executable).with_name("wearline"), Path(__file__).with_name("faulty_run.py")
+STARTUP = Path(__file__).with_name("startup")
 # Dask would profile and time itself a hundred times a second.
 IDLE_DASK = {
     "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
@@ -25,6 +26,7 @@ IDLE_DASK = {
 def environment(home, url=None):
     clean = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
     ours = {"PREFECT_HOME": str(home), "NO_PROXY": "127.0.0.1", "SSL_CERT_FILE": str(_one_certificate(home))}
+    ours["PYTHONPATH"] = os.pathsep.join(filter(None, [str(STARTUP), os.environ.get("PYTHONPATH")]))
     return clean | ours | IDLE_DASK | ({"PREFECT_API_URL": url} if url else {})
 
 

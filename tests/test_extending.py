@@ -35,13 +35,16 @@ class NearlySquare(Power):
     log_exponent_prior = np.log(2), 0.001
 
 
-@pytest.fixture
-def example(monkeypatch):
+@pytest.fixture(scope="module")
+def example():
+    """The guide's model and a new trend are both added."""
     module = ModuleType("steady_wear")
-    monkeypatch.setitem(sys.modules, module.__name__, module)
-    exec(re.findall(r"```python\n(.*?)```", GUIDE, re.S)[0], vars(module))
-    monkeypatch.setitem(catalogue.MODELS, "steady", module.fit_steady_wear)
-    yield module
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, module.__name__, module)
+        exec(re.findall(r"```python\n(.*?)```", GUIDE, re.S)[0], vars(module))
+        patch.setitem(catalogue.MODELS, "steady", module.fit_steady_wear)
+        patch.setitem(catalogue.TRENDS, NearlySquare.name, NearlySquare())
+        yield module
     del STORABLE["SteadyWear"]
 
 
@@ -55,24 +58,32 @@ def tools(root):
     )
 
 
-def report_of(fleet):
+@pytest.fixture(scope="module")
+def fleet(example, tmp_path_factory):
+    return tools(tmp_path_factory.mktemp("extended")).run(files=True)
+
+
+@pytest.fixture(scope="module")
+def report(fleet):
     with open_results(fleet.root / "wearline.duckdb") as database:
         return gather(database)
 
 
-def test_the_example_is_scored_stored_and_published_like_the_rest(example, tmp_path):
-    fleet = tools(tmp_path).run(files=True)
+def test_the_example_is_scored_stored_and_published_like_the_rest(fleet, report, tmp_path):
     models = fleet.table("wear_models").set_index("model")
     assert set(models.index) == {*catalogue.TRENDS, *catalogue.MODELS, "blend"}
     steady = models.loc["steady"]
     assert steady.lives == models.lives["curve"] == 20 // 3
     assert steady.loss < models.loss["age_only"] and steady.coverage > 0.8
     assert models.weight.sum() == approx(1)
-    assert "steady" in [row["model"] for row in report_of(fleet)["classes"][0]["models"]]
+    assert "steady" in [row["model"] for row in report["classes"][0]["models"]]
 
     assert '"SteadyWear"' in fleet.one("select model from internal.models")
     forecasts = fleet.rows("select rul_p50 from recommendations order by asset_id")
-    assert fleet.run().rows("select rul_p50 from recommendations order by asset_id") == forecasts
+    assert (
+        fleet.copy(tmp_path / "again").run().rows("select rul_p50 from recommendations order by asset_id")
+        == forecasts
+    )
 
 
 def test_the_example_forecasts_and_is_simulated_when_it_has_the_weight(example):
@@ -91,13 +102,11 @@ def test_the_example_forecasts_and_is_simulated_when_it_has_the_weight(example):
     )
 
 
-def test_a_new_trend_is_scored_and_published(tmp_path, monkeypatch):
-    monkeypatch.setitem(catalogue.TRENDS, NearlySquare.name, NearlySquare())
-    fleet = tools(tmp_path).run(files=True)
+def test_a_new_trend_is_scored_and_published(fleet, report):
     assert fleet.one("select loss from wear_models where model = 'nearly_square'") > 0
     assert fleet.one(
         "select exponent from wiener_fits where scope = 'class' and trend = 'nearly_square'"
     ) == approx(2, rel=0.01)
-    for part in report_of(fleet)["parts"]:
+    for part in report["parts"]:
         shares = part["indicators"][0]["approach"]["rul_p50"]
         assert (shares[0], shares[-1]) == (0, 1000) and shares == sorted(shares)

@@ -1,6 +1,7 @@
 """Rows that are left out, events that stand in columns, a column an asset, and the spots of a survey."""
 
 import pytest
+from cases import Cases
 from fleet import COSTS
 from logbook import Logbook
 
@@ -41,24 +42,33 @@ def test_an_order_that_is_cancelled_later_is_withdrawn(tmp_path, ids):
     assert fleet.read().rows(FAILED) == [("B",)]
 
 
-@pytest.mark.parametrize(
-    ("table", "query"),
-    [
-        ("asset_id,asset_class,Status\nA,pump,\nB,pump,Cancelled", "lives"),
-        ("asset_id,date,indicator,value,Status\nA,2025-01-13,x,1,\nB,2025-01-13,x,?,Cancelled", "readings"),
-        ("asset_class,age,failed,Status\npump,5,1,\npump,7,1,Cancelled", "lives"),
-        (
-            "asset_id,start_date,end_date,failure_date,Status\nA,2025-01-13,,,\nB,2025-01-13,,,Cancelled",
-            "lives",
-        ),
-    ],
-)
-def test_any_kind_of_row_can_be_left_out(tmp_path, table, query):
-    fleet = Logbook(tmp_path, LEAVE_OUT.replace("Status", "Stage")).drop(
-        "a.csv", table.replace("Status", "Stage")
-    )
-    assert fleet.read().one(f"select count(*) from {query}") == 1
-    assert not fleet.rows("from rejected_rows")
+# A table of each kind, of whose two rows one is cancelled, and where the other shows.
+KINDS = {
+    "assets": ("asset_id,Stage\nA,\nB,Cancelled", "lives"),
+    "readings": (
+        "asset_id,date,indicator,value,Stage\nA,2025-01-13,x,1,\nB,2025-01-13,x,?,Cancelled",
+        "readings",
+    ),
+    "lives": ("age,failed,Stage\n5,1,\n7,1,Cancelled", "lives"),
+    "spans": (
+        "asset_id,start_date,end_date,failure_date,Stage\nA,2025-01-13,,,\nB,2025-01-13,,,Cancelled",
+        "lives",
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def every_kind(tmp_path_factory):
+    cases = Cases(tmp_path_factory.mktemp("kinds"), LEAVE_OUT.replace("Status", "Stage"))
+    for kind, (table, _) in KINDS.items():
+        cases.add(kind, table)
+    return cases.read()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_any_kind_of_row_can_be_left_out(every_kind, kind):
+    assert every_kind[kind].one(f"select count(*) from {KINDS[kind][1]}") == 1
+    assert not every_kind.rows("from rejected_rows")
 
 
 def test_a_column_that_leave_out_names_must_be_there(tmp_path):

@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from filelock import FileLock
-from fleet import COSTS, Fleet, dated, wear_logs
+from fleet import COSTS, LINEAR, Fleet, dated, wear_logs
 from forking import warm_parent
 from prefect_server import FAULTY, WEARLINE, environment, finish, listed, of_runs_since, post, start, until
 from receivers import web_server
@@ -85,7 +85,7 @@ def nights(tmp_path_factory):
     root = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "nights"
     with FileLock(f"{root}.lock"):
         if not (root / "undisturbed/out").exists():
-            fleet = Fleet(root / "waiting", 'default_class = "tool"\n' + COSTS + FANS)
+            fleet = Fleet(root / "waiting", 'default_class = "tool"\n' + COSTS + LINEAR + FANS)
             events, readings = wear_logs(6, 0, lives=2)
             for night, (first, last) in enumerate([(0, 130), (130, 170)]):
                 for name, log in {"events": events, "readings": readings}.items():
@@ -179,7 +179,7 @@ def assert_recovers(nights, fleet, hook, function, published):
         assert show_status(fleet.root) == 1 and fleet.one("select max(run_id) from runs") == 2
     else:
         assert_same_results(fleet, nights.before)
-    assert_same_results(fleet.run(files=True), nights.after)
+    assert_same_results(fleet.run(files=True, plan=True), nights.after)
     assert [post["message"].count("\n- F (not scheduled). Replace now") for post in hook.posts] == [1]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import Cases
-from fleet import COSTS, Fleet, dated, wear_logs
+from fleet import COSTS, LINEAR, Fleet, dated, wear_logs
 from pytest import approx
 
 from fitting import Lives
@@ -67,7 +67,7 @@ def test_a_passed_limit_is_due_now_under_every_policy_and_names_its_indicator(tm
     oil += [("past", age, "wear", age) for age in (10, 20, 30)]
     readings = pd.concat([readings, pd.DataFrame(oil, columns=readings.columns)])
     classes = "".join(f'[classes.{name}]\npolicy = "{name}"\n' for name in POLICIES)
-    fleet = Fleet(tmp_path, WEAR + "lead_time = 9\nindicators.iron.threshold = 50\n" + classes)
+    fleet = Fleet(tmp_path, WEAR + LINEAR + "lead_time = 9\nindicators.iron.threshold = 50\n" + classes)
     for name, log in {"events": events, "readings": readings}.items():
         every = [log.assign(asset_id=policy + "-" + log.asset_id, asset_class=policy) for policy in POLICIES]
         fleet.drop(f"{name}.csv", pd.concat(every))
@@ -106,7 +106,7 @@ def test_a_young_fleet_is_inspected_within_experience_and_the_limit_moves_out(tm
             for n in range(20)
             for age in range(10, oldest + 1, 10)
         ]
-        fleet = Fleet(tmp_path / str(oldest), WEAR).drop(
+        fleet = Fleet(tmp_path / str(oldest), WEAR + LINEAR).drop(
             "r.csv", pd.DataFrame(rows, columns=["asset_id", "meter", "wear"])
         )
         fleet.run(study=Study("simulate", parts=40) if oldest == 100 else None)
@@ -250,7 +250,7 @@ def with_faults(tmp_path_factory):
         "asset_id,installed_on\npast,2020-03-01",
         "asset_id,date,wear\npast,2020-04-20,70\npast,2020-05-20,105",
     )
-    cases = Cases(tmp_path_factory.mktemp("faults"), WEAR).add("good", *logs)
+    cases = Cases(tmp_path_factory.mktemp("faults"), WEAR + LINEAR).add("good", *logs)
     with pytest.MonkeyPatch.context() as patch:
         for name, (stage, function, *_) in FAULTS.items():
             cases.add(name, *logs, *past)

@@ -90,11 +90,24 @@ def test_without_a_limit_jobs_fall_on_the_last_working_day_that_is_not_late(plan
     }
 
 
-def test_what_does_not_fit_is_listed_with_its_risk(tmp_path):
-    fleet = site(tmp_path, {"A": -40, "B": -20, "C": 0}, "[schedule]\ncrew_hours = 4\nhorizon_days = 1")
-    assert days(fleet) == {"A": 0, "B": 1, "C": None}
-    risk, note = fleet.one("select added_risk, note from work_schedule where status = 'unscheduled'")
-    scale = fleet.one("select scale from weibull_fits where method = 'prior'")
+@pytest.fixture(scope="module")
+def crowded(tmp_path_factory):
+    """Three jobs for two days, and a search that says it has run out of time."""
+
+    def hurried(jobs, due, seconds):
+        best = best_schedule(jobs, due, seconds)
+        return replace(best, bound=0.75 * best.cost, timed_out=True)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pipelines.plan.schedule.best_schedule", hurried)
+        crew = "[schedule]\ncrew_hours = 4\nhorizon_days = 1"
+        return site(tmp_path_factory.mktemp("crowded"), {"A": -40, "B": -20, "C": 0}, crew)
+
+
+def test_what_does_not_fit_is_listed_with_its_risk(crowded):
+    assert days(crowded) == {"A": 0, "B": 1, "C": None}
+    risk, note = crowded.one("select added_risk, note from work_schedule where status = 'unscheduled'")
+    scale = crowded.one("select scale from weibull_fits where method = 'prior'")
     assert risk == approx((102**3 - 100**3) / scale**3, rel=0.03) and "no room" in note
 
 
@@ -190,15 +203,9 @@ def test_a_calendar_follows_a_job_that_is_withdrawn_and_advised_again(plant):
     assert event(3) == (uid, "CONFIRMED", 2)
 
 
-def test_a_search_that_runs_out_of_time_says_how_much_it_may_have_missed(tmp_path, monkeypatch):
-    def hurried(jobs, due, seconds):
-        best = best_schedule(jobs, due, seconds)
-        return replace(best, bound=0.75 * best.cost, timed_out=True)
-
-    monkeypatch.setattr("pipelines.plan.schedule.best_schedule", hurried)
-    fleet = site(tmp_path, {"A": 1, "B": 1}, "[schedule]\ncrew_hours = 4")
-    assert fleet.one("select schedule_gap from runs") == 0.25
-    assert "could cost up to 25 % less" in " ".join(fleet.summary.lines)
+def test_a_search_that_runs_out_of_time_says_how_much_it_may_have_missed(crowded):
+    assert crowded.one("select schedule_gap from runs") == 0.25
+    assert "could cost up to 25 % less" in " ".join(crowded.summary.lines)
 
 
 def test_the_planners_files_hold_real_values_and_text_stays_text(tmp_path):

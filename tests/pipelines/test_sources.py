@@ -70,49 +70,58 @@ def test_the_sample_fleet_gives_the_records_of_its_files(engine, sample_records,
     assert not take(fleet).read
 
 
-def test_new_corrected_and_late_rows_count_as_in_files(engine, tmp_path):
+FIRST_ORDERS = {
+    1: ("P1", "2025-01-01", "install", "2025-01-01"),
+    2: ("P1", "2025-03-01", "failure", "2025-03-01"),
+    3: ("P1", "soon", "failure", "2025-03-02"),
+    4: ("P2", "2025-02-01", "install", "2025-06-10"),
+    5: ("P3", "2025-02-01", "install", "2205-06-10"),  # must not carry the cursor off
+}
+LATER_ORDERS = FIRST_ORDERS | {
+    2: ("P1", "2025-04-01", "failure", "2025-06-12"),  # corrected
+    3: ("P1", "2025-05-01", "failure", "2025-06-12"),  # mended
+    6: ("P2", "2025-03-01", "failure", "2025-06-08"),  # committed late, within the overlap
+    7: ("P4", "2024-01-01", "install", None),
+}
+
+
+def table_of(orders):
+    columns = ["record_id", "asset_id", "date", "event", "changed"]
+    return pd.DataFrame([(key, *row) for key, row in orders.items()], columns=columns)
+
+
+def what_is_read(fleet):
+    take(fleet)
+    fleet.read()
+    asked = LIVES, "select problem from data_quality order by all", "select reason from rejected_rows"
+    return [fleet.rows(query) for query in asked]
+
+
+@pytest.fixture(scope="module")
+def from_files(tmp_path_factory):
+    files = Fleet(tmp_path_factory.mktemp("orders"), PUMPS)
+    return [
+        what_is_read(files.drop("orders.csv", table_of(orders))) for orders in (FIRST_ORDERS, LATER_ORDERS)
+    ]
+
+
+def test_new_corrected_and_late_rows_count_as_in_files(engine, from_files, tmp_path):
     query = "select * from orders where asset_id not like '%:x' -- all of them"
     fleet = Fleet(
         tmp_path / "a",
         PUMPS + entry(name="orders", url_env="PLANT", query=query, cursor="changed", overlap=3),
     )
-    files, rows = Fleet(tmp_path / "b", PUMPS), {}
 
-    def night(changes):
-        rows.update(changes)
-        table = pd.DataFrame([(key, *row) for key, row in rows.items()])
-        table.columns = ["record_id", "asset_id", "date", "event", "changed"]
+    def night(orders):
+        table = table_of(orders)
         table.assign(changed=pd.to_datetime(table.changed)).to_sql(
             "orders", engine, if_exists="replace", index=False
         )
-        files.drop("orders.csv", table)
-        take(fleet), take(files)
-        fleet.read(), files.read()
-        for query in (
-            LIVES,
-            "select problem from data_quality order by all",
-            "select reason from rejected_rows",
-        ):
-            assert fleet.rows(query) == files.rows(query)
+        return what_is_read(fleet)
 
-    night(
-        {
-            1: ("P1", "2025-01-01", "install", "2025-01-01"),
-            2: ("P1", "2025-03-01", "failure", "2025-03-01"),
-            3: ("P1", "soon", "failure", "2025-03-02"),
-            4: ("P2", "2025-02-01", "install", "2025-06-10"),
-            5: ("P3", "2025-02-01", "install", "2205-06-10"),  # must not carry the cursor off
-        }
-    )
+    assert night(FIRST_ORDERS) == from_files[0]
     assert not take(fleet).read
-    night(
-        {
-            2: ("P1", "2025-04-01", "failure", "2025-06-12"),  # corrected
-            3: ("P1", "2025-05-01", "failure", "2025-06-12"),  # mended
-            6: ("P2", "2025-03-01", "failure", "2025-06-08"),  # committed late, within the overlap
-            7: ("P4", "2024-01-01", "install", None),
-        }
-    )
+    assert night(LATER_ORDERS) == from_files[1]
     assert Logbook(fleet.root, None).night().rows("select rows, superseded from loads order by load_id") == [
         (5, 2),
         (6, 0),

@@ -24,10 +24,14 @@ def test_a_part_that_will_not_outlast_the_wait_leads_the_list_until_a_spare_is_f
 
     # New readings do not start the wait again.
     fleet.drop("more.csv", f"asset_id,date,indicator,value\nX,{day(3)},wear,93\nY,{day(3)},wear,78")
-    assert (days(night(fleet, 3))["X"], days(fleet)["Y"]) == (60, 60)
+    assert (days(night(fleet, 3, purchases=True))["X"], days(fleet)["Y"]) == (60, 60)
     assert fleet.one("select quantity, order_by, arrives_on from purchases") == (2, day(0), day(60))
 
-    night(fleet.drop("stock.csv", f"asset_class,on_hand,on_order,arrives_on\ntool,1,1,{day(9)}"), 4)
+    night(
+        fleet.drop("stock.csv", f"asset_class,on_hand,on_order,arrives_on\ntool,1,1,{day(9)}"),
+        4,
+        purchases=True,
+    )
     spares = by_asset(fleet, SPARES)
     assert (spares["X"], spares["Y"]) == (("in_stock", day(4)), ("on_order", day(9)))
     assert (
@@ -45,7 +49,7 @@ def test_shelves_by_site_and_part_number_and_spares_that_have_been_fitted_since(
     }
     fleet = fans(tmp_path, due, "lead_time_days = 30\npart_cost = 10\nservice_level = 0.01", **columns)
     stock = "asset_class,site,part_number,on_hand\nfan,north,6205,2\nPump,North,6205,2\nfan,South,6205,0\ngear,,,4"
-    night(fleet.drop("stock.csv", stock))
+    night(fleet.drop("stock.csv", stock), purchases=True)
     assert days(fleet) == {"pump": 0, "N1": 3, "N2": 30, "S1": 30, "later": 45}
     assert fleet.rows(
         "select site, part_number, quantity, order_by, needed_by, cost from purchases where for_jobs > 0"
@@ -79,7 +83,9 @@ def test_without_dates_the_shelf_orders_and_answers_still_count(tmp_path, kept_m
     fleet.drop("stock.csv", "asset_class,on_hand\ntool,1").drop(
         "answers.csv", "asset_id,date,response\nZ,2024-01-01,reject"
     )
-    fleet.drop("orders.csv", "wonum,asset_id,meter,event,status\n1,X,,replacement,APPR").run(plan=True)
+    fleet.drop("orders.csv", "wonum,asset_id,meter,event,status\n1,X,,replacement,APPR").run(
+        plan=True, purchases=True
+    )
     reasons = by_asset(fleet, "reason", "recommendations")
     assert reasons["X"].endswith("A spare is in stock.") and "A spare takes 9 meter units" in reasons["Y"]
     assert fleet.one("select quantity, needed_by from purchases") == (1, None)

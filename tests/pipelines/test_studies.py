@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 from cases import Cases
-from fleet import COSTS, Fleet, dated, wear_logs
+from fleet import COSTS, LINEAR, Fleet, dated, wear_logs
 from pytest import approx
 
 from pipelines.cli.studies import show_backtest, show_comparison
@@ -15,7 +15,7 @@ FORECASTS = "select asset_id, life_number, age, rul_p05, rul_p50, rul_p95, basel
 def replayed(root, events, readings):
     """The same logs by date and by meter, each as a class."""
     register = events[["asset_id"]].drop_duplicates().assign(installed_on="2020-01-01")
-    cases = Cases(root, SETTINGS).add("date", register, dated(events), dated(readings))
+    cases = Cases(root, SETTINGS + LINEAR).add("date", register, dated(events), dated(readings))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(backtest, "METER_STEP", 10.0)  # one period, from 100 on
         return cases.add("meter", events, readings).run(study=Study("backtest", every=180))
