@@ -21,7 +21,7 @@ from pipelines.store import codec
 from pipelines.store.manifest import Manifest
 
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
-LIVES = "usage parts parking timeline doubted_meters renewals logged_lives stints refits lives lineage work_done alarms"
+LIVES = "parts parking timeline doubted_meters renewals logged_lives stints refits lives lineage work_done"
 READINGS = "readings visits indicators refit_readings new_parts surveys"
 QUALITY = "verdicts meters parking lives serials departures limits one_life readings trends"
 FOR_SERIALS = {
@@ -94,10 +94,16 @@ def _derive(database: Database, context: RunContext) -> LifeTables:
     run = partial(_run, database, needless)
     run("lives", "serials observations departures one_life")
     believe_meters(database)
+    has_meters, has_alarms, has_readings = queries.run(database, "lives/features").fetchall()[0]
+    run("lives", "usage seasons" if has_meters else "usage no_seasons")
     run("lives", LIVES)
-    _register_indicators(database, context.settings)
-    run("lives", READINGS)
-    _export_records(database, tables)
+    run("lives", "alarms" if has_alarms else "no_alarms")
+    if has_readings:
+        _register_indicators(database, context.settings)
+        run("lives", READINGS)
+    else:
+        needless.add("readings")
+    _export_records(database, tables, "paths" if has_readings else "no_paths")
     _export_attributes(database, tables, context.settings)
     groups = with_own_limits(database, tables, _groups(database, context.settings))
     typical = [(group.id, codec.encode(group.typical, any_model=True)) for group in groups if group.typical]
@@ -153,8 +159,8 @@ def _slices(database: Database) -> list[Slice]:
     ]
 
 
-def _export_records(database: Database, tables: LifeTables) -> None:
-    queries.export(database, queries.statement("lives/paths"), tables.readings.path)
+def _export_records(database: Database, tables: LifeTables, paths: str) -> None:
+    queries.export(database, queries.statement(f"lives/{paths}"), tables.readings.path)
     database.execute(f"create view readings as from {queries.parquet([tables.readings.path])}")
     queries.run(database, "lives/groups")
     queries.export(database, "from whole_work order by all", tables.work_done.path)

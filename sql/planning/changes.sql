@@ -49,10 +49,10 @@ standing as (
     select
         new.*, compared.* exclude (job_id),
         case
-            when new.held is not null then if(is_listed(old), 'closed', null)
+            when new.held is not null then if(is_listed(old.held, old.status, old.due_now, old.action), 'closed', null)
             when is_escalated then 'more_urgent'
             -- A job that has lost its order is to be raised anew.
-            when not is_listed(old) or old.order_id is not null and new.order_id is null then 'new'
+            when not is_listed(old.held, old.status, old.due_now, old.action) or old.order_id is not null and new.order_id is null then 'new'
             when new.at_risk and not old.at_risk then 'more_urgent'
             -- A drift of a few days is no news, until such drifts add up.
             when new.due_date < coalesce(old.told_due, old.due_date) - getvariable('drift_days')
@@ -76,7 +76,7 @@ standing as (
     join compared using (job_id)
     join (select job_id, planned_date from jobs) using (job_id)
     left join last_jobs as old using (job_id)
-    where is_listed(new) or old.status is not null or new.held is not null or is_escalated
+    where is_listed(new.held, new.status, new.due_now, new.action) or old.status is not null or new.held is not null or is_escalated
 ),
 
 closed as (
@@ -98,7 +98,7 @@ closed as (
     left join (from lives where ended_by is null) as lives
         on old.asset_id = lives.asset_id and coalesce(old.component, '') = lives.component
     left join advice using (life_id)
-    where is_listed(old)
+    where is_listed(old.held, old.status, old.due_now, old.action)
 ),
 
 of_jobs as (

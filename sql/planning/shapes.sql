@@ -99,9 +99,9 @@ create macro turn_of(action, inspected_at, cycle) as
 -- A stored job may spell its cycle as 3 or as 3.0.
 create macro same_turn(turn, earlier) as try_cast(turn as double) is not distinct from try_cast(earlier as double);
 
--- Whether a planner is shown a job.
-create macro is_listed(job) as
-    job.held is null and coalesce(job.status is not null or job.due_now or job.action = 'review', false);
+-- Whether a planner is shown a job. Given the whole row instead, DuckDB would pack all its columns at each use.
+create macro is_listed(held, status, due_now, action) as
+    held is null and coalesce(status is not null or due_now or action = 'review', false);
 
 -- The life that advice was about: that with the nearest start, of those that had not ended long before.
 -- Give qualified names as arguments.

@@ -8,5 +8,5 @@ from tonight_jobs as job
 join advice using (life_id)
 join lives using (life_id)
 join class_terms using (group_id)
-where is_listed(job) or held is not null
+where is_listed(job.held, job.status, job.due_now, job.action) or held is not null
 order by job_id;

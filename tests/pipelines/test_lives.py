@@ -2,10 +2,13 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from cases import Cases
 from fleet import COSTS, Fleet
 from pytest import approx
+
+from pipelines.database import queries
 
 PUMP = "asset_id,asset_class,installed_on\nP1,pump,2024-01-01"
 
@@ -157,3 +160,14 @@ def test_as_of_uses_nothing_later(fleet):
 
 def test_a_component_typed_in_another_case_is_the_same_part(january):
     assert lives(january["spellings"], "component, age") == [("seal", age) for age in (10, 10, 5, 5)]
+
+
+def test_skipping_the_queries_for_what_the_logs_lack_changes_nothing(fleet, monkeypatch):
+    def tables():
+        with fleet.lives("2024-02-01") as (_, made):
+            return {name: pq.read_table(each.path) for name, each in vars(made.tables).items()}
+
+    fleet.drop("events.csv", EVENTS + "P1,2024-01-11,failure")
+    skipped = tables()
+    monkeypatch.setitem(queries._PARSED, "lives/features", ["select true, true, true"])
+    assert tables() == skipped and len(skipped["lives"]) == 2

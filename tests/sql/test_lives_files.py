@@ -201,7 +201,8 @@ def test_the_usage_rate_is_that_of_the_last_90_days_or_else_of_the_class():
         (DAY_0 + 100, 1100),
     ]
     assert found("select asset, rate from usage order by asset") == [(1, 10), (2, 10)]
-    assert found("from changing_use") == []
+    seasons = queries.statement("lives/seasons")
+    assert found(f"{seasons} from changing_use") == []
 
 
 def test_a_component_is_on_every_asset_and_takes_the_readings_that_name_none():
