@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
+# A worker for each core. tests/conftest.py groups and orders the tests.
+PARALLEL := -q -n logical --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 # The install compiles nothing, so without cached bytecode every process would compile Prefect again.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -12,15 +14,14 @@ test quick lowest: export GLIBC_TUNABLES = glibc.malloc.tcache_count=20000:glibc
 demo: .venv/installed
 	$(BIN)/wearline demo demo
 
-# One worker more than two cores, since some tests only wait for a server.
 test: .venv/compiled
-	$(BIN)/pytest -q -n 3 --dist loadgroup --no-loadscope-reorder
+	$(BIN)/pytest $(PARALLEL)
 
 quick: .venv/installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup --quick
+	$(BIN)/pytest $(PARALLEL) --quick
 
 lowest: $(LOWEST)/installed
-	$(LOWEST)/bin/pytest -q -n 3 --dist loadgroup --no-loadscope-reorder $(TESTS)
+	$(LOWEST)/bin/pytest $(PARALLEL) $(TESTS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

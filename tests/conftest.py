@@ -7,21 +7,19 @@ gc.set_threshold(50_000)  # collecting at the usual pace takes a quarter of the 
 
 import shutil
 
-import duckdb
 import fleet
 import logbook
 import pytest
+from few_rows import expect_few_rows
 from filelock import FileLock
 from fleet import Fleet
 from hypothesis import settings
 from support import learning_roughly
 
-from pipelines.database import queries
 from pipelines.database.queries import packaged
 from pipelines.fit import reuse
 
-# These keep a query from reading or joining more than it needs.
-NEEDED_OPTIMIZERS = {"filter_pushdown", "unused_columns", "deliminator", "empty_result_pullup", "top_n"}
+LATE = {"decisions": 1, "fitting": 2, "sql": 3}  # the folders of brief tests
 
 settings.register_profile("quick", derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -38,26 +36,21 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A module's fixtures are made by one worker, and the longest tests begin first so that none is left to the end."""
+    """One worker makes what a file's tests share, and the longest begin first so that none is left to the end."""
     for item in items:
-        definitions = item._fixtureinfo.name2fixturedefs.values()
-        shares = any(fixture.scope == "module" for fixtures in definitions for fixture in fixtures)
-        if shares and not item.get_closest_marker("whole_run"):
-            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+        if not item.get_closest_marker("whole_run") and not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}-{item.path.stem}"))
     items.sort(key=_turn)
 
 
 def _turn(item):
-    """The browser's group makes the sample. Its other users come late, so that no worker idles until it is made."""
+    """The browser's group makes the sample, so no worker has to wait for that."""
     groups = {mark.args[0] for mark in item.iter_markers("xdist_group")}
-    is_brief = item.path.parent.name in ("decisions", "sql")
-    needs_sample = "sample" in item.fixturenames and not groups
     return (
         "server" not in groups,
         "browser" not in groups,
         not item.get_closest_marker("whole_run"),
-        is_brief,
-        needs_sample,
+        LATE.get(item.path.parent.name, 0),
     )
 
 
@@ -72,18 +65,11 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture(scope="session", autouse=True)
 def _for_few_rows():
-    """On a few rows, DuckDB's threads, compression and finer optimisers cost more than they save.
+    """Real runs that meet no fault use DuckDB as it comes, and the local Dask run is compared with one made here.
 
-    The real runs still use the last two, and their results are compared with those of runs made here.
     The sample's second run has several threads.
     """
-    optimizers = {name for (name,) in duckdb.execute("from duckdb_optimizers()").fetchall()}
-    queries.OFFLINE.update(
-        threads=1,
-        async_threads=0,
-        force_compression="uncompressed",
-        disabled_optimizers=",".join(optimizers - NEEDED_OPTIMIZERS),
-    )
+    expect_few_rows()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -101,7 +87,7 @@ def _returning_engines():
 
 
 @pytest.fixture
-def rough_lookahead():
+def rough_tuning():
     with learning_roughly():
         yield
 

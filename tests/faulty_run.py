@@ -7,6 +7,8 @@ import signal
 import sys
 from itertools import count
 
+from few_rows import expect_few_rows
+
 from pipelines import cli
 from pipelines.orchestration.server import quiet_prefect
 
@@ -14,6 +16,7 @@ if __name__ == "__main__":
     fault, module, name, when = sys.argv[1:5]
     del sys.argv[1:5]
     quiet_prefect()
+    expect_few_rows()
     owner = importlib.import_module(module)
     original, calls = getattr(owner, name), count(1)
 

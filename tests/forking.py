@@ -88,6 +88,7 @@ def _become(command, env, cwd, log):
     import_module("pipelines.orchestration.server").quiet_prefect()
     import_module("prefect.context").refresh_global_settings_context()
     sys.argv = command
+    sys.path.insert(0, str(Path(command[0]).parent))
     runpy.run_path(command[0], run_name="__main__")
 
 

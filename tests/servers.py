@@ -59,7 +59,7 @@ def mariadb_server():
             " --bind-address=127.0.0.1 --skip-grant-tables --skip-innodb --default-storage-engine=MyISAM"
         )
         with listening(port, program, "--no-defaults", *options.split(), "--sql-mode="):
-            yield f"mysql+pymysql://wearline@127.0.0.1:{port}/plant"
+            yield f"mysql+pymysql://wearline@127.0.0.1:{port}/plant?ssl_disabled=true"  # or each connection loads certificates
 
 
 @contextmanager

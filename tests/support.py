@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from decisions.policies import lookahead
+from decisions.policies import lookahead, periodic
 
 SHARED = Path(__file__).parents[2] / "shared"
 # The head of a script that tries the examples in docstrings.
@@ -32,7 +32,8 @@ def public(name):
 
 @contextmanager
 def learning_roughly():
-    """The look-ahead policy is learnt from a tenth of the simulated lives, for a test that does not judge its cost."""
+    """Policies are tuned on a tenth of the simulated lives, for a test that does not judge their cost."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lookahead, "learn", partial(lookahead.learn, parts=300))
+        patch.setattr(periodic, "TRIAL_LIVES", 400)
         yield

@@ -26,9 +26,9 @@ def statement(name: str) -> str:
     return (packaged("sql") / f"{name}.sql").read_text(encoding="utf-8")
 
 
-def connect(*, spill: Path | None = None) -> Database:
+def connect() -> Database:
     """To an engine of its own, with an empty database in memory."""
-    config = OFFLINE | {"memory_limit": "900MB"} | ({"temp_directory": str(spill)} if spill else {})
+    config = OFFLINE | {"memory_limit": "900MB"}
     database = configured(duckdb.connect(config=config))
     database.execute("set enable_external_file_cache = false")  # the system caches local files already
     return database

@@ -19,6 +19,7 @@ from pipelines.run.runner import Runner
 from pipelines.settings.fleet import Settings
 from pipelines.store import codec
 from pipelines.store.manifest import Manifest
+from pipelines.store.records import has_few_records
 
 SLICE_WEIGHT = 50_000  # readings and lives decided in one go
 LIVES = "parts parking timeline doubted_meters renewals logged_lives stints refits lives lineage work_done"
@@ -31,6 +32,8 @@ FOR_SERIALS = {
     "lineage",
     "refit_readings",
 }  # run only where the logs have some
+# The views that most later queries read, by the file that makes them.
+MUCH_READ = {"timeline": "timeline", "visits": "visited_readings", "new_parts": "life_readings"}
 FOR_TASKS = "lives", "readings", "work_done", "attributes", "alarms"
 # What later stages, or the next night, read. The other tables are large, and are never written unless memory runs short.
 LASTING = "lives groups typical slices tallies life_findings doubted_meters trends work_done lineage whereabouts own_ranges"
@@ -91,7 +94,7 @@ def _derive(database: Database, context: RunContext) -> LifeTables:
     (has_serials,) = queries.run(database, "lives/serial_shapes").fetchall()[0]
     needless = set() if has_serials else {*FOR_SERIALS}
     needless |= set() if any(source.one_life for source in context.settings.sources) else {"one_life"}
-    run = partial(_run, database, needless)
+    run = partial(_run, database, needless, MUCH_READ if has_few_records(context.store) else {})
     run("lives", "serials observations departures one_life")
     believe_meters(database)
     has_meters, has_alarms, has_readings = queries.run(database, "lives/features").fetchall()[0]
@@ -122,8 +125,11 @@ def _derive(database: Database, context: RunContext) -> LifeTables:
     return tables
 
 
-def _run(database: Database, skipped: set[str], folder: str, names: str) -> None:
-    queries.run(database, *(f"{folder}/{name}" for name in names.split() if name not in skipped))
+def _run(database: Database, skipped: set[str], held: dict[str, str], folder: str, names: str) -> None:
+    for name in (name for name in names.split() if name not in skipped):
+        queries.run(database, f"{folder}/{name}")
+        if name in held:
+            queries.hold(database, held[name])
 
 
 def _groups(database: Database, settings: Settings) -> list[Group]:

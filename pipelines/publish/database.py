@@ -54,7 +54,7 @@ def build_database(context: RunContext, tonight: Tonight) -> tuple[Path, Manifes
         if is_patched:
             patch.clear_for_tonight(database)
         if has_few_records(context.store):
-            queries.hold(database, "advice", "jobs")
+            queries.hold(database, "advice", "jobs", "class_terms", "placed")
         decided = _store_decisions(database, context, manifest)
         with engines.beside(database, partial(_create_by_life, context, is_patched)):
             _store_studies(database, context, manifest, tonight.studied)

@@ -12,6 +12,7 @@ from pipelines.plan.tables import fill, recall, recall_history
 from pipelines.run.context import RunContext
 from pipelines.run.result_views import view
 from pipelines.store.manifest import Manifest
+from pipelines.store.records import has_few_records
 
 # Each table that the store keeps for the next run, and tonight's rows of it.
 KEPT = {
@@ -36,6 +37,8 @@ def store_history(database: Database, context: RunContext, manifest: Manifest) -
 
 def store_jobs(database: Database, context: RunContext, manifest: Manifest) -> None:
     recall(database, context, manifest, "jobs", "past_events", "failures")
+    if has_few_records(context.store):
+        queries.hold(database, "last_jobs")
     schema.declare_shape(database, "changes", "changes")
     view(database, "changes", [] if context.looks_back else context.store.paths(manifest, "changes"))
     has_run = manifest.jobs_as_of and not context.looks_back

@@ -61,7 +61,7 @@ def advised(tmp_path_factory):
     return cases.run("2020-09-01")
 
 
-def test_a_passed_limit_is_due_now_under_every_policy_and_names_its_indicator(tmp_path, rough_lookahead):
+def test_a_passed_limit_is_due_now_under_every_policy_and_names_its_indicator(tmp_path, rough_tuning):
     events, readings = wear_logs(8, 0)
     oil = [("past", age, "iron", level) for age, level in [(10, 20), (20, 40), (30, 61)]]
     oil += [("past", age, "wear", age) for age in (10, 20, 30)]
@@ -98,7 +98,7 @@ def test_an_overdue_inspection_says_how_old_its_reading_is(tmp_path):
     assert 1 < k_c < then[3] / 2
 
 
-def test_a_young_fleet_is_inspected_within_experience_and_the_limit_moves_out(tmp_path, rough_lookahead):
+def test_a_young_fleet_is_inspected_within_experience_and_the_limit_moves_out(tmp_path, rough_tuning):
     rng, reach = np.random.default_rng(0), []
     for oldest in 100, 200:
         rows = [

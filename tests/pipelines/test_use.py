@@ -60,8 +60,22 @@ def test_spans_and_days_are_inverses():
     )
 
 
-def test_a_steady_asset_keeps_its_usage_rate(tmp_path):
-    use = use_on(logged(tmp_path, "2025-06-01", {"A": (STEADY, 900), "B": (STEADY / 4, 30)}), "2025-06-11")
+@pytest.fixture(scope="module")
+def ten_days_on(tmp_path_factory):
+    """The use of steady machines, and of standby ones, ten days after their meters were read."""
+    steady = {"A": (STEADY, 900), "B": (STEADY / 4, 30)}
+    standby = {
+        "duty": (STEADY, 700),
+        "never ran": (STEADY / 200, 700),
+        "started": (np.where(DAYS < "2025-05-05", 0.1, 20), 700),
+        "stopped": (np.where(DAYS < "2024-12-01", 20.0, 0), 700),
+    }
+    logs = {"steady": log_of("2025-06-01", steady), "standby": log_of("2025-06-01", standby)}
+    return uses_on(tmp_path_factory.mktemp("use"), "2025-06-11", logs)
+
+
+def test_a_steady_asset_keeps_its_usage_rate(ten_days_on):
+    use, _ = ten_days_on
     assert use.since_reading.tolist() == [200, 50] and use.span_within(3).tolist() == [60, 15]
     assert use.days_until(np.array([50.0, 50])).tolist() == [2.5, 10] and not use.standby.any()
 
@@ -114,14 +128,8 @@ def test_a_pace_that_does_not_repeat_is_no_season(tmp_path):
     assert noise.seasonal.mean() <= 0.01 and not step.seasonal.any() and not growth.seasonal.any()
 
 
-def test_standby_machines_are_dated_at_the_running_pace(tmp_path):
-    assets = {
-        "duty": (STEADY, 700),
-        "never ran": (STEADY / 200, 700),
-        "started": (np.where(DAYS < "2025-05-05", 0.1, 20), 700),
-        "stopped": (np.where(DAYS < "2024-12-01", 20.0, 0), 700),
-    }
-    use = use_on(logged(tmp_path, "2025-06-01", assets), "2025-06-11")
+def test_standby_machines_are_dated_at_the_running_pace(ten_days_on):
+    _, use = ten_days_on
     assert use.standby.tolist() == [False, True, False, True]
     assert use.since_reading == approx([200, 0, 200, 0])
     assert use.days_until(np.full(4, 400)) == approx(20, rel=0.35)

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import sqlalchemy as sql
 
-from pipelines.database import queries
+from pipelines.database import engines, queries
 from pipelines.database.queries import Row
 from pipelines.errors import RefusedError
 from pipelines.ingest.parsing import cells, limits
@@ -152,6 +152,6 @@ def _repeats(context: RunContext, path: Path, last: Load) -> bool:
     """Whether the last load has every row, as it does when only the overlap was read."""
     own = f"where load_id = {last.id}" if last.packed else ""
     earlier = f"select cells from {queries.parquet([context.store.folder / last.cells])} {own}"
-    with queries.connect(spill=context.scratch / "spill") as database:
+    with engines.borrowed(context.scratch / "spill") as database:
         new = f"from {queries.parquet([path])} anti join ({earlier}) using (cells) limit 1"
         return not database.execute(new).fetchall()
