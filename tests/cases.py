@@ -24,7 +24,6 @@ class Cases(Fleet):
 
     def add(self, name, *logs, settings=None):
         """Each log is a DataFrame or the text of a CSV file. `settings` are those of the case's class."""
-        name = str(name)
         if settings is not None:
             self._own[name] = settings
             self.set(self._common + "".join(f"\n[classes.'{key}']\n{own}" for key, own in self._own.items()))
@@ -46,7 +45,7 @@ class Cases(Fleet):
         return super()._opened(*arguments, **options)
 
     def __getitem__(self, name):
-        return Case(self, str(name))
+        return Case(self, name)
 
 
 def _frame(log):

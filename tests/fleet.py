@@ -125,13 +125,11 @@ class Fleet:
         """A whole night. With `files` it leaves nothing out, and writes out/.
 
         Otherwise it plans `purchases`, or forecasts `spares` too, only if asked. With `plan` it sends messages and
-        writes out/, but for the report and the dashboards' tables.
+        writes out/, but never the report or the dashboards' tables.
         """
         wanted = {"spares_forecast": files or spares, "purchases": files or spares or purchases}
-        self._read, self._lacks = (
-            None,
-            {table: task for table, task in SIMULATED.items() if not wanted[table]},
-        )
+        self._read = None
+        self._lacks = {table: task for table, task in SIMULATED.items() if not wanted[table]}
         with self._opened(as_of, study, rebuild) as context, pytest.MonkeyPatch.context() as patch:
             for writer in NOT_FOR_PLANNERS * plan:
                 patch.setattr(writer, lambda *_: None)

@@ -56,7 +56,7 @@ def test_the_comparison_ranks_the_policies_and_stays_published(tmp_path, capsys)
     events, readings = wear_logs(60, 0)
     lives = pd.DataFrame({"asset_class": "fan", "age": [10, 20, 30], "status": "S"})
     fleet = (
-        Fleet(tmp_path, SETTINGS + LINEAR + 'policy = "run_to_failure"')
+        Fleet(tmp_path, SETTINGS + 'policy = "run_to_failure"')
         .drop("e.csv", events)
         .drop("r.csv", readings)
         .drop("l.csv", lives)
