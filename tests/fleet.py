@@ -118,16 +118,16 @@ class Fleet:
         faults=False,
         files=False,
         spares=False,
-        purchases=False,
+        purchases=True,
         plan=False,
         rebuild=False,
     ):
         """A whole night. With `files` it leaves nothing out, and writes out/.
 
-        Otherwise it plans `purchases`, or forecasts `spares` too, only if asked. With `plan` it sends messages and
+        Otherwise it forecasts `spares` only if asked, and may skip `purchases`. With `plan` it sends messages and
         writes out/, but never the report or the dashboards' tables.
         """
-        wanted = {"spares_forecast": files or spares, "purchases": files or spares or purchases}
+        wanted = {"spares_forecast": files or spares, "purchases": files or purchases}
         self._read = None
         self._lacks = {table: task for table, task in SIMULATED.items() if not wanted[table]}
         with self._opened(as_of, study, rebuild) as context, pytest.MonkeyPatch.context() as patch:

@@ -48,8 +48,8 @@ def tools(root, worn, settings="", **columns):
     return fleet.drop("readings.csv", pd.DataFrame(rows, columns=["asset_id", "date", "indicator", "value"]))
 
 
-def night(fleet, number=0, **options):
-    return fleet.run(str(day(number)), **options)
+def night(fleet, number=0, purchases=False, **options):
+    return fleet.run(str(day(number)), purchases=purchases, **options)
 
 
 def by_asset(fleet, columns, table="work_schedule"):

@@ -83,9 +83,7 @@ def test_without_dates_the_shelf_orders_and_answers_still_count(tmp_path, kept_m
     fleet.drop("stock.csv", "asset_class,on_hand\ntool,1").drop(
         "answers.csv", "asset_id,date,response\nZ,2024-01-01,reject"
     )
-    fleet.drop("orders.csv", "wonum,asset_id,meter,event,status\n1,X,,replacement,APPR").run(
-        plan=True, purchases=True
-    )
+    fleet.drop("orders.csv", "wonum,asset_id,meter,event,status\n1,X,,replacement,APPR").run(plan=True)
     reasons = by_asset(fleet, "reason", "recommendations")
     assert reasons["X"].endswith("A spare is in stock.") and "A spare takes 9 meter units" in reasons["Y"]
     assert fleet.one("select quantity, needed_by from purchases") == (1, None)
