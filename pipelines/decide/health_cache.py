@@ -3,7 +3,7 @@
 A new day changes every part's advice, and this spares it the dearest step.
 """
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -22,15 +22,6 @@ Columns = dict[str, Array]
 class HealthCache:
     context: RunContext
     names: list[str]  # one for each slice; they change with the model
-    tonight: list[Columns] = field(default_factory=list)  # what `note` has seen
-
-    def note(self, inspected: Inspected) -> Health:
-        """For past inspections. The last of a part in service is what its advice will ask for."""
-        health, life = inspected.as_read(slice(None)), inspected.life
-        last = np.flatnonzero((np.diff(life, append=-1) != 0) & ~inspected.history.ended[life])
-        key = inspected.history.digest(life[last], inspected.read_at[last])
-        self.tonight.append({name: column[last] for name, column in _columns(health).items()} | {"key": key})
-        return health
 
     def health(self, inspected: Inspected) -> Health:
         columns = self._recall(inspected)
@@ -40,9 +31,9 @@ class HealthCache:
         )
 
     def _recall(self, inspected: Inspected) -> Columns:
-        """Columns with one row a part. Only those are worked out that neither last night nor `note` has left."""
+        """Columns with one row a part. Only those are worked out that last night did not leave."""
         wanted = inspected.history.digest(inspected.life, inspected.read_at)
-        found = self._read() + self.tonight
+        found = self._read()
         known = np.concatenate([wanted[:0], *(each["key"] for each in found)])
         if len(missing := np.flatnonzero(~np.isin(wanted, known))):
             found.append(_columns(inspected.as_read(missing)) | {"key": wanted[missing]})

@@ -11,7 +11,6 @@ from decisions.assessment import assess
 from decisions.parts import Parts
 from decisions.policies.kc import Kc
 from decisions.safeguards import Rule
-from fitting.degradation.inspected import Recall
 from fitting.history import PartHistory
 from fitting.numerics.arrays import Array, running_total
 from fitting.numerics.hashing import mixed
@@ -100,15 +99,13 @@ def _among(keys: Array, settled: Array) -> Array:
     return settled[np.minimum(place, len(settled) - 1)] == keys
 
 
-def new_decisions(
-    model: GroupModel, history: PartHistory, made: pd.DataFrame, recall: Recall | None = None
-) -> pd.DataFrame:
+def new_decisions(model: GroupModel, history: PartHistory, made: pd.DataFrame) -> pd.DataFrame:
     """For those of the inspections that have none: what a night under K_C would have said just after each."""
     due, wear = made[~made.settled], model.models.wear
     if due.empty or wear is None or model.costs is None:
         return pd.DataFrame()
     lives, life = np.unique(due.life, return_inverse=True)
-    parts = Parts(model.models, history.take(lives), life, due.age.to_numpy(), recall)
+    parts = Parts(model.models, history.take(lives), life, due.age.to_numpy())
     assessed = assess(Kc.tune(wear, model.costs, {}), parts, model.group.at_own_pace(model.costs, parts))
     rates, issued, forecast, health = assessed.criterion, assessed.issued, assessed.forecast, parts.health
     assert rates and forecast and health

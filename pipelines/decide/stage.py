@@ -182,7 +182,7 @@ class _Slice:
             settled, salt = np.load(self.inputs.settled, mmap_mode="r"), self.inputs.withdrawn + mark
             made = keyed_inspections(model.group, lives[new], _only(logged, new), settled, salt)
             frames.inspections.append(made.drop(columns=["life", "day", "settled"]))
-            frames.decisions.append(new_decisions(model, _only(history, new), made, cache.note))
+            frames.decisions.append(new_decisions(model, _only(history, new), made))
         if (new := lives.new_present.to_numpy()).any():
             case = self._case(model, lives[new], _only(history, new), cache.health)
             frames.wiener_fits += life_rows(case)
