@@ -1,5 +1,6 @@
 -- Reads: indicators, life_readings, lives.
 
+-- One row a reading, as a moment by itself.
 create view single_moments as
 select
     life_id, indicator, age, verdict is not distinct from 'struck' as struck, level_of(value, scale_end) as low, low as high,
@@ -9,7 +10,7 @@ select
 from life_readings
 where life_id is not null;
 
--- Values that are struck out count only if all are.
+-- One row a moment of several readings. Those that are struck out count only if all are.
 create table joint_moments as
 with by_standing as (
     select
