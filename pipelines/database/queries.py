@@ -1,6 +1,6 @@
 """Open DuckDB in the way that every stage needs, and run the named SQL files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -78,6 +78,14 @@ def hold(database: Database, *views: str) -> None:
         database.execute(
             f"create table held_{name} as from {name}; create or replace view {name} as from held_{name}"
         )
+
+
+def run_holding(database: Database, names: Iterable[str], held: Mapping[str, str]) -> None:
+    """Run each file, and then `hold` the view that `held` names for it, if any."""
+    for name in names:
+        run(database, name)
+        if name in held:
+            hold(database, held[name])
 
 
 def literal(text: object) -> str:

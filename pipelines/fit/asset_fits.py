@@ -28,8 +28,7 @@ def fit_assets(
     classes, class_of = _weibulls(laws), assets.group.to_numpy()
     # What its covariates explain is not the asset's own.
     factor = rows.factor.to_numpy()
-    paced = replace(lives, age=lives.age / factor, entry=lives.entry / factor, upper=lives.upper / factor)
-    pooled = fit_pooled(paced, class_of, classes)
+    pooled = fit_pooled(lives.at_pace(factor), class_of, classes)
     running, ratio = rows.ended_by.isna().to_numpy(), pooled.scale / classes.scale[class_of]
     ratios = pd.DataFrame({"life_id": rows.life_id[running], "ratio": ratio[lives.group[running]]})
     latest = factor[np.cumsum(np.bincount(lives.group, minlength=len(assets))) - 1]

@@ -14,7 +14,7 @@ from pipelines.store.records import has_few_records, records_of
 STEPS = "clocks withdrawn_sheets versions ids copies exported_again set_aside assets"
 STEPS_WITH_UNITS = "converted verdicts rejections doubts witnesses"
 # The views that most later queries read, by the step that makes them.
-MUCH_READ = {"withdrawn_sheets": "standing_records", "set_aside": "current_records"}
+MUCH_READ = {"records/withdrawn_sheets": "standing_records", "records/set_aside": "current_records"}
 SHEETS = """
     load_id int, sheet_id int, run_id int, file text, sheet text, kind text, header text, rows bigint, trimmed bigint,
     source text, snapshot bool, keep_repeats bool, excerpt bool, again_in int[], again_from_start bool,
@@ -36,10 +36,7 @@ def settle_records(database: Database, context: RunContext, manifest: Manifest) 
     )
     are_few = has_few_records(context.store)
     database.execute(f"create {'table' if are_few else 'view'} records as from no_records{stored}")
-    for step in STEPS.split():
-        queries.run(database, f"records/{step}")
-        if are_few and step in MUCH_READ:
-            queries.hold(database, MUCH_READ[step])
+    queries.run_holding(database, (f"records/{step}" for step in STEPS.split()), MUCH_READ if are_few else {})
     register_conversions(database, context.settings.units)
     queries.run(database, *(f"records/{name}" for name in STEPS_WITH_UNITS.split()))
     database.execute("drop table copies; drop table crowded")  # they can be as large as the store

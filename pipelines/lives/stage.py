@@ -33,7 +33,11 @@ FOR_SERIALS = {
     "refit_readings",
 }  # run only where the logs have some
 # The views that most later queries read, by the file that makes them.
-MUCH_READ = {"timeline": "timeline", "visits": "visited_readings", "new_parts": "life_readings"}
+MUCH_READ = {
+    "lives/timeline": "timeline",
+    "lives/visits": "visited_readings",
+    "lives/new_parts": "life_readings",
+}
 FOR_TASKS = "lives", "readings", "work_done", "attributes", "alarms"
 # What later stages, or the next night, read. The other tables are large, and are never written unless memory runs short.
 LASTING = "lives groups typical slices tallies life_findings doubted_meters trends work_done lineage whereabouts own_ranges"
@@ -126,10 +130,7 @@ def _derive(database: Database, context: RunContext) -> LifeTables:
 
 
 def _run(database: Database, skipped: set[str], held: dict[str, str], folder: str, names: str) -> None:
-    for name in (name for name in names.split() if name not in skipped):
-        queries.run(database, f"{folder}/{name}")
-        if name in held:
-            queries.hold(database, held[name])
+    queries.run_holding(database, (f"{folder}/{name}" for name in names.split() if name not in skipped), held)
 
 
 def _groups(database: Database, settings: Settings) -> list[Group]:

@@ -10,6 +10,7 @@ from sql_files import NAMES, given
 from pipelines.database import queries
 
 LIVES = "select life_id, 0 as group_id, if(life_id = 0, 'failure', null) as ended_by, 0 as carried_age from range(6) as lives(life_id)"
+ONE_PART = {"parts": {"part": [1], "asset": 7, "component": ""}, "reach": {"asset": [7], "clock": "meter"}}
 NO_HEIRS = "select 0 as life_id, 0 as heir_id, 0 as carried_age, 0 as until_age where false"
 NOTHING = "select 0 as group_id, '' as name, null::text as direction, null::double as threshold, null::double as start, false as by_asset where false"
 
@@ -54,8 +55,7 @@ def test_a_reading_is_placed_by_its_position_and_one_at_a_renewal_in_the_life_th
         "lives/readings",
         "select value, life_id, if(life_id is null, null, age), at_renewal from placed_readings order by value",
         lives=lives,
-        parts={"part": [1], "asset": 7, "component": ""},
-        reach={"asset": [7], "clock": "meter"},
+        **ONE_PART,
         timeline=f"select * exclude (age, at_renewal), age as position, 7 as asset, '' as component from ({made})",
     )
     assert placed == [
@@ -98,8 +98,7 @@ def test_readings_find_their_lives_however_many_and_uneven_those_are(count):
         "lives/readings",
         "select coalesce(life_id, -1) from placed_readings order by line",
         lives=lives,
-        parts={"part": [1], "asset": 7, "component": ""},
-        reach={"asset": [7], "clock": "meter"},
+        **ONE_PART,
         timeline=made | dict.fromkeys(["load_id", "sheet_id", "value", "scale_end", "verdict"], 0),
     )
     assert [life for (life,) in placed] == (np.searchsorted(starts, at, "right") - 1).tolist()
